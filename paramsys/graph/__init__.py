@@ -1,0 +1,1 @@
+"""Skeletons, exact lengths, points, divisors, rational functions and symmetries."""

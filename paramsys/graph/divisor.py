@@ -1,0 +1,163 @@
+"""Points and divisors. A vertex is its own label; any other point is a `Point`."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from paramsys.errors import DivisorError, InputError
+from paramsys.graph.numbers import Number, compare, is_rational, show, to_number
+
+
+def _read(value: Any, what: str) -> Number:
+    try:
+        return to_number(value)
+    except InputError as error:
+        raise DivisorError(f"{what}: {error}") from None
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """The point of an edge at distance `position` from its tail.
+
+    >>> print(Point("a", "1/2"))
+    a@1/2
+    """
+
+    edge: str
+    position: Number
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "edge", str(self.edge))
+        object.__setattr__(self, "position", _read(self.position, f"the position on edge {self.edge!r}"))
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Point):
+            return NotImplemented
+        return self.edge == other.edge and compare(self.position, other.position) == 0
+
+    def __hash__(self) -> int:
+        # One irrational number can be written in several ways.
+        return hash((self.edge, self.position if is_rational(self.position) else None))
+
+    def __str__(self) -> str:
+        return f"{self.edge}@{show(self.position)}"
+
+    def __repr__(self) -> str:
+        position = show(self.position)
+        return f"Point({self.edge!r}, {position if isinstance(self.position, int) else repr(position)})"
+
+
+@dataclass(frozen=True)
+class RelativePoint:
+    """The point a fixed rational fraction of the way from an edge's tail to its head, in every metric."""
+
+    edge: str
+    fraction: Any = Fraction(1, 2)
+
+    def __post_init__(self) -> None:
+        fraction = _read(self.fraction, f"the fraction of edge {self.edge!r}")
+        if not is_rational(fraction) or not 0 <= fraction <= 1:
+            raise DivisorError(f"the fraction of edge {self.edge!r} must be a rational from 0 to 1, not {fraction}")
+        object.__setattr__(self, "edge", str(self.edge))
+        object.__setattr__(self, "fraction", Fraction(fraction))
+
+    def __str__(self) -> str:
+        return f"{self.edge}@{show(self.fraction)} of its length"
+
+    def __repr__(self) -> str:
+        return f"RelativePoint({self.edge!r}, {show(self.fraction)!r})"
+
+
+class Divisor(Mapping[Any, int]):
+    """An immutable mapping from points to their non-zero numbers of chips. Any other point has 0.
+
+    >>> D = Divisor({0: 2, Point("a", "1/2"): 1}) - Divisor({1: 1})
+    >>> print(D)
+    2*(0) + (a@1/2) - (1)
+    >>> D.degree, D.is_effective, D[7]
+    (2, False, 0)
+    """
+
+    def __init__(self, chips: Mapping[Any, Any] | Iterable[tuple[Any, Any]] = ()) -> None:
+        totals: dict[Hashable, int] = {}
+        try:
+            for point, count in chips.items() if hasattr(chips, "items") else chips:
+                number = count if type(count) is int else _read(count, f"the chips at {point}")
+                if not isinstance(number, int):
+                    raise DivisorError(f"the chips at {point} must be an integer, not {count}")
+                totals[point] = totals.get(point, 0) + number
+        except DivisorError:
+            raise
+        except (TypeError, ValueError):
+            raise DivisorError(f"a Divisor takes a mapping from points to integers, not {chips!r}") from None
+        self._chips = {point: count for point, count in totals.items() if count}
+
+    @property
+    def degree(self) -> int:
+        """The number of chips."""
+        return sum(self._chips.values())
+
+    @property
+    def is_effective(self) -> bool:
+        """Whether no point is in debt."""
+        return all(count > 0 for count in self._chips.values())
+
+    @property
+    def support(self) -> tuple[Any, ...]:
+        """The points whose number of chips is not zero."""
+        return tuple(self._chips)
+
+    def __getitem__(self, point: Any) -> int:
+        return self._chips.get(point, 0)
+
+    def get(self, point: Any, default: Any = 0) -> Any:
+        """The chips at a point of the support, and otherwise `default`."""
+        return self._chips.get(point, default)
+
+    def __contains__(self, point: object) -> bool:
+        return point in self._chips
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._chips)
+
+    def __len__(self) -> int:
+        return len(self._chips)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Mapping):
+            return NotImplemented
+        return self._chips == {point: count for point, count in other.items() if count}
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self._chips.items()))
+
+    def __add__(self, other: Mapping[Any, int]) -> Divisor:
+        if not isinstance(other, Mapping):
+            return NotImplemented
+        return Divisor([*self.items(), *other.items()])
+
+    __radd__ = __add__
+
+    def __sub__(self, other: Mapping[Any, int]) -> Divisor:
+        return self + -Divisor(other) if isinstance(other, Mapping) else NotImplemented
+
+    def __neg__(self) -> Divisor:
+        return self * -1
+
+    def __mul__(self, factor: int) -> Divisor:
+        return Divisor({point: factor * count for point, count in self.items()})
+
+    __rmul__ = __mul__
+
+    def __str__(self) -> str:
+        text = " ".join(
+            f"{'+' if count > 0 else '-'} {'' if abs(count) == 1 else f'{abs(count)}*'}({point})"
+            for point, count in self.items()
+        )
+        return text[2:] if text.startswith("+") else "-" + text[2:] if text else "0"
+
+    def __repr__(self) -> str:
+        return f"Divisor({self._chips!r})"

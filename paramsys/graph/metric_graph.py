@@ -1,0 +1,65 @@
+"""A skeleton with exact edge lengths."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from paramsys.errors import DivisorError
+from paramsys.graph.divisor import Divisor, Point, RelativePoint
+from paramsys.graph.numbers import Number, compare, show, sign, tidy
+from paramsys.graph.skeleton import Skeleton, as_skeleton, read_divisor, read_lengths, read_point
+
+
+class MetricGraph:
+    """A skeleton, or its name, with lengths in edge order or by edge name.
+
+    >>> graph = MetricGraph("theta", [1, 0.5, "3/7"])
+    >>> graph.point(("e1", 0.25)), graph.point(("e1", 0.5))
+    (Point('e1', '1/4'), 1)
+    """
+
+    def __init__(self, skeleton: Any, metric: Any) -> None:
+        self._skeleton = as_skeleton(skeleton)
+        self._lengths = read_lengths(self._skeleton, metric)
+
+    @property
+    def skeleton(self) -> Skeleton:
+        """The graph without its lengths."""
+        return self._skeleton
+
+    @property
+    def lengths(self) -> tuple[Number, ...]:
+        """The exact lengths, in edge order."""
+        return self._lengths
+
+    def point(self, point: Any) -> Any:
+        """A point in normal form: a vertex label, or a `Point` strictly inside an edge."""
+        point = read_point(self._skeleton, point)
+        if not isinstance(point, Point | RelativePoint):
+            return point
+        edge = self._skeleton._edge_index[point.edge]
+        length = self._lengths[edge]
+        if isinstance(point, RelativePoint):
+            return Point(point.edge, tidy(length * point.fraction))
+        past_tail, before_head = sign(point.position), compare(length, point.position)
+        if past_tail < 0 or before_head < 0:
+            raise DivisorError(f"{point} is not on edge {point.edge!r}, whose length is {show(length)}")
+        tail, head = self._skeleton.edges[edge]
+        return tail if past_tail == 0 else head if before_head == 0 else point
+
+    def divisor(self, divisor: Any = None) -> Divisor:
+        """A divisor with its points in normal form; the canonical divisor by default."""
+        return Divisor((self.point(p), count) for p, count in read_divisor(self._skeleton, divisor).items())
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, MetricGraph):
+            return NotImplemented
+        return self._skeleton == other._skeleton and not any(map(compare, self._lengths, other._lengths))
+
+    def __hash__(self) -> int:
+        return hash(self._skeleton)
+
+    def __repr__(self) -> str:
+        names = self._skeleton.edge_names
+        lengths = ", ".join(f"{name}={show(x)}" for name, x in zip(names, self._lengths, strict=True))
+        return f"<MetricGraph{f' {self._skeleton.name}' if self._skeleton.name else ''}: {lengths}>"

@@ -1,0 +1,145 @@
+"""Exact real numbers: `int`, `Fraction`, or an expanded sympy expression for an irrational one."""
+
+from __future__ import annotations
+
+import math
+import numbers
+import sys
+from collections.abc import Sequence
+from decimal import Decimal, InvalidOperation
+from fractions import Fraction
+from functools import cmp_to_key
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+
+from paramsys.errors import InputError
+
+if TYPE_CHECKING:
+    import sympy
+
+Number: TypeAlias = "int | Fraction | sympy.Expr"
+
+MAX_DIGITS = 20_000
+"""Text and decimals may not stand for a number with more digits, since `1e999999999` is short to write."""
+
+
+def is_rational(number: object) -> bool:
+    """Whether a tidy number is an `int` or a `Fraction`."""
+    return isinstance(number, int | Fraction)
+
+
+def is_sympy(value: object) -> bool:
+    """Whether this is a sympy object, without the cost of importing sympy."""
+    module = sys.modules.get("sympy")
+    return module is not None and isinstance(value, module.Basic)
+
+
+def tidy(number: Number) -> Number:
+    """The result of exact arithmetic in its plainest type."""
+    if isinstance(number, int):
+        return number
+    if isinstance(number, Fraction):
+        return number.numerator if number.denominator == 1 else number
+    return tidy(Fraction(int(number.p), int(number.q))) if number.is_Rational else number
+
+
+def divide(number: Number, divisor: int | Fraction) -> Number:
+    """The exact quotient by a rational number."""
+    return tidy(number * (1 / Fraction(divisor)))
+
+
+def from_decimal(value: Decimal | str) -> int | Fraction:
+    """The exact value of a decimal numeral."""
+    try:
+        decimal = Decimal(value)
+    except InvalidOperation:
+        raise InputError(f"{str(value)[:40]!r} is not a number that can be held") from None
+    if decimal.is_nan():
+        raise InputError("the value is missing (NaN)")
+    if decimal.is_infinite():
+        raise InputError("the value is infinite")
+    if abs(decimal.adjusted()) > MAX_DIGITS:
+        raise InputError(f"{decimal:.3e} has more than {MAX_DIGITS} digits")
+    numerator, denominator = decimal.as_integer_ratio()
+    return numerator if denominator == 1 else Fraction(numerator, denominator)
+
+
+def to_number(value: Any) -> Number:
+    """The exact number that a user's value means. A float means the decimal that it prints as.
+
+    >>> to_number(0.1), to_number("3/7"), to_number("2*sqrt(2)")
+    (Fraction(1, 10), Fraction(3, 7), 2*sqrt(2))
+    """
+    if type(value) is int:
+        return value
+    if isinstance(value, float | np.floating):
+        return from_decimal(str(value))
+    if isinstance(value, Fraction):
+        return tidy(Fraction(int(value.numerator), int(value.denominator)))
+    if isinstance(value, Decimal):
+        return from_decimal(value)
+    if isinstance(value, str):
+        from paramsys.graph.expressions import parse_number
+
+        return parse_number(value)
+    if isinstance(value, bool | np.bool_ | np.timedelta64):
+        raise InputError(f"{value} is not a number")
+    if is_sympy(value):
+        from paramsys.graph.reals import normalize
+
+        return tidy(normalize(value))
+    if isinstance(value, numbers.Integral):
+        return int(value)
+    if isinstance(value, numbers.Rational):
+        # Sage gives the two parts as methods.
+        parts: list[Any] = [value.numerator, value.denominator]
+        return tidy(Fraction(*(int(part() if callable(part) else part) for part in parts)))
+    if value is None or type(value).__name__ in ("NAType", "NaTType", "MaskedConstant"):
+        raise InputError("the value is missing")
+    raise InputError(f"{value!r} is not a real number")
+
+
+def sign(number: Number) -> int:
+    """-1, 0 or 1, exactly; `UndecidedSignError` where that cannot be proved."""
+    if isinstance(number, int | Fraction):
+        return (number > 0) - (number < 0)
+    from paramsys.graph.reals import real_sign
+
+    return real_sign(number)
+
+
+def compare(first: Number, second: Number) -> int:
+    """The sign of `first - second`."""
+    return sign(first - second)
+
+
+exact_key = cmp_to_key(compare)
+"""Sorts numbers by their exact order."""
+
+
+def approximate(number: Number, bits: int = 64) -> Fraction:
+    """A rational within a relative error of 2**-bits."""
+    if isinstance(number, int | Fraction):
+        return Fraction(number)
+    from paramsys.graph.reals import rational_near
+
+    return rational_near(number, bits)
+
+
+def primitive(rationals: Sequence[int | Fraction]) -> list[int]:
+    """The positive multiple of a rational vector whose entries are coprime integers."""
+    scale = math.lcm(*(x.denominator for x in rationals))
+    integers = [x.numerator * (scale // x.denominator) for x in rationals]
+    common = math.gcd(*integers)
+    return [x // common for x in integers] if common > 1 else integers
+
+
+def show(number: Number) -> str:
+    """Text that `to_number` reads back."""
+    if isinstance(number, int):
+        return str(Decimal(number))  # str(int) refuses more than 4300 digits
+    if isinstance(number, Fraction):
+        top = show(number.numerator)
+        return top if number.denominator == 1 else f"{top}/{show(number.denominator)}"
+    return str(number)

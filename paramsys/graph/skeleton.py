@@ -1,0 +1,273 @@
+"""The skeleton of a metric graph: a connected multigraph with named, oriented edges."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Hashable, Iterable, Mapping, Set
+from typing import Any
+
+import numpy as np
+
+from paramsys.errors import DivisorError, InputError, MetricError, SkeletonError, UndecidedSignError
+from paramsys.graph.divisor import Divisor, Point, RelativePoint
+from paramsys.graph.numbers import Number, show, sign, to_number
+
+
+class Skeleton:
+    """A connected graph, with loops and parallel edges allowed. Edge `(u, v)` runs from tail u to head v.
+
+    Vertex labels are any hashable values. `vertices` fixes their order, which is otherwise sorted, or
+    that of first appearance where they do not sort. Edges are `e0, e1, ...` unless they are named.
+
+    >>> G = Skeleton([(0, 1), (0, 1), (1, 1)], edge_names=["a", "b", "c"])
+    >>> G.genus, G.canonical_divisor()
+    (2, Divisor({1: 2}))
+    """
+
+    def __init__(
+        self,
+        edges: Iterable[Any],
+        edge_names: Iterable[Any] | None = None,
+        *,
+        vertices: Iterable[Hashable] | None = None,
+        name: str | None = None,
+    ) -> None:
+        self._edges = _read_edges(edges)
+        self._edge_names = _read_edge_names(edge_names, len(self._edges))
+        self._vertices = _read_vertices(vertices, self._edges)
+        self._name = name
+        self._vertex_index = {vertex: i for i, vertex in enumerate(self._vertices)}
+        self._edge_index = {edge: i for i, edge in enumerate(self._edge_names)}
+        # Half-edge 2e is the tail of edge e and 2e + 1 is its head; this is the vertex of each.
+        self._ends = np.array([self._vertex_index[v] for edge in self._edges for v in edge], np.int64)
+        self._require_connected()
+
+    @staticmethod
+    def named(name: str) -> Skeleton:
+        """A well-known skeleton, such as `K4`, `020`, `K33`, `cube` or `petersen`."""
+        from paramsys.graph.named import named_skeleton
+
+        return named_skeleton(name)
+
+    @property
+    def vertices(self) -> tuple[Any, ...]:
+        """The vertex labels, in the order that a divisor given as a list follows."""
+        return self._vertices
+
+    @property
+    def edges(self) -> tuple[tuple[Any, Any], ...]:
+        """Each edge as (tail, head), in the order that a metric given as a list follows."""
+        return self._edges
+
+    @property
+    def edge_names(self) -> tuple[str, ...]:
+        """The name of each edge."""
+        return self._edge_names
+
+    @property
+    def name(self) -> str | None:
+        """A name to display. It plays no part in equality."""
+        return self._name
+
+    @property
+    def genus(self) -> int:
+        """The first Betti number."""
+        return len(self._edges) - len(self._vertices) + 1
+
+    def canonical_divisor(self) -> Divisor:
+        """K, which has valence - 2 chips at each vertex."""
+        valences = np.bincount(self._ends, minlength=len(self._vertices))
+        return Divisor(zip(self._vertices, (valences - 2).tolist(), strict=True))
+
+    def __eq__(self, other: object) -> bool:
+        return self._key() == other._key() if isinstance(other, Skeleton) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
+    def __repr__(self) -> str:
+        title = f" {self._name}" if self._name else ""
+        return f"<Skeleton{title}: {len(self._vertices)} vertices, {len(self._edges)} edges, genus {self.genus}>"
+
+    def _key(self) -> tuple[Any, ...]:
+        return self._vertices, self._edges, self._edge_names
+
+    def _require_connected(self) -> None:
+        neighbours: dict[Any, list[Any]] = {vertex: [] for vertex in self._vertices}
+        for tail, head in self._edges:
+            neighbours[tail].append(head)
+            neighbours[head].append(tail)
+        start = self._vertices[0]
+        reached, stack = {start}, [start]
+        while stack:
+            fresh = set(neighbours[stack.pop()]) - reached
+            reached |= fresh
+            stack.extend(fresh)
+        for name, (tail, head) in zip(self._edge_names, self._edges, strict=True):
+            if tail not in reached:
+                raise SkeletonError(
+                    f"the graph is disconnected: no path joins vertex {start!r} to edge {name!r} ({tail!r}, {head!r})"
+                )
+        for vertex in self._vertices:
+            if vertex not in reached:
+                raise SkeletonError(f"the graph is disconnected: no path joins vertex {start!r} to {vertex!r}")
+
+
+def as_skeleton(skeleton: Any) -> Skeleton:
+    """The skeleton that a name, a list of edges or a `Skeleton` stands for."""
+    if isinstance(skeleton, Skeleton):
+        return skeleton
+    return Skeleton.named(skeleton) if isinstance(skeleton, str) else Skeleton(skeleton)
+
+
+def read_length(value: Any, edge: str) -> Number:
+    """One exact positive length."""
+    try:
+        length = to_number(value)
+        is_positive = sign(length) > 0
+    except InputError as error:
+        raise MetricError(f"length of edge {edge!r}: {error}", edge) from None
+    except UndecidedSignError as error:
+        raise UndecidedSignError(f"length of edge {edge!r}: {error}") from None
+    if not is_positive:
+        shown = value if isinstance(value, float | str) else show(length)
+        raise MetricError(f"length of edge {edge!r}: it must be positive, but is {shown}", edge)
+    return length
+
+
+def in_edge_order(skeleton: Skeleton, metric: Any) -> list[Any]:
+    """The values of a sequence in edge order, or of a mapping by edge name, as yet unchecked."""
+    names = skeleton.edge_names
+    if hasattr(metric, "keys") and not _is_unlabelled_series(metric, names):
+        by_name = {str(key): value for key, value in metric.items()}
+        if len(by_name) != len(metric):
+            twice = Counter(str(key) for key, _ in metric.items()).most_common(1)[0][0]
+            raise MetricError(f"edge {twice!r} is given twice", twice)
+        for key in by_name:
+            if key not in skeleton._edge_index:
+                raise MetricError(f"there is no edge {key!r}; the edges are {', '.join(names)}", key)
+        for name in names:
+            if name not in by_name:
+                raise MetricError(f"length of edge {name!r}: it is missing", name)
+        return [by_name[name] for name in names]
+    if isinstance(metric, str | bytes | Set) or not isinstance(metric, Iterable) or getattr(metric, "ndim", 1) != 1:
+        raise MetricError(f"a metric is a list of {len(names)} lengths or a mapping by edge name, not {metric!r}")
+    values = list(metric.to_numpy() if hasattr(metric, "to_numpy") else metric)
+    if len(values) != len(names):
+        lacking = names[len(values)] if len(values) < len(names) else None
+        raise MetricError(
+            f"expected {len(names)} lengths ({', '.join(names)}), but got {len(values)}"
+            + (f": edge {lacking!r} has none" if lacking else ""),
+            lacking,
+        )
+    return values
+
+
+def read_lengths(skeleton: Skeleton, metric: Any) -> tuple[Number, ...]:
+    """A user's metric as exact positive lengths in edge order."""
+    return tuple(map(read_length, in_edge_order(skeleton, metric), skeleton.edge_names))
+
+
+def read_divisor(skeleton: Skeleton, divisor: Any) -> Divisor:
+    """A user's divisor: None for K, a list in vertex order, or a mapping from points to chips."""
+    if divisor is None:
+        return skeleton.canonical_divisor()
+    if hasattr(divisor, "items"):
+        return Divisor((read_point(skeleton, point), count) for point, count in divisor.items())
+    if isinstance(divisor, str | bytes | Set) or not isinstance(divisor, Iterable):
+        raise DivisorError(f"a divisor is a list in vertex order or a mapping from points to chips, not {divisor!r}")
+    counts = list(divisor)
+    if len(counts) != len(skeleton.vertices):
+        raise DivisorError(
+            f"expected chips for {len(skeleton.vertices)} vertices {list(skeleton.vertices)}, but got {len(counts)}"
+        )
+    return Divisor(zip(skeleton.vertices, counts, strict=True))
+
+
+def read_point(skeleton: Skeleton, point: Any) -> Any:
+    """A vertex label, a `Point` or a `RelativePoint`. A pair (edge name, position) means a `Point`."""
+    try:
+        return skeleton.vertices[skeleton._vertex_index[point]]
+    except (KeyError, TypeError):
+        pass
+    if isinstance(point, tuple | list) and len(point) == 2 and isinstance(point[0], str):
+        point = Point(*point)
+    if not isinstance(point, Point | RelativePoint):
+        raise DivisorError(f"there is no vertex {point!r}; the vertices are {list(skeleton.vertices)}")
+    if point.edge not in skeleton._edge_index:
+        raise DivisorError(f"there is no edge {point.edge!r}; the edges are {', '.join(skeleton.edge_names)}")
+    if isinstance(point, RelativePoint) and point.fraction in (0, 1):
+        return skeleton.edges[skeleton._edge_index[point.edge]][int(point.fraction)]
+    return point
+
+
+def _is_unlabelled_series(metric: Any, names: tuple[str, ...]) -> bool:
+    if isinstance(metric, Mapping):
+        return False
+    keys = list(metric.keys())
+    return keys == list(range(len(keys))) and not any(str(key) in names for key in keys)
+
+
+def _plain(label: Any) -> Any:
+    return label.item() if isinstance(label, np.generic) else label
+
+
+def _read_edges(edges: Any) -> tuple[tuple[Any, Any], ...]:
+    if isinstance(edges, str) or not isinstance(edges, Iterable) or hasattr(edges, "adj"):
+        raise SkeletonError(
+            f"a Skeleton takes a list of (tail, head) pairs, not {edges!r}. "
+            "Skeleton.named takes a name, and read_graph a file or a NetworkX graph."
+        )
+    pairs = []
+    for position, edge in enumerate(edges):
+        try:
+            tail, head = [edge] if isinstance(edge, str) else edge
+            pairs.append((_plain(tail), _plain(head)))
+            hash(pairs[-1])
+        except (TypeError, ValueError):
+            raise SkeletonError(
+                f"edge {position} must be a pair of hashable vertex labels, not {edge!r}. "
+                "read_graph takes edges with lengths."
+            ) from None
+        if any(isinstance(label, float) and label != label for label in pairs[-1]):
+            raise SkeletonError(f"edge {position} has a missing end: {edge!r}")
+    return tuple(pairs)
+
+
+def _read_edge_names(edge_names: Any, n_edges: int) -> tuple[str, ...]:
+    if edge_names is None:
+        return tuple(f"e{i}" for i in range(n_edges))
+    if not isinstance(edge_names, Iterable):
+        raise SkeletonError(f"edge_names must be a list, not {edge_names!r}")
+    names = tuple(str(name) for name in edge_names)
+    if len(names) != n_edges:
+        raise SkeletonError(f"there are {n_edges} edges but {len(names)} edge names")
+    for name, count in Counter(names).items():
+        if count > 1 or not name.strip():
+            raise SkeletonError(f"the edge name {name!r} is {'used twice' if count > 1 else 'blank'}")
+    return names
+
+
+def _read_vertices(vertices: Any, edges: tuple[tuple[Any, Any], ...]) -> tuple[Any, ...]:
+    used = list(dict.fromkeys(vertex for edge in edges for vertex in edge))
+    if vertices is None:
+        try:
+            labels = sorted(used) or [0]
+        except TypeError:
+            labels = used
+    else:
+        try:
+            labels = [_plain(vertex) for vertex in vertices]
+            listed = set(labels)
+        except TypeError:
+            raise SkeletonError(f"vertices must be a list of hashable labels, not {vertices!r}") from None
+        if not labels or len(listed) != len(labels):
+            raise SkeletonError("vertices must list each vertex once")
+        for vertex in used:
+            if vertex not in listed:
+                raise SkeletonError(f"an edge ends at {vertex!r}, which is not among the vertices")
+    for text, count in Counter(map(str, labels)).items():
+        if count > 1:
+            alike = " and ".join(repr(label) for label in labels if str(label) == text)
+            raise SkeletonError(f"the vertices {alike} print alike, so their columns would have one name")
+    return tuple(labels)
