@@ -1,0 +1,87 @@
+"""Sign patterns, and the SCIP solve that decides all the slope tuples of one.
+
+A pattern is written as its smallest tuple: each edge is flat (0, 0), falling (-1, 1), rising (1, -1)
+or a valley (-1, -1).
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from paramsys._arrays import Array
+from paramsys.cells.incidence import Incidence, slope_bound
+from paramsys.graph.relations import Comparison
+
+_BATCH = 2048
+STEPS_PER_BATCH = 20_000_000
+"""A batch ends after about this many looks at a half-edge, so that limits and Ctrl-C act soon."""
+
+# How rise - length, rise and rise + length compare with zero on each kind of edge.
+_EDGE_COMPARISONS = {
+    (0, 0): (Comparison.ANY, Comparison.EQ, Comparison.ANY),
+    (-1, 1): (Comparison.ANY, Comparison.ANY, Comparison.EQ),
+    (1, -1): (Comparison.EQ, Comparison.ANY, Comparison.ANY),
+    (-1, -1): (Comparison.LT, Comparison.ANY, Comparison.GT),
+}
+
+
+def candidate_patterns(graph: Incidence, symmetries: Array | None = None) -> Iterator[Array]:
+    """Batches of patterns, one for each orbit, without those that provably hold no cell for any metric."""
+    from paramsys.cells.pattern_kernels import UNSET, next_patterns
+
+    n_halves = len(graph.ends)
+    if graph.chips.sum() < 0:
+        return
+    if n_halves == 0:
+        yield np.zeros((1, 0), np.int8)
+        return
+    if symmetries is None:
+        symmetries = np.arange(n_halves)[None]
+    order = _edge_order(graph)
+    pattern = np.full(n_halves, UNSET, np.int8)
+    choices = np.full(len(order), -1, np.int64)
+    depth = 0
+    while depth >= 0:
+        batch = np.empty((_BATCH, n_halves), np.int8)
+        count, depth = next_patterns(
+            graph, slope_bound(graph.chips), symmetries, order, pattern, choices, depth, STEPS_PER_BATCH, batch
+        )
+        yield batch[:count].copy()
+
+
+def feasible_patterns(graph: Incidence, patterns: Array) -> Array:
+    """Whether each pattern occurs for some metric: SCIP on the lengths and potentials of its own tuple."""
+    from paramsys.solver.feasibility import Solver
+
+    n_edges = len(graph.ends) // 2
+    forms = []
+    for edge, (tail, head) in enumerate(graph.ends.reshape(-1, 2).tolist()):
+        rise = [(n_edges + head, 1), (n_edges + tail, -1)] if tail != head else []
+        forms += [[*rise, (edge, -1)], rise, [*rise, (edge, 1)]]
+    solver = Solver(forms, n_edges + len(graph.chips), n_edges)
+    verdicts = (
+        solver.decide([c for pair in zip(row[::2], row[1::2], strict=True) for c in _EDGE_COMPARISONS[pair]])
+        for row in patterns.tolist()
+    )
+    return np.array([verdict.witness is not None for verdict in verdicts], bool)
+
+
+def _edge_order(graph: Incidence) -> Array:
+    """Edges in an order that finishes vertices and closes cycles early, since both prune."""
+    ends = graph.ends.tolist()
+    halves = [part.tolist() for part in np.split(graph.halves, graph.starts[1:-1])]
+    unset = [len(part) for part in halves]
+    order: dict[int, None] = {}
+    frontier = {int(np.argmax(graph.chips))}
+    while frontier:
+        vertex = min(frontier, key=lambda v: (unset[v], v))
+        for half in halves[vertex]:
+            if half // 2 not in order:
+                order[half // 2] = None
+                unset[vertex] -= 1
+                unset[ends[half ^ 1]] -= 1
+                frontier.add(ends[half ^ 1])
+        frontier.remove(vertex)
+    return np.array(list(order), np.int64)

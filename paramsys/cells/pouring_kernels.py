@@ -1,0 +1,246 @@
+"""The depth-first walk over the slopes of one pattern, from the highest vertex down.
+
+With a metric it also keeps potentials that satisfy every bound chosen so far, and leaves a branch as
+soon as there are none. A number is then a row of limbs, so that no length is too large.
+"""
+
+import numpy as np
+
+from paramsys._arrays import Array
+from paramsys._jit import inlined, kernel
+from paramsys.cells.incidence import Incidence
+from paramsys.cells.pouring import LIMB_BITS
+
+_LIMB_MASK = (1 << LIMB_BITS) - 1
+
+
+@inlined
+def _set_bound(bounds: Array, half: int, limbs: Array, slope: int, strict: int) -> None:
+    """f rises by at most -slope * length, less `strict`, on its way to the vertex of `half`."""
+    top = limbs.shape[1] - 1
+    carry = -strict
+    for i in range(top):
+        carry -= slope * limbs[half >> 1, i]
+        bounds[half, i] = carry & _LIMB_MASK
+        carry >>= LIMB_BITS
+    bounds[half, top] = carry - slope * limbs[half >> 1, top]
+
+
+@inlined
+def _lower(heights: Array, level: int, vertex: int, other: int, bounds: Array, half: int) -> bool:
+    """Lower `vertex` to the height of `other` plus a bound, and say whether it moved."""
+    top = bounds.shape[1] - 1
+    carry = 0
+    for i in range(top):
+        carry = (carry + heights[level, other, i] + bounds[half, i] - heights[level, vertex, i]) >> LIMB_BITS
+    if carry + heights[level, other, top] + bounds[half, top] >= heights[level, vertex, top]:
+        return False
+    carry = 0
+    for i in range(top):
+        carry += heights[level, other, i] + bounds[half, i]
+        heights[level, vertex, i] = carry & _LIMB_MASK
+        carry >>= LIMB_BITS
+    heights[level, vertex, top] = carry + heights[level, other, top] + bounds[half, top]
+    return True
+
+
+@inlined
+def _settle(
+    ends: Array, starts: Array, halves: Array, bounds: Array, heights: Array, level: int, half: int,
+    queue: Array, queued: Array,
+) -> bool:  # fmt: skip
+    """Repair the potentials after one bound was tightened. A negative cycle would lower that bound's origin."""
+    origin, first = ends[half ^ 1], ends[half]
+    if origin == first:
+        return bool(bounds[half, bounds.shape[1] - 1] >= 0)
+    if not _lower(heights, level, first, origin, bounds, half):
+        return True
+    mask = len(queue) - 1
+    queue[0] = first
+    head, tail = 0, 1
+    is_feasible = True
+    while head < tail:
+        vertex = queue[head & mask]
+        head += 1
+        queued[vertex] = False
+        if not is_feasible:
+            continue
+        for i in range(starts[vertex], starts[vertex + 1]):
+            onward = halves[i] ^ 1
+            other = ends[onward]
+            if _lower(heights, level, other, vertex, bounds, onward):
+                if other == origin:
+                    is_feasible = False
+                    break
+                if not queued[other]:
+                    queued[other] = True
+                    queue[tail & mask] = other
+                    tail += 1
+    return is_feasible
+
+
+@kernel
+def _schedule(graph: Incidence, pattern: Array, steps: Array, last_step: Array, waiting: Array, ready: Array) -> int:
+    """Order the sloped half-edges so that a vertex spends only after all has arrived; -1 for a cycle."""
+    ends, starts, halves, _ = graph
+    n = len(waiting)
+    for vertex in range(n):
+        waiting[vertex] = 0
+        last_step[vertex] = -1
+    for half in range(len(pattern)):
+        if pattern[half] > 0:
+            waiting[ends[half]] += 1
+    n_ready = n_done = n_steps = 0
+    for vertex in range(n):
+        if waiting[vertex] == 0:
+            ready[n_ready] = vertex
+            n_ready += 1
+    while n_ready:
+        n_ready -= 1
+        vertex = ready[n_ready]
+        n_done += 1
+        for i in range(starts[vertex], starts[vertex + 1]):
+            half = halves[i]
+            if pattern[half] < 0:
+                steps[n_steps] = half
+                last_step[vertex] = n_steps
+                n_steps += 1
+                if pattern[half ^ 1] > 0:
+                    below = ends[half ^ 1]
+                    steps[n_steps] = half ^ 1
+                    last_step[below] = n_steps
+                    n_steps += 1
+                    waiting[below] -= 1
+                    if waiting[below] == 0:
+                        ready[n_ready] = below
+                        n_ready += 1
+    return n_steps if n_done == n else -1
+
+
+@kernel
+def _start_potentials(
+    graph: Incidence, pattern: Array, limbs: Array, steepest: int, bounds: Array, heights: Array,
+    queue: Array, queued: Array,
+) -> bool:  # fmt: skip
+    """Set the bounds that hold for every tuple of the pattern, and potentials for them at level 0."""
+    ends, starts, halves, _ = graph
+    for vertex in range(heights.shape[1]):
+        for i in range(heights.shape[2]):
+            heights[0, vertex, i] = 0
+    for half in range(len(pattern)):
+        _set_bound(bounds, half, limbs, -steepest if pattern[half] < 0 else 0, 0)
+    for half in range(len(pattern)):
+        if pattern[half] > 0:
+            _set_bound(bounds, half, limbs, 0, 1)
+            if not _settle(ends, starts, halves, bounds, heights, 0, half, queue, queued):
+                return False
+    return True
+
+
+@kernel
+def pour_patterns(
+    graph: Incidence, patterns: Array, limbs: Array, skip: int, stop: int, max_steps: int, counts: Array, out: Array
+) -> int:
+    """Fill `counts` and `out` as `pour` describes, and return the number of steps taken."""
+    ends, starts, halves, chips = graph
+    n, n_halves, n_limbs = len(chips), len(ends), limbs.shape[1]
+    steps, slopes = np.empty(n_halves, np.int64), np.empty(n_halves, np.int64)
+    value, highest = np.empty(n_halves + 1, np.int64), np.empty(n_halves + 1, np.int64)
+    # `spare` is the chips that have no place yet, at each depth; `held` is each vertex's chips so far.
+    spare, held = np.empty(n_halves + 1, np.int64), np.empty(n, np.int64)
+    last_step, waiting, ready = np.empty(n, np.int64), np.empty(n, np.int64), np.empty(n, np.int64)
+    bounds = np.empty((n_halves, n_limbs), np.int64)
+    heights = np.empty((n_halves + 1, n, n_limbs), np.int64)
+    capacity = 1
+    while capacity <= n:
+        capacity *= 2
+    queue, queued = np.empty(capacity, np.int64), np.zeros(n, np.bool_)
+    steepest = degree = total = work = 0
+    for vertex in range(n):
+        steepest += max(chips[vertex], 0)
+        degree += chips[vertex]
+
+    for p in range(len(patterns)):
+        pattern = patterns[p]
+        n_steps = _schedule(graph, pattern, steps, last_step, waiting, ready)
+        spare[0] = degree
+        for vertex in range(n):
+            held[vertex] = chips[vertex]
+            if last_step[vertex] < 0:
+                spare[0] -= chips[vertex]
+                if chips[vertex] < 0:
+                    n_steps = -1
+        for half in range(n_halves):
+            slopes[half] = pattern[half]
+            held[ends[half]] += pattern[half]
+            spare[0] += pattern[half]
+        if n_steps < 0 or spare[0] < 0:
+            continue
+        if n_limbs and not _start_potentials(graph, pattern, limbs, steepest, bounds, heights, queue, queued):
+            continue
+
+        depth, is_fresh = 0, True
+        while depth >= 0:
+            if depth == n_steps:
+                if 0 <= total - skip < len(out):
+                    for half in range(n_halves):
+                        out[total - skip, half] = slopes[half]
+                total += 1
+                counts[p] += 1
+                if total >= stop:
+                    return work
+                depth, is_fresh = depth - 1, False
+                continue
+            work += 1
+            if work > max_steps:
+                return work
+            half = steps[depth]
+            vertex = ends[half]
+            is_arrival, is_valley = pattern[half] > 0, pattern[half] < 0 and pattern[half ^ 1] < 0
+            is_last = last_step[vertex] == depth
+            held[vertex] -= slopes[half] - pattern[half]
+            slopes[half] = pattern[half]
+            have, left, sent = held[vertex], spare[depth], -slopes[half ^ 1]
+            # The value is the slope at an arrival, and otherwise the chips spent beyond the first.
+            if not is_fresh:
+                value[depth] += 1
+            elif is_arrival:
+                value[depth], highest[depth] = max(0, sent - left), sent
+                if is_last:
+                    value[depth] = max(value[depth], 1 - have) if have + sent - 1 <= left else sent + 1
+            else:
+                value[depth], highest[depth] = 0, min(have, left) if is_valley else have
+                if is_last and have > left:
+                    value[depth] = have + 1 if is_valley else have - left
+            is_fresh = False
+            chosen = value[depth]
+            if chosen > highest[depth]:
+                if n_limbs:
+                    _set_bound(bounds, half, limbs, 0 if is_arrival else -steepest, 1 if is_arrival else 0)
+                depth -= 1
+                continue
+            slope = chosen if is_arrival else -1 - chosen
+            if n_limbs:
+                for v in range(n):
+                    for i in range(n_limbs):
+                        heights[depth + 1, v, i] = heights[depth, v, i]
+                is_strict = is_valley or (is_arrival and slope < sent)
+                is_feasible = True
+                # An arrival settles whether its edge has a chip, and so whether both its bounds are strict.
+                for side in range(1 if is_arrival else 0, -1, -1):
+                    if is_arrival and side:
+                        _set_bound(bounds, half, limbs, 0, 1)
+                    _set_bound(bounds, half ^ side, limbs, -sent if side else slope, 1 if is_strict else 0)
+                    if not _settle(ends, starts, halves, bounds, heights, depth + 1, half ^ side, queue, queued):
+                        is_feasible = False
+                        break
+                if not is_feasible:
+                    if is_arrival and slope < sent:
+                        value[depth] = sent - 1  # steeper is tighter, until the edge is linear
+                    continue
+            slopes[half] = slope
+            held[vertex] += slope - pattern[half]
+            placed = sent - slope if is_arrival else chosen if is_valley else 0
+            spare[depth + 1] = left - placed - (held[vertex] if is_last else 0)
+            depth, is_fresh = depth + 1, True
+    return work

@@ -1,0 +1,58 @@
+"""A lower bound on the size of an answer that costs nothing, so that a hopeless job is refused at once."""
+
+from __future__ import annotations
+
+from math import lgamma, log
+from typing import Any
+
+from paramsys.cells.incidence import Incidence
+from paramsys.errors import InputError
+
+MAX_ROWS = 5_000_000
+MAX_SLOPES = 500_000_000
+"""On a wide skeleton the default limit on rows is lower, so that they hold no more slopes than this."""
+STEPS_PER_ROW = 100
+"""A walk is given up after this many steps for each row that its limit allows, however few it has found."""
+
+
+def row_limit(graph: Incidence, limit: Any, name: str) -> int:
+    """The user's limit, or else the default one."""
+    if limit is None:
+        return min(MAX_ROWS, MAX_SLOPES // max(1, len(graph.ends)))
+    if isinstance(limit, bool) or not hasattr(limit, "__float__") or not 1 <= limit < 2**62:
+        raise InputError(f"{name} must be a positive number below 2**62, not {limit!r}")
+    return int(limit)
+
+
+def log10_fewest_cells(graph: Incidence) -> float:
+    """The logarithm of a number of anchor cells that every metric reaches. It only ever decides a refusal."""
+    return max(0.0, _from_valleys(graph), _from_free_chips(graph)) / log(10)
+
+
+def _log_comb(n: int, k: int) -> float:
+    return lgamma(n + 1) - lgamma(k + 1) - lgamma(n - k + 1)
+
+
+def _from_valleys(graph: Incidence) -> float:
+    """Where f is 0 on all the vertices of an effective D, any valleys that they can pay for are a cell."""
+    left = graph.chips.tolist()
+    if min(left) < 0:
+        return 0.0
+    n_valleys = 0
+    for tail, head in graph.ends.reshape(-1, 2).tolist():
+        if min(left[tail], left[head]) > (tail == head):
+            left[tail] -= 1
+            left[head] -= 1
+            n_valleys += 1
+    depths = sum(_log_comb(chips, spare) for chips, spare in zip(graph.chips.tolist(), left, strict=True))
+    return max(n_valleys * log(2), depths)
+
+
+def _from_free_chips(graph: Incidence) -> float:
+    """Any deg - g chips can be placed at will, and one cell serves few of those placements."""
+    n, m = len(graph.chips), len(graph.ends) // 2
+    degree, genus = int(graph.chips.sum()), m - n + 1
+    if degree <= genus:
+        return 0.0
+    placements = _log_comb(degree - genus + n + m - 1, n + m - 1)
+    return placements - min(_log_comb(degree, genus), _log_comb(genus + n + m - 1, genus))
