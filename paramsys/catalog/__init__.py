@@ -1,0 +1,1 @@
+"""Catalogs of anchor cells: their build, their Parquet format, and lookup."""

@@ -1,0 +1,170 @@
+"""Writes a catalog folder: locked, staged, and committed by one rename of its manifest."""
+
+from __future__ import annotations
+
+import os
+import shutil
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from paramsys.catalog.contents import Contents
+from paramsys.catalog.manifest import MANIFEST, STAGING, Json, manifest_bytes, problem_to_json, read_manifest
+from paramsys.catalog.tables import FILE_NAME, EncodedFile, encode_index, encode_shards, manifest_body
+from paramsys.errors import CatalogBusyError, CatalogError, CatalogTooNewError
+
+_LOCK = "lock"
+_JOB = "job"
+_PARTIAL = "partial"
+
+
+class FolderWriter:
+    """The sole writer of a folder. Until `commit`, readers see the catalog that was there, or none."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder, self.staging = folder, folder / STAGING
+        self.is_committed = False
+
+    def claim(self, job: str) -> None:
+        """Take the staging folder for this job, unless it holds the shards of another."""
+        marker = self.staging / _JOB
+        if self.has_shards() and marker.is_file() and marker.read_bytes() != job.encode():
+            raise CatalogError(
+                f"{self.folder} holds an unfinished build of another catalog. Run that build again to finish "
+                f"it, delete {self.staging} to give it up, or choose another folder."
+            )
+        self.write(_JOB, job.encode())
+
+    def has_shards(self) -> bool:
+        """Whether a build has left work here that it can resume from."""
+        return any(self.staging.glob("shard-*"))
+
+    def write(self, name: str, data: bytes) -> None:
+        """Stage a file, whole or not at all."""
+        partial = self.staging / _PARTIAL
+        with partial.open("wb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        partial.replace(self.staging / name)
+
+    def stage(self, file: EncodedFile) -> Json:
+        """Stage a Parquet file, and return its entry."""
+        self.write(file.entry["name"], file.data)
+        return file.entry
+
+    def commit(self, contents: Contents, shard_entries: Sequence[Json]) -> None:
+        """Add the index to the staged shards, and make them the folder's catalog."""
+        entries = [*shard_entries, *map(self.stage, encode_index(contents))]
+        self.write(MANIFEST, manifest_bytes(manifest_body(contents, entries)))
+        names = [entry["name"] for entry in entries]
+        for name in names:
+            if (self.staging / name).exists():  # else an interrupted commit has moved it already
+                (self.staging / name).replace(self.folder / name)
+        _sync(self.folder)
+        (self.staging / MANIFEST).replace(self.folder / MANIFEST)
+        _sync(self.folder)
+        self.is_committed = True
+        self.remove_unlisted(names)
+
+    def remove_unlisted(self, names: Sequence[str]) -> None:
+        """Delete the catalog files that are not among these. Nothing else in the folder is touched."""
+        for path in self.folder.iterdir():
+            if FILE_NAME.fullmatch(path.name) and path.name not in names:
+                path.unlink()
+
+
+@contextmanager
+def writing(folder: Path) -> Iterator[FolderWriter]:
+    """A writer of a folder that is new, empty or a catalog. A failure keeps only the finished shards."""
+    writer = FolderWriter(folder)
+    try:
+        _require_replaceable(folder)
+        is_new = not folder.exists()
+        writer.staging.mkdir(parents=True, exist_ok=True)
+        lock = FileLock(writer.staging / _LOCK, timeout=0)
+        try:
+            lock.acquire()
+        except Timeout:
+            raise CatalogBusyError(f"another process is writing {folder}; wait until it ends") from None
+        try:
+            yield writer
+        finally:
+            is_spent = writer.is_committed or not writer.has_shards()
+            if is_spent:
+                if not writer.is_committed:
+                    _roll_back(writer)
+                shutil.rmtree(writer.staging, ignore_errors=True)
+            lock.release()
+            with suppress(OSError):
+                if is_spent and os.name == "nt":  # there a lock file cannot be deleted while it is held
+                    shutil.rmtree(writer.staging)
+            with suppress(OSError):
+                if is_new:
+                    folder.rmdir()  # only if nothing was written
+    except OSError as error:
+        advice = " The finished shards are kept, and the same build resumes." if writer.has_shards() else ""
+        raise CatalogError(f"cannot write the catalog {folder}: {error.strerror or error}.{advice}") from error
+
+
+def save_contents(contents: Contents, folder: Path) -> None:
+    """Write a catalog that is in memory."""
+    problem_to_json(contents.problem)  # refuses a label that cannot be stored before anything is written
+    with writing(folder) as writer:
+        writer.claim("save")
+        writer.commit(contents, [writer.stage(file) for file in encode_shards(contents)])
+
+
+def _roll_back(writer: FolderWriter) -> None:
+    """Take back the files that a failed commit has moved in."""
+    if not (writer.staging / MANIFEST).exists():
+        return
+    with suppress(OSError, CatalogError):
+        has_catalog = (writer.folder / MANIFEST).exists()
+        writer.remove_unlisted([e["name"] for e in read_manifest(writer.folder)["files"]] if has_catalog else [])
+
+
+def _require_replaceable(folder: Path) -> None:
+    if not folder.exists():
+        return
+    if not folder.is_dir():
+        raise CatalogError(f"{folder} is a file, not a catalog, so it is not replaced")
+    names = {path.name for path in folder.iterdir()}
+    own = {name for name in names if FILE_NAME.fullmatch(name)}
+    if STAGING in names and _is_staging(folder / STAGING):
+        names.remove(STAGING)
+    try:
+        read_manifest(folder)
+        strangers = {name for name in names - own if name.endswith(".parquet") or name == STAGING}
+    except CatalogTooNewError:
+        raise
+    except CatalogError:
+        # A damaged catalog may be rebuilt, where nothing in the folder can be anyone else's.
+        strangers = names - own - ({MANIFEST} if own else set()) - {".DS_Store"}
+    if strangers:
+        raise CatalogError(
+            f"{folder} holds {min(strangers)}, which is not part of a catalog, so it is not replaced. "
+            "Choose a new or empty folder."
+        )
+
+
+def _is_staging(path: Path) -> bool:
+    try:
+        names = [child.name for child in path.iterdir()]
+    except OSError:
+        return not path.exists()  # its writer has just finished
+    return all(
+        name in (_LOCK, _JOB, _PARTIAL, MANIFEST, ".DS_Store") or name.startswith("shard-") or FILE_NAME.fullmatch(name)
+        for name in names
+    )
+
+
+def _sync(folder: Path) -> None:
+    with suppress(OSError):  # not every system can open or sync a folder
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)

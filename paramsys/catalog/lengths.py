@@ -1,0 +1,226 @@
+"""Reads a chunk of metrics into floats with a proven error, and keeps the exact values within reach."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from decimal import Decimal
+from itertools import chain
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from paramsys._arrays import Array
+from paramsys.catalog.chunks import Chunk
+from paramsys.catalog.problem import Problem
+from paramsys.errors import MetricError, ParamsysError, UndecidedSignError
+from paramsys.graph.numbers import Number, is_rational, primitive
+from paramsys.graph.signs import EXACT_IN_FLOAT, coordinates, relative_floats, rounding_bound
+from paramsys.graph.skeleton import in_edge_order, read_length
+
+_MAX_SHIFT = 40
+_SHIFT_FLOATS = np.array([float(10**k) for k in range(_MAX_SHIFT + 1)])
+_SHIFT_RESIDUES = np.array([10**k % 2**64 for k in range(_MAX_SHIFT + 1)], np.uint64)
+_MAX_INTEGER = 2**128
+
+
+class Scaled(NamedTuple):
+    """Each row is near a positive multiple of its metric, as `rounding_bound` requires."""
+
+    values: Array
+    is_integral: Array
+    """Whether that multiple is a vector of integers."""
+    residues: Array
+    """Those integers modulo 2**64; or no rows at all."""
+
+    def take(self, rows: Array) -> Scaled:
+        """Some of the rows."""
+        return Scaled(
+            self.values[rows], self.is_integral[rows], self.residues[rows] if len(self.residues) else self.residues
+        )
+
+
+class Lengths:
+    """The metrics of a chunk. A bad one is noted in `errors`, and lengths of 1 stand in for it."""
+
+    def __init__(self, problem: Problem, chunk: Chunk) -> None:
+        self._problem, self._labels = problem, chunk.labels
+        self._names = problem.skeleton.edge_names
+        self.errors: dict[int, ParamsysError] = {}
+        columns = chunk.columns if chunk.columns is not None else self._transposed(chunk.rows or [])
+        columns = [_as_column(column) for column in columns]
+        self._matrix = _as_matrix(columns, len(chunk))
+        self._exact: list[tuple[Number, ...]] = []
+        if self._matrix is None:
+            self._exact = list(zip(*map(self._read_column, columns, self._names), strict=True))
+        elif self._matrix.size and not 0 < self._matrix.min() <= self._matrix.max() < np.inf:
+            is_bad = ~((self._matrix > 0) & (self._matrix < np.inf))
+            for row, edge in zip(*np.nonzero(is_bad), strict=True):
+                self._read(int(row), self._matrix[row, edge].item(), self._names[edge])
+            self._matrix[is_bad] = 1
+
+    def __len__(self) -> int:
+        return len(self._labels)
+
+    def note(self, row: int, error: ParamsysError) -> None:
+        """Record why a row has no answer, under the label that the user knows it by."""
+        label = self._labels[row]
+        label = label.item() if isinstance(label, np.generic) else label
+        located = type(error)(f"row {label!r}: {error}")
+        located.__dict__.update(error.__dict__, row=label)
+        self.errors.setdefault(row, located)
+
+    def exact(self, row: int) -> tuple[Number, ...]:
+        """One metric, exactly."""
+        if self._matrix is None:
+            return self._exact[row]
+        return tuple(map(read_length, self._matrix[row].tolist(), self._names))
+
+    def scaled(self) -> Scaled:
+        """All the metrics, by the cheapest conversion."""
+        matrix = self._matrix
+        if matrix is None:
+            return self._scaled_exact()
+        values, is_integral = matrix.astype(np.float64), np.ones(len(matrix), bool)
+        if matrix.dtype.kind != "f":
+            return Scaled(values, is_integral, matrix.view(np.uint64))
+        from paramsys.catalog.batch_kernels import scale_decimals
+
+        scale_decimals(values, is_integral)
+        return Scaled(values, is_integral, np.zeros((0, matrix.shape[1]), np.uint64))
+
+    def sharpened(self, rows: Array) -> Scaled | None:
+        """Rows of floats with the residues of the decimals that they print as; None for other input."""
+        if self._matrix is None or self._matrix.dtype.kind != "f":
+            return None
+        floats = self._matrix[rows]
+        distinct, inverse = np.unique(floats.reshape(-1), return_inverse=True)
+        decimals = [Decimal(repr(x)).as_tuple() for x in distinct.tolist()]
+        digits = np.array([int(Decimal((0, d.digits, 0))) for d in decimals], np.uint64)[inverse].reshape(floats.shape)
+        exponents = np.array([d.exponent for d in decimals])[inverse].reshape(floats.shape)
+        shifts = exponents - exponents.min(axis=1, keepdims=True)
+        is_integral = shifts.max(axis=1) <= _MAX_SHIFT
+        shifts = np.minimum(shifts, _MAX_SHIFT)
+        values = np.where(is_integral[:, None], digits * _SHIFT_FLOATS[shifts], floats)
+        return Scaled(values, is_integral, digits * _SHIFT_RESIDUES[shifts])
+
+    def check_family(self, scaled: Scaled) -> None:
+        """Note the metrics that are outside the family. Floats settle only those that are surely inside."""
+        if not self._problem.family:
+            return
+        is_inside = np.ones(len(self), bool)
+        largest = scaled.values.max(axis=1, initial=0)
+        for relation in self._problem.family:
+            norm = sum(map(abs, relation.form))
+            if norm >= EXACT_IN_FLOAT:
+                is_inside[:] = False
+                break
+            with np.errstate(all="ignore"):
+                values = scaled.values @ np.array(relation.form, np.float64)
+                is_exact = scaled.is_integral & (largest * norm < EXACT_IN_FLOAT // 2)
+                is_sure = is_exact | (np.abs(values) > largest * rounding_bound(len(self._names), norm))
+            is_sure &= (largest > 1e-280) & (largest < 1e280)
+            allowed = [relation.comparison.allows(sign) for sign in (-1, 0, 1)]
+            is_inside &= is_sure & np.select([values < 0, values == 0, values > 0], allowed, False)
+        for row in np.flatnonzero(~is_inside).tolist():
+            try:
+                self._problem.require_in_family(self.exact(row))
+            except (MetricError, UndecidedSignError) as error:
+                self.note(row, error)
+
+    def _read(self, row: int, value: Any, edge: str) -> Number:
+        try:
+            return read_length(value, edge)
+        except (MetricError, UndecidedSignError) as error:
+            self.note(row, error)
+            return 1
+
+    def _read_column(self, column: Any, edge: str) -> list[Number]:
+        # Keyed by type too: 0.1 == Fraction(0.1), though the first means 1/10.
+        known: dict[tuple[type, Any], Number] = {}
+        lengths = []
+        for row, value in enumerate(column):
+            try:
+                length = known.get((type(value), value))
+            except TypeError:
+                length = None
+            if length is None:
+                length = self._read(row, value, edge)
+                if row not in self.errors:
+                    known[type(value), value] = length
+            lengths.append(length)
+        return lengths
+
+    def _transposed(self, rows: Sequence[Any]) -> list[Any]:
+        m = len(self._names)
+        ordered = []
+        for position, row in enumerate(rows):
+            try:
+                is_plain = type(row) in (list, tuple) and len(row) == m
+                ordered.append(row if is_plain else in_edge_order(self._problem.skeleton, row))
+            except MetricError as error:
+                self.note(position, error)
+                ordered.append([1] * m)
+        flat = list(chain.from_iterable(ordered))
+        return [flat[edge::m] for edge in range(m)]
+
+    def _scaled_exact(self) -> Scaled:
+        values, is_integral, residues = [], [], []
+        for row, lengths in enumerate(self._exact):
+            integers = _integers(lengths)
+            is_integral.append(integers is not None)
+            residues.append([x % 2**64 for x in integers] if integers else [0] * len(lengths))
+            try:
+                values.append(list(map(float, integers)) if integers else relative_floats(lengths))
+            except UndecidedSignError as error:
+                self.note(row, error)
+                values.append([1.0] * len(lengths))
+        return Scaled(np.array(values), np.array(is_integral), np.array(residues, np.uint64))
+
+
+def _integers(lengths: Sequence[Number]) -> list[int] | None:
+    """Integers of modest size in the same ratios, where there are any."""
+    if all(map(is_rational, lengths)):
+        integers = primitive(lengths)
+    else:
+        rows, atoms = coordinates(lengths)
+        integers = [abs(row[0]) if len(atoms) == 1 else _MAX_INTEGER for row in rows]
+    return integers if max(integers) < _MAX_INTEGER else None
+
+
+def _as_column(column: Any) -> Any:
+    """An integer or float64 array where that loses nothing, and otherwise the values as they are."""
+    if isinstance(column, np.ma.MaskedArray):
+        column = [None if x is np.ma.masked else x for x in column]
+    if hasattr(column, "isna") and column.dtype.kind != "f" and column.isna().any():
+        column = list(column)  # NumPy would turn nullable integers into floats
+    if hasattr(column, "dtype"):
+        column = np.asarray(column)
+        if column.dtype.kind == "f" and column.dtype.itemsize < 8:
+            return column.astype(str).astype(np.float64)  # it prints with fewer digits than its float64 does
+        if column.dtype.kind in "iu" or column.dtype == np.float64:
+            return column
+    column = list(column)
+    kinds = set(map(type, column))
+    integers, floats = kinds & {int, np.int64, np.int32}, kinds & {float, np.float64}
+    if kinds != integers | floats:
+        return column
+    if not floats:
+        return np.array(column, np.int64) if max(map(abs, column), default=0) < 2**63 else column
+    if not integers or all(abs(x) < EXACT_IN_FLOAT for x in column if type(x) in integers):
+        return np.array(column, np.float64)
+    return column
+
+
+def _as_matrix(columns: list[Any], n_rows: int) -> Array | None:
+    """A new matrix of int64 or float64, where all the columns fit one."""
+    if not all(isinstance(column, np.ndarray) for column in columns):
+        return None
+    has_floats = any(column.dtype.kind == "f" for column in columns)
+    for column in columns:
+        may_not_fit = column.dtype.kind == "u" or (has_floats and column.dtype.kind == "i")
+        if may_not_fit and int(column.max()) >= (EXACT_IN_FLOAT if has_floats else 2**63):
+            return None
+    matrix = np.empty((n_rows, len(columns)), np.float64 if has_floats else np.int64)
+    for edge, column in enumerate(columns):
+        matrix[:, edge] = column
+    return matrix

@@ -1,0 +1,124 @@
+"""What a catalog is the catalog of: a skeleton, a divisor and a family of metrics."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from paramsys._arrays import Array
+from paramsys.cells.cones import ConeTable
+from paramsys.cells.incidence import Incidence, incidence_of
+from paramsys.errors import DivisorError, FamilyError, LimitError, MetricError
+from paramsys.graph.divisor import Divisor, Point, RelativePoint
+from paramsys.graph.numbers import Number, primitive, show
+from paramsys.graph.relations import Relation, read_relations
+from paramsys.graph.skeleton import Skeleton, as_skeleton, read_divisor
+from paramsys.graph.subdivision import Subdivision
+from paramsys.graph.symmetry import ColouredGraph
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Cells live on `model`, the skeleton cut at the divisor. Metrics and walls are on the skeleton itself."""
+
+    skeleton: Skeleton
+    divisor: Divisor
+    family: tuple[Relation, ...] = ()
+
+    @staticmethod
+    def read(skeleton: Any, divisor: Any = None, where: Any = None) -> Problem:
+        """The problem that a user's arguments state."""
+        skeleton = as_skeleton(skeleton)
+        divisor = read_divisor(skeleton, divisor)
+        for point in divisor:
+            if isinstance(point, Point):
+                raise DivisorError(
+                    f"a catalog serves every metric, so it cannot hold the point {point} at a fixed distance. "
+                    "Use RelativePoint for a fixed fraction of an edge, or linear_system for one metric."
+                )
+        problem = Problem(skeleton, divisor, read_relations(where, skeleton.edge_names))
+        if problem.family:
+            from paramsys.solver.feasibility import decide_relations
+
+            if decide_relations(problem.family, len(skeleton.edges)).witness is None:
+                raise FamilyError(f"the family is empty: no positive lengths satisfy {', '.join(problem.where)}")
+        return problem
+
+    @property
+    def where(self) -> tuple[str, ...]:
+        """The family, as text."""
+        return tuple(relation.text(self.skeleton.edge_names) for relation in self.family)
+
+    @cached_property
+    def subdivision(self) -> Subdivision:
+        """How the model arises from the skeleton."""
+        return Subdivision.at(self.skeleton, self.divisor)
+
+    @property
+    def model(self) -> Skeleton:
+        """The skeleton on which the divisor is vertex-supported."""
+        return self.subdivision.model
+
+    @cached_property
+    def incidence(self) -> Incidence:
+        """The model and its chips, for the kernels."""
+        return incidence_of(self.model, self.subdivision.chips(self.divisor))
+
+    @cached_property
+    def shares(self) -> list[Fraction]:
+        """The fraction of its parent edge that each edge of the model is."""
+        return [Fraction(end - start) for start, end in self.subdivision.spans((1,) * len(self.skeleton.edges))]
+
+    @cached_property
+    def coloured(self) -> ColouredGraph:
+        """The model, coloured so that its isomorphisms come from those of the skeleton and the divisor."""
+        colours = [(self.divisor[point], isinstance(point, RelativePoint)) for point in self.subdivision.points]
+        return ColouredGraph(self.model, colours, self.shares)
+
+    def symmetries(self) -> Array:
+        """A group of permutations of the model's half-edges that keep the divisor and the family."""
+        return self.coloured.automorphisms(lambda halves: self._maps_family_onto(self, halves))
+
+    def isomorphism(self, other: Problem) -> Array | None:
+        """A map of half-edges that carries this problem to `other`, where one is found."""
+        halves = self.coloured.isomorphism(other.coloured)
+        return halves if halves is not None and self._maps_family_onto(other, halves) else None
+
+    def edge_map(self, other: Problem, halves: Array) -> Array:
+        """The image in `other` of each edge of the skeleton, under a map of half-edges."""
+        images = np.empty(len(self.skeleton.edges), np.int64)
+        images[list(self.subdivision.parents)] = np.array(other.subdivision.parents, np.int64)[halves[::2] // 2]
+        return images
+
+    def cones(self, slopes: Array) -> ConeTable:
+        """The cones of these tuples of the model, in the lengths of the skeleton."""
+        cones = ConeTable.of(self.incidence, slopes)
+        if self.subdivision.is_trivial:
+            return cones
+        walls = np.zeros((len(cones.walls), len(self.skeleton.edges)), object)
+        for piece, (parent, weight) in enumerate(zip(self.subdivision.parents, primitive(self.shares), strict=True)):
+            walls[:, parent] += cones.walls[:, piece].astype(object) * weight
+        if np.abs(walls).max(initial=0) >= 2**31:
+            raise LimitError("the fractions of the divisor's points are too fine for a catalog; use linear_system")
+        return ConeTable(walls, cones.starts, cones.literals, cones.cone_of_row).shared()
+
+    def require_in_family(self, lengths: Sequence[Number]) -> None:
+        """Refuse a metric that the catalog does not cover."""
+        for relation in self.family:
+            if not relation.holds(lengths):
+                names = self.skeleton.edge_names
+                values = ", ".join(f"{names[e]} = {show(lengths[e])}" for e, c in enumerate(relation.form) if c)
+                raise MetricError(
+                    f"the metric is outside the catalog's family: {relation.text(names)} fails, as {values}"
+                )
+
+    def _maps_family_onto(self, other: Problem, halves: Array) -> bool:
+        if not self.family or not other.family:
+            return self.family == other.family
+        images = self.edge_map(other, halves)
+        return set(self.family) == {Relation.of((r.form[e] for e in images), r.comparison) for r in other.family}

@@ -1,0 +1,96 @@
+"""The work of one shard: decide its patterns, pour them, and describe the cells."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from paramsys._arrays import Array
+from paramsys.catalog.contents import Contents
+from paramsys.catalog.plan import Plan, ShardJob
+from paramsys.catalog.problem import Problem
+from paramsys.cells.cones import ConeTable, distinct_rows
+from paramsys.cells.invariants import CellTable
+from paramsys.cells.orbits import members, orbit_sizes, stabilizers
+from paramsys.cells.patterns import feasible_patterns
+from paramsys.cells.pouring import pour
+from paramsys.graph.linear_algebra import row_basis
+from paramsys.graph.relations import Comparison
+
+
+@dataclass(frozen=True)
+class Shard:
+    """Consecutive stored rows."""
+
+    rows: CellTable
+    cones: ConeTable
+    orbit_size: Array
+    stabilizer_words: Array
+
+
+def compute_shard(job: ShardJob) -> Shard:
+    """The rows of one shard, from its job alone."""
+    problem, graph = job.problem, job.problem.incidence
+    poured = pour(graph, job.patterns, skip=job.skip, keep=job.count, stop=job.skip + job.count)
+    pattern_of_row = np.searchsorted(np.cumsum(poured.counts), job.skip + np.arange(job.count), side="right")
+    is_kept, words = stabilizers(poured.slopes, job.symmetries)
+    is_kept &= feasible_patterns(graph, job.patterns)[pattern_of_row]
+    slopes, words = poured.slopes[is_kept], words[is_kept]
+    if problem.family or not problem.subdivision.is_trivial:
+        is_kept = _occurs_in_family(problem, problem.cones(slopes))
+        slopes, words = slopes[is_kept], words[is_kept]
+    if job.by_orbit:
+        sizes = orbit_sizes(words, len(job.symmetries))
+    else:
+        slopes = members(slopes, words, job.symmetries)
+        sizes, words = np.ones(len(slopes), np.int64), np.ones((len(slopes), 1), np.int32)
+    rows, cones = describe_rows(problem, slopes)
+    return Shard(rows, cones, sizes, words)
+
+
+def describe_rows(problem: Problem, slopes: Array) -> tuple[CellTable, ConeTable]:
+    """The columns and the cones of these cells."""
+    rows, cones = CellTable.of(problem.incidence, slopes), problem.cones(slopes)
+    if problem.subdivision.is_trivial:
+        return rows, cones
+    # Tying the pieces of an edge together can make the equations of a cone dependent.
+    ranks = [
+        len(row_basis([r.form for r in cones.relations(cone) if r.comparison is Comparison.EQ]))
+        for cone in range(cones.n_cones)
+    ]
+    return replace(rows, codimension=np.array(ranks, np.int32)[cones.cone_of_row]), cones
+
+
+def assemble(plan: Plan, shards: Sequence[Shard]) -> Contents:
+    """The catalog that these shards make up."""
+    return Contents(
+        plan.problem,
+        plan.symmetries,
+        plan.by_orbit,
+        CellTable.joined([shard.rows for shard in shards]),
+        ConeTable.joined([shard.cones for shard in shards]),
+        np.concatenate([shard.orbit_size for shard in shards]),
+        distinct_rows(np.concatenate([shard.stabilizer_words for shard in shards]))[0],
+        tuple(len(shard.rows) for shard in shards),
+    )
+
+
+def _occurs_in_family(problem: Problem, cones: ConeTable) -> Array:
+    """Whether each row's cone meets the family. One solve serves every cone that holds its witness."""
+    from paramsys.solver.feasibility import decide_relations
+
+    occurs = np.zeros(cones.n_cones, bool)
+    walls = cones.walls.astype(object)
+    for cone in range(cones.n_cones):
+        if occurs[cone]:
+            continue
+        witness = decide_relations([*problem.family, *cones.relations(cone)], walls.shape[1]).witness
+        if witness is not None:
+            is_small = max(witness, default=0) * walls.shape[1] < 2**31
+            values = cones.walls @ np.array(witness, np.int64) if is_small else walls @ np.array(witness, object)
+            fails = np.sign(values).astype(np.int64)[cones.literals // 3] != cones.literals % 3 - 1
+            failures = np.concatenate([[0], np.cumsum(fails)])[cones.starts]
+            occurs |= np.diff(failures) == 0
+    return occurs[cones.cone_of_row]
