@@ -4,21 +4,26 @@ from __future__ import annotations
 
 from typing import Any
 
-from paramsys.errors import DivisorError
+from paramsys.errors import DivisorError, MetricError
 from paramsys.graph.divisor import Divisor, Point, RelativePoint
+from paramsys.graph.edge_list import edge_list
 from paramsys.graph.numbers import Number, compare, show, sign, tidy
-from paramsys.graph.skeleton import Skeleton, as_skeleton, read_divisor, read_lengths, read_point
+from paramsys.graph.skeleton import Skeleton, as_skeleton, read_divisor, read_length, read_lengths, read_point
 
 
 class MetricGraph:
     """A skeleton, or its name, with lengths in edge order or by edge name.
+
+    With no `metric`, the lengths are those of a NetworkX graph or of triples (u, v, length).
 
     >>> graph = MetricGraph("theta", [1, 0.5, "3/7"])
     >>> graph.point(("e1", 0.25)), graph.point(("e1", 0.5))
     (Point('e1', '1/4'), 1)
     """
 
-    def __init__(self, skeleton: Any, metric: Any) -> None:
+    def __init__(self, skeleton: Any, metric: Any = None) -> None:
+        if metric is None:
+            skeleton, metric = _with_own_lengths(skeleton)
         self._skeleton = as_skeleton(skeleton)
         self._lengths = read_lengths(self._skeleton, metric)
 
@@ -63,3 +68,20 @@ class MetricGraph:
         names = self._skeleton.edge_names
         lengths = ", ".join(f"{name}={show(x)}" for name, x in zip(names, self._lengths, strict=True))
         return f"<MetricGraph{f' {self._skeleton.name}' if self._skeleton.name else ''}: {lengths}>"
+
+
+def _with_own_lengths(graph: Any) -> tuple[Skeleton, Any]:
+    if isinstance(graph, MetricGraph):
+        return graph.skeleton, graph.lengths
+    source = None if isinstance(graph, str | Skeleton) else edge_list(graph)
+    skeleton = as_skeleton(source or graph)
+    given = (source.lengths if source else None) or ()
+    if len(given) != len(skeleton.edges):
+        raise MetricError(f"the graph has no lengths of its own, so give a metric for {', '.join(skeleton.edge_names)}")
+    lengths = []
+    for (value, place), name in zip(given, skeleton.edge_names, strict=True):
+        try:
+            lengths.append(read_length(value, name))
+        except MetricError as error:
+            raise MetricError(f"{place}: {error}", name) from None
+    return skeleton, lengths

@@ -10,6 +10,7 @@ import numpy as np
 
 from paramsys.errors import DivisorError, InputError, MetricError, SkeletonError, UndecidedSignError
 from paramsys.graph.divisor import Divisor, Point, RelativePoint
+from paramsys.graph.edge_list import EdgeList, edge_list
 from paramsys.graph.numbers import Number, show, sign, to_number
 
 
@@ -18,6 +19,7 @@ class Skeleton:
 
     Vertex labels are any hashable values. `vertices` fixes their order, which is otherwise sorted, or
     that of first appearance where they do not sort. Edges are `e0, e1, ...` unless they are named.
+    `edges` may also be a NetworkX graph, a `MetricGraph` or triples (u, v, length), whose lengths are left out.
 
     >>> G = Skeleton([(0, 1), (0, 1), (1, 1)], edge_names=["a", "b", "c"])
     >>> G.genus, G.canonical_divisor()
@@ -26,16 +28,21 @@ class Skeleton:
 
     def __init__(
         self,
-        edges: Iterable[Any],
+        edges: Any,
         edge_names: Iterable[Any] | None = None,
         *,
         vertices: Iterable[Hashable] | None = None,
         name: str | None = None,
     ) -> None:
-        self._edges = _read_edges(edges)
-        self._edge_names = _read_edge_names(edge_names, len(self._edges))
-        self._vertices = _read_vertices(vertices, self._edges)
-        self._name = name
+        whole = _skeleton_of(edges)
+        if whole is None:
+            source = edge_list(edges)
+        else:
+            source = EdgeList(whole.edges, whole.edge_names, vertices=whole.vertices, name=whole.name)
+        self._edges = _read_edges(source.edges)
+        self._edge_names = _read_edge_names(source.edge_names if edge_names is None else edge_names, len(self._edges))
+        self._vertices = _read_vertices(source.vertices if vertices is None else vertices, self._edges)
+        self._name: str | None = source.name if name is None else name
         self._vertex_index = {vertex: i for i, vertex in enumerate(self._vertices)}
         self._edge_index = {edge: i for i, edge in enumerate(self._edge_names)}
         # Half-edge 2e is the tail of edge e and 2e + 1 is its head; this is the vertex of each.
@@ -114,10 +121,10 @@ class Skeleton:
 
 
 def as_skeleton(skeleton: Any) -> Skeleton:
-    """The skeleton that a name, a list of edges or a `Skeleton` stands for."""
-    if isinstance(skeleton, Skeleton):
-        return skeleton
-    return Skeleton.named(skeleton) if isinstance(skeleton, str) else Skeleton(skeleton)
+    """The skeleton that a name, or anything that `Skeleton` takes, stands for."""
+    if isinstance(skeleton, str):
+        return Skeleton.named(skeleton)
+    return _skeleton_of(skeleton) or Skeleton(skeleton)
 
 
 def read_length(value: Any, edge: str) -> Number:
@@ -212,23 +219,20 @@ def _plain(label: Any) -> Any:
     return label.item() if isinstance(label, np.generic) else label
 
 
-def _read_edges(edges: Any) -> tuple[tuple[Any, Any], ...]:
-    if isinstance(edges, str) or not isinstance(edges, Iterable) or hasattr(edges, "adj"):
-        raise SkeletonError(
-            f"a Skeleton takes a list of (tail, head) pairs, not {edges!r}. "
-            "Skeleton.named takes a name, and read_graph a file or a NetworkX graph."
-        )
+def _skeleton_of(graph: Any) -> Skeleton | None:
+    """A `Skeleton` itself, or that of a `MetricGraph`, whose module imports this one."""
+    skeleton = getattr(graph, "skeleton", graph)
+    return skeleton if isinstance(skeleton, Skeleton) else None
+
+
+def _read_edges(edges: Iterable[tuple[Any, Any]]) -> tuple[tuple[Any, Any], ...]:
     pairs = []
     for position, edge in enumerate(edges):
+        pairs.append((_plain(edge[0]), _plain(edge[1])))
         try:
-            tail, head = [edge] if isinstance(edge, str) else edge
-            pairs.append((_plain(tail), _plain(head)))
             hash(pairs[-1])
-        except (TypeError, ValueError):
-            raise SkeletonError(
-                f"edge {position} must be a pair of hashable vertex labels, not {edge!r}. "
-                "read_graph takes edges with lengths."
-            ) from None
+        except TypeError:
+            raise SkeletonError(f"edge {position} must be a pair of hashable vertex labels, not {edge!r}") from None
         if any(isinstance(label, float) and label != label for label in pairs[-1]):
             raise SkeletonError(f"edge {position} has a missing end: {edge!r}")
     return tuple(pairs)
