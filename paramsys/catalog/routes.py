@@ -4,15 +4,16 @@ from __future__ import annotations
 
 from typing import Any
 
+from paramsys._arrays import Array
 from paramsys.catalog import library
 from paramsys.catalog.problem import Problem
-from paramsys.cells.incidence import incidence_of
 from paramsys.cells.invariants import CellTable
-from paramsys.errors import InputError
+from paramsys.errors import InputError, SolverError
 from paramsys.graph.metric_graph import MetricGraph
-from paramsys.graph.subdivision import Subdivision
 from paramsys.system.linear_system import LinearSystem
+from paramsys.system.reduction import some_anchor_cell
 from paramsys.system.search import search
+from paramsys.system.setting import Setting
 
 METHODS = ("auto", "catalog", "search", "milp")
 
@@ -35,16 +36,27 @@ def linear_system(
         graph = skeleton if metric is None else MetricGraph(skeleton.skeleton, metric)
     else:
         graph = MetricGraph(skeleton, metric)
-    divisor = graph.divisor(divisor)
-    subdivision = Subdivision.at(graph.skeleton, divisor)
-    model, chips = subdivision.model, subdivision.chips(divisor)
-    lengths, incidence = subdivision.refine(graph).lengths, incidence_of(model, chips)
+    setting = Setting.read(graph, divisor)
 
     if method in ("auto", "catalog"):
-        problem = Problem.read(model, chips)
+        problem = Problem.read(setting.model, setting.chips)
         catalog = library.obtain(problem) if method == "catalog" else library.find(problem)
         if catalog is not None:
-            ids, rows, lanes = catalog._lookup.present(lengths)
-            return LinearSystem(graph, divisor, subdivision, catalog._contents.images(rows, lanes), ids)
-    slopes = search(incidence, lengths, lambda: None, max_cells)
-    return LinearSystem(graph, divisor, subdivision, CellTable.of(incidence, slopes))
+            ids, rows, lanes = catalog._lookup.present(setting.lengths)
+            return LinearSystem(setting, catalog._contents.images(rows, lanes), ids)
+    slopes = _by_milp(setting, max_cells) if method == "milp" else _by_search(setting, max_cells)
+    return LinearSystem(setting, CellTable.of(setting.incidence, slopes))
+
+
+def _by_search(setting: Setting, max_cells: int | None) -> Array:
+    return search(setting.incidence, setting.lengths, lambda: some_anchor_cell(setting), max_cells)
+
+
+def _by_milp(setting: Setting, max_cells: int | None) -> Array:
+    """SCIP gives no certificate that an integer program is infeasible, so an exact count backs those verdicts."""
+    from paramsys.system.milp import milp_anchor_cells
+
+    slopes = milp_anchor_cells(setting.incidence, setting.lengths)
+    if len(slopes) != (count := len(_by_search(setting, max_cells))):
+        raise SolverError(f'SCIP found {len(slopes)} of the {count} anchor cells; use method="search" or "catalog"')
+    return slopes

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from operator import mul
 
 from paramsys.graph.numbers import primitive
 
@@ -27,6 +28,21 @@ def row_basis(forms: Iterable[Sequence[int]]) -> list[list[int]]:
             rest = rest if pivot > 0 else [-c for c in rest]
             basis = [*(reduce_form(row, [rest]) for row in basis), rest]
     return sorted(basis, reverse=True)
+
+
+def kernel_basis(basis: Sequence[Sequence[int]], n_columns: int) -> list[list[int]]:
+    """Integer vectors that span the space on which a basis from `row_basis` vanishes."""
+    rows = {next(j for j, c in enumerate(row) if c): row for row in basis}
+    return [
+        primitive([Fraction(-rows[j][free], rows[j][j]) if j in rows else int(j == free) for j in range(n_columns)])
+        for free in range(n_columns)
+        if free not in rows
+    ]
+
+
+def dot(form: Sequence[int], vector: Sequence[int]) -> int:
+    """The value of a form at an integer vector."""
+    return int(sum(map(mul, form, vector)))
 
 
 def project_onto_kernel(vector: Sequence[int], forms: Iterable[Sequence[int]]) -> list[Fraction]:

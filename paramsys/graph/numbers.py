@@ -20,13 +20,14 @@ if TYPE_CHECKING:
 
 Number: TypeAlias = "int | Fraction | sympy.Expr"
 
+_RATIONAL = (int, Fraction)
 MAX_DIGITS = 20_000
 """Text and decimals may not stand for a number with more digits, since `1e999999999` is short to write."""
 
 
 def is_rational(number: object) -> bool:
     """Whether a tidy number is an `int` or a `Fraction`."""
-    return isinstance(number, int | Fraction)
+    return isinstance(number, _RATIONAL)
 
 
 def is_sympy(value: object) -> bool:
@@ -102,7 +103,7 @@ def to_number(value: Any) -> Number:
 
 def sign(number: Number) -> int:
     """-1, 0 or 1, exactly; `UndecidedSignError` where that cannot be proved."""
-    if isinstance(number, int | Fraction):
+    if isinstance(number, _RATIONAL):
         return (number > 0) - (number < 0)
     from paramsys.graph.reals import real_sign
 
@@ -120,11 +121,24 @@ exact_key = cmp_to_key(compare)
 
 def approximate(number: Number, bits: int = 64) -> Fraction:
     """A rational within a relative error of 2**-bits."""
-    if isinstance(number, int | Fraction):
+    if isinstance(number, _RATIONAL):
         return Fraction(number)
     from paramsys.graph.reals import rational_near
 
     return rational_near(number, bits)
+
+
+def floor_ratio(number: Number, length: Number) -> int:
+    """The floor of `number / length`, for a positive length."""
+    if isinstance(number, _RATIONAL) and isinstance(length, _RATIONAL):
+        return int(number // length)
+    bits = 64 + math.floor(abs(approximate(number) / approximate(length))).bit_length()
+    floor = math.floor(approximate(number, bits) / approximate(length, bits))
+    while compare(floor * length, number) > 0:
+        floor -= 1
+    while compare((floor + 1) * length, number) <= 0:
+        floor += 1
+    return floor
 
 
 def primitive(rationals: Sequence[int | Fraction]) -> list[int]:

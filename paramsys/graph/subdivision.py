@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from paramsys.graph.divisor import Divisor, Point, RelativePoint
-from paramsys.graph.metric_graph import MetricGraph
 from paramsys.graph.numbers import Number, exact_key, tidy
 from paramsys.graph.skeleton import Skeleton
 
@@ -72,12 +71,6 @@ class Subdivision:
             (position(tail, parent, 0), position(head, parent, lengths[parent]))
             for (tail, head), parent in zip(ends, self.parents, strict=True)
         ]
-
-    def refine(self, graph: MetricGraph) -> MetricGraph:
-        """The same metric graph, on the model."""
-        if self.is_trivial:
-            return graph
-        return MetricGraph(self.model, [end - start for start, end in self.spans(graph.lengths)])
 
 
 def _along(point: Point | RelativePoint) -> Number:

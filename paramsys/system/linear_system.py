@@ -2,23 +2,41 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
+from collections.abc import Iterator
 from functools import cached_property
-from typing import TYPE_CHECKING
+from numbers import Integral
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from paramsys._arrays import Array
-from paramsys.cells.incidence import Incidence, incidence_of
 from paramsys.cells.invariants import CellTable, f_vector
+from paramsys.errors import DivisorError, InputError, LimitError
 from paramsys.graph.divisor import Divisor
+from paramsys.graph.function import EquivalentDivisor, RationalFunction
 from paramsys.graph.metric_graph import MetricGraph
 from paramsys.graph.numbers import Number
 from paramsys.graph.skeleton import Skeleton
-from paramsys.graph.subdivision import Subdivision
+from paramsys.graph.subgraph import Subgraph
+from paramsys.system.cell import Cell, CellDivisor, anchor_sets, outgoing_slopes
+from paramsys.system.faces import face_poset
+from paramsys.system.generators import Term, covering_subgraphs, tropical_combination
+from paramsys.system.lattice import integer_points
 from paramsys.system.rank import rank_of
+from paramsys.system.reduction import linear_equivalence, reduced_divisor
+from paramsys.system.setting import Setting
 
 if TYPE_CHECKING:
+    import networkx as nx
     import pandas as pd
+
+
+class Location(NamedTuple):
+    """Where a divisor lies in |D|."""
+
+    cell: Cell
+    function: RationalFunction
 
 
 class LinearSystem:
@@ -27,41 +45,33 @@ class LinearSystem:
     Anchor cells are sorted by their slopes, whichever route found them.
     """
 
-    def __init__(
-        self,
-        graph: MetricGraph,
-        divisor: Divisor,
-        subdivision: Subdivision,
-        cells: CellTable,
-        cell_ids: Array | None = None,
-    ) -> None:
-        self._graph, self._divisor, self._subdivision = graph, divisor, subdivision
-        self._unsorted_cells, self._unsorted_ids = cells, cell_ids
+    def __init__(self, setting: Setting, cells: CellTable, cell_ids: Array | None = None) -> None:
+        self._setting, self._unsorted_cells, self._unsorted_ids = setting, cells, cell_ids
 
     @property
     def graph(self) -> MetricGraph:
         """The metric graph."""
-        return self._graph
+        return self._setting.graph
 
     @property
     def skeleton(self) -> Skeleton:
         """The user's skeleton."""
-        return self._graph.skeleton
+        return self.graph.skeleton
 
     @property
     def metric(self) -> tuple[Number, ...]:
         """The exact lengths, in edge order."""
-        return self._graph.lengths
+        return self.graph.lengths
 
-    @cached_property
+    @property
     def divisor(self) -> Divisor:
         """D."""
-        return self._graph.divisor(self._divisor)
+        return self._setting.divisor
 
     @property
     def model(self) -> Skeleton:
         """The skeleton with the points of D as vertices. Slopes and cells are stated on its edges."""
-        return self._subdivision.model
+        return self._setting.model
 
     @cached_property
     def f_vector(self) -> tuple[int, ...]:
@@ -100,22 +110,92 @@ class LinearSystem:
             ids = pd.Series(pd.NA, index=range(self.n_anchor_cells), dtype="Int64")
         else:
             ids = pd.Series(self._unsorted_ids[self._order])
-        return pd.DataFrame({"cell_id": ids, **self._cells.columns(self.model, self._incidence)})
+        return pd.DataFrame({"cell_id": ids, **self._cells.columns(self.model, self._setting.incidence)})
 
     @cached_property
     def rank(self) -> int:
         """The Baker-Norine rank of D; -1 where |D| is empty."""
-        return rank_of(self._incidence, self._unsorted_cells)
+        return rank_of(self._setting.incidence, self._unsorted_cells)
+
+    @cached_property
+    def vertices(self) -> tuple[CellDivisor, ...]:
+        """The 0-cells, as divisors that each have their `function` and their `cell`."""
+        return self._representatives(self._cells.dimension == 0)
+
+    @cached_property
+    def extremal_generators(self) -> tuple[CellDivisor, ...]:
+        """The vertices whose functions generate R(D), and are all needed for that."""
+        return self._representatives(self._cells.is_extremal)
+
+    def anchor(self, index: int) -> Cell:
+        """The anchor cell in this row of `anchor_cells`."""
+        if not isinstance(index, Integral) or not 0 <= index < self.n_anchor_cells:
+            raise InputError(f"there is no anchor cell {index!r}: there are {self.n_anchor_cells}, numbered from 0")
+        cells = self._cells
+        return Cell(self._setting, anchor_sets(cells.slopes[index].tolist()), int(index), int(cells.dimension[index]))
+
+    def cells(self) -> Iterator[Cell]:
+        """Every cell, lazily, anchor by anchor."""
+        for index in range(self.n_anchor_cells):
+            yield from self.anchor(index)._associates()
+
+    def face_poset(self, max_cells: int = 1_000_000) -> nx.DiGraph:
+        """The Hasse diagram on the `Cell` objects, with arcs face -> cell and a `dimension` on each node."""
+        if sum(self.f_vector) > max_cells:
+            raise LimitError(
+                f"|D| has {sum(self.f_vector):,} cells, and the limit of the face poset is {max_cells:,}. Raise it "
+                "with max_cells=, or go through cells() and use Cell.is_face_of."
+            )
+        return face_poset(self.cells())
+
+    def locate(self, divisor: Any) -> Location | None:
+        """The cell that holds a divisor and an f with D + (f) equal to it; None where it is not in |D|."""
+        divisor = self.graph.divisor(divisor)
+        function = linear_equivalence(self.graph, self.divisor, divisor) if divisor.is_effective else None
+        if function is None:
+            return None
+        sets = self._setting.slope_sets(function)
+        index = bisect_left(self._cells.slopes, outgoing_slopes(sets), key=np.ndarray.tolist)
+        return Location(Cell(self._setting, sets, index, int(self._cells.dimension[index])), function)
+
+    def reduced(self, q: Any) -> EquivalentDivisor:
+        """The divisor equivalent to D that is reduced at the point q. It is effective unless |D| is empty."""
+        return reduced_divisor(self.graph, self.divisor, q)
+
+    def tropical_combination(self, function: RationalFunction) -> list[Term]:
+        """Pairs (c, generator) such that the function is the maximum of all the c + generator.function."""
+        if not isinstance(function, RationalFunction) or function.graph != self.graph:
+            raise InputError(f"expected a RationalFunction on this metric graph, not {function!r}")
+        if not (divisor := self.divisor + function.principal_divisor()).is_effective:
+            raise InputError(f"the function is not in R(D): D + (f) = {divisor} is not effective")
+        return tropical_combination(function, self.extremal_generators)
+
+    def covering_subgraphs(self, divisor: Any) -> tuple[Subgraph, Subgraph] | None:
+        """Two proper subgraphs that cover the graph and can fire for a divisor of |D|; None if it is extremal."""
+        if self.locate(divisor) is None:
+            raise DivisorError(f"{self.graph.divisor(divisor)} is not in |D|")
+        return covering_subgraphs(Setting.read(self.graph, divisor))
+
+    def integer_points(self, max_points: int = 200_000) -> list[EquivalentDivisor]:
+        """The discrete linear system on the unit subdivision of an integer metric."""
+        return integer_points(self._setting, self._cells.slopes.tolist(), max_points)
+
+    def plot(self, kind: str = "complex", **options: Any) -> Any:
+        """A matplotlib figure of the "complex", the "generators" or the "divisor"; see `plot_complex` and its kin."""
+        # The one import that points down the layers, so it waits until it is called.
+        from paramsys.plot.kinds import plot_system
+
+        return plot_system(self, kind, **options)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, LinearSystem):
             return NotImplemented
-        return (self._graph, self.divisor) == (other._graph, other.divisor) and np.array_equal(
+        return (self.graph, self.divisor) == (other.graph, other.divisor) and np.array_equal(
             self._cells.slopes, other._cells.slopes
         )
 
     def __hash__(self) -> int:
-        return hash((self._graph, self.divisor))
+        return hash((self.graph, self.divisor))
 
     def __repr__(self) -> str:
         return (
@@ -123,9 +203,8 @@ class LinearSystem:
             f"generators, f-vector {self.f_vector}>"
         )
 
-    @cached_property
-    def _incidence(self) -> Incidence:
-        return incidence_of(self.model, self._subdivision.chips(self._divisor))
+    def _representatives(self, is_chosen: Array) -> tuple[CellDivisor, ...]:
+        return tuple(self.anchor(index).representative() for index in np.flatnonzero(is_chosen).tolist())
 
     @cached_property
     def _order(self) -> Array:

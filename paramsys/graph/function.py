@@ -1,0 +1,226 @@
+"""Tropical rational functions, in the max-plus convention."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+from paramsys.errors import DivisorError, InputError
+from paramsys.graph.divisor import Divisor, Point
+from paramsys.graph.metric_graph import MetricGraph
+from paramsys.graph.numbers import Number, compare, divide, exact_key, floor_ratio, show, sign, tidy, to_number
+
+Kinks = Sequence[tuple[Number, int]]
+"""Where each linear piece of an edge starts, with its slope from tail to head. The first starts at 0."""
+
+
+class Piece(NamedTuple):
+    """A linear piece of a function on an edge. `value` is the function at `start`."""
+
+    start: Number
+    end: Number
+    value: Number
+    slope: int
+
+
+class RationalFunction:
+    """A continuous function with integer slopes, given at every vertex and at the points where it bends.
+
+    `+` and `-` are the ordinary, pointwise ones, with a function or a number.
+
+    >>> graph = MetricGraph("theta", [2, 2, 2])
+    >>> f = RationalFunction(graph, {0: 0, 1: 0, ("e0", 1): -1})
+    >>> f(("e0", "1/2"))
+    Fraction(-1, 2)
+    >>> print(f.principal_divisor())
+    -(0) - (1) + 2*(e0@1)
+    """
+
+    def __init__(self, graph: MetricGraph, values: Mapping[Any, Any]) -> None:
+        if not isinstance(graph, MetricGraph) or not isinstance(values, Mapping):
+            raise InputError("a RationalFunction takes a MetricGraph and a mapping from its points to values")
+        skeleton = graph.skeleton
+        known: dict[Any, Number] = {}
+        for point, value in values.items():
+            if compare(known.setdefault(graph.point(point), to_number(value)), to_number(value)):
+                raise InputError(f"the function is given two values at {graph.point(point)}")
+        for vertex in skeleton.vertices:
+            if vertex not in known:
+                raise InputError(f"the function has no value at vertex {vertex!r}")
+        kinks = []
+        for name, (tail, head), length in zip(skeleton.edge_names, skeleton.edges, graph.lengths, strict=True):
+            inner = [(p.position, value) for p, value in known.items() if isinstance(p, Point) and p.edge == name]
+            stops = [(0, known[tail]), *sorted(inner, key=lambda stop: exact_key(stop[0])), (length, known[head])]
+            kinks.append([(start[0], _integer_slope(name, start, end)) for start, end in pairwise(stops)])
+        self._set(graph, [known[vertex] for vertex in skeleton.vertices], kinks)
+
+    @staticmethod
+    def _of(graph: MetricGraph, values: Iterable[Number], kinks: Iterable[Kinks]) -> RationalFunction:
+        """The function with these values on the vertices and these pieces, which must fit together."""
+        function = object.__new__(RationalFunction)
+        function._set(graph, values, kinks)
+        return function
+
+    def _set(self, graph: MetricGraph, values: Iterable[Number], kinks: Iterable[Kinks]) -> None:
+        self._graph, self._values = graph, tuple(map(tidy, values))
+        self._kinks = tuple(
+            tuple((tidy(x), slope) for i, (x, slope) in enumerate(edge) if i == 0 or slope != edge[i - 1][1])
+            for edge in kinks
+        )
+
+    @property
+    def graph(self) -> MetricGraph:
+        """The metric graph that the function is on."""
+        return self._graph
+
+    def __call__(self, point: Any) -> Number:
+        point = self._graph.point(point)
+        if not isinstance(point, Point):
+            return self._values[self._graph.skeleton._vertex_index[point]]
+        piece = next(piece for piece in self.pieces(point.edge) if compare(point.position, piece.end) <= 0)
+        return _value_at(piece, point.position)
+
+    def pieces(self, edge: str) -> tuple[Piece, ...]:
+        """The linear pieces on an edge, from its tail to its head, each as (start, end, value, slope)."""
+        skeleton = self._graph.skeleton
+        if str(edge) not in skeleton._edge_index:
+            raise DivisorError(f"there is no edge {edge!r}; the edges are {', '.join(skeleton.edge_names)}")
+        index = skeleton._edge_index[str(edge)]
+        value, pieces = self._values[skeleton._ends[2 * index]], []
+        for (start, slope), (end, _) in pairwise([*self._kinks[index], (self._graph.lengths[index], 0)]):
+            pieces.append(Piece(start, end, value, slope))
+            value = _value_at(pieces[-1], end)
+        return tuple(pieces)
+
+    def principal_divisor(self) -> Divisor:
+        """(f): the sum of the outgoing slopes at each point."""
+        skeleton = self._graph.skeleton
+        orders = dict.fromkeys(skeleton.vertices, 0)
+        for name, (tail, head), kinks in zip(skeleton.edge_names, skeleton.edges, self._kinks, strict=True):
+            orders[tail] += kinks[0][1]
+            orders[head] -= kinks[-1][1]
+            for (_, before), (position, after) in pairwise(kinks):
+                orders[Point(name, position)] = after - before
+        return Divisor(orders)
+
+    def minimum(self) -> Number:
+        """The least value."""
+        inner = [piece.value for name in self._graph.skeleton.edge_names for piece in self.pieces(name)[1:]]
+        return min([*self._values, *inner], key=exact_key)
+
+    def maximum(self) -> Number:
+        """The greatest value."""
+        return -(-self).minimum()
+
+    def tropical_sum(self, other: Any) -> RationalFunction:
+        """The pointwise maximum with a function or a number."""
+        other = self._operand(other)
+        kinks = [
+            [kink for one, two in self._overlay(other, name) for kink in _upper_envelope(one, two)]
+            for name in self._graph.skeleton.edge_names
+        ]
+        values = [max(pair, key=exact_key) for pair in zip(self._values, other._values, strict=True)]
+        return RationalFunction._of(self._graph, values, kinks)
+
+    def tropical_product(self, other: Any) -> RationalFunction:
+        """The pointwise sum with a function or a number."""
+        other = self._operand(other)
+        kinks = [
+            [(one.start, one.slope + two.slope) for one, two in self._overlay(other, name)]
+            for name in self._graph.skeleton.edge_names
+        ]
+        return RationalFunction._of(self._graph, map(sum, zip(self._values, other._values, strict=True)), kinks)
+
+    __add__ = __radd__ = tropical_product
+
+    def __neg__(self) -> RationalFunction:
+        kinks = [[(position, -slope) for position, slope in edge] for edge in self._kinks]
+        return RationalFunction._of(self._graph, (-value for value in self._values), kinks)
+
+    def __sub__(self, other: Any) -> RationalFunction:
+        return self + -self._operand(other)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, RationalFunction):
+            return NotImplemented
+        return (
+            self._graph == other._graph
+            and compare(self._values[0], other._values[0]) == 0
+            and self.principal_divisor() == other.principal_divisor()
+        )
+
+    def __hash__(self) -> int:
+        return hash(self.principal_divisor())
+
+    def __str__(self) -> str:
+        skeleton = self._graph.skeleton
+        lines = [", ".join(f"f({v}) = {show(x)}" for v, x in zip(skeleton.vertices, self._values, strict=True))]
+        for name, (tail, head), kinks in zip(skeleton.edge_names, skeleton.edges, self._kinks, strict=True):
+            bends = "".join(f", then {slope} from {show(position)}" for position, slope in kinks[1:])
+            lines.append(f"{name} ({tail} -> {head}): slope {kinks[0][1]}{bends}")
+        return "\n".join(lines)
+
+    def __repr__(self) -> str:
+        skeleton = self._graph.skeleton
+        values = [f"{vertex}: {show(value)}" for vertex, value in zip(skeleton.vertices, self._values, strict=True)]
+        for name in skeleton.edge_names:
+            values += [f"{name}@{show(piece.start)}: {show(piece.value)}" for piece in self.pieces(name)[1:]]
+        return f"<RationalFunction {', '.join(values)}>"
+
+    def _operand(self, other: Any) -> RationalFunction:
+        if not isinstance(other, RationalFunction):
+            flat: list[Kinks] = [[(0, 0)]] * len(self._kinks)
+            return RationalFunction._of(self._graph, [to_number(other)] * len(self._values), flat)
+        if other._graph is not self._graph and other._graph != self._graph:
+            raise InputError("the two functions are on different metric graphs")
+        return other
+
+    def _overlay(self, other: RationalFunction, edge: str) -> Iterator[tuple[Piece, Piece]]:
+        """Both functions on each stretch of an edge where both are linear."""
+        ones, twos = list(self.pieces(edge)), list(other.pieces(edge))
+        start: Number = 0
+        while ones:
+            order = compare(ones[0].end, twos[0].end)
+            end = ones[0].end if order <= 0 else twos[0].end
+            one, two = (Piece(start, end, _value_at(piece, start), piece.slope) for piece in (ones[0], twos[0]))
+            yield one, two
+            ones, twos, start = ones[order <= 0 :], twos[order >= 0 :], end
+
+
+class EquivalentDivisor(Divisor):
+    """A divisor D + (f), which remembers its rational `function` f."""
+
+    def __init__(self, base: Divisor, function: RationalFunction) -> None:
+        chips = dict.fromkeys(function.graph.skeleton.vertices, 0)
+        super().__init__([*chips.items(), *base.items(), *function.principal_divisor().items()])
+        self._function = function
+
+    @property
+    def function(self) -> RationalFunction:
+        """f."""
+        return self._function
+
+    def __repr__(self) -> str:
+        return f"<Divisor {self}>"
+
+
+def _value_at(piece: Piece, position: Number) -> Number:
+    return tidy(piece.value + piece.slope * (position - piece.start))
+
+
+def _integer_slope(edge: str, start: tuple[Number, Number], end: tuple[Number, Number]) -> int:
+    run, rise = tidy(end[0] - start[0]), tidy(end[1] - start[1])
+    slope = floor_ratio(rise, run)
+    if compare(slope * run, rise):
+        raise InputError(f"the slope on edge {edge!r} from {show(start[0])} to {show(end[0])} is not an integer")
+    return slope
+
+
+def _upper_envelope(one: Piece, two: Piece) -> Kinks:
+    at_start = sign(one.value - two.value)
+    at_end = compare(_value_at(one, one.end), _value_at(two, one.end))
+    if at_start * at_end >= 0:
+        return [(one.start, one.slope if at_start + at_end > 0 else two.slope)]
+    crossing = one.start + divide(one.value - two.value, two.slope - one.slope)
+    return [(one.start, min(one.slope, two.slope)), (crossing, max(one.slope, two.slope))]

@@ -1,0 +1,167 @@
+"""Closed subgraphs of a metric graph, and chip-firing (the paper's section 3)."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple
+
+from paramsys.errors import InputError
+from paramsys.graph.divisor import Divisor, Point
+from paramsys.graph.function import EquivalentDivisor, RationalFunction
+from paramsys.graph.metric_graph import MetricGraph
+from paramsys.graph.numbers import Number, compare, divide, exact_key, show, sign, tidy, to_number
+
+
+class _Gap(NamedTuple):
+    """An open stretch of an edge that the subgraph misses, and whether each of its ends is in the subgraph."""
+
+    edge: int
+    start: Number
+    end: Number
+    from_start: bool
+    from_end: bool
+
+
+class Subgraph:
+    """The union of some `points`, whole `edges` by name, and closed `segments` (edge, start, end).
+
+    >>> graph = MetricGraph("theta", [2, 2, 2])
+    >>> print(Subgraph(graph, edges=["e0", "e1"]).fire({0: 1, 1: 1}))
+    2*(e2@1)
+    """
+
+    def __init__(
+        self, graph: MetricGraph, points: Iterable[Any] = (), edges: Iterable[str] = (), segments: Iterable[Any] = ()
+    ) -> None:
+        if not isinstance(graph, MetricGraph):
+            raise InputError(f"a Subgraph takes a MetricGraph, such as L.graph, not {graph!r}")
+        skeleton = graph.skeleton
+        self._graph = graph
+        places = [graph.point(point) for point in points]
+        stretches = [(p.edge, p.position, p.position) for p in places if isinstance(p, Point)]
+        for edge in [edges] if isinstance(edges, str) else edges:
+            graph.point(Point(edge, 0))
+            stretches.append((str(edge), 0, graph.lengths[skeleton._edge_index[str(edge)]]))
+        for segment in segments:
+            if not isinstance(segment, tuple | list) or len(segment) != 3:
+                raise InputError(f"a segment is (edge, start, end), not {segment!r}")
+            start, end = sorted((Point(segment[0], x).position for x in segment[1:]), key=exact_key)
+            stretches.append((str(segment[0]), start, end))
+        places += [graph.point(Point(edge, x)) for edge, *ends in stretches for x in ends]
+        self._vertices = frozenset(p for p in places if not isinstance(p, Point))
+        # Each edge's closed intervals, in order, with a point for each of its ends that is in the subgraph.
+        self._intervals = []
+        for name, ends, length in zip(skeleton.edge_names, skeleton.edges, graph.lengths, strict=True):
+            own = [(x, x) for vertex, x in zip(ends, (0, length), strict=True) if vertex in self._vertices]
+            self._intervals.append(_merged([*own, *((a, b) for edge, a, b in stretches if edge == name)]))
+
+    @property
+    def graph(self) -> MetricGraph:
+        """The metric graph that this is a part of."""
+        return self._graph
+
+    @property
+    def vertices(self) -> tuple[Any, ...]:
+        """The vertices of the skeleton that it holds."""
+        return tuple(vertex for vertex in self._graph.skeleton.vertices if vertex in self._vertices)
+
+    @property
+    def segments(self) -> tuple[tuple[str, Number, Number], ...]:
+        """The rest of it, as maximal (edge, start, end); start equals end for a lone point."""
+        return tuple(
+            (name, start, end)
+            for name, intervals in zip(self._graph.skeleton.edge_names, self._intervals, strict=True)
+            for start, end in intervals
+            if compare(start, end) or isinstance(self._graph.point(Point(name, start)), Point)
+        )
+
+    @property
+    def boundary(self) -> Divisor:
+        """At each point, the number of directions that leave the subgraph."""
+        names = self._graph.skeleton.edge_names
+        return Divisor(
+            (self._graph.point(Point(names[gap.edge], position)), 1)
+            for gap in self._gaps()
+            for position, is_inside in ((gap.start, gap.from_start), (gap.end, gap.from_end))
+            if is_inside
+        )
+
+    @property
+    def is_proper(self) -> bool:
+        """Whether it is neither empty nor the whole graph."""
+        return bool(self.boundary)
+
+    def can_fire(self, divisor: Any) -> bool:
+        """Whether each boundary point has a chip for every direction that leaves."""
+        chips = self._graph.divisor(divisor)
+        return all(chips[point] >= count for point, count in self.boundary.items())
+
+    def fire(self, divisor: Any, distance: Any = None) -> EquivalentDivisor:
+        """The divisor after one chip has moved out along each leaving direction.
+
+        By default they go as far as they can: until one reaches a vertex, or two meet. The function is 0
+        on the subgraph.
+        """
+        graph, chips = self._graph, self._graph.divisor(divisor)
+        for point, count in self.boundary.items():
+            if chips[point] < count:
+                raise InputError(f"the subgraph cannot fire: {point} has {chips[point]} chips and {count} ways out")
+        gaps = list(self._gaps())
+        reaches = [divide(g.end - g.start, g.from_start + g.from_end) for g in gaps if g.from_start or g.from_end]
+        farthest = min(reaches, key=exact_key, default=0)
+        distance = farthest if distance is None or not reaches else to_number(distance)
+        if sign(distance) < 0 or compare(distance, farthest) > 0:
+            raise InputError(f"the subgraph can fire a distance from 0 to {show(farthest)}, not {show(distance)}")
+        values = {vertex: 0 if vertex in self._vertices else -distance for vertex in graph.skeleton.vertices}
+        for gap in gaps:
+            name = graph.skeleton.edge_names[gap.edge]
+            if gap.from_start:
+                values |= {Point(name, gap.start): 0, Point(name, gap.start + distance): -distance}
+            if gap.from_end:
+                values |= {Point(name, gap.end): 0, Point(name, gap.end - distance): -distance}
+        return EquivalentDivisor(chips, RationalFunction(graph, values))
+
+    def __contains__(self, point: Any) -> bool:
+        point = self._graph.point(point)
+        if not isinstance(point, Point):
+            return point in self._vertices
+        intervals = self._intervals[self._graph.skeleton._edge_index[point.edge]]
+        return any(compare(start, point.position) <= 0 <= compare(end, point.position) for start, end in intervals)
+
+    def __or__(self, other: Subgraph) -> Subgraph:
+        if not isinstance(other, Subgraph):
+            return NotImplemented
+        if other._graph != self._graph:
+            raise InputError("the two subgraphs are in different metric graphs")
+        return Subgraph(self._graph, self._vertices | other._vertices, segments=self.segments + other.segments)
+
+    def __eq__(self, other: object) -> bool:
+        return self._key() == other._key() if isinstance(other, Subgraph) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
+    def __repr__(self) -> str:
+        parts = [*map(str, self.vertices), *(f"{edge}[{show(a)}, {show(b)}]" for edge, a, b in self.segments)]
+        return f"<Subgraph {', '.join(parts) or 'empty'}>"
+
+    def _key(self) -> tuple[Any, ...]:
+        return self._graph, self._vertices, tuple((Point(e, a), Point(e, b)) for e, a, b in self.segments)
+
+    def _gaps(self) -> Iterator[_Gap]:
+        for edge, (intervals, length) in enumerate(zip(self._intervals, self._graph.lengths, strict=True)):
+            reached: Number = 0
+            for i, (start, end) in enumerate([*intervals, (length, length)]):
+                if compare(reached, start) < 0:
+                    yield _Gap(edge, reached, start, i > 0, i < len(intervals))
+                reached = end
+
+
+def _merged(intervals: list[tuple[Number, Number]]) -> list[tuple[Number, Number]]:
+    merged: list[tuple[Number, Number]] = []
+    for start, end in sorted(intervals, key=lambda interval: exact_key(interval[0])):
+        if merged and compare(start, merged[-1][1]) <= 0:
+            merged[-1] = (merged[-1][0], max(end, merged[-1][1], key=exact_key))
+        else:
+            merged.append((tidy(start), tidy(end)))
+    return merged

@@ -1,0 +1,81 @@
+"""Why a function is not extremal, and how it is made of those that are."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import combinations
+from typing import NamedTuple
+
+from paramsys.graph.function import RationalFunction
+from paramsys.graph.numbers import Number, compare
+from paramsys.graph.subgraph import Subgraph
+from paramsys.system.cell import CellDivisor
+from paramsys.system.setting import Setting
+
+
+class Term(NamedTuple):
+    """`coefficient + generator.function`, one term of a tropical combination."""
+
+    coefficient: Number
+    generator: CellDivisor
+
+
+def tropical_combination(function: RationalFunction, generators: Sequence[CellDivisor]) -> list[Term]:
+    """Terms whose maximum is the function.
+
+    Each generator is lifted until it touches the function, and is kept if it does so along a new stretch.
+    """
+    graph = function.graph
+    terms, covered = [], Subgraph(graph)
+    for generator in generators:
+        gap = function - generator.function
+        least = gap.minimum()
+        stretches = [
+            (name, piece.start, piece.end)
+            for name in graph.skeleton.edge_names
+            for piece in gap.pieces(name)
+            if piece.slope == 0 == compare(piece.value, least)
+        ]
+        larger = covered | Subgraph(graph, segments=stretches)
+        if larger != covered or not graph.lengths:
+            terms.append(Term(least, generator))
+            covered = larger
+            if not covered.is_proper:
+                break
+    return terms
+
+
+def covering_subgraphs(setting: Setting) -> tuple[Subgraph, Subgraph] | None:
+    """Two proper subgraphs that can fire and cover the graph (the paper's Lemma 3.3), where there are any.
+
+    The largest subgraph that can fire and misses an edge of the model is what a fire lit there leaves.
+    """
+    fires = {_burn(setting, edge): None for edge in range(len(setting.lengths))}
+    for one, two in combinations(fires, 2):
+        if not one[0] & two[0]:
+            return _unburnt(setting, *one), _unburnt(setting, *two)
+    return None
+
+
+def _burn(setting: Setting, source: int) -> tuple[frozenset[int], frozenset[int]]:
+    """The edges and the vertices that Dhar's fire reaches from inside an edge."""
+    edges, vertices, stack, guards = {source}, set(), [source], list(setting.chips)
+    while stack:
+        edge = stack.pop()
+        for vertex in setting.ends[2 * edge : 2 * edge + 2]:
+            guards[vertex] -= 1
+            if guards[vertex] == -1:
+                vertices.add(vertex)
+                caught = {half // 2 for half, end in enumerate(setting.ends) if end == vertex} - edges
+                edges |= caught
+                stack += caught
+    return frozenset(edges), frozenset(vertices)
+
+
+def _unburnt(setting: Setting, edges: frozenset[int], vertices: frozenset[int]) -> Subgraph:
+    names, subdivision = setting.graph.skeleton.edge_names, setting.subdivision
+    return Subgraph(
+        setting.graph,
+        points=[point for vertex, point in enumerate(subdivision.points) if vertex not in vertices],
+        segments=[(names[subdivision.parents[e]], *span) for e, span in enumerate(setting.spans) if e not in edges],
+    )
