@@ -16,6 +16,10 @@ from .errors import ParamsysError as ParamsysError
 from .errors import SkeletonError as SkeletonError
 from .errors import SolverError as SolverError
 from .errors import UndecidedSignError as UndecidedSignError
+from .files.graphs import read_graph as read_graph
+from .files.graphs import read_graphs as read_graphs
+from .files.metrics import read_metrics as read_metrics
+from .files.tables import write_table as write_table
 from .graph.divisor import Divisor as Divisor
 from .graph.divisor import Point as Point
 from .graph.divisor import RelativePoint as RelativePoint
@@ -25,3 +29,17 @@ from .graph.skeleton import Skeleton as Skeleton
 from .system.linear_system import LinearSystem as LinearSystem
 
 __version__: str
+from .graph.function import RationalFunction as RationalFunction
+from .graph.subgraph import Subgraph as Subgraph
+from .system.cell import Cell as Cell
+from .system.reduction import linear_equivalence as linear_equivalence
+from .system.reduction import reduced_divisor as reduced_divisor
+from .moduli.chamber import Chamber as Chamber
+from .moduli.chamber import chamber_of as chamber_of
+from .moduli.cone import Cone as Cone
+from .moduli.decomposition import chambers as chambers
+from .moduli.decomposition import iter_chambers as iter_chambers
+from .moduli.dimension import dimension_locus as dimension_locus
+from .moduli.find import find_metric as find_metric
+from .moduli.samples import metric_grid as metric_grid
+from .moduli.samples import sample_metrics as sample_metrics

@@ -85,7 +85,7 @@ class _Call:
             return error
 
 
-def progress_bar(description: str, total: int, unit: str, initial: int = 0, note: str = "") -> Any:
+def progress_bar(description: str, total: int | None, unit: str, initial: int = 0, note: str = "") -> Any:
     """A progress bar on standard error, shown only on a terminal."""
     from tqdm import tqdm
 

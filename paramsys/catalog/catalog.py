@@ -9,6 +9,8 @@ from numbers import Integral
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from paramsys._parallel import check_jobs, cluster
 from paramsys.catalog.contents import Contents
 from paramsys.catalog.lookup import Lookup
@@ -17,8 +19,11 @@ from paramsys.catalog.tables import read_contents
 from paramsys.errors import InputError, ParamsysError
 from paramsys.graph.divisor import Divisor
 from paramsys.graph.metric_graph import MetricGraph
+from paramsys.graph.relations import Conditions, Relation
 from paramsys.graph.skeleton import Skeleton
+from paramsys.system.cell import chip_positions
 from paramsys.system.linear_system import LinearSystem
+from paramsys.system.setting import Setting
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -137,7 +142,7 @@ class Catalog:
         contents, problem = self._contents, self._contents.problem
         graph = MetricGraph(problem.skeleton, metric)
         ids, rows, lanes = self._lookup.present(graph.lengths)
-        return LinearSystem(graph, problem.divisor, problem.subdivision, contents.images(rows, lanes), ids)
+        return LinearSystem(Setting(graph, problem.divisor, problem.subdivision), contents.images(rows, lanes), ids)
 
     def query_many(
         self,
@@ -188,6 +193,25 @@ class Catalog:
         frame = self.to_pandas(columns, contents.first_id[:-1]).reset_index(drop=True)
         return frame.assign(orbit_size=contents.orbit_size.astype("int32"))
 
+    def conditions(self, cell_id: int) -> Conditions:
+        """The metrics that have this cell, as irredundant sympy relations; lengths are taken to be positive.
+
+        >>> Catalog.build("020", {0: 1, 1: 1}).conditions(8)
+        [Eq(b, c)]
+        """
+        return Conditions.of(self._cone(cell_id), self.skeleton.edge_names)
+
+    def witness(self, cell_id: int) -> tuple[int, ...]:
+        """A small integer metric that has this cell."""
+        from paramsys.solver.polyhedra import small_witness
+
+        return small_witness(self._cone(cell_id), len(self.skeleton.edges))
+
+    def chip_positions(self, cell_id: int) -> dict[str, Any]:
+        """For a row of dimension 0: each edge's chips' distance from its tail, in sympy."""
+        cell = self._contents.cells(np.array([self._contents.require_id(cell_id)]))
+        return chip_positions(self._contents.problem.subdivision, cell.slopes[0].tolist(), int(cell.dimension[0]))
+
     def verify(self, sample: int | None = None, *, seed: int = 0) -> Audit:
         """Audit the files and every stored row, or `sample` of the rows; raise `CatalogError` on a fault."""
         from paramsys.catalog.audit import audit
@@ -200,6 +224,13 @@ class Catalog:
         family = f", where {', '.join(self.where)}" if self.where else ""
         return f"<Catalog of {title}, D = {divisor}{family}: {len(self):,} anchor cells>"
 
+    def _cone(self, cell_id: int) -> list[Relation]:
+        from paramsys.solver.polyhedra import irredundant
+
+        contents = self._contents
+        relations = [*contents.problem.family, *contents.relations(contents.require_id(cell_id))]
+        return irredundant(relations, len(self.skeleton.edges))
+
     @cached_property
     def _lookup(self) -> Lookup:
         return Lookup(self._contents)
@@ -209,6 +240,13 @@ class Catalog:
         from paramsys.catalog.batch_tables import Layout
 
         return Layout(self._contents, self._lookup.walls.norm)
+
+
+def require_catalog(catalog: Any) -> Catalog:
+    """The argument, which must be a catalog."""
+    if not isinstance(catalog, Catalog):
+        raise InputError(f"expected a Catalog, such as get_catalog gives, not {catalog!r}")
+    return catalog
 
 
 def _as_folder(path: Any) -> Path:

@@ -4,15 +4,18 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from numbers import Real
+from typing import Any
 
 import numpy as np
 
-from paramsys._arrays import Array, starts_of
+from paramsys._arrays import Array, starts_of, take_runs
 from paramsys.catalog.problem import Problem
 from paramsys.cells.cones import ConeTable
 from paramsys.cells.invariants import CellTable
 from paramsys.cells.orbits import coset_leaders
-from paramsys.graph.relations import Relation
+from paramsys.errors import InputError
+from paramsys.graph.relations import Comparison, Relation
 
 
 @dataclass(frozen=True)
@@ -64,6 +67,17 @@ class Contents:
             table[stabilizer, leaders] = np.arange(len(leaders))
         return table
 
+    def require_id(self, cell_id: Any) -> int:
+        """A user's cell id. One that a row of a DataFrame has turned into a float is still that id."""
+        if (
+            isinstance(cell_id, bool)
+            or not isinstance(cell_id, Real)
+            or not (0 <= float(cell_id) < self.n_cells)
+            or cell_id % 1
+        ):
+            raise InputError(f"there is no cell {cell_id!r}: the catalog has {self.n_cells:,}, numbered from 0")
+        return int(float(cell_id))
+
     def locate(self, cell_ids: Array) -> tuple[Array, Array]:
         """The stored row of each cell, and the lane that maps that row to it."""
         if len(self.lanes) == 1:
@@ -88,12 +102,42 @@ class Contents:
 
     def relations(self, cell_id: int) -> list[Relation]:
         """The conditions under which a metric of the family has this cell; some may be redundant."""
-        (row,), (lane,) = self.locate(np.array([cell_id]))
-        sources = np.argsort(self.edge_orders[lane])
-        return [
-            Relation.of((relation.form[e] for e in sources), relation.comparison)
-            for relation in self.cones.relations(self.cones.cone_of_row[row])
-        ]
+        return self.joint_relations(*self.locate(np.array([cell_id])))
+
+    def joint_relations(self, rows: Array, lanes: Array) -> list[Relation]:
+        """The conditions under which a metric has the images of all these rows under these lanes."""
+        n_lanes = len(self.lanes)
+        cones, lanes = np.divmod(np.unique(self.cones.cone_of_row[rows] * n_lanes + lanes), n_lanes)
+        positions, starts = take_runs(self.cones.starts, cones)
+        pairs = self.cones.literals[positions].astype(np.int64) * n_lanes + np.repeat(lanes, np.diff(starts))
+        literals, lanes = np.divmod(np.unique(pairs), n_lanes)
+        forms = self.wall_images(literals // 3, lanes)
+        distinct = dict.fromkeys(zip(map(tuple, forms.tolist()), (literals % 3 - 1).tolist(), strict=True))
+        return list(dict.fromkeys(Relation.of(form, Comparison.of_sign(sign)) for form, sign in distinct))
+
+    def wall_images(self, walls: Array, lanes: Array) -> Array:
+        """These walls, as they act on the user's metric in these lanes."""
+        return self.cones.walls[walls[:, None], np.argsort(self.edge_orders, axis=1)[lanes]]
+
+    def cones_of(self, cell_ids: Array) -> ConeTable:
+        """The cones of these cells, each in the lengths of the metric itself."""
+        rows, lanes = self.locate(cell_ids)
+        if len(self.lanes) == 1:
+            return self.cones.take(rows)
+        positions, starts = take_runs(self.cones.starts, self.cones.cone_of_row[rows])
+        walls, signs = np.divmod(self.cones.literals[positions].astype(np.int64), 3)
+        pairs, inverse = np.unique(walls * len(self.lanes) + np.repeat(lanes, np.diff(starts)), return_inverse=True)
+        forms = self.wall_images(*np.divmod(pairs, len(self.lanes)))
+        return ConeTable(forms, starts, 3 * inverse + signs, np.arange(len(rows))).shared()
+
+    @cached_property
+    def walls(self) -> list[tuple[int, ...]]:
+        """Every wall that a lookup tests, primitive and starting positive."""
+        walls, lanes = np.divmod(np.arange(len(self.cones.walls) * len(self.lanes)), len(self.lanes))
+        forms = self.wall_images(walls, lanes)
+        if forms.size:
+            forms = forms * np.sign(forms[np.arange(len(forms)), (forms != 0).argmax(axis=1)])[:, None]
+        return sorted({form for form in map(tuple, forms.tolist()) if min(form) < 0 < max(form)})
 
     def relabelled(self, problem: Problem, halves: Array) -> Contents:
         """The same catalog for an isomorphic problem, whose half-edge h is this one's `halves[h]`."""

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from fractions import Fraction
+from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
@@ -66,6 +67,11 @@ class Relation:
             return Relation(tuple(-x for x in integers), comparison.mirrored())
         return Relation(tuple(integers), comparison)
 
+    @property
+    def oriented(self) -> tuple[int, ...]:
+        """The form, with the sign that makes the relation say > 0, >= 0 or == 0."""
+        return tuple(-c for c in self.form) if self.comparison.allows(-1) else self.form
+
     def holds(self, lengths: Sequence[Number]) -> bool:
         """Whether these lengths satisfy the relation, exactly."""
         return self.comparison.allows(sign(sum(c * x for c, x in zip(self.form, lengths, strict=True) if c)))
@@ -88,6 +94,24 @@ class Relation:
         left = sympy.Add(*(c * symbol for c, symbol in terms if c > 0))
         right = sympy.Add(*(-c * symbol for c, symbol in terms if c < 0))
         return sympy.Rel(left, right, OPERATORS[self.comparison])
+
+
+class Conditions(list[Any]):
+    """A list of sympy relations, all of which hold, that a notebook shows as mathematics."""
+
+    @staticmethod
+    def of(relations: Iterable[Relation], edge_names: Sequence[str]) -> Conditions:
+        """These relations in sympy."""
+        return Conditions(_to_sympy(relation, tuple(edge_names)) for relation in relations)
+
+    def _repr_latex_(self) -> str:
+        import sympy
+
+        lines = r" \\ ".join(map(sympy.latex, self)) or r"\text{every metric}"
+        return rf"$\displaystyle \begin{{array}}{{l}} {lines} \end{{array}}$"
+
+
+_to_sympy = lru_cache(maxsize=1 << 12)(Relation.to_sympy)
 
 
 def read_relations(where: Any, edge_names: Sequence[str]) -> tuple[Relation, ...]:

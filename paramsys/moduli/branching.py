@@ -1,0 +1,83 @@
+"""The tree whose nodes are regions and whose branches are the signs of a wall."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from paramsys._arrays import Array, starts_of, take_runs
+from paramsys.catalog.catalog import Catalog
+from paramsys.errors import LimitError
+from paramsys.solver.region import Region
+
+MAX_CELLS = 3_000_000
+_UNKNOWN = 2
+
+
+@dataclass(frozen=True)
+class Node:
+    """A region, and the sign of each wall that is known to be constant on it."""
+
+    region: Region
+    signs: Array
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """What the known signs say of each cone: it holds all of the region, may meet it, or misses it."""
+
+    is_sure: Array
+    is_open: Array
+    n_unknown: Array
+    next_literal: Array
+    """For an open cone, its first literal whose wall has no known sign."""
+
+
+class Tree:
+    """The cones of the cells that matter to one question."""
+
+    def __init__(self, catalog: Catalog, is_relevant: Array) -> None:
+        contents = catalog._contents
+        rows = np.flatnonzero(is_relevant)
+        if (n_cells := int(contents.orbit_size[rows].sum())) > MAX_CELLS:
+            raise LimitError(f"this question turns on {n_cells:,} cells, and the limit is {MAX_CELLS:,}")
+        self.rows = np.repeat(rows, contents.orbit_size[rows])
+        """The stored row of each of those cells."""
+        self.cones = contents.cones_of(take_runs(contents.first_id, rows)[0])
+        self._walls, sides = np.divmod(self.cones.literals, 3)
+        self._sides = (sides - 1).astype(np.int8)
+
+    def per_cone(self, row_values: Array) -> Array:
+        """The sum of a value of the stored rows over each cone's cells."""
+        totals = np.zeros(self.cones.n_cones, row_values.dtype)
+        np.add.at(totals, self.cones.cone_of_row, row_values[self.rows])
+        return totals
+
+    def root(self, region: Region) -> Node:
+        """A node about which nothing is known yet."""
+        return Node(region, np.full(len(self.cones.walls), _UNKNOWN, np.int8))
+
+    def outlook(self, node: Node) -> Outlook:
+        """The state of each cone at a node."""
+        known, starts = node.signs[self._walls], self.cones.starts
+        is_unknown = known == _UNKNOWN
+        unknown = starts_of(is_unknown)[starts]
+        is_alive = np.diff(starts_of(~is_unknown & (known != self._sides))[starts]) == 0
+        n_unknown = np.diff(unknown)
+        next_literal = np.append(self.cones.literals[is_unknown], 0)[unknown[:-1]]
+        return Outlook(is_alive & (n_unknown == 0), is_alive & (n_unknown > 0), n_unknown, next_literal)
+
+    def by_literal(self, outlook: Outlook, is_chosen: Array, weights: Array) -> Array:
+        """Walls x signs: the weight of the chosen cones, each under its next literal."""
+        totals = np.zeros(3 * len(self.cones.walls), weights.dtype)
+        np.add.at(totals, outlook.next_literal[is_chosen], weights[is_chosen])
+        return totals.reshape(-1, 3)
+
+    def children(self, node: Node, wall: int) -> dict[int, Node]:
+        """The node for each sign that the wall takes on the region."""
+        children = {}
+        for sign, region in node.region.split(self.cones.walls[wall].tolist()).items():
+            children[sign] = Node(region, node.signs.copy())
+            children[sign].signs[wall] = sign
+        return children

@@ -1,0 +1,101 @@
+"""All the chambers of a catalog (the paper's first open problem)."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import islice
+from numbers import Integral
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from paramsys._parallel import progress_bar
+from paramsys.catalog.catalog import Catalog, require_catalog
+from paramsys.errors import InputError, LimitError
+from paramsys.moduli.chamber import MAX_CHAMBERS, Atlas, Chamber, family_interior
+from paramsys.moduli.samples import points_in
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_CHAMBERS_BEFORE_SAMPLING = 200
+_SAMPLED_CELLS = 1 << 34
+
+
+def iter_chambers(catalog: Catalog, generic_only: bool = False, up_to_symmetry: bool = False) -> Iterator[Chamber]:
+    """The chambers, lazily and each once. When the walk ends, it has covered every metric."""
+    return (chamber for chamber, _ in _with_orbit_sizes(require_catalog(catalog), generic_only, up_to_symmetry))
+
+
+def chambers(
+    catalog: Catalog, generic_only: bool = False, up_to_symmetry: bool = False, limit: int | None = None
+) -> pd.DataFrame:
+    """One row for each chamber, the largest first, with the columns of `query_many` at its witness.
+
+    More than 10,000 chambers are refused. With a `limit` the table stops there instead, and its column
+    `is_complete` says whether it lists them all.
+
+    >>> import paramsys as ps
+    >>> table = chambers(ps.get_catalog("212"))
+    >>> len(table), int(table.is_generic.sum())
+    (3, 2)
+    """
+    import pandas as pd
+
+    if limit is not None and (not isinstance(limit, Integral) or limit < 1):
+        raise InputError(f"limit must be a positive integer, not {limit!r}")
+    most = MAX_CHAMBERS if limit is None else limit
+    found = []
+    with progress_bar("chambers", limit, " chambers") as bar:
+        for entry in islice(_with_orbit_sizes(require_catalog(catalog), generic_only, up_to_symmetry), most + 1):
+            found.append(entry)
+            bar.update()
+            if limit is None and (len(found) > most or _is_known_to_exceed(catalog, len(found), up_to_symmetry)):
+                raise LimitError(
+                    f"there are more than {most:,} chambers. Take some of them with limit= (--limit on the command "
+                    "line), walk them lazily with iter_chambers, or restrict the catalog with where=."
+                )
+    is_complete = len(found) <= most
+    found = sorted(found[:most], key=lambda entry: (-entry[0].dimension, sum(entry[0].witness), entry[0].witness))
+    listed = [chamber for chamber, _ in found]
+    table = catalog.query_many([chamber.witness for chamber in listed])
+    table["chamber_dimension"] = [chamber.dimension for chamber in listed]
+    table["is_generic"] = [chamber.is_generic for chamber in listed]
+    if up_to_symmetry:
+        table["orbit_size"] = [size for _, size in found]
+    table["witness"] = pd.Series([chamber.witness for chamber in listed], dtype=object)
+    table["conditions"] = pd.Series([chamber.conditions for chamber in listed], dtype=object)
+    table["is_complete"] = is_complete
+    return table
+
+
+def _with_orbit_sizes(catalog: Catalog, generic_only: bool, up_to_symmetry: bool) -> Iterator[tuple[Chamber, int]]:
+    walk = Atlas(catalog).walk(generic_only)
+    if not up_to_symmetry:
+        yield from ((chamber, 1) for chamber in walk)
+        return
+    seen: set[bytes] = set()
+    orders = _edge_orders(catalog)
+    for chamber in walk:
+        if chamber._ids.tobytes() not in seen:
+            images = {tuple(chamber.witness[edge] for edge in order) for order in orders}
+            orbit = {catalog._lookup.present(image)[0].tobytes() for image in images}
+            seen |= orbit
+            yield chamber, len(orbit)
+
+
+def _edge_orders(catalog: Catalog) -> set[tuple[int, ...]]:
+    problem = catalog._contents.problem
+    return {tuple(problem.edge_map(problem, halves).tolist()) for halves in catalog._contents.symmetries}
+
+
+def _is_known_to_exceed(catalog: Catalog, n_found: int, up_to_symmetry: bool) -> bool:
+    """Random metrics with different fingerprints are in different chambers, which can spare a long walk."""
+    if n_found != (1 if len(catalog) > 100_000 else _CHAMBERS_BEFORE_SAMPLING):
+        return False
+    needed = MAX_CHAMBERS * (len(_edge_orders(catalog)) if up_to_symmetry else 1)
+    count = min(2 * needed, _SAMPLED_CELLS // len(catalog))
+    if count <= needed:
+        return False
+    metrics = points_in(family_interior(catalog), count, np.random.default_rng(0), 10**6)
+    return catalog.query_many(metrics, extra=["cell_set"])["cell_set"].nunique() > needed

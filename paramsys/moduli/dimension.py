@@ -1,0 +1,119 @@
+"""The metrics at which |D| has a given dimension."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from paramsys._arrays import Array
+from paramsys.catalog.catalog import Catalog, require_catalog
+from paramsys.errors import InputError, LimitError
+from paramsys.graph.relations import read_relations
+from paramsys.moduli.branching import Node, Outlook, Tree
+from paramsys.moduli.cone import Cone, maximal_cones
+from paramsys.solver.feasibility import decide_relations
+from paramsys.solver.region import Region
+
+
+class DimensionGoal:
+    """|D| has a dimension from `low` to `high`: some cell reaches the first, and none exceeds the second."""
+
+    def __init__(self, catalog: Catalog, low: int, high: float) -> None:
+        rows = catalog._contents.rows
+        tops = rows.dimension + rows.s
+        self.low, self.high = low, high
+        self.is_impossible = high < least_dimension(catalog) or low > tops.max(initial=-1)
+        self._needs_cell = low > least_dimension(catalog)
+        self._is_enough, self._is_too_high = (tops >= low) & (tops <= high) & self._needs_cell, tops > high
+        self.is_relevant = self._is_enough | self._is_too_high
+
+    def bind(self, tree: Tree) -> None:
+        """Take the cones of a tree that has all the relevant cells."""
+        self._enough = tree.per_cone(self._is_enough.astype(np.int64)) > 0
+        self._too_high = tree.per_cone(self._is_too_high.astype(np.int64)) > 0
+
+    def is_lost(self, outlook: Outlook) -> bool:
+        """Whether no metric of the node can meet the goal."""
+        may_reach = (self._enough & (outlook.is_sure | outlook.is_open)).any()
+        return bool((self._too_high & outlook.is_sure).any() or (self._needs_cell and not may_reach))
+
+    def next_step(self, outlook: Outlook) -> tuple[int, list[int]] | None:
+        """A wall to branch on and its signs, the most promising first; None where the whole node meets the goal."""
+        is_wanted = self._needs_cell and not (self._enough & outlook.is_sure).any()
+        cones = np.flatnonzero(outlook.is_open & (self._enough if is_wanted else self._too_high))
+        if not len(cones):
+            return None
+        wall, side = divmod(int(outlook.next_literal[cones[outlook.n_unknown[cones].argmin()]]), 3)
+        return wall, sorted((1, -1, 0), key=lambda sign: (sign == side - 1) != is_wanted)
+
+
+def least_dimension(catalog: Catalog) -> int:
+    """A bound for every metric: the dimension is at least the rank, which Riemann-Roch bounds."""
+    genus = catalog.skeleton.genus
+    is_canonical = catalog.divisor == catalog.skeleton.canonical_divisor()
+    return max(-1, catalog.divisor.degree - genus + is_canonical)
+
+
+def require_dimension(dimension: Any) -> int:
+    """A user's dimension of |D|."""
+    if isinstance(dimension, bool) or not isinstance(dimension, Integral) or dimension < -1:
+        raise InputError(f"dimension must be an integer, from -1 for an empty |D|, not {dimension!r}")
+    return int(dimension)
+
+
+def explore(catalog: Catalog, goal: DimensionGoal, regions: Iterable[Region]) -> Iterator[tuple[Region, bool]]:
+    """Each node that is not lost, depth first, and whether all its metrics meet the goal, which makes it a leaf."""
+    if goal.is_impossible:
+        return
+    tree = Tree(catalog, goal.is_relevant)
+    goal.bind(tree)
+    for region in regions:
+        stack: list[Node] = [tree.root(region)]
+        while stack:
+            node = stack.pop()
+            outlook = tree.outlook(node)
+            if goal.is_lost(outlook):
+                continue
+            step = goal.next_step(outlook)
+            yield node.region, step is None
+            if step is not None:
+                children = tree.children(node, step[0])
+                stack += [children[sign] for sign in reversed(step[1]) if sign in children]
+
+
+def dimension_locus(
+    catalog: Catalog, dimension: int, *, at_least: bool = False, where: Any = None, max_steps: int = 20_000
+) -> list[Cone]:
+    """Cones whose union is the metrics at which |D| has this dimension, or with `at_least` no less.
+
+    >>> import paramsys as ps
+    >>> dimension_locus(ps.get_catalog("020", {0: 1, 1: 1}), 1)
+    [<Cone of dimension 6: every metric>]
+    """
+    contents, dimension = require_catalog(catalog)._contents, require_dimension(dimension)
+    skeleton, m = catalog.skeleton, len(catalog.skeleton.edges)
+    family = [*contents.problem.family, *read_relations(where, skeleton.edge_names)]
+    tops: Array = contents.rows.dimension + contents.rows.s
+    too_many = LimitError(
+        f"the locus takes more than {max_steps:,} steps; raise max_steps=, or restrict it with where="
+    )
+    if at_least or dimension >= tops.max(initial=-1):
+        if dimension <= least_dimension(catalog):
+            stated = [family]
+        else:
+            cones = Tree(catalog, tops >= dimension).cones
+            if cones.n_cones > max_steps:
+                raise too_many
+            stated = [[*family, *cones.relations(cone)] for cone in range(cones.n_cones)]
+        return maximal_cones([Cone(skeleton, r) for r in stated if decide_relations(r, m).witness is not None])
+    locus = []
+    nodes = explore(catalog, DimensionGoal(catalog, dimension, dimension), Region.faces(family, m))
+    for count, (region, is_leaf) in enumerate(nodes):
+        if count == max_steps:
+            raise too_many
+        if is_leaf:
+            locus.append(Cone(skeleton, region.relations, region.point))
+    return locus

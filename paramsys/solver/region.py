@@ -1,0 +1,118 @@
+"""Relatively open cones of metrics, which a wall cuts into three more of the same kind."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from paramsys.graph.linear_algebra import dot, kernel_basis, reduce_form, row_basis
+from paramsys.graph.numbers import primitive
+from paramsys.graph.relations import Comparison, Relation
+from paramsys.solver.feasibility import decide_relations
+
+Form = tuple[int, ...]
+
+
+def nudged(vectors: Sequence[Sequence[int]], norm: int) -> Form:
+    """The first vector, moved a little along the second, far less along the third, and so on.
+
+    A form whose absolute coefficients sum to at most `norm` has there its first non-zero sign on the vectors.
+    """
+    base = 2 * norm * max((abs(x) for vector in vectors for x in vector), default=1) + 1
+    point = [0] * len(vectors[0])
+    for vector in vectors:
+        point = [base * x + y for x, y in zip(point, vector, strict=True)]
+    return tuple(primitive(point))
+
+
+@dataclass(frozen=True)
+class Region:
+    """The positive lengths where `equations` vanish and `positives` are > 0. `point` is one of them."""
+
+    equations: tuple[Form, ...]
+    positives: tuple[Form, ...]
+    point: Form
+
+    @staticmethod
+    def faces(relations: Iterable[Relation], n_edges: int) -> Iterator[Region]:
+        """Regions that partition the metrics that satisfy these relations. The first is dense in them."""
+        relations = list(relations)
+        point = decide_relations(relations, n_edges).witness
+        if point is None:
+            return
+        weak = [r for r in relations if r.comparison in (Comparison.LE, Comparison.GE)]
+        if weak:
+            rest = [r for r in relations if r != weak[0]]
+            for comparison in (Comparison(weak[0].comparison & ~Comparison.EQ), Comparison.EQ):
+                yield from Region.faces([*rest, Relation(weak[0].form, comparison)], n_edges)
+            return
+        equations = [r.form for r in relations if r.comparison is Comparison.EQ]
+        yield Region._of(equations, [r.oriented for r in relations if r.comparison is not Comparison.EQ], point)
+
+    @staticmethod
+    def _of(equations: Iterable[Sequence[int]], positives: Iterable[Sequence[int]], point: Sequence[int]) -> Region:
+        basis = row_basis(equations)
+        reduced = dict.fromkeys(tuple(reduce_form(form, basis)) for form in positives)
+        return Region(tuple(map(tuple, basis)), tuple(reduced), tuple(point))
+
+    @property
+    def dimension(self) -> int:
+        """The dimension of its span."""
+        return len(self.point) - len(self.equations)
+
+    @cached_property
+    def directions(self) -> list[list[int]]:
+        """A basis of its span."""
+        return kernel_basis(self.equations, len(self.point))
+
+    @property
+    def relations(self) -> list[Relation]:
+        """Its conditions; some may be redundant."""
+        return [
+            *(Relation(form, Comparison.EQ) for form in self.equations),
+            *(Relation(form, Comparison.GT) for form in self.positives),
+        ]
+
+    def generic_point(self, norm: int, then: Sequence[Sequence[int]] = ()) -> Form:
+        """A point on no wall of at most this norm that cuts the region; `then` moves it on, by far less."""
+        return nudged([self.point, *self.directions, *then], max(norm, self._norm))
+
+    def split(self, form: Sequence[int]) -> dict[int, Region]:
+        """The part of the region for each sign that the form takes on it: one part, or all three."""
+        rest = reduce_form(form, self.equations)
+        if not any(rest):
+            return {0: self}
+        sides = {1: tuple(rest), -1: tuple(-c for c in rest)}
+        value = dot(rest, self.point)
+        if value == 0:
+            step = next(direction for direction in self.directions if dot(rest, direction))
+            step = step if dot(rest, step) > 0 else [-x for x in step]
+            points = {0: self.point, **{s: nudged([self.point, [s * x for x in step]], self._norm) for s in sides}}
+        else:
+            own = 1 if value > 0 else -1
+            if sides[own] in self.positives or min(sides[own]) >= 0:
+                return {own: self}
+            other = decide_relations([*self.relations, Relation(sides[-own], Comparison.GT)], len(rest)).witness
+            if other is None:
+                return {own: self}
+            between = [abs(dot(rest, other)) * x + abs(value) * y for x, y in zip(self.point, other, strict=True)]
+            points = {own: self.point, -own: other, 0: tuple(primitive(between))}
+        parts = {s: Region(self.equations, (*self.positives, side), points[s]) for s, side in sides.items()}
+        return {**parts, 0: Region._of([*self.equations, rest], self.positives, points[0])}
+
+    def outside(self, relations: Iterable[Relation]) -> Iterator[Region]:
+        """Regions that partition what is left after the metrics that satisfy all these relations are taken out."""
+        inside = self
+        for relation in relations:
+            parts = inside.split(relation.form)
+            kept = [parts.pop(sign) for sign in list(parts) if relation.comparison.allows(sign)]
+            yield from parts.values()
+            if not kept:
+                return
+            # A weak relation keeps a side and its wall. Callers pass one only where the region obeys it already.
+            (inside,) = kept
+
+    @cached_property
+    def _norm(self) -> int:
+        return max((sum(map(abs, form)) for form in self.positives), default=1)
