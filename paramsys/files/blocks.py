@@ -1,0 +1,236 @@
+"""Reads a table of metrics in blocks of raw cells, in bounded memory, from each format."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from itertools import chain, islice
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from paramsys._arrays import Array
+from paramsys.errors import InputError, MetricError, ParamsysError
+from paramsys.files.header import HEAD_ROWS, Header, find_header, n_edges_named, named_header
+from paramsys.files.json_rows import json_rows
+from paramsys.files.json_text import is_json
+from paramsys.files.numerals import is_number
+from paramsys.files.rows import (
+    DELIMITERS,
+    SPACES,
+    OpenQuoteError,
+    Row,
+    is_comment,
+    sheets,
+    split_rows,
+    stated_delimiter,
+)
+from paramsys.files.source import Source
+from paramsys.files.text import BLANKS, pieces
+
+_BLOCK_CELLS = 1 << 21
+_PYTHON_CELLS = 1 << 19
+_HEAD_CHARACTERS = 1 << 18
+
+
+@dataclass
+class Block:
+    """Consecutive rows, as one Arrow array for each column of the header."""
+
+    numbers: Array
+    columns: list[Any]
+    faults: list[tuple[int, str]] = field(default_factory=list)
+    """The rows that are left out, each with the rest of a sentence that begins with its number."""
+
+
+@dataclass
+class RawTable:
+    """The header of a table and its blocks, of which there may be none."""
+
+    header: Header
+    blocks: Iterator[Block]
+    delimiter: str | None = None
+
+
+def raw_table(source: Source, names: Sequence[str], encoding: str | None) -> RawTable:
+    """The table in a source of any kind, with the columns of these edges found."""
+    if source.kind == "parquet":
+        return _parquet(source, names)
+    if source.kind == "xlsx":
+        return _workbook(source, names)
+    texts = pieces(source, encoding)
+    line, text = next(texts, (1, ""))
+    if is_json(text, source.suffix):
+        header, rows = json_rows(chain([(line, text)], texts), names)
+        return RawTable(header, _blocks_of(rows, header))
+    delimiter, text = stated_delimiter(text)
+    delimiter = delimiter or max(DELIMITERS, key=lambda candidate: _fitness(_head(text, candidate), names))
+    header = find_header(_head(text, delimiter), names)
+    data = "".join(text.split("\n", header.first_row - 1)[header.first_row - 1 :])
+    return RawTable(header, _delimited(chain([(header.first_row, data)], texts), delimiter, header), delimiter)
+
+
+def _head(text: str, delimiter: str) -> list[Row]:
+    rows: list[Row] = []
+    with suppress(InputError):  # the rows before the fault serve here, and the full reading reports it
+        for row in islice(split_rows(text[: text.find("\n", _HEAD_CHARACTERS) + 1 or None], delimiter), HEAD_ROWS):
+            # NumPy's "# a b c" names three columns.
+            rows.append(Row(row.number, ["#" + row.cells[1], *row.cells[2:]]) if _is_bare(row, delimiter) else row)
+    return rows
+
+
+def _is_bare(row: Row, delimiter: str) -> bool:
+    return delimiter == SPACES and row.cells[0] == "#" and len(row.cells) > 1
+
+
+def _fitness(rows: list[Row], names: Sequence[str]) -> tuple[int, ...]:
+    """Larger for the delimiter under which the rows look more like metrics."""
+    sample = rows[-10:]
+    n_numbers = [sum(map(is_number, row.cells)) for row in sample]
+    is_cut = any(cell.endswith((",", ";")) for row in sample[-1:] for cell in row.cells)
+    named = max(
+        (n_edges_named(row.cells, names) for row in rows if len(row.cells) <= 2 * len(rows[-1].cells)), default=0
+    )
+    if named == len(names):
+        return True, named  # of several that show the whole header, the first is the narrowest
+    return not is_cut, named, n_numbers.count(len(names)), sum(n_numbers)
+
+
+def _delimited(texts: Iterator[tuple[int, str]], delimiter: str, header: Header) -> Iterator[Block]:
+    for line, text in texts:
+        while text:
+            try:
+                block = _clean_block(text, line, delimiter, header)
+                blocks = [block] if block else list(_blocks_of(split_rows(text, delimiter, line), header))
+            except OpenQuoteError:
+                # A quoted cell may go on in the next piece.
+                if (following := next(texts, None)) is None:
+                    raise
+                text += following[1]
+            else:
+                yield from blocks
+                break
+
+
+def _clean_block(text: str, line: int, delimiter: str, header: Header) -> Block | None:
+    """Arrow's reading, where each line is one full row; otherwise None, and Python reads the text."""
+    from pyarrow import csv
+
+    keys = [str(j) for j in range(len(header.headings))]
+    if delimiter == SPACES and ("\t" in text or "  " in text or " \n" in text or "\n " in text or text[0] == " "):
+        return None
+    if '"' in text and (' "' in text or text.count('"') % 2):
+        return None
+    try:
+        table = csv.read_csv(
+            pa.BufferReader(text.encode()),
+            csv.ReadOptions(column_names=keys, use_threads=False, block_size=4 * len(text) + 16),
+            csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False, newlines_in_values=True),
+            csv.ConvertOptions(column_types=dict.fromkeys(keys, pa.string()), check_utf8=False),
+        )
+    except pa.ArrowInvalid:
+        return None
+    if len(table) != text.count("\n"):
+        return None
+    columns = [column.combine_chunks() for column in table.columns]
+    if not text.isascii() or any(blank in text for blank in " \t\x0b\x0c" if blank != delimiter) or '"' in text:
+        columns = [pc.utf8_trim(column, BLANKS) for column in columns]
+    is_filled = [pc.binary_length(column).to_numpy() > 0 for column in columns]
+    if any(is_filled[j].any() for j in _unheaded(header)):
+        return None
+    if "#" in text and 0 not in header.labels.values():
+        return None
+    numbers, is_kept = np.arange(line, line + len(table)), np.any(is_filled, axis=0)
+    if is_kept.all():
+        return Block(numbers, columns)
+    return Block(numbers[is_kept], [column.filter(is_kept) for column in columns])
+
+
+def _unheaded(header: Header) -> set[int]:
+    return set(range(len(header.headings))) - {*header.edges, *header.labels.values()}
+
+
+def _blocks_of(rows: Iterable[Row | tuple[int, str]], header: Header) -> Iterator[Block]:
+    """Blocks of the rows that fit the header. An item whose cells are one text is a fault already."""
+    width, unheaded = len(header.headings), _unheaded(header)
+    has_label_first = 0 in header.labels.values()
+    rows = iter(rows)
+    while some := list(islice(rows, max(1, _PYTHON_CELLS // max(1, width)))):
+        numbers, kept, faults = [], [], []
+        for number, cells in some:
+            if isinstance(cells, str):
+                faults.append((number, cells))
+            elif is_comment(cells[0]) and not (has_label_first and len(cells) >= width):
+                continue
+            elif fault := _misfit(cells, header, unheaded):
+                faults.append((number, fault))
+            else:
+                numbers.append(number)
+                kept.append(cells if len(cells) == width else (cells + [""] * width)[:width])
+        columns = [pa.array([cells[j] for cells in kept], pa.string()) for j in range(width)]
+        yield Block(np.array(numbers, np.int64), columns, faults)
+
+
+def _misfit(cells: list[str], header: Header, unheaded: set[int]) -> str | None:
+    width = len(header.headings)
+    for j in chain(unheaded, range(width, len(cells))):
+        if j < len(cells) and cells[j]:
+            return (
+                f", column {j + 1}: {cells[j]!r} stands in a column that the table does not have. "
+                "Is a delimiter used inside a cell, as in a decimal comma?"
+            )
+    if len(cells) < width and any(j >= len(cells) for j in header.labels.values()) and not header.may_end_early:
+        return f": it has {len(cells)} cells, but the table has {width} columns"
+    for edge, j in enumerate(header.edges):
+        if j < len(cells) and type(cells[j]) is not str:
+            return f", {header.column(edge)}: {str(cells[j])!r} {cells[j].reason}"  # type: ignore[attr-defined]
+    return None
+
+
+def _workbook(source: Source, names: Sequence[str]) -> RawTable:
+    found: dict[str, RawTable] = {}
+    errors: list[ParamsysError] = []
+    for title, rows in sheets(source).items():
+        if head := list(islice(rows, HEAD_ROWS)):
+            try:
+                header = replace(find_header(head, names), may_end_early=True)
+            except MetricError as error:
+                errors.append(error)
+                continue
+            data = chain([row for row in head if row.number >= header.first_row], rows)
+            found[title] = RawTable(header, _blocks_of(data, header))
+    if not found:
+        raise errors[0] if errors else MetricError("it is empty")
+    if len(found) > 1:
+        raise MetricError(f"the sheets {', '.join(map(repr, found))} all hold metrics; save one as a file of its own")
+    if errors:
+        warnings.warn(f"{source.name}: only the sheet {next(iter(found))!r} is read", stacklevel=2)
+    return next(iter(found.values()))
+
+
+def _parquet(source: Source, names: Sequence[str]) -> RawTable:
+    import pyarrow.parquet as pq
+
+    try:
+        file = pq.ParquetFile(source.stream, buffer_size=1 << 20, pre_buffer=False)
+    except pa.ArrowException as error:
+        raise InputError(f"it is not a readable Parquet file ({error})") from None
+    schema = file.schema_arrow
+    header = named_header([name.strip(BLANKS) for name in schema.names], names)
+
+    def blocks() -> Iterator[Block]:
+        start = 1
+        if not file.metadata.num_rows:
+            yield Block(np.arange(0), [pa.array([], column.type) for column in schema])
+        try:
+            for batch in file.iter_batches(max(1, _BLOCK_CELLS // len(schema)), use_threads=False):
+                yield Block(np.arange(start, start + len(batch)), list(batch.columns))
+                start += len(batch)
+        except pa.ArrowException as error:
+            raise InputError(f"row {start}: the Parquet file is damaged ({error})") from None
+
+    return RawTable(header, blocks())

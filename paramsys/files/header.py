@@ -1,0 +1,160 @@
+"""Finds which columns of a table hold which edges, from its first rows."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from paramsys.errors import MetricError
+from paramsys.files.numerals import is_number
+from paramsys.files.rows import Row, is_comment, without_end
+from paramsys.files.text import heading_key
+
+HEAD_ROWS = 200
+"""How many rows are searched for the header."""
+INDEX = "index"
+_UNNAMED = re.compile(r"|Unnamed: \d+|__index_level_0__")
+
+
+@dataclass(frozen=True)
+class Header:
+    """The columns of a table. One that is neither an edge nor a label has no heading and must stay empty."""
+
+    headings: list[str]
+    edges: list[int]
+    """The column of each edge."""
+    labels: dict[str, int]
+    first_row: int = 0
+    """The number of the row at which the data begin."""
+    is_written: bool = True
+    """Whether the headings stand in the file."""
+    may_end_early: bool = False
+    """Whether a row can omit its last labels, as in a worksheet. In text that is a sign of a lost cell."""
+
+    @property
+    def has_index(self) -> bool:
+        """Whether the first column is the unnamed one that pandas and R write."""
+        return self.is_written and self.labels.get(INDEX) == 0 and bool(_UNNAMED.fullmatch(self.headings[0]))
+
+    def column(self, edge: int) -> str:
+        """What a message calls the column of an edge."""
+        position = self.edges[edge]
+        return f"column {self.headings[position]!r}" if self.is_written else f"column {position + 1}"
+
+
+def n_edges_named(cells: Sequence[str], names: Sequence[str]) -> int:
+    """How many of the edges have a heading among these cells."""
+    keys = set(map(heading_key, _uncommented(cells)))
+    return sum(heading_key(name) in keys for name in names)
+
+
+def named_header(headings: Sequence[str], names: Sequence[str], first_row: int = 0) -> Header:
+    """The columns under these headings. Headings that count from 0, as pandas writes them, are in edge order."""
+    headings = list(headings)
+    if (start := _counting_start(headings, len(names))) is not None and n_edges_named(headings, names) < len(names):
+        edges = list(range(start, start + len(names)))
+    else:
+        edges = [_column_of(name, headings, names) for name in names]
+    labels: dict[str, int] = {}
+    for position, heading in enumerate(headings):
+        if position not in edges:
+            if _UNNAMED.fullmatch(heading):
+                heading = f"column_{position + 1}" if position else INDEX
+            labels[unused(heading, [*labels, *names])] = position
+    return Header(headings, edges, labels, first_row)
+
+
+def find_header(rows: Sequence[Row], names: Sequence[str]) -> Header:
+    """The columns of a table that may have a title, and may have no header."""
+    if not rows:
+        raise MetricError("it is empty")
+    counts = [n_edges_named(row.cells, names) for row in rows]
+    position = counts.index(max(counts))
+    if max(counts) < len(names):
+        position = next((i for i, row in enumerate(rows) if _is_header(row, counts[i], max(counts), names)), -1)
+    if position < 0:
+        return _without_header(rows, names)
+    number, cells = rows[position]
+    for row in rows[:position]:
+        if not is_comment(row.cells[0]) and sum(map(is_number, row.cells)) >= max(2, len(names)):
+            raise MetricError(f"row {row.number} holds numbers, but stands above the header in row {number}")
+    try:
+        header = named_header(_uncommented(cells), names, number + 1)
+    except MetricError as error:
+        raise MetricError(f"row {number}: {error}", error.edge, number) from None
+    used = {j for row in rows[position:] for j, cell in enumerate(row.cells) if cell}
+    labels = {label: j for label, j in header.labels.items() if j in used}
+    return Header(header.headings, header.edges, labels, number + 1)
+
+
+def unused(name: str, taken: Sequence[str]) -> str:
+    """The name, with a number after it where it is taken."""
+    candidates = (name, *(f"{name}_{i}" for i in range(2, len(taken) + 3)))
+    return next(candidate for candidate in candidates if candidate not in taken)
+
+
+def _uncommented(cells: Sequence[str]) -> list[str]:
+    """NumPy writes its header as a comment."""
+    if cells and re.match(r"#\s*\w", cells[0]):
+        return [cells[0][1:].strip(), *cells[1:]]
+    return list(cells)
+
+
+def _counting_start(cells: Sequence[str], n_edges: int) -> int | None:
+    start = cells.index("0") if "0" in cells else 0
+    is_counting = list(cells[start : start + n_edges]) == list(map(str, range(n_edges)))
+    return start if is_counting and not any(map(is_number, [*cells[:start], *cells[start + n_edges :]])) else None
+
+
+def _is_header(row: Row, count: int, most: int, names: Sequence[str]) -> bool:
+    """Whether a row that lacks some edge is a header all the same."""
+    if _counting_start(row.cells, len(names)) is not None:
+        return True
+    is_text = not any(is_number(cell) and cell[0].isdigit() for cell in row.cells)
+    return 0 < count == most and is_text and not is_comment(row.cells[0])
+
+
+def _column_of(name: str, headings: list[str], names: Sequence[str]) -> int:
+    found = [j for j, heading in enumerate(headings) if heading == name]
+    if not found and sum(heading_key(other) == heading_key(name) for other in names) == 1:
+        found = [j for j, heading in enumerate(headings) if heading_key(heading) == heading_key(name)]
+    if len(found) > 1:
+        raise MetricError(f"edge {name!r} has more than one column: {' and '.join(str(j + 1) for j in found)}", name)
+    if not found:
+        raise MetricError(
+            f"edge {name!r} has no column. The edges are {', '.join(names)}; the columns are {', '.join(headings)}.",
+            name,
+        )
+    return found[0]
+
+
+def _without_header(rows: Sequence[Row], names: Sequence[str]) -> Header:
+    rows = [row for row in rows if not is_comment(row.cells[0])] or rows
+    width = Counter(len(without_end(row.cells)) for row in reversed(rows)).most_common(1)[0][0]
+    start = next((i for i, row in enumerate(rows) if not _is_title(row, width)), 0)
+    data, advice = rows[start:], f"Add a header that names the edges: {', '.join(names)}."
+    first = data[0]
+    if not any(map(is_number, first.cells)) and len(names) > 1:
+        raise MetricError(
+            f"row {first.number}: edge {names[0]!r} has no column. The edges are {', '.join(names)}; the columns "
+            f"are {', '.join(first.cells)}.",
+            names[0],
+        )
+    edges = list(range(width))
+    if width > len(names):
+        edges = [j for j in edges if any(is_number(row.cells[j]) for row in data if j < len(row.cells))]
+    if len(edges) != len(names):
+        raise MetricError(
+            f"row {first.number}: there is no header, and {len(edges)} columns of numbers for {len(names)} edges. "
+            + advice
+        )
+    used = {j for row in data for j, cell in enumerate(row.cells[:width]) if cell}
+    labels = {f"column_{j + 1}": j for j in sorted(used - set(edges))}
+    return Header([""] * width, edges, labels, first.number, is_written=False)
+
+
+def _is_title(row: Row, width: int) -> bool:
+    cells = [cell for cell in row.cells if cell]
+    return len(without_end(row.cells)) != width and 2 * sum(map(is_number, cells)) <= len(cells) - is_number(cells[0])

@@ -1,0 +1,90 @@
+"""Reads metrics in JSON Lines or a JSON array as rows of text."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import chain, islice
+from typing import Any
+
+from paramsys.errors import InputError, MetricError
+from paramsys.files.header import Header, named_header
+from paramsys.files.json_text import Numeral, parse_json
+from paramsys.files.rows import Row
+from paramsys.files.text import BLANKS
+
+_HEAD_RECORDS = 10_000
+_METRIC_KEYS = ("metric", "lengths")
+
+
+def json_rows(texts: Iterator[tuple[int, str]], names: Sequence[str]) -> tuple[Header, Iterator[Row | tuple[int, str]]]:
+    """The header, from the keys of the first records, and each record as a row or else a fault."""
+    records = ((number, _flat(record, names)) for number, record in _records(texts))
+    head = list(islice(records, _HEAD_RECORDS))
+    counts = Counter(key for _, record in head if isinstance(record, dict) for key in record)
+    header = named_header(list(counts) or names, names)
+    keys = header.headings
+
+    def rows() -> Iterator[Row | tuple[int, str]]:
+        for number, record in chain(head, records):
+            if isinstance(record, str):
+                yield number, record
+            elif unknown := record.keys() - keys:
+                yield number, f": the key {min(unknown)!r} is in none of the first {_HEAD_RECORDS:,} rows"
+            else:
+                yield Row(number, [_text(record.get(key)) for key in keys])
+
+    return header, rows()
+
+
+def _records(texts: Iterator[tuple[int, str]]) -> Iterator[tuple[int, Any]]:
+    line, text = next(texts)
+    if not text.strip():
+        raise MetricError("it is empty")
+    # An array of records, or one value spread over lines, is a single document.
+    if re.match(r"\s*(\[\s*[\[\]{]|[\[{][ \t]*\n)", text):
+        document = parse_json(text + "".join(more for _, more in texts))
+        is_many = isinstance(document, list) and all(isinstance(item, list | dict) for item in document[:1])
+        yield from enumerate(document if is_many else [document], 1)
+        return
+    for first, lines in chain([(line, text)], texts):
+        for number, one in enumerate(lines.split("\n"), first):
+            if one := one.strip(BLANKS):
+                try:
+                    yield number, parse_json(one, None)
+                except InputError as error:
+                    yield number, error
+
+
+def _flat(record: Any, names: Sequence[str]) -> dict[str, Any] | str:
+    """A record with a key for each edge, or what is wrong with it."""
+    if isinstance(record, InputError):
+        return f": {record}"
+    if isinstance(record, list):
+        if len(record) != len(names):
+            return f": expected {len(names)} lengths ({', '.join(names)}), but got {len(record)}"
+        return dict(zip(names, record, strict=True))
+    if not isinstance(record, dict):
+        return ": a metric is a list of lengths or an object with a key for each edge"
+    for key in _METRIC_KEYS:
+        if isinstance(record.get(key), list | dict) and record.keys().isdisjoint(names):
+            inner = _flat(record.pop(key), names)
+            return inner if isinstance(inner, str) else record | inner
+    return record
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, str):
+        text = value.strip(BLANKS)
+        return text if text.isascii() else text.encode(errors="backslashreplace").decode()  # a lone surrogate
+    return "" if value is None else _dumped(value)
+
+
+def _dumped(value: Any) -> str:
+    if isinstance(value, list):
+        return f"[{', '.join(map(_dumped, value))}]"
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{json.dumps(key)}: {_dumped(item)}" for key, item in value.items()) + "}"
+    return value if isinstance(value, Numeral) else json.dumps(value)

@@ -1,0 +1,174 @@
+"""Reads a file of metrics: as a stream of parts, or whole."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from collections.abc import Callable, Generator, Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from paramsys._arrays import Array
+from paramsys.errors import InputError, MetricError, ParamsysError, UndecidedSignError
+from paramsys.files.blocks import Block, RawTable, raw_table
+from paramsys.files.header import INDEX, Header
+from paramsys.files.machine_numbers import as_lengths, machine_numbers, observe
+from paramsys.files.numerals import Spelling
+from paramsys.files.source import located, name_of, opened
+from paramsys.graph.numbers import Number
+from paramsys.graph.skeleton import Skeleton, as_skeleton, read_length
+
+_MEMO_CELLS = 1 << 16
+
+
+@dataclass
+class Part:
+    """Consecutive metrics of a file. The frames are indexed by the numbers of their rows there."""
+
+    numbers: Array
+    labels: dict[str, Any]
+    """An Arrow array for each column that is not an edge, in step with `numbers`."""
+    machine: pd.DataFrame
+    """The metrics that int64 and float64 hold exactly."""
+    exact: pd.DataFrame
+    """The others. They are kept apart, since one of them would slow down a whole batch."""
+    errors: list[ParamsysError]
+    """One for each bad row, in their order."""
+
+
+def read_metrics(
+    path: str | os.PathLike[str],
+    skeleton: Any,
+    *,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    on_bad_row: Callable[[ParamsysError], object] | None = None,
+) -> pd.DataFrame:
+    """The metrics of a CSV, TSV, Parquet, JSON, JSON Lines or xlsx file, or of standard input for "-".
+
+    The columns that are not edges come first, and then one for each edge of the skeleton, with no digit lost.
+    With `on_bad_row`, a bad row is left out and its error, whose `row` is its number in the file, is passed
+    to that function.
+    """
+    skeleton = as_skeleton(skeleton)
+    labels, lengths = [], []
+    for part in metric_parts(path, skeleton, encoding, decimal):
+        for error in part.errors:
+            if on_bad_row is None:
+                raise error
+            on_bad_row(error)
+        frames = [frame for frame in (part.machine, part.exact) if len(frame)]
+        lengths += frames or [part.machine]
+        columns = {name: column.to_pandas(integer_object_nulls=True).array for name, column in part.labels.items()}
+        labels.append(pd.DataFrame(columns, index=part.numbers))
+    lengths = [frame for frame in lengths if len(frame)] or lengths[:1]
+    joined = {name: _joined([frame[name] for frame in lengths]) for name in skeleton.edge_names}
+    metrics = pd.DataFrame(joined).sort_index()
+    return pd.concat([pd.concat(labels).loc[metrics.index], metrics], axis=1).reset_index(drop=True)
+
+
+def metric_parts(
+    path: Any, skeleton: Skeleton, encoding: str | None, decimal: str | None
+) -> Generator[Part, None, None]:
+    """The parts of a file, of which there is at least one. All have the same labels."""
+    name = name_of(path)
+    if not skeleton.edges:
+        raise MetricError("the graph has no edges, so it has just one metric")
+    with located(name), opened(path) as source:
+        table = raw_table(source, skeleton.edge_names, encoding)
+        reader = _Reader(name, skeleton, table.header, Spelling(decimal, table.delimiter))
+        for block in _at_least_one(table):
+            yield reader.part(block)
+
+
+def row_error(file: str, row: int, rest: str, kind: type[ParamsysError] = MetricError) -> ParamsysError:
+    """An error that begins with the file and the row."""
+    error = kind(f"{file}, row {row}{rest}")
+    error.__dict__.update(row=row)
+    return error
+
+
+def _at_least_one(table: RawTable) -> Iterator[Block]:
+    nothing = Block(np.arange(0), [pa.array([], pa.string())] * len(table.header.headings))
+    yield next(table.blocks, nothing)
+    yield from table.blocks
+
+
+def _joined(columns: list[pd.Series]) -> pd.Series:
+    """pandas would turn large integers into floats where it joins the two."""
+    kinds = {column.dtype.kind for column in columns}
+    if kinds == {"i", "f"} and all(column.max() < 2**53 for column in columns if column.dtype.kind == "i"):
+        return pd.concat([column.astype(np.float64) for column in columns])
+    return pd.concat(columns if len(kinds) == 1 else [column.astype(object) for column in columns])
+
+
+class _Reader:
+    def __init__(self, file: str, skeleton: Skeleton, header: Header, spelling: Spelling) -> None:
+        self._file, self._names, self._header, self._spelling = file, skeleton.edge_names, header, spelling
+        self._labels = dict(header.labels)
+        self._is_first = True
+        self._next_index: int | None = None
+        self._read_text = lru_cache(_MEMO_CELLS)(read_length)
+
+    def part(self, block: Block) -> Part:
+        self._leave_out_counter(block)
+        columns = []
+        for edge, position in enumerate(self._header.edges):
+            with located(self._header.column(edge)):
+                columns.append(as_lengths(block.columns[position]))
+            observe(columns[-1], self._spelling)
+        values, masks = zip(*(machine_numbers(column, self._spelling) for column in columns), strict=True)
+        is_machine = np.all(masks, axis=0)
+        kept = slice(None) if is_machine.all() else is_machine
+        machine = {name: column[kept] for name, column in zip(self._names, values, strict=True)}
+
+        errors = {row: row_error(self._file, row, fault) for row, fault in block.faults}
+        others, exact = np.flatnonzero(~is_machine), {}
+        cells = zip(*(column.take(others).to_pylist() for column in columns), strict=True)
+        for number, row in zip(block.numbers[others].tolist(), cells, strict=True):
+            try:
+                exact[number] = [self._length(number, edge, cell) for edge, cell in enumerate(row)]
+            except ParamsysError as error:
+                errors[number] = error
+        return Part(
+            block.numbers,
+            {name: block.columns[position] for name, position in self._labels.items()},
+            pd.DataFrame(machine, index=block.numbers[kept], copy=False),
+            pd.DataFrame(list(exact.values()), np.array(list(exact), np.int64), list(self._names), dtype=object),
+            [errors[row] for row in sorted(errors)],
+        )
+
+    def _length(self, row: int, edge: int, cell: Any) -> Number:
+        name = self._names[edge]
+        try:
+            if not isinstance(cell, str):
+                return read_length(cell, name)
+            return self._read_text(cell if cell.isdigit() else self._spelling.plain(cell), name)
+        except (InputError, UndecidedSignError) as cause:
+            kind = MetricError if isinstance(cause, InputError) else UndecidedSignError
+            error = row_error(self._file, row, f", {self._header.column(edge)}: {cause}", kind)
+            error.__dict__.update(edge=name)
+            raise error from None
+
+    def _leave_out_counter(self, block: Block) -> None:
+        """An unnamed first column that just counts the rows, as pandas and R write it, is no label."""
+        is_first, self._is_first = self._is_first, False
+        if not self._header.has_index or not (is_first or self._next_index is not None):
+            return
+        column = block.columns[0]
+        start = self._next_index or int(column[:1].to_pylist() == ["1"])
+        is_counting = column.equals(pa.array(np.arange(start, start + len(column))).cast(pa.string()))
+        self._next_index = start + len(column) + len(block.faults) if is_counting else None
+        if is_counting and is_first:
+            del self._labels[INDEX]
+        elif not is_counting and not is_first:
+            warnings.warn(
+                f"{self._file}: the first column has no heading and began as a count of the rows, so it is left "
+                "out, but later it skips. Give it a heading to keep it.",
+                stacklevel=2,
+            )

@@ -1,0 +1,74 @@
+"""Respells numbers that have decimal commas or grouped digits, and refuses those that could mean two things."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+
+from paramsys.errors import InputError
+from paramsys.graph.numbers import to_number
+
+_NUMERAL = re.compile(r"[+-]?[0-9.,' \xa0\u2009\u202f\u2019]*[0-9][.,]?(?:[eE][+-]?[0-9]+)?")
+_SPACED = re.compile(r"[+-]?[1-9][0-9]{0,2}(?:[' \xa0\u2009\u202f\u2019][0-9]{3})+(?![0-9])")
+_GROUPED = {
+    mark: re.compile(rf"[+-]?[1-9][0-9]{{0,2}}(?:[{mark}][0-9]{{3}})+(?:[{other}][0-9]+)?")
+    for mark, other in (".,", ",.")
+}
+AMBIGUOUS = r"^[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
+"""1,234 and 1.234, which are a thousand times larger in one country than in another."""
+
+
+def is_number(text: str) -> bool:
+    """Whether a cell looks like a number, in any spelling."""
+    if _NUMERAL.fullmatch(text):
+        return True
+    try:
+        to_number(text)
+    except InputError:
+        return False
+    return True
+
+
+class Spelling:
+    """How one file writes its decimals: as the user says, or else as its unambiguous numbers show."""
+
+    def __init__(self, decimal: str | None, delimiter: str | None = None) -> None:
+        if decimal not in (None, ".", ","):
+            raise InputError(f"the decimal mark is '.' or ',', not {decimal!r}")
+        self._stated = decimal
+        self._usual = "," if delimiter == ";" else "."
+        self._seen: set[str] = set()
+
+    def observe(self, cells: Iterable[str]) -> None:
+        """Note the decimal marks of some cells."""
+        for cell in cells:
+            if _NUMERAL.fullmatch(cell) and not re.match(AMBIGUOUS, cell):
+                marks = re.findall("[.,]", cell)
+                if marks and marks.count(marks[-1]) == 1:
+                    self._seen.add(marks[-1])
+
+    def is_decimal(self, mark: str) -> bool:
+        """Whether this mark is known to be the decimal one, even before three digits."""
+        return mark == self._stated if self._stated else (self._seen or {self._usual}) == {mark}
+
+    def plain(self, cell: str) -> str:
+        """The cell with a decimal point and no grouping."""
+        if reason := getattr(cell, "reason", None):
+            raise InputError(f"{str(cell)!r} {reason}")
+        if not _NUMERAL.fullmatch(cell):
+            # Within a formula, such as 1,5*pi, a comma can be nothing but a decimal mark.
+            return re.sub(r"(?<=[0-9]),(?=[0-9])", ".", cell) if self.is_decimal(",") else cell
+        if spaced := _SPACED.match(cell):
+            cell = re.sub(r"[^0-9+-]", "", spaced[0]) + cell[spaced.end() :]
+        if re.match(AMBIGUOUS, cell):
+            if self.is_decimal(cell[-4]):
+                return cell.replace(",", ".")
+            if not self._stated:
+                raise InputError(
+                    f"{cell!r} could mean {cell.replace(',', '.')} or {cell[:-4]}{cell[-3:]}; name the decimal mark "
+                    "(--decimal, or decimal= in Python)"
+                )
+        for mark, grouped in _GROUPED.items():
+            if grouped.fullmatch(cell):
+                return cell.replace(mark, "").replace(",", ".")
+        return cell.replace(",", ".") if cell.count(",") == 1 and "." not in cell else cell

@@ -1,0 +1,135 @@
+"""Cuts delimited text and worksheets into numbered rows of text cells."""
+
+from __future__ import annotations
+
+import csv
+import datetime
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+from paramsys.errors import InputError, ParamsysError
+from paramsys.files.source import Source
+from paramsys.files.text import BLANKS
+
+SPACES = " "
+DELIMITERS = ("\t", ";", ",", "|", SPACES)
+_WORD = re.compile(r'"([^"]*)"|(\S+)')
+_STATED_DELIMITER = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
+_COMMENT = re.compile(r"\s*#(?![A-Z/0]+[!?]|N/A|#+[,;\t]|#{2,12}$)")
+_SPREADSHEET_DIGITS = 15
+
+
+class Row(NamedTuple):
+    """The trimmed cells of a row, and its number as an editor or a spreadsheet shows it."""
+
+    number: int
+    cells: list[str]
+
+
+class OpenQuoteError(InputError):
+    """Text that ends inside a quoted cell."""
+
+
+class Unreadable(str):
+    """A cell that is fine as a label, but that must not be taken for a number."""
+
+    reason: str
+
+    @staticmethod
+    def of(text: str, reason: str) -> Unreadable:
+        """The text, with the reason."""
+        cell = Unreadable(text)
+        cell.reason = reason
+        return cell
+
+
+def stated_delimiter(text: str) -> tuple[str | None, str]:
+    """The delimiter that Excel's `sep=;` line states, if any, and the text with that line emptied."""
+    match = _STATED_DELIMITER.match(text)
+    return (match[1], text[match.end() - 1 :]) if match else (None, text)
+
+
+def split_rows(text: str, delimiter: str, first: int = 1) -> Iterator[Row]:
+    """The rows that are not empty. `first` is the number of the first line."""
+    lines = text.split("\n")
+    if delimiter == SPACES:
+        for number, line in enumerate(lines, first):
+            cells = [quoted or bare for quoted, bare in _WORD.findall(line)] if '"' in line else line.split()
+            if any(cells):
+                yield Row(number, cells)
+        return
+    # The reader takes the last, empty line into a cell only where a quote is still open.
+    reader = csv.reader((line + "\n" for line in [*lines, ""]), delimiter=delimiter, skipinitialspace=True)
+    number = first
+    try:
+        for record in reader:
+            if record and reader.line_num > len(lines):
+                raise OpenQuoteError(f"row {number}: a quotation mark is never closed")
+            cells = [cell.strip(BLANKS) for cell in record]
+            if any(cells):
+                yield Row(number, cells)
+            number = first + reader.line_num
+    except csv.Error:
+        raise InputError(f"row {number}: a cell is too long, or a quotation mark is never closed") from None
+
+
+def is_comment(text: str) -> bool:
+    """Whether a row that begins with this is a comment, which a spreadsheet's #DIV/0! or #### is not."""
+    return bool(_COMMENT.match(text))
+
+
+def without_end(cells: list[str]) -> list[str]:
+    """The cells up to the last that is not empty."""
+    end = len(cells)
+    while end and not cells[end - 1]:
+        end -= 1
+    return cells[:end]
+
+
+@contextmanager
+def _workbook_errors() -> Iterator[None]:
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module="openpyxl")  # of styles and extensions that it skips
+            yield
+    except ParamsysError:
+        raise
+    except Exception as error:  # openpyxl passes on whatever its zip and XML readers raise
+        raise InputError(f"it is not a readable xlsx workbook ({error})") from None
+
+
+def sheets(source: Source) -> dict[str, Iterator[Row]]:
+    """The rows of each visible worksheet."""
+    from openpyxl import load_workbook
+
+    with _workbook_errors():
+        values, formulas = (load_workbook(source.stream, read_only=True, data_only=only) for only in (True, False))
+        visible = [sheet for sheet in values.worksheets if sheet.sheet_state == "visible"]
+        return {sheet.title: _sheet_rows(sheet, formulas[sheet.title]) for sheet in visible}
+
+
+def _sheet_rows(values: Any, formulas: Any) -> Iterator[Row]:
+    for sheet in (values, formulas):
+        sheet.reset_dimensions()  # some programs state a smaller size than the sheet has
+    pairs = enumerate(zip(values.values, formulas.values, strict=True), 1)
+    while True:
+        with _workbook_errors():
+            number, pair = next(pairs, (0, ()))
+        if not number:
+            return
+        if cells := without_end(list(map(_cell_text, *pair))):
+            yield Row(number, cells)
+
+
+def _cell_text(value: Any, formula: Any) -> str:
+    if value is None and formula is not None and formula != "":
+        return Unreadable.of(str(formula), "is a formula with no saved value; open the workbook and save it again")
+    if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
+        text = str(value).removesuffix(" 00:00:00")
+        return Unreadable.of(text, "is a date or a time; format the column as text before typing a fraction")
+    if isinstance(value, int | float) and abs(value) >= 10**_SPREADSHEET_DIGITS:
+        return Unreadable.of(str(value), f"may have been rounded to {_SPREADSHEET_DIGITS} digits; store it as text")
+    return "" if value is None else str(value).strip(BLANKS)

@@ -1,0 +1,175 @@
+"""Writes tables as CSV, TSV, Parquet, JSON, JSON Lines or LaTeX, part by part."""
+
+from __future__ import annotations
+
+import json
+import math
+import os
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from itertools import chain
+from typing import IO, Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from paramsys.errors import InputError
+from paramsys.files.atomic import replacing
+from paramsys.files.formats import table_format
+from paramsys.files.header import unused
+from paramsys.graph.numbers import show
+
+_SLICE_ROWS = 1 << 16
+_FORMULA = r"^\s*[=+\-@]|^[\t\r]"
+_SIGNED_NUMBER = r"^[+-]([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?$"
+_LATEX = str.maketrans(
+    {character: "\\" + character for character in "&%$#_{}"}
+    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"}
+    | {"<": r"\textless{}", ">": r"\textgreater{}", "\n": " ", "\r": " "}
+    # At the start of a row, these would be read as arguments of the line break before it.
+    | {"[": "{[}", "*": "{*}"}
+)
+
+
+def write_table(frame: pd.DataFrame, path: str | os.PathLike[str], *, format: str | None = None) -> None:
+    """Write a DataFrame, whole or not at all, in the format that the file's name ends in.
+
+    The formats are "csv", "tsv", "parquet", "json", "jsonl" and "latex" (.tex). An index that has a name, or
+    is not of integers, becomes the first columns. Exact numbers that the format lacks are written as text.
+    """
+    chosen = table_format(path, format)
+    if not isinstance(frame, pd.DataFrame):
+        raise InputError(f"write_table takes a DataFrame, not {type(frame).__name__}")
+    table = arrow_table(frame)
+    with replacing(path) as file:
+        write_parts([table], file, chosen)
+
+
+def arrow_table(frame: pd.DataFrame) -> Any:
+    """The frame, with the index where that says something."""
+    names = [str(name) for name in frame.columns]
+    if len(set(names)) < len(names):
+        raise InputError(f"the column {max(names, key=names.count)!r} is there twice")
+    columns: dict[str, Any] = {}
+    if any(name is not None for name in frame.index.names) or frame.index.dtype.kind not in "iu":
+        for level, name in enumerate(frame.index.names):
+            heading = unused("index" if name is None else str(name), [*names, *columns])
+            columns[heading] = _arrow_column(frame.index.get_level_values(level).to_series())
+    return pa.table(columns | {name: _arrow_column(frame.iloc[:, j]) for j, name in enumerate(names)})
+
+
+def write_parts(parts: Iterable[Any], file: IO[bytes], format: str) -> None:
+    """Write Arrow tables, at least one and all of one schema, as one table."""
+    parts = iter(parts)
+    first = next(parts)
+    if format == "parquet":
+        import pyarrow.parquet as pq
+
+        with pq.ParquetWriter(file, first.schema) as writer:
+            for part in chain([first], parts):
+                writer.write_table(part)
+        return
+    batches = (batch for part in chain([first], parts) for batch in part.to_batches(_SLICE_ROWS) if len(batch))
+    spell = _latex if format == "latex" else _json if format in ("json", "jsonl") else _delimited
+    for data in spell(first.schema, batches, format):
+        file.write(data)
+
+
+def _arrow_column(column: pd.Series) -> Any:
+    # Arrow would round a mix of integers and floats, so it is given only columns of one plain type.
+    kinds = {type(value) for value in column if not _is_missing(value)} if column.dtype == object else set()
+    if len(kinds) <= 1 and kinds <= {int, float, bool, str}:
+        with suppress(pa.ArrowException, OverflowError):
+            return pa.array(column, from_pandas=True)
+    return pa.array([None if _is_missing(value) else _exact_text(value) for value in column], pa.string())
+
+
+def _is_missing(value: Any) -> bool:
+    return value is None or value is pd.NA or value is pd.NaT or (isinstance(value, float) and math.isnan(value))
+
+
+def _exact_text(value: Any) -> str:
+    if isinstance(value, tuple | list):
+        return f"({', '.join(map(_exact_text, value))})"
+    return str(value) if isinstance(value, bool) else show(value)
+
+
+def _is_numeric(kind: Any) -> bool:
+    return bool(pa.types.is_integer(kind) or pa.types.is_floating(kind) or pa.types.is_decimal(kind))
+
+
+def _texts(column: Any) -> Any:
+    try:
+        return column.cast(pa.string()).fill_null("")
+    except pa.ArrowException:
+        return pa.array(["" if value is None else str(value) for value in column.to_pylist()], pa.string())
+
+
+def _lines(cells: Sequence[Any], separator: str, start: str, end: str) -> Any:
+    """The bytes of all the rows, joined by Arrow, which is many times faster than Python."""
+    lines = pc.binary_join_element_wise(start, pc.binary_join_element_wise(*cells, separator), end, "")
+    return lines.buffers()[2][: int(np.frombuffer(lines.buffers()[1], np.int32)[len(lines)])]
+
+
+def _delimited(schema: Any, batches: Iterator[Any], format: str) -> Iterator[Any]:
+    delimiter = "," if format == "csv" else "\t"
+
+    def cells(column: Any) -> Any:
+        texts = _texts(column)
+        if _is_numeric(column.type):
+            return texts
+        # A spreadsheet would run text that begins like a formula, and an apostrophe keeps it text.
+        is_formula = pc.match_substring_regex(texts, _FORMULA)
+        if pc.any(is_formula).as_py():
+            is_formula = pc.and_not(is_formula, pc.match_substring_regex(texts, _SIGNED_NUMBER))
+            texts = pc.if_else(is_formula, pc.binary_join_element_wise("'", texts, ""), texts)
+        quoted = pc.binary_join_element_wise('"', pc.replace_substring(texts, '"', '""'), '"', "")
+        return pc.if_else(pc.match_substring_regex(texts, '[",;\t\r\n]'), quoted, texts)
+
+    yield (delimiter.join(cells(pa.array(schema.names, pa.string())).to_pylist()) + "\n").encode()
+    for batch in batches:
+        yield _lines([cells(column) for column in batch.columns], delimiter, "", "\n")
+
+
+def _json(schema: Any, batches: Iterator[Any], format: str) -> Iterator[Any]:
+    def cells(name: str, column: Any) -> Any:
+        if pa.types.is_integer(column.type):
+            values = column.cast(pa.string()).fill_null("null")
+        else:
+            values = pa.array(map(_json_value, column.to_pylist()), pa.string())
+        return pc.binary_join_element_wise(json.dumps(name, ensure_ascii=False), values, ": ")
+
+    start, end = (",\n{", "}") if format == "json" else ("{", "}\n")
+    is_empty = True
+    for batch in batches:
+        lines = _lines(list(map(cells, schema.names, batch.columns)), ", ", start, end)
+        yield b"[" + lines[1:].to_pybytes() if format == "json" and is_empty else lines
+        is_empty = False
+    if format == "json":
+        yield b"[]\n" if is_empty else b"\n]\n"
+
+
+def _json_value(value: Any) -> str:
+    is_finite = not isinstance(value, float) or math.isfinite(value)
+    return json.dumps(value if is_finite else str(value), ensure_ascii=False, default=str)
+
+
+def _latex(schema: Any, batches: Iterator[Any], format: str) -> Iterator[Any]:
+    def escaped(text: str) -> str:
+        return re.sub("-(?=-)", "-{}", text.translate(_LATEX))
+
+    def cells(column: Any) -> Any:
+        texts = _texts(column)
+        if _is_numeric(column.type):
+            return pc.replace_substring_regex(texts, "^-", "$-$")
+        return pa.array(map(escaped, texts.to_pylist()), pa.string())
+
+    alignment = "".join("r" if _is_numeric(kind) else "l" for kind in schema.types)
+    headings = " & ".join(map(escaped, schema.names))
+    yield f"\\begin{{tabular}}{{{alignment}}}\n\\hline\n{headings} \\\\\n\\hline\n".encode()
+    for batch in batches:
+        yield _lines([cells(column) for column in batch.columns], " & ", "", " \\\\\n")
+    yield b"\\hline\n\\end{tabular}\n"

@@ -1,0 +1,81 @@
+"""Tables out."""
+
+import csv
+import json
+import os
+from fractions import Fraction
+
+import pandas as pd
+import pytest
+import sympy
+
+import paramsys as ps
+
+FRAME = pd.DataFrame({"label": ['a,"b"\nc', "é"], "n": [2**62 + 1, -1], "x": [0.1, 2.5]})
+READERS = {
+    "csv": pd.read_csv,
+    "tsv": lambda path: pd.read_csv(path, sep="\t"),
+    "parquet": pd.read_parquet,
+    "json": lambda path: pd.DataFrame(json.loads(path.read_bytes())),
+    "jsonl": lambda path: pd.DataFrame(map(json.loads, path.read_bytes().splitlines())),
+}
+
+
+@pytest.mark.parametrize("suffix", READERS)
+def test_other_programs_read_it_back(tmp_path, suffix):
+    path = tmp_path / f"table.{suffix}"
+    ps.write_table(FRAME, path)
+    assert READERS[suffix](path).to_dict("list") == FRAME.to_dict("list")
+    ps.write_table(FRAME[:0], path)
+    assert len(READERS[suffix](path)) == 0
+    assert os.listdir(tmp_path) == [path.name]
+
+
+def test_exact_numbers_and_a_labelled_index(tmp_path):
+    values = [Fraction(3, 7), 10**40 + 1, sympy.sqrt(2), 0.5, (1, Fraction(1, 2)), None]
+    ps.write_table(pd.DataFrame({"x": values}, index=list("abcdef")), tmp_path / "t.parquet")
+    frame = pd.read_parquet(tmp_path / "t.parquet")
+    assert frame["x"].fillna("").tolist() == ["3/7", str(10**40 + 1), "sqrt(2)", "0.5", "(1, 1/2)", ""]
+    assert frame["index"].tolist() == list("abcdef")
+
+
+def test_text_stays_text_in_a_spreadsheet(tmp_path):
+    ps.write_table(pd.DataFrame({"=h": ["=1+1", "@A1", "-x", "+1+1", "-3", "a=b"]}), tmp_path / "t.csv")
+    cells = [row[0] for row in csv.reader((tmp_path / "t.csv").read_text().splitlines())]
+    assert cells == ["'=h", "'=1+1", "'@A1", "'-x", "'+1+1", "-3", "a=b"]
+
+
+def test_latex(tmp_path):
+    ps.write_table(pd.DataFrame({"my_label": ["[a] & 5% \\input{x}"], "n": [-1]}), tmp_path / "t.tex")
+    assert (tmp_path / "t.tex").read_text().splitlines() == [
+        r"\begin{tabular}{lr}",
+        r"\hline",
+        r"my\_label & n \\",
+        r"\hline",
+        r"{[}a] \& 5\% \textbackslash{}input\{x\} & $-$1 \\",
+        r"\hline",
+        r"\end{tabular}",
+    ]
+
+
+def test_a_full_disk_leaves_the_old_file(tmp_path, monkeypatch):
+    def fail(descriptor):
+        raise OSError(28, "No space left on device")
+
+    (tmp_path / "t.csv").write_text("old")
+    monkeypatch.setattr(os, "fsync", fail)
+    with pytest.raises(ps.ParamsysError, match="No space left"):
+        ps.write_table(FRAME, tmp_path / "t.csv")
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+def test_bad_arguments(tmp_path):
+    for frame, name, message in [
+        (FRAME, "t.xlsx", "cannot tell the format"),
+        (FRAME, "nowhere/t.csv", "no folder"),
+        ([1], "t.csv", "takes a DataFrame"),
+        (FRAME[["n", "n"]], "t.csv", "twice"),
+    ]:
+        with pytest.raises(ps.InputError, match=message):
+            ps.write_table(frame, tmp_path / name)
+    assert not os.listdir(tmp_path)
