@@ -1,0 +1,6 @@
+"""`python -m paramsys`."""
+
+from paramsys.cli import main
+
+if __name__ == "__main__":
+    main(prog_name="paramsys")

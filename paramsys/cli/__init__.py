@@ -1,0 +1,31 @@
+"""The command line. Its modules import the rest of the package inside their commands, so `--help` is quick."""
+
+import click
+
+from paramsys import __version__
+from paramsys.cli.build import build
+from paramsys.cli.exits import Program
+from paramsys.cli.info import info
+from paramsys.cli.listing import list_all
+from paramsys.cli.plot import plot
+from paramsys.cli.query import query
+from paramsys.cli.verify import verify
+
+__all__ = ["main"]
+
+
+@click.group(
+    cls=Program,
+    commands=[query, build, info, list_all, verify, plot],
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+@click.version_option(__version__, prog_name="paramsys", message="%(prog)s %(version)s")
+def main() -> None:
+    """Exact linear systems |D| on metric graphs.
+
+    \b
+    paramsys query K33 --metric 3,91,96,94,4,92,93,95,5
+    paramsys query K33 --metrics metrics.csv -o results.parquet
+
+    The exit code is 0 on success, 2 for bad input, 3 for a job past a limit, and 1 for any other failure.
+    """

@@ -1,0 +1,104 @@
+"""`paramsys build`."""
+
+from __future__ import annotations
+
+from contextlib import nullcontext
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from paramsys.cli import options
+from paramsys.cli.exits import note
+from paramsys.cli.output import print_json
+
+if TYPE_CHECKING:
+    from paramsys.catalog.problem import Problem
+
+_CELLS_OF_A_LONG_BUILD = 100_000
+
+
+@click.command(short_help="Build the catalog of a divisor in a folder.")
+@options.skeleton
+@click.option("-o", "--output", metavar="DIR", help="The folder: new, empty, or a catalog, which is replaced.")
+@options.divisor
+@options.where
+@click.option("--estimate", is_flag=True, help="Say roughly how large and how long, and write nothing.")
+@options.as_json
+@options.encoding
+@options.decimal
+@options.max_rows
+@options.jobs
+@options.scheduler
+def build(
+    skeleton: str,
+    output: str | None,
+    divisor: str | None,
+    where: tuple[str, ...],
+    estimate: bool,
+    as_json: bool,
+    encoding: str | None,
+    decimal: str | None,
+    max_rows: int | None,
+    jobs: int,
+    scheduler: str | None,
+) -> None:
+    """Build the catalog of SKELETON, a name or a graph file. The same command resumes an unfinished build.
+
+    A file of many graphs gives a catalog for each, in numbered folders inside DIR.
+    """
+    from paramsys._parallel import cluster
+    from paramsys.catalog.problem import Problem
+    from paramsys.cli.subject import read_subjects
+    from paramsys.files.source import located
+
+    if not output and not estimate:
+        raise click.UsageError("give the catalog's folder with -o DIR, or ask for --estimate")
+    subjects = read_subjects(skeleton, encoding, decimal, takes_folder=False)
+    is_many = len(subjects) > 1
+    # All the problems are read first, so that a divisor that fits only some graphs builds none.
+    problems = []
+    for number, subject in enumerate(subjects, 1):
+        with located(f"graph {number}") if is_many else nullcontext():
+            problems.append(Problem.read(subject.skeleton, subject.divisor(divisor), list(where) or None))
+    root = Path(output or "").expanduser()
+    if is_many and not estimate and (root / "_catalog.json").exists():
+        raise click.UsageError(f"{root} is a catalog, so it cannot hold the catalogs of {len(subjects)} graphs")
+
+    results = []
+    with cluster(None if estimate else scheduler):
+        for number, problem in enumerate(problems, 1):
+            folder = root / f"{number:0{len(str(len(problems)))}}" if is_many else root
+            with located(f"graph {number}") if is_many else nullcontext():
+                result, line = _estimated(problem, max_rows) if estimate else _built(problem, folder, max_rows, jobs)
+            results.append({"name": problem.skeleton.name, **result})
+            if not as_json:
+                click.echo(f"{problem.skeleton.name}: {line}")
+    if as_json:
+        print_json(results if is_many else results[0])
+
+
+def _estimated(problem: Problem, max_rows: int | None) -> tuple[dict[str, Any], str]:
+    from paramsys.catalog.build import estimate
+    from paramsys.catalog.plan import plan_build
+
+    found = estimate(plan_build(problem, None, max_rows))
+    return asdict(found), str(found)
+
+
+def _built(problem: Problem, folder: Path, max_rows: int | None, jobs: int) -> tuple[dict[str, Any], str]:
+    from paramsys.catalog.build import build_in_folder
+    from paramsys.catalog.plan import plan_build
+    from paramsys.cli.describe import counted
+
+    # These are the two steps of `Catalog.build`, between which the size is known at no cost.
+    plan = plan_build(problem, None, max_rows)
+    if plan.n_cells >= _CELLS_OF_A_LONG_BUILD:
+        note(
+            f"Building up to {plan.n_cells:,} cells in {counted(len(plan.jobs), 'shard')}. "
+            "If it is interrupted, the same command resumes."
+        )
+    contents = build_in_folder(plan, folder, jobs)
+    result = {"path": str(folder), "n_cells": contents.n_cells, "n_rows": len(contents.rows)}
+    return result, f"{counted(contents.n_cells, 'anchor cell')} in {folder}"

@@ -1,0 +1,97 @@
+"""Turns errors, warnings and signals into one line on standard error and an exit code."""
+
+from __future__ import annotations
+
+import os
+import signal
+import sys
+import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+import click
+
+from paramsys.errors import InputError, LimitError, ParamsysError
+
+FAILURE = 1
+BAD_INPUT = 2
+PAST_LIMIT = 3
+# What a shell reports for a process that the signal killed.
+INTERRUPTED = 130
+CLOSED_PIPE = 141
+TERMINATED = 143
+
+
+def note(message: str) -> None:
+    """Tell the user something that is not part of the result."""
+    click.echo(message, err=True)
+
+
+class Program(click.Group):
+    """A group whose commands end without a traceback."""
+
+    def make_context(self, *args: Any, **kwargs: Any) -> click.Context:
+        with _reported():  # --help and --version print here
+            return super().make_context(*args, **kwargs)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        if sys.stdout is None:  # it was closed before the start
+            sys.stdout = open(os.devnull, "w")  # noqa: SIM115
+        with _reported(), _plain_warnings(), _clean_termination():
+            result = super().invoke(ctx)
+            sys.stdout.flush()
+            return result
+
+
+@contextmanager
+def _reported() -> Iterator[None]:
+    try:
+        yield
+        return
+    except ParamsysError as error:
+        note(f"Error: {error}")
+        code = BAD_INPUT if isinstance(error, InputError) else PAST_LIMIT if isinstance(error, LimitError) else FAILURE
+    except KeyboardInterrupt:
+        note("Interrupted.")
+        code = INTERRUPTED
+    except BrokenPipeError:
+        code = CLOSED_PIPE
+    except OSError as error:
+        note(f"Error: {error.filename}: {error.strerror}" if error.filename else f"Error: {error.strerror or error}")
+        code = FAILURE
+    except MemoryError:
+        note("Error: out of memory")
+        code = FAILURE
+    _flush_or_discard()
+    raise click.exceptions.Exit(code)
+
+
+def _flush_or_discard() -> None:
+    """Python would try a failed standard output again at exit, and complain."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        with suppress(OSError, ValueError):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+@contextmanager
+def _plain_warnings() -> Iterator[None]:
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: note(f"Warning: {message}")
+        yield
+
+
+@contextmanager
+def _clean_termination() -> Iterator[None]:
+    """Inside, SIGTERM unwinds the stack, so that partial files are removed."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    previous = signal.signal(signal.SIGTERM, lambda *_: sys.exit(TERMINATED))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, previous or signal.SIG_DFL)

@@ -1,0 +1,78 @@
+"""`paramsys info`."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from paramsys.cli import options
+from paramsys.cli.output import print_columns, print_fields, print_json
+
+if TYPE_CHECKING:
+    from paramsys.cli.subject import Subject
+
+
+@click.command(short_help="Show a skeleton, a graph file or a catalog.")
+@options.skeleton
+@options.as_json
+@options.encoding
+@options.decimal
+def info(skeleton: str, as_json: bool, encoding: str | None, decimal: str | None) -> None:
+    """Show what is read from SKELETON: a name, a graph file or a catalog folder. Nothing is built.
+
+    The vertices are in the order that --divisor follows, and the edges in the order that --metric follows.
+    """
+    from paramsys.cli.subject import read_subjects
+
+    subjects = read_subjects(skeleton, encoding, decimal)
+    if as_json:
+        records = [_record(subject) for subject in subjects]
+        print_json(records if len(records) > 1 else records[0])
+        return
+    for position, subject in enumerate(subjects):
+        if position:
+            click.echo()
+        _print(subject)
+
+
+def _record(subject: Subject) -> dict[str, Any]:
+    from paramsys.cli.arguments import divisor_text
+    from paramsys.graph.numbers import show
+
+    skeleton, catalog = subject.skeleton, subject.stored
+    labels = {vertex: vertex if isinstance(vertex, int) else str(vertex) for vertex in skeleton.vertices}
+    record: dict[str, Any] = {
+        "name": skeleton.name,
+        "read_as": subject.reading,
+        "genus": skeleton.genus,
+        "vertices": list(labels.values()),
+        "edges": [[labels[tail], labels[head]] for tail, head in skeleton.edges],
+        "edge_names": list(skeleton.edge_names),
+        "lengths": None if subject.lengths is None else list(map(show, subject.lengths)),
+    }
+    if catalog is not None:
+        record |= {"divisor": divisor_text(catalog.divisor), "where": list(catalog.where), "n_cells": len(catalog)}
+        record["n_rows"] = len(catalog._contents.rows)
+    return record
+
+
+def _print(subject: Subject) -> None:
+    from paramsys.cli.describe import divisor_line, title
+
+    record = _record(subject)
+    fields = {
+        "skeleton": title(subject.skeleton),
+        "read as": subject.reading,
+        "vertices": ", ".join(map(str, record["vertices"])),
+        "divisor": divisor_line(subject.skeleton, subject.divisor(None)),
+    }
+    if subject.stored is not None:
+        fields["metrics"] = ", ".join(record["where"]) or "all"
+        fields["anchor cells"] = f"{record['n_cells']:,} in {record['n_rows']:,} stored rows"
+    print_fields(fields)
+    rows = [["edge", "tail", "head"]]
+    rows += [[name, *ends] for name, ends in zip(record["edge_names"], record["edges"], strict=True)]
+    if record["lengths"] is not None:
+        rows = [[*row, length] for row, length in zip(rows, ["length", *record["lengths"]], strict=True)]
+    print_columns(rows)

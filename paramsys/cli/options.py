@@ -1,0 +1,53 @@
+"""The options that several commands share."""
+
+from __future__ import annotations
+
+import click
+
+from paramsys.files.formats import FORMATS
+
+
+def _check_jobs(context: click.Context, parameter: click.Parameter, value: int) -> int:
+    if value == 0:
+        raise click.BadParameter("give a positive number, or -1 for all the cores")
+    return value
+
+
+skeleton = click.argument("skeleton")
+divisor = click.option(
+    "--divisor",
+    metavar="CHIPS",
+    help="D: a list in vertex order (2,1,0,0), pairs (0:2,1:1), or a multiple of K (2K). A point is a vertex, "
+    "EDGE@DISTANCE or EDGE~FRACTION.  [default: K]",
+)
+where = click.option(
+    "--where",
+    metavar="RELATION",
+    multiple=True,
+    help="Only metrics with a linear relation, such as 'a == b'. Repeatable.",
+)
+metric = click.option(
+    "--metric", metavar="LENGTHS", help="One metric: a list in edge order (1,3/7,sqrt(2)) or pairs (a=1,b=2)."
+)
+as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+output = click.option(
+    "-o", "--output", metavar="FILE", help="Write a table to this .csv, .tsv, .parquet, .json, .jsonl or .tex file."
+)
+table_format = click.option(
+    "--format",
+    "table_format",
+    type=click.Choice(FORMATS),
+    metavar="FORMAT",
+    help=f"The format of the table: {', '.join(FORMATS)}.  [default: by the name of the file, or csv]",
+)
+jobs = click.option(
+    "--jobs", type=int, default=-1, metavar="N", callback=_check_jobs, help="How many cores to use.  [default: all]"
+)
+scheduler = click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")
+max_rows = click.option(
+    "--max-rows", type=click.IntRange(1), metavar="N", help="The most rows that a new catalog may store."
+)
+encoding = click.option("--encoding", metavar="NAME", help="The encoding of input files that do not state theirs.")
+decimal = click.option(
+    "--decimal", type=click.Choice([".", ","]), help="The decimal mark of input files, where 1,234 is ambiguous."
+)

@@ -1,0 +1,85 @@
+"""Prints fields, columns and JSON, and sends tables to a file or to standard output."""
+
+from __future__ import annotations
+
+import json
+import os
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import click
+
+from paramsys.errors import InputError
+from paramsys.files.formats import table_format
+
+STDOUT = "-"
+
+
+def print_json(value: Any) -> None:
+    """Print one JSON value."""
+    click.echo(json.dumps(value))
+
+
+def print_fields(fields: Mapping[str, Any]) -> None:
+    """Print each name beside its value."""
+    print_columns([[f"{name}:", value] for name, value in fields.items()])
+
+
+def print_columns(rows: Sequence[Sequence[Any]]) -> None:
+    """Print rows in aligned columns."""
+    texts = [[str(cell) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*texts, strict=True)]
+    encoding = sys.stdout.encoding or "utf-8"
+    for row in texts:
+        line = "  ".join(map(str.ljust, row, widths)).rstrip()
+        click.echo(line.encode(encoding, "backslashreplace").decode(encoding))
+
+
+def require_apart(output: str, inputs: Iterable[str | None]) -> None:
+    """Refuse an output that is one of the inputs, or that lies in a catalog folder among them."""
+    target = Path(output).expanduser()
+    for name in filter(None, inputs):
+        is_same = False
+        with suppress(OSError, ValueError):
+            source = os.fstat(sys.stdin.fileno()) if name == "-" else Path(name).expanduser().stat()
+            if (Path(name) / "_catalog.json").is_file() and os.path.samestat(source, target.parent.stat()):
+                raise click.UsageError(f"{output} would be written into the catalog {name}; choose another folder")
+            is_same = target.is_file() and os.path.samestat(source, target.stat())
+        if is_same:
+            raise InputError(f"{output} is also an input, so it is not overwritten; choose another name")
+
+
+@dataclass(frozen=True)
+class Destination:
+    """Where a table goes: a file, or standard output for None."""
+
+    path: str | None
+    format: str
+
+    @staticmethod
+    def of(output: str | None, stated: str | None, as_json: bool, inputs: Iterable[str | None]) -> Destination:
+        """The destination that `-o`, `--format` and `--json` state, checked before any work is done."""
+        if as_json and stated not in (None, "json"):
+            raise click.UsageError(f"--json contradicts --format {stated}")
+        stated = "json" if as_json else stated
+        if output is None or output == STDOUT:
+            if stated == "parquet" and sys.stdout.isatty():
+                raise click.UsageError("Parquet is not text: give -o FILE, or redirect the output")
+            return Destination(None, stated or "csv")
+        require_apart(output, inputs)
+        return Destination(output, table_format(output, stated))
+
+    def write(self, parts: Iterable[Any]) -> None:
+        """Write Arrow tables as one. `tables.arrow_table` makes one of a DataFrame."""
+        from paramsys.files.atomic import replacing
+        from paramsys.files.tables import write_parts
+
+        if self.path is None:
+            write_parts(parts, sys.stdout.buffer, self.format)
+        else:
+            with replacing(self.path) as file:
+                write_parts(parts, file, self.format)

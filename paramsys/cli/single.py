@@ -1,0 +1,76 @@
+"""Answers `paramsys query` for one metric."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from paramsys.catalog.routes import linear_system
+from paramsys.cli.arguments import divisor_text
+from paramsys.cli.describe import divisor_line, title
+from paramsys.cli.subject import Subject
+from paramsys.graph.divisor import Divisor, Point
+from paramsys.graph.metric_graph import MetricGraph
+from paramsys.graph.numbers import show
+from paramsys.graph.skeleton import Skeleton
+
+_EXTRA_FIELDS = {"rank": "rank", "cell_set": "cell set"}
+
+
+def answer(
+    subject: Subject,
+    graph: MetricGraph,
+    divisor: Divisor,
+    where: Sequence[str],
+    extras: Sequence[str],
+    method: str,
+    max_cells: int | None,
+    max_rows: int | None,
+    jobs: int,
+) -> dict[str, Any]:
+    """The object that `--json` prints."""
+    # A point at a fixed distance has no catalog of its own: `linear_system` looks it up on a subdivision.
+    has_catalog = not any(isinstance(point, Point) for point in divisor)
+    is_wanted = method == "catalog" or (method == "auto" and subject.stored is not None)
+    catalog = None
+    if where or "cell_set" in extras or (is_wanted and has_catalog):
+        catalog = subject.catalog(divisor, where, jobs, max_rows)
+        system = catalog.query(graph.lengths)
+    else:
+        system = linear_system(graph, divisor=divisor, method=method, max_cells=max_cells)
+    result: dict[str, Any] = {
+        "n_anchor_cells": system.n_anchor_cells,
+        "n_extremal_generators": system.n_extremal_generators,
+        "dimension": system.dimension,
+        "f_vector": list(system.f_vector),
+    }
+    if "rank" in extras:
+        result["rank"] = system.rank
+    if "cell_set" in extras and catalog is not None:
+        result["cell_set"] = int(catalog.query_many([graph.lengths], ["cell_set"])["cell_set"].iloc[0])
+    lengths = dict(zip(graph.skeleton.edge_names, map(show, graph.lengths), strict=True))
+    return result | {"metric": lengths, "divisor": divisor_text(divisor)}
+
+
+def answer_fields(result: dict[str, Any], skeleton: Skeleton, divisor: Divisor) -> dict[str, Any]:
+    """The answer for a reader, after the question as it was understood."""
+    return {
+        "skeleton": title(skeleton),
+        "metric": ", ".join(f"{name}={length}" for name, length in result["metric"].items()),
+        "divisor": divisor_line(skeleton, divisor),
+        "anchor cells": result["n_anchor_cells"],
+        "extremal generators": result["n_extremal_generators"],
+        "dimension": result["dimension"] if result["f_vector"] else "-1 (|D| is empty)",
+        "f-vector": f"({', '.join(map(str, result['f_vector']))})",
+    } | {field: result[name] for name, field in _EXTRA_FIELDS.items() if name in result}
+
+
+def answer_table(result: dict[str, Any]) -> Any:
+    """The answer as one row of the table of a batch."""
+    import pandas as pd
+
+    from paramsys.files.tables import arrow_table
+
+    row = {name: result[name] for name in ("n_anchor_cells", "n_extremal_generators", "dimension")}
+    row |= {f"f{dimension}": count for dimension, count in enumerate(result["f_vector"])}
+    return arrow_table(pd.DataFrame([row | {name: value for name, value in result.items() if name in _EXTRA_FIELDS}]))

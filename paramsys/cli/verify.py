@@ -1,0 +1,35 @@
+"""`paramsys verify`."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+
+import click
+
+from paramsys.cli import options
+from paramsys.cli.output import print_json
+from paramsys.errors import CatalogError
+
+
+@click.command(short_help="Audit a catalog.")
+@click.argument("catalog")
+@click.option("--sample", type=click.IntRange(0), metavar="N", help="Audit N of the stored rows.  [default: all]")
+@options.as_json
+def verify(catalog: str, sample: int | None, as_json: bool) -> None:
+    """Check the files of CATALOG, put its rows to SCIP, and look each up at its witness.
+
+    CATALOG is a folder, or a name or a graph file whose canonical catalog is shipped or cached.
+    """
+    from paramsys.catalog.library import find
+    from paramsys.catalog.problem import Problem
+    from paramsys.cli.subject import read_subject
+
+    subject = read_subject(catalog)
+    found = subject.stored or find(Problem.read(subject.skeleton))
+    if found is None:
+        raise CatalogError(f"no sound catalog of {catalog} is shipped or cached; give the folder of one")
+    audit = found.verify(sample)
+    if as_json:
+        print_json(asdict(audit))
+    else:
+        click.echo(f"OK: {audit}")
