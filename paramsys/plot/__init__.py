@@ -1,0 +1,1 @@
+"""Pictures and notebook displays. Floats place the ink here, and decide nothing."""

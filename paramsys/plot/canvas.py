@@ -1,0 +1,111 @@
+"""Figures, colours and literal text. Only this module talks to pyplot, and nothing touches rcParams."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from paramsys.errors import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+    from matplotlib.legend import Legend
+
+# Okabe and Ito's palette, which the common kinds of colour blindness keep apart.
+BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
+PURPLE, SKY, YELLOW = "#CC79A7", "#56B4E9", "#F0E442"
+INK, GREY = "#222222", "#666666"
+
+FONT = 10.0
+"""The size of text, in points."""
+LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
+"""A user's label may hold `$` or `_`, and is never markup."""
+
+
+class Canvas:
+    """The user's axes, or new ones of `width` by `height` points in a figure that will be cut to fit."""
+
+    def __init__(self, ax: Axes | None, width: float, height: float) -> None:
+        from matplotlib.axes import Axes
+
+        if ax is not None and not (isinstance(ax, Axes) and ax.name == "rectilinear"):
+            raise InputError(f"ax must be one plain two-dimensional matplotlib Axes, not {ax!r}")
+        self.is_own = ax is None
+        self.ax: Axes = _new_figure(width, height).add_axes((0, 0, 1, 1)) if ax is None else ax
+        figure: Any = self.ax.figure
+        self.figure: Figure = figure.figure  # the whole figure, where the axes are in a subfigure
+        box = self.ax.get_position(original=True).transformed(figure.transSubfigure)
+        self.zoom = float(min(box.width / width, box.height / height) * 72 / self.figure.dpi)
+        """By how much text and marks are scaled, so that what was placed apart stays apart."""
+
+    def frame(self, low: complex, high: complex) -> None:
+        """Show this rectangle undistorted, with no axes."""
+        self.ax.set(xlim=(low.real, high.real), ylim=(low.imag, high.imag), aspect="equal")
+        self.ax.set_axis_off()
+
+    def text(self, at: complex, text: str, size: float = FONT, color: str = INK, **style: Any) -> None:
+        """Literal text, centred on a point."""
+        style = {"ha": "center", "va": "center_baseline", "zorder": 8, **LITERAL, **style}
+        self.ax.text(at.real, at.imag, text, fontsize=size * self.zoom, color=color, **style)
+
+    def dots(self, points: Any, size: float, face: Any, edge: Any = "none", **style: Any) -> None:
+        """Discs of this diameter in points."""
+        if len(points):
+            xs, ys = [p.real for p in points], [p.imag for p in points]
+            style = {"linewidths": 0.9 * self.zoom, "zorder": 5, "clip_on": False, "marker": "o", **style}
+            self.ax.scatter(xs, ys, s=(size * self.zoom) ** 2, facecolors=face, edgecolors=edge, **style)
+
+    def lines(self, paths: Any, width: float, color: Any, **style: Any) -> None:
+        """Polygonal lines, of this width in points."""
+        from matplotlib.collections import LineCollection
+
+        segments = [[(p.real, p.imag) for p in path] for path in paths]
+        style = {"zorder": 3, "capstyle": "round", "joinstyle": "round", **style}
+        self.ax.add_collection(LineCollection(segments, linewidths=width * self.zoom, colors=color, **style), False)
+
+    def areas(self, polygons: Any, color: Any, **style: Any) -> None:
+        """Filled polygons, with no outline."""
+        from matplotlib.collections import PolyCollection
+
+        corners = [[(p.real, p.imag) for p in polygon] for polygon in polygons]
+        self.ax.add_collection(PolyCollection(corners, facecolors=color, edgecolors="none", **style), False)
+
+    def legend(self, entries: list[tuple[Any, str]], **style: Any) -> Legend:
+        """A legend of (handle, literal text)."""
+        size = 0.9 * FONT * min(1.0, max(self.zoom, 0.7))
+        handles, labels = zip(*entries, strict=True)
+        legend = self.ax.legend(handles, labels, frameon=False, fontsize=size, title_fontsize=size, **style)
+        for text in [*legend.get_texts(), legend.get_title()]:
+            text.set(**LITERAL)
+        return legend
+
+    def finish(self) -> Figure:
+        """The figure. One made here is first resized around all that was drawn, so a plain savefig cuts nothing."""
+        if self.is_own:
+            figure = self.figure
+            box = figure.get_tightbbox().padded(0.08)
+            width, height = figure.get_size_inches()
+            for ax in figure.axes:
+                x, y, w, h = ax.get_position(original=True).bounds
+                corner = ((x * width - box.x0) / box.width, (y * height - box.y0) / box.height)
+                ax.set_position((*corner, w * width / box.width, h * height / box.height))
+            figure.set_size_inches(box.width, box.height)
+        return self.figure
+
+
+def tint(color: str, strength: float) -> tuple[float, float, float]:
+    """The colour thinned with white."""
+    from matplotlib.colors import to_rgb
+
+    red, green, blue = (1 - strength * (1 - part) for part in to_rgb(color))
+    return red, green, blue
+
+
+def _new_figure(width: float, height: float) -> Figure:
+    import matplotlib.pyplot as plt
+
+    figure = plt.figure(figsize=(width / 72, height / 72), layout="none", facecolor="white")
+    if "inline" in plt.get_backend():
+        # A notebook shows the figure that is returned, and would show it again if pyplot still held it.
+        plt.close(figure)
+    return figure

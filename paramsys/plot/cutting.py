@@ -1,0 +1,217 @@
+"""Cuts a plane of metrics along a catalog's walls, in integers, and looks up every piece.
+
+A lookup depends only on the signs of the walls, so one point answers for a whole polygon or segment.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import math
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from paramsys.catalog.catalog import Catalog
+from paramsys.errors import FamilyError, LimitError, MetricError
+from paramsys.graph.linear_algebra import dot
+from paramsys.plot.plane import Plane, Triple
+
+MAX_POLYGONS = 10_000
+_MAX_WORK = 400_000_000
+"""The most polygons times stored rows times symmetries, which is what the lookups cost."""
+
+Polygon = tuple[Triple, ...]
+Form = tuple[int, ...]
+
+
+class Answer(NamedTuple):
+    """What holds on a piece. `key` is equal where the answer is."""
+
+    key: Hashable
+    f_vector: tuple[int, ...]
+    rank: int | None
+
+
+class Wall(NamedTuple):
+    """A line on or across which the answer changes, as the longest segments that each have one answer."""
+
+    form: Form
+    segments: list[tuple[Triple, Triple, Answer]]
+
+
+class Cutting:
+    """`polygons`, `walls` and `points` hold the answers. `outside` is where there is no metric of the catalog."""
+
+    def __init__(self, catalog: Catalog, plane: Plane, color: str) -> None:
+        self._catalog, self._color = catalog, color
+        self._lengths = plane.on_square()
+        self._family = catalog._contents.problem.family
+        self._known: dict[bytes, Answer] = {}
+        self._forms: dict[Triple, list[Form]] = defaultdict(list)
+        for form in [*catalog._contents.walls, *(relation.form for relation in self._family)]:
+            if any((line := self._restricted(form))[:2]):
+                self._forms[_normal(line)].append(form)
+        self.polygons: dict[Polygon, Answer] = {}
+        self.outside: list[Polygon] = []
+        for polygon in self._cut():
+            if (answer := self._answer(_inside(polygon))) is None:
+                self.outside.append(polygon)
+            else:
+                self.polygons[polygon] = answer
+        self.sides: dict[tuple[Triple, Triple], list[Polygon]] = defaultdict(list)
+        """The polygons on each segment."""
+        for polygon in self.polygons:
+            for one, two in pairwise([*polygon, polygon[0]]):
+                self.sides[min(one, two), max(one, two)].append(polygon)
+        self.changes: dict[tuple[Triple, Triple], Answer] = {}
+        """The segments whose answer differs from that on one of their sides."""
+        for ends, sides in self.sides.items():
+            answer = self._answer(_inside(ends))
+            if answer is not None and any(self.polygons[side].key != answer.key for side in sides):
+                self.changes[ends] = answer
+        self.points = self._points()
+        self.walls = self._walls()
+
+    def _restricted(self, form: Sequence[int]) -> Triple:
+        a, b, c = (dot(form, column) for column in zip(*self._lengths, strict=True))
+        return a, b, c
+
+    def _cut(self) -> list[Polygon]:
+        square: Polygon = ((0, 0, 1), (1, 0, 1), (1, 1, 1), (0, 1, 1))
+        domain, rest = self._domain(square)
+        contents = self._catalog._contents
+        limit = min(MAX_POLYGONS, max(200, _MAX_WORK // (1 + len(contents.rows) * len(contents.lanes))))
+        polygons = [domain]
+        for line in self._forms:
+            if len(_split(domain, line)) == 2:
+                polygons = [part for polygon in polygons for part in _split(polygon, line).values()]
+                if len(polygons) > limit:
+                    raise LimitError(
+                        f"the catalog's walls cut this slice into more than {limit:,} polygons; narrow the ranges "
+                        "of x and y, or fix the other lengths at fewer different values"
+                    )
+        return [*polygons, *rest]
+
+    def _domain(self, polygon: Polygon) -> tuple[Polygon, list[Polygon]]:
+        """The part of the square that holds metrics of the catalog, and the parts that hold none."""
+        names = self._catalog.skeleton.edge_names
+        rest: list[Polygon] = []
+        for name, length in zip(names, self._lengths, strict=True):
+            parts = _split(polygon, length)
+            if 1 not in parts:
+                raise MetricError(f"in these ranges, edge {name!r} is never positive where the others are", name)
+            polygon = parts.pop(1)
+            rest += parts.values()
+        for relation in self._family:
+            parts = _split(polygon, self._restricted(relation.form))
+            kept = [sign for sign in parts if relation.comparison.allows(sign)]
+            if not kept:
+                raise FamilyError(
+                    f"the slice is outside the catalog's family: {relation.text(names)} holds on no area of it. "
+                    "Choose lengths and ranges that satisfy it; two equal edges can both be x."
+                )
+            polygon = parts.pop(kept[0])
+            rest += parts.values()
+        return polygon, rest
+
+    def _metric(self, point: Triple) -> list[int]:
+        u, v, w = point
+        return [a * u + b * v + c * w for a, b, c in self._lengths]
+
+    def _answer(self, point: Triple) -> Answer | None:
+        metric = self._metric(point)
+        if min(metric) <= 0 or not all(relation.holds(metric) for relation in self._family):
+            return None
+        cell_set = hashlib.sha256(self._catalog._lookup.present(metric)[0].tobytes()).digest()
+        if cell_set not in self._known:
+            system = self._catalog.query(metric)
+            rank = system.rank if self._color == "rank" else None
+            key = {"chamber": cell_set, "f_vector": system.f_vector, "rank": rank}[self._color]
+            self._known[cell_set] = Answer(key, system.f_vector, rank)
+        return self._known[cell_set]
+
+    def _points(self) -> dict[Triple, Answer]:
+        """The corners whose answer the walls through them, or else the polygons round them, do not give."""
+        on_walls: dict[Triple, set[Hashable]] = defaultdict(set)
+        for ends, own in self.changes.items():
+            for end in ends:
+                on_walls[end].add(own.key)
+        near: dict[Triple, set[Hashable]] = defaultdict(set)
+        for polygon, own in self.polygons.items():
+            for corner in polygon:
+                near[corner].add(own.key)
+        answers = ((corner, self._answer(corner)) for corner in near)
+        return {p: answer for p, answer in answers if answer and on_walls.get(p, near[p]) != {answer.key}}
+
+    def _walls(self) -> list[Wall]:
+        lines: dict[Triple, list[tuple[Triple, Triple]]] = defaultdict(list)
+        for one, two in self.changes:
+            lines[_normal(_cross(one, two))].append((one, two))
+        walls = []
+        for line, pieces in sorted(lines.items()):
+            # Two segments of a line that meet at a corner which is not marked have one answer.
+            onward = dict((p, q) if _is_before(p, q) else (q, p) for p, q in pieces)
+            reached, segments = set(onward.values()), []
+            for start in onward:
+                if start in self.points or start not in reached:
+                    end = onward[start]
+                    answer = self.changes[min(start, end), max(start, end)]
+                    while end in onward and end not in self.points:
+                        end = onward[end]
+                    segments.append((start, end, answer))
+            walls.append(Wall(self._cause(self._forms[line], pieces[0]), segments))
+        return walls
+
+    def _cause(self, forms: list[Form], ends: tuple[Triple, Triple]) -> Form:
+        """Of the forms that vanish on one line, the simplest that bounds a cell which comes or goes there."""
+        contents = self._catalog._contents
+        if len(forms) > 1:
+            on, *off = (self._catalog._lookup.present(self._metric(_inside(p)))[0] for p in [ends, *self.sides[ends]])
+            changed = np.concatenate([np.setxor1d(on, ids) for ids in off])
+            used = {relation.form for relation in contents.joint_relations(*contents.locate(changed))}
+            forms = [form for form in forms if form in used] or forms
+        return min(forms, key=lambda form: (sum(map(abs, form)), [-abs(c) for c in form]))
+
+
+def _split(polygon: Polygon, line: Triple) -> dict[int, Polygon]:
+    """The part of a convex polygon for each sign that the line takes on some area of it."""
+    a, b, c = line
+    values = [a * u + b * v + c * w for u, v, w in polygon]
+    if min(values) >= 0 or max(values) <= 0:
+        return {(max(values) > 0) - (min(values) < 0): polygon}
+    parts: dict[int, list[Triple]] = {1: [], -1: []}
+    corners = list(zip(polygon, values, strict=True))
+    for (p, at_p), (q, at_q) in pairwise([*corners, corners[0]]):
+        for sign, part in parts.items():
+            if sign * at_p >= 0:
+                part.append(p)
+            if at_p * at_q < 0:
+                part.append(_reduced(abs(at_q) * x + abs(at_p) * y for x, y in zip(p, q, strict=True)))
+    return {sign: tuple(part) for sign, part in parts.items()}
+
+
+def _inside(corners: Iterable[Triple]) -> Triple:
+    """A positive combination of the corners."""
+    return _reduced(map(sum, zip(*corners, strict=True)))
+
+
+def _reduced(entries: Iterable[int]) -> Triple:
+    a, b, c = entries
+    common = math.gcd(a, b, c)
+    return a // common, b // common, c // common
+
+
+def _normal(line: Triple) -> Triple:
+    a, b, c = _reduced(line)
+    return max((a, b, c), (-a, -b, -c))
+
+
+def _cross(p: Triple, q: Triple) -> Triple:
+    return p[1] * q[2] - p[2] * q[1], p[2] * q[0] - p[0] * q[2], p[0] * q[1] - p[1] * q[0]
+
+
+def _is_before(p: Triple, q: Triple) -> bool:
+    return (p[0] * q[2], p[1] * q[2]) < (q[0] * p[2], q[1] * p[2])

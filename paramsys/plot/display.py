@@ -1,0 +1,167 @@
+"""HTML for notebooks. It takes its colours from the page, computes nothing slow, and needs no matplotlib."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from html import escape
+from typing import TYPE_CHECKING
+
+from paramsys.graph.divisor import Divisor
+from paramsys.graph.metric_graph import MetricGraph
+from paramsys.graph.relations import Comparison
+from paramsys.graph.skeleton import Skeleton
+from paramsys.plot.canvas import BLUE, VERMILION
+from paramsys.plot.drawing import Drawing
+from paramsys.plot.scene import CHIP, SIZES, SMALL_CHIP, VERTEX, compose
+from paramsys.plot.words import f_vector_text, length_text, name_text, number_text, system_text
+
+if TYPE_CHECKING:
+    from paramsys.catalog.catalog import Catalog
+    from paramsys.moduli.cone import Cone
+    from paramsys.system.linear_system import LinearSystem
+
+_MAX_DRAWN_EDGES, _MAX_ITEMS = 18, 24
+_EM = 12
+"""The size of text in the picture, in pixels."""
+_SIGNS = {" == ": " = ", " <= ": " \N{LESS-THAN OR EQUAL TO} ", " >= ": " \N{GREATER-THAN OR EQUAL TO} "}
+_CELL = "text-align:left;vertical-align:top;padding:2px 10px 2px 0;border:0;background:none"
+
+
+def skeleton_html(skeleton: Skeleton) -> str:
+    """A skeleton: its size, its edges in order, and its picture."""
+    edges = zip(skeleton.edge_names, skeleton.edges, strict=True)
+    rows = {
+        "genus": _text(skeleton.genus),
+        "vertices": _listed([name_text(vertex) for vertex in skeleton.vertices]),
+        "edges": _listed(
+            [f"{name_text(e)}: {name_text(u)} \N{RIGHTWARDS ARROW} {name_text(v)}" for e, (u, v) in edges]
+        ),
+    }
+    return _card(f"Skeleton {name_text(skeleton.name or '')}".strip(), rows, _picture(skeleton, Divisor()))
+
+
+def catalog_html(catalog: Catalog) -> str:
+    """A catalog: what it is the catalog of, and its size."""
+    skeleton = catalog.skeleton
+    rows = {
+        "divisor": _divisor(skeleton, catalog.divisor),
+        "metrics": _listed([_typeset(relation) for relation in catalog.where]) or "all",
+        "edges": _listed([name_text(name) for name in skeleton.edge_names]),
+        "anchor cells": f"{len(catalog):,}",
+    }
+    if catalog.by_orbit:
+        rows["stored orbits"] = f"{len(catalog._contents.rows):,}"
+    return _card(f"Catalog of {_title(skeleton)}", rows, _picture(skeleton, catalog.divisor))
+
+
+def system_html(system: LinearSystem) -> str:
+    """A linear system: the question, and the counts that are known at once."""
+    skeleton = system.skeleton
+    lengths = zip(skeleton.edge_names, system.metric, strict=True)
+    rows = {
+        "metric": _listed([length_text(name, length, 24) for name, length in lengths]),
+        "divisor": _divisor(skeleton, system.divisor),
+        "f-vector": f_vector_text(system.f_vector),
+        "dimension": number_text(system.dimension),
+        "anchor cells": f"{system.n_anchor_cells:,}",
+        "extremal generators": f"{system.n_extremal_generators:,}",
+    }
+    title = f"Linear system {system_text(skeleton, system.divisor)} on {_title(skeleton)}"
+    return _card(title, rows, _picture(skeleton, system.divisor, system.graph))
+
+
+def chamber_html(cone: Cone) -> str:
+    """A chamber or a cone: its dimension and its conditions."""
+    from paramsys.moduli.chamber import Chamber, EmptyChamber
+
+    skeleton = cone._skeleton
+    rows = {"dimension": f"{cone.dimension} of {len(skeleton.edges)}"}
+    if isinstance(cone, EmptyChamber):
+        # Its conditions take a search through every cone of the catalog.
+        rows["conditions"] = "|D| is empty; see <code>.conditions</code>"
+    else:
+        relations = sorted(cone._relations, key=lambda relation: relation.comparison is not Comparison.EQ)
+        texts = [_typeset(relation.text(skeleton.edge_names)) for relation in relations]
+        rows["conditions"] = _listed(texts, "<br>") or "every metric"
+    if isinstance(cone, Chamber):
+        rows["anchor cells"] = f"{len(cone._ids):,}"
+    title = f"{'Chamber' if isinstance(cone, Chamber) else 'Cone'} of metrics on {_title(skeleton)}"
+    return _card(title, rows, _picture(skeleton, Divisor()))
+
+
+def _text(value: object) -> str:
+    """Escaped text. A `$` stands in an element of its own, where MathJax does not pair it with another."""
+    return escape(str(value)).replace("$", "<span>$</span>")
+
+
+def _typeset(relation: str) -> str:
+    for plain, sign in _SIGNS.items():
+        relation = relation.replace(plain, sign)
+    return relation
+
+
+def _title(skeleton: Skeleton) -> str:
+    return name_text(skeleton.name) if skeleton.name else f"a skeleton of genus {skeleton.genus}"
+
+
+def _listed(items: Sequence[str], separator: str = ", ") -> str:
+    shown = [f'<span style="white-space:nowrap">{_text(item)}</span>' for item in items[:_MAX_ITEMS]]
+    return separator.join(shown + [f"and {len(items) - _MAX_ITEMS:,} more"] * (len(items) > _MAX_ITEMS))
+
+
+def _divisor(skeleton: Skeleton, divisor: Divisor) -> str:
+    name = "K" if divisor == skeleton.canonical_divisor() else name_text(divisor, 200)
+    return _text(f"{name}, of degree {number_text(divisor.degree)}")
+
+
+def _card(title: str, rows: dict[str, str], picture: str) -> str:
+    """`rows` and `picture` are HTML already."""
+    body = "".join(
+        f'<tr style="background:none"><th style="{_CELL};font-weight:normal;opacity:0.7;white-space:nowrap">{key}</th>'
+        f'<td style="{_CELL}">{value}</td></tr>'
+        for key, value in rows.items()
+    )
+    return (
+        '<div class="paramsys tex2jax_ignore mathjax_ignore" style="display:flex;flex-wrap:wrap;gap:8px 24px;'
+        f'align-items:center">{picture}<div style="max-width:36em"><strong>{_text(title)}</strong>'
+        f'<table style="border:0;border-collapse:collapse;margin:4px 0;color:inherit">{body}</table></div></div>'
+    )
+
+
+def _picture(skeleton: Skeleton, divisor: Divisor, graph: MetricGraph | None = None) -> str:
+    """An inline SVG of a small graph with its chips, and nothing for a large one."""
+    if max(len(skeleton.edges), len(divisor)) > _MAX_DRAWN_EDGES:
+        return ""
+    graph = graph or MetricGraph(skeleton, [1] * len(skeleton.edges))
+    drawing = Drawing(skeleton)
+    names = [name_text(name, 10) for name in skeleton.edge_names]
+    scene = compose(drawing, graph, graph.divisor(divisor), drawing.em(11), names)
+    scale, corner = _EM / scene.em, complex(scene.low.real, scene.high.imag)
+
+    def pixel(point: complex) -> tuple[str, str]:
+        return f"{(point - corner).real * scale:.1f}", f"{(corner - point).imag * scale:.1f}"
+
+    def line(path: Iterable[complex]) -> str:
+        points = " ".join(",".join(pixel(point)) for point in path)
+        return f'<polyline points="{points}" fill="none" stroke="currentColor" stroke-width="1.3"/>'
+
+    def disc(at: complex, size: float, fill: str) -> str:
+        x, y = pixel(at)
+        return f'<circle cx="{x}" cy="{y}" r="{size * _EM / 2:.1f}" fill="{fill}"/>'
+
+    def write(at: complex, text: str, size: float, paint: str) -> str:
+        x, y = pixel(at)
+        return f'<text x="{x}" y="{y}" dy="0.35em" font-size="{size * _EM:.1f}" {paint}>{escape(text)}</text>'
+
+    parts = [line(arc.path()) for arc in drawing.arcs] + [disc(at, VERTEX, "currentColor") for at in drawing.points]
+    for chip in scene.chips:
+        parts.append(disc(chip.at, CHIP if chip.text else SMALL_CHIP, BLUE if chip.chips > 0 else VERMILION))
+        parts += [write(chip.at, chip.text, 0.85, 'fill="white" font-weight="bold"')] * bool(chip.text)
+    for label in scene.labels:
+        paint = 'fill="currentColor"' + ' opacity="0.7"' * (label.role == "edge")
+        parts.append(write(label.at, label.text, SIZES[label.role], paint))
+    width, height = pixel(complex(scene.high.real, scene.low.imag))
+    return (
+        f'<svg xmlns="http://www.w3.org/2000/svg" role="img" aria-label="the graph" width="{width}" height="{height}" '
+        f'viewBox="0 0 {width} {height}" text-anchor="middle" font-family="sans-serif">{"".join(parts)}</svg>'
+    )

@@ -1,0 +1,33 @@
+"""The pictures that `LinearSystem.plot` offers."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from inspect import signature
+from typing import TYPE_CHECKING, Any
+
+from paramsys.errors import InputError
+from paramsys.plot.complexes import plot_complex
+from paramsys.plot.divisors import plot_divisor, plot_generators
+from paramsys.system.linear_system import LinearSystem
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_KINDS: dict[str, Callable[..., Figure]] = {
+    "complex": plot_complex,
+    "generators": plot_generators,
+    "divisor": plot_divisor,
+}
+
+
+def plot_system(system: LinearSystem, kind: str = "complex", **options: Any) -> Figure:
+    """The picture of this kind, with the keyword options of its function."""
+    if not isinstance(kind, str) or kind not in _KINDS:
+        raise InputError(f"there is no kind of picture {kind!r}; the kinds are {', '.join(_KINDS)}")
+    plot = _KINDS[kind]
+    known = [name for name, option in signature(plot).parameters.items() if option.kind is option.KEYWORD_ONLY]
+    for name in options:
+        if name not in known:
+            raise InputError(f"the picture {kind!r} has no option {name!r}; its options are {', '.join(known)}")
+    return plot(system.divisor, system.graph, **options) if kind == "divisor" else plot(system, **options)

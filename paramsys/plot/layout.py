@@ -1,0 +1,99 @@
+"""Where the vertices of a skeleton go."""
+
+from __future__ import annotations
+
+import cmath
+import math
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from paramsys.errors import InputError, LimitError
+from paramsys.graph.skeleton import Skeleton
+from paramsys.graph.symmetry import ColouredGraph
+from paramsys.plot.stress import stress_layout
+
+MAX_VERTICES, MAX_EDGES = 300, 600
+
+
+def _ring(radius: float, *degrees: float) -> list[complex]:
+    return [cmath.rect(radius, math.radians(angle)) for angle in degrees]
+
+
+_PENTAGON = (90, 162, 234, 306, 18)
+_NAMED: dict[str, Sequence[complex]] = {
+    "theta": [-1, 1],
+    "dumbbell": [-1, 1],
+    "K4": [0, *_ring(1, 90, 210, 330)],
+    "020": [-1 + 0.7j, -1 - 0.7j, 1 + 0.7j, 1 - 0.7j],
+    "111": [-1.2 + 0.8j, -1.2 - 0.8j, 0.4, 1.6],
+    "212": [-2, -0.8, 0.8, 2],
+    "303": [0, *_ring(1, 90, 210, 330)],
+    # An uneven hexagon: in a regular one, a chip at the centre could be on any of three edges.
+    "K33": _ring(1, 110, 230, 350, 70, 190, 310),
+    "prism": [*_ring(1, 90, 210, 330), *_ring(0.4, 90, 210, 330)],
+    "cube": [*_ring(1, 135, 45, 225, 315), *_ring(0.45, 135, 45, 225, 315)],
+    "wagner": _ring(1, *(112.5 - 45 * i + 9 * side for i, side in enumerate((1, -1, 1, -1, -1, 1, -1, 1)))),
+    "petersen": [*_ring(1, *_PENTAGON), *_ring(0.55, *_PENTAGON)],
+    "K5": _ring(1, *_PENTAGON),
+    "triangle": _ring(1, 90, 210, 330),
+}
+
+
+def vertex_positions(skeleton: Skeleton, positions: Any = None) -> tuple[complex, ...]:
+    """A point for each vertex: the user's, that of an isomorphic named skeleton, or a computed one."""
+    n, m = len(skeleton.vertices), len(skeleton.edges)
+    if n > MAX_VERTICES or m > MAX_EDGES:
+        raise LimitError(
+            f"the graph has {n:,} vertices and {m:,} edges, and a picture holds {MAX_VERTICES} and {MAX_EDGES}"
+        )
+    return _own_positions(skeleton) if positions is None else read_positions(positions, skeleton.vertices)
+
+
+def read_positions(positions: Any, labels: Sequence[Any]) -> tuple[complex, ...]:
+    """A user's pairs (x, y), by vertex or in the order of the vertices."""
+    if hasattr(positions, "keys"):
+        for label in labels:
+            if label not in positions:
+                raise InputError(f"positions has no point for vertex {label!r}")
+        positions = [positions[label] for label in labels]
+    if isinstance(positions, str) or not np.iterable(positions) or len(pairs := list(positions)) != len(labels):
+        raise InputError(f"positions must give a pair (x, y) for each of the {len(labels)} vertices")
+    points: dict[complex, Any] = {}
+    for label, pair in zip(labels, pairs, strict=True):
+        try:
+            x, y = map(float, [] if isinstance(pair, str) else pair)
+        except (TypeError, ValueError, OverflowError):
+            x = y = math.nan
+        if not (abs(x) < 1e12 and abs(y) < 1e12):
+            raise InputError(f"the position of vertex {label!r} must be two numbers below 1e12 in size, not {pair!r}")
+        point = complex(round(x, 9), round(y, 9))
+        if point in points:
+            raise InputError(f"the vertices {points[point]!r} and {label!r} have the same position")
+        points[point] = label
+    return tuple(points)
+
+
+@lru_cache(maxsize=64)
+def _own_positions(skeleton: Skeleton) -> tuple[complex, ...]:
+    import networkx as nx
+
+    n, ends = len(skeleton.vertices), skeleton._ends
+    for name, points in _NAMED.items():
+        named = Skeleton.named(name)
+        if (len(points), len(named._ends)) == (n, len(ends)):
+            halves = ColouredGraph(skeleton, [0] * n).isomorphism(ColouredGraph(named, [0] * n))
+            if halves is not None:
+                image = dict(zip(ends.tolist(), named._ends[halves].tolist(), strict=True))
+                return tuple(complex(points[image[vertex]]) for vertex in range(n))
+    pairs = sorted({(min(u, v), max(u, v)) for u, v in ends.reshape(-1, 2).tolist() if u != v})
+    graph = nx.Graph(pairs)
+    if len(pairs) == n - 1 > 0 and max(degree for _, degree in graph.degree) <= 2:
+        steps = nx.shortest_path_length(graph, min(vertex for vertex, degree in graph.degree if degree == 1))
+        return tuple(complex(steps[vertex]) for vertex in range(n))
+    if n > 4 and 3 * len(pairs) > n * (n - 1):  # so dense that only a circle keeps the vertices off the edges
+        return tuple(_ring(1, *(90 + 360 * i / n for i in range(n))))
+    edges = np.array(pairs, np.int64).reshape(-1, 2)
+    return tuple(map(complex, stress_layout(n, dict.fromkeys(pairs, 1.0), edges, crossing_cost=1.0)))

@@ -1,0 +1,231 @@
+"""What is drawn for divisors, generators, functions and complexes."""
+
+import io
+import re
+import shutil
+import subprocess
+import sys
+from itertools import combinations
+
+import matplotlib
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+
+import paramsys as ps
+from paramsys.plot.drawing import Drawing
+
+METRICS = {
+    "K4": [4, 9, 7, 8, 6, 10],
+    "020": [1, 3, 2, 2, 1, 3],
+    "dumbbell": [2, 1, 3],
+    "K33": [3, 91, 96, 94, 4, 92, 93, 95, 5],
+}
+ODD = ps.MetricGraph(
+    ps.Skeleton([("$a$", "b_%"), ("b_%", "$a$"), ("b_%", "b_%")], ["$\\frac$", "y_1", "50%"]), [1, 10**400, "sqrt(2)"]
+)
+ODD_CHIPS = {"$a$": -2, ("y_1", 1): 3, ("50%", 1): -1}
+
+
+@pytest.fixture(autouse=True)
+def _close_figures():
+    yield
+    plt.close("all")
+
+
+def system(name):
+    return ps.linear_system(name, METRICS[name])
+
+
+def parts(figure, gid):
+    return [part for part in figure.axes[0].collections if part.get_gid() == gid]
+
+
+def dots(figure, gid):
+    return [tuple(point) for part in parts(figure, gid) for point in np.round(part.get_offsets(), 9).tolist()]
+
+
+def texts(figure, gid):
+    return [text.get_text() for text in figure.axes[0].texts if text.get_gid() == gid]
+
+
+def test_chips_are_at_their_fraction_from_the_tail():
+    graph = ps.MetricGraph(ps.Skeleton([(1, 0), (1, 2)], "ab"), [4, "sqrt(2)"])
+    figure = ps.plot_divisor({("a", 1): 2, ("b", "sqrt(2)/2"): 1, 0: -3}, graph, positions=[(0, 0), (8, 0), (8, 6)])
+    assert sorted(dots(figure, "chips")) == [(0, 0), (6, 0), (8, 3)]
+    assert sorted(texts(figure, "count")) == ["1", "2", "\N{MINUS SIGN}3"]
+    assert texts(figure, "edge") == ["a = 4", "b = sqrt(2)"]
+
+
+def test_a_chip_halfway_round_a_loop_is_opposite_its_vertex():
+    figure = ps.plot_divisor({ps.RelativePoint("e0"): 2}, "dumbbell", positions={0: (0, 0), 1: (1, 0)})
+    assert dots(figure, "chips") == [(-0.72, 0)]
+
+
+@pytest.mark.parametrize(
+    "skeleton",
+    [
+        *map(ps.Skeleton.named, ["banana5", "wagner", "K3,4", "K6", "path3", "genus4-09"]),
+        ODD.skeleton,
+        ps.Skeleton([(0, 0)] * 3),
+        *ps.trivalent_skeletons(3),
+    ],
+    ids=repr,
+)
+def test_edges_join_their_ends_and_are_drawn_apart(skeleton):
+    drawing = Drawing(skeleton)
+    for arc, ends in zip(drawing.arcs, skeleton._ends.reshape(-1, 2), strict=True):
+        assert np.allclose(arc.at(np.array([0, 1])), [drawing.points[end] for end in ends])
+    assert min(abs(a.at(0.5) - b.at(0.5)) for a, b in combinations(drawing.arcs, 2)) > 0.05 * drawing.span
+
+
+def test_an_edge_goes_round_a_vertex_that_is_in_its_way():
+    drawing = Drawing(ps.Skeleton.named("triangle"), [(0, 0), (1, 0), (2, 0)])
+    assert np.abs(drawing.arcs[1].at(np.linspace(0, 1, 50)) - 1).min() > 0.07
+
+
+def test_a_relabelled_skeleton_has_the_layout_of_the_named_one():
+    named = ps.Skeleton.named("K33")
+    copy = ps.Skeleton([("qwerty"[v], "qwerty"[u]) for u, v in reversed(named.edges)])
+    assert set(Drawing(copy).points) == set(Drawing(named).points)
+
+
+@pytest.mark.parametrize("name", METRICS)
+def test_labels_do_not_overlap_or_leave_the_figure(name):
+    generator = system(name).extremal_generators[1]
+    for figure in (ps.plot_divisor(generator), ps.plot_function(generator)):
+        boxes = [text.get_window_extent().padded(-1.5) for text in figure.axes[0].texts]
+        assert not any(one.overlaps(two) for one, two in combinations(boxes, 2))
+        assert all(figure.bbox.contains(*corner) for box in boxes for corner in box.corners())
+
+
+def test_odd_labels_and_extreme_lengths_are_drawn_literally():
+    with matplotlib.rc_context({"text.usetex": True}):
+        figure = ps.plot_divisor(ODD_CHIPS, ODD)
+        figure.savefig(io.BytesIO())
+    assert texts(figure, "edge") == ["$\\frac$ = 1", "y_1 = 1e400", "50% = sqrt(2)"]
+    assert texts(figure, "chip") == ["3 on y_1 at 1"]
+    odd = ps.linear_system(ODD, divisor={"$a$": 3})
+    for figure in (odd.plot(), odd.plot("generators"), ps.plot_function(odd.vertices[-1])):
+        figure.savefig(io.BytesIO())
+
+
+def test_the_sheet_has_every_generator():
+    k4 = system("K4")
+    figure = k4.plot("generators", columns=8)
+    assert texts(figure, "caption") == ["lengths", *(f"#{i}" for i in range(15))]
+    assert len(dots(figure, "chips")) == sum(map(len, k4.extremal_generators))
+    assert len({text.get_position()[1] for text in figure.axes[0].texts if text.get_gid() == "caption"}) == 2
+
+
+def test_a_function_stands_over_its_graph_in_proportion():
+    graph = ps.MetricGraph("path1", [4])
+    figure = ps.plot_function(ps.RationalFunction(graph, {0: 0, 1: 2, ("e0", 1): -1}))
+    (tail, head), (zero,) = dots(figure, "poles"), dots(figure, "zeros")
+    below = np.array(dots(figure, "vertices"))
+    lifts = np.array([tail, head, zero]) - [*below, 0.75 * below[0] + 0.25 * below[1]]
+    assert np.allclose(lifts[:, 0], 0, atol=1e-8)
+    assert lifts[1, 1] - lifts[0, 1] == pytest.approx(2 * (lifts[0, 1] - lifts[2, 1]))
+    assert texts(figure, "value") == ["0", "2", "\N{MINUS SIGN}1"]
+
+
+@pytest.mark.parametrize("name", METRICS)
+def test_the_complex_has_its_f_vector(name):
+    linear = system(name)
+    figure = linear.plot()
+    vertices = dots(figure, "vertices") + dots(figure, "generators")
+    edges = {frozenset(map(tuple, np.round(s, 9).tolist())) for s in parts(figure, "edges")[0].get_segments()}
+    polygons = [np.round(path.vertices, 9).tolist() for part in parts(figure, "2-cells") for path in part.get_paths()]
+    assert (len(set(vertices)), len(edges), len(polygons)) == linear.f_vector[:3]
+    assert len(dots(figure, "generators")) == linear.n_extremal_generators
+    assert all(frozenset([tuple(p[i]), tuple(p[i + 1])]) in edges for p in polygons for i in range(len(p) - 1))
+
+
+def test_generators_are_numbered_as_in_the_system():
+    linear = system("020")
+    figure = ps.plot_complex(linear, positions=[(i, i * i % 7) for i in range(31)])
+    numbered = {int(t.get_text()): int(t.get_position()[0]) for t in figure.axes[0].texts}
+    assert tuple(linear.vertices[numbered[i]] for i in range(20)) == linear.extremal_generators
+
+
+def test_empty_and_one_point_systems():
+    empty = ps.linear_system("K4", [1] * 6, {0: -1})
+    for kind in ("complex", "generators"):
+        assert "|D| is empty" in [text.get_text() for text in empty.plot(kind).axes[0].texts]
+    point = ps.linear_system(ps.Skeleton([]), [], {0: 2})
+    assert len(dots(point.plot(), "generators")) == 1
+    assert texts(point.plot("divisor"), "count") == texts(point.plot("generators"), "count") == ["2"]
+    assert texts(ps.plot_function(point.vertices[0]), "value") == ["0"]
+
+
+def test_the_users_axes_and_settings_are_kept():
+    figure = plt.figure(figsize=(9, 3))
+    axes = figure.subfigures(1, 2)[0].subplots(1, 3)
+    before, linear = dict(matplotlib.rcParams), system("dumbbell")
+    for ax, kind in zip(axes, ("complex", "generators", "divisor"), strict=True):
+        assert linear.plot(kind, ax=ax) is figure and ax.collections
+    assert tuple(figure.get_size_inches()) == (9, 3) and len(plt.get_fignums()) == 1
+    assert dict(matplotlib.rcParams) == before
+
+
+def test_a_notebook_is_not_left_a_second_copy(monkeypatch):
+    monkeypatch.setattr(plt, "get_backend", lambda: "module://matplotlib_inline.backend_inline")
+    system("dumbbell").plot().savefig(io.BytesIO())
+    assert not plt.get_fignums()
+
+
+def test_text_pictures_need_no_matplotlib():
+    code = "import sys, paramsys as ps, paramsys.plot.display; ps.plot_slice; ps.divisor_tikz(None, 'K4'); "
+    subprocess.run([sys.executable, "-c", code + "assert 'matplotlib' not in sys.modules"], check=True)
+
+
+def test_tikz_has_the_chips_in_place():
+    text = ps.divisor_tikz({("e0", 1): 2}, ps.MetricGraph("path1", [4]))
+    tail, head = map(float, re.findall(r"\\node\[vertex\] at \(([\d.]+),", text))
+    (chip,) = re.findall(r"\\node\[chip\] at \(([\d.]+), [\d.]+\) \{2\};", text)
+    assert float(chip) == pytest.approx(0.75 * tail + 0.25 * head, abs=2e-3)
+    odd = ps.divisor_tikz(ODD_CHIPS, ODD)
+    assert r"{b\_\%}" in odd and r"{\$\textbackslash{}frac\$ = 1}" in odd and odd.count(" arc[") == 3
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX")
+def test_tikz_compiles(tmp_path):
+    if subprocess.run(["kpsewhich", "tikz.sty"], capture_output=True).returncode:
+        pytest.skip("needs TikZ")
+    body = ps.divisor_tikz(ODD_CHIPS, ODD)
+    (tmp_path / "a.tex").write_text(
+        rf"\documentclass{{article}}\usepackage{{tikz}}\begin{{document}}{body}\end{{document}}"
+    )
+    subprocess.run(["pdflatex", "-halt-on-error", "-draftmode", "a.tex"], cwd=tmp_path, check=True, capture_output=True)
+
+
+@pytest.mark.parametrize(
+    ("call", "error", "words"),
+    [
+        (lambda: ps.plot_divisor({0: 1}), ps.InputError, "its graph"),
+        (lambda: ps.plot_divisor({9: 1}, "K4"), ps.DivisorError, "no vertex 9"),
+        (lambda: ps.plot_divisor({("e0", 1): 1}, "theta"), ps.DivisorError, "needs a MetricGraph"),
+        (lambda: ps.plot_divisor(None, "theta", positions={0: (0, 0)}), ps.InputError, "no point for vertex 1"),
+        (lambda: ps.plot_divisor(None, "theta", positions=[(0, 0)] * 2), ps.InputError, "same position"),
+        (lambda: ps.plot_divisor(None, "theta", positions=[(0, 0), (np.nan, 1)]), ps.InputError, "two numbers"),
+        (lambda: ps.plot_divisor(None, "theta", positions=3), ps.InputError, "each of the 2"),
+        (lambda: ps.plot_divisor(None, "theta", ax="left"), ps.InputError, "Axes"),
+        (lambda: ps.plot_divisor(None, "K40"), ps.LimitError, "780 edges"),
+        (lambda: ps.plot_function({0: 1}), ps.InputError, "RationalFunction"),
+        (lambda: ps.plot_complex("K4"), ps.InputError, "LinearSystem"),
+        (lambda: system("K4").plot("pie"), ps.InputError, "the kinds are"),
+        (lambda: system("K4").plot(columns=2), ps.InputError, "no option 'columns'"),
+        (lambda: system("K4").plot("generators", columns=0), ps.InputError, "positive integer"),
+        (lambda: ps.linear_system("loop", [1], [20]).plot(), ps.LimitError, "a picture of the complex holds"),
+    ],
+)
+def test_bad_input_is_named_and_leaves_no_figure(call, error, words):
+    with pytest.raises(error, match=words):
+        call()
+    assert not plt.get_fignums()
+
+
+def test_a_sheet_has_a_limit(monkeypatch):
+    monkeypatch.setattr("paramsys.plot.divisors.MAX_GENERATORS", 10)
+    with pytest.raises(ps.LimitError, match="15 extremal generators"):
+        system("K4").plot("generators")

@@ -1,0 +1,137 @@
+"""The exact cutting of a slice, and its map."""
+
+import io
+from fractions import Fraction
+from itertools import combinations, pairwise, product
+
+import matplotlib.pyplot as plt
+import pytest
+import sympy
+
+import paramsys as ps
+from paramsys.plot.cutting import Cutting
+from paramsys.plot.plane import Plane
+
+
+@pytest.fixture(autouse=True)
+def _close_figures():
+    yield
+    plt.close("all")
+
+
+def texts(figure, gid):
+    return sorted(text.get_text() for text in figure.axes[0].texts if text.get_gid() == gid)
+
+
+def legend(figure):
+    return [text.get_text() for text in figure.axes[0].get_legend().get_texts()]
+
+
+def walls(figure):
+    """The drawn segments, in the coordinates of the axes."""
+    (lines,) = (part for part in figure.axes[0].collections if part.get_gid() == "walls")
+    to_data = lines.get_transform() - figure.axes[0].transData
+    return sorted(to_data.transform(segment).round(6).tolist() for segment in lines.get_segments())
+
+
+def shown_at(cutting, u, v):
+    """What a reader of the map finds at a point of the unit square: a dot, or else a wall, or else a region."""
+
+    def turn(p, q):
+        (a, b), (c, d) = ((Fraction(x, w) - u, Fraction(y, w) - v) for x, y, w in (p, q))
+        return a * d - b * c, a * c + b * d
+
+    found = [answer for (x, y, w), answer in cutting.points.items() if (x, y) == (u * w, v * w)]
+    found = found or [a for w in cutting.walls for p, q, a in w.segments if turn(p, q)[0] == 0 and turn(p, q)[1] <= 0]
+    return found or [a for p, a in cutting.polygons.items() if all(turn(*s)[0] >= 0 for s in pairwise([*p, p[0]]))]
+
+
+@pytest.mark.parametrize(
+    ("name", "divisor", "metric", "color"),
+    [
+        ("K4", None, [2, "x", 3, "y", 4, 3], "f_vector"),
+        ("020", None, ["x", 2, "y", 3, 1, 2], "f_vector"),
+        ("020", {0: 1, 1: 1}, [1, 2, "x", "y", 1, 1], "rank"),
+        ("theta", {0: 3, 1: -2}, ["x", "y", 2], "rank"),
+        ("K4", None, [2, "x", 3, "y", 4, 3], "chamber"),
+    ],
+)
+def test_the_map_agrees_with_a_query_at_every_point_of_a_grid(name, divisor, metric, color):
+    catalog = ps.get_catalog(name, divisor)
+    cutting = Cutting(catalog, Plane.read(catalog.skeleton, metric, (0, 6), (0, 6)), color)
+    pairs = set()
+    for i, j in product(range(1, 13), repeat=2):
+        system = catalog.query([{"x": Fraction(i, 2), "y": Fraction(j, 2)}.get(length, length) for length in metric])
+        truth = system.slopes.tobytes() if color == "chamber" else getattr(system, color)
+        (key,) = {answer.key for answer in shown_at(cutting, Fraction(i, 12), Fraction(j, 12))}
+        pairs.add((key, truth))
+    assert len(pairs) == len({key for key, _ in pairs}) == len({truth for _, truth in pairs})
+    assert color == "chamber" or all(key == truth for key, truth in pairs)
+
+
+def test_rank_one_lies_on_one_wall():
+    figure = ps.plot_slice(ps.get_catalog("020", {0: 1, 1: 1}), [1, 1, "x", "y", 1, 1], x=(0, 3), color="rank")
+    assert walls(figure) == [[[0, 0], [2, 2]]]
+    assert (texts(figure, "wall label"), texts(figure, "wall tag")) == (["b = c"], ["1"])
+    assert (texts(figure, "region tag"), legend(figure)) == (["0", "0"], ["rank 0", "rank 1"])
+    assert (figure.axes[0].get_xlabel(), figure.axes[0].get_ylabel()) == ("x = b", "y = c")
+
+
+def test_only_the_walls_that_matter_are_drawn():
+    catalog, metric = ps.get_catalog("K4"), [2, "x", 3, "y", 4, 3]
+    figure = ps.plot_slice(catalog, metric, x=(0, 6), y=(0, 6))
+    assert texts(figure, "wall label") == ["l12 = l13", "l12 = l23", "l13 = l23", "l13 = l34", "l23 = l34"]
+    assert [[3, 3], [3, 6]] in walls(figure) and len(walls(figure)) == 8
+    assert len(texts(figure, "region tag")) == 7 and len(texts(figure, "point tag")) == 2
+    assert "(26, 52, 31, 4)" in " ".join(legend(figure))
+    tags = [text.get_window_extent() for text in figure.axes[0].texts if text.get_rotation() in (0, 90)]
+    assert not any(one.overlaps(two) for one, two in combinations(tags, 2))
+    assert walls(ps.plot_slice(catalog, metric, color="rank")) == []
+
+
+def test_walls_closer_than_floats_can_tell_are_kept_apart():
+    big = 10**400
+    catalog, metric = ps.get_catalog("020"), [1, 2, "x", big, "y", 3]
+    figure = ps.plot_slice(catalog, metric, x=(big - 2, big + 2), y=(4, 5), color="f_vector")
+    assert [[0.5, 4], [0.5, 5]] in walls(figure) and "b = c" in texts(figure, "wall label")
+    ps.plot_slice(catalog, metric).savefig(io.BytesIO())
+
+
+def test_a_family_is_drawn_where_it_holds():
+    catalog = ps.get_catalog("K4")
+    family = ps.Catalog.build("K4", where=["l12 == l13", "l14 <= l23"], n_jobs=1)
+    x, y = sympy.symbols("x y")
+    figure = ps.plot_slice(family, [x, x, y, 2, 3, 3])
+    assert "outside the family" in legend(figure) and figure.axes[0].get_xlabel() == "x = l12 = l13"
+    assert max(point[1] for wall in walls(figure) for point in wall) == 2
+    assert "a length is not positive" in legend(ps.plot_slice(catalog, ["x", "y", "3 - x - y", 1, 1, 1]))
+    with pytest.raises(ps.FamilyError, match="l12 == l13 holds on no area"):
+        ps.plot_slice(family, ["x", "y", 1, 2, 3, 3])
+
+
+@pytest.mark.parametrize(
+    ("metric", "options", "words"),
+    [
+        (["x", 1, 1], {}, "no length depends on y"),
+        (["x", "y"], {}, "expected 3 lengths"),
+        (["x", "y", "x*y"], {}, r"the term x\*y"),
+        (["x", "y", "sqrt(2)"], {}, r"rational .* sqrt\(2\)"),
+        (["x", "y", "z"], {}, "no parameter 'z'"),
+        (["x", "y", "open('f')"], {}, "cannot read"),
+        (["x", "y", 0], {}, "must be positive"),
+        (["x", "y", 1], {"x": (-2, -1)}, "never positive"),
+        (["x", "y", 1], {"x": (2, 1)}, "the lower first"),
+        (["x", "y", 1], {"y": 3}, "a pair"),
+        (["x", "y", 1], {"color": "red"}, "the choices are"),
+    ],
+)
+def test_a_bad_slice_is_refused(metric, options, words):
+    with pytest.raises(ps.InputError, match=words):
+        ps.plot_slice(ps.get_catalog("theta"), metric, **options)
+    assert not plt.get_fignums()
+
+
+def test_too_many_polygons(monkeypatch):
+    monkeypatch.setattr("paramsys.plot.cutting.MAX_POLYGONS", 3)
+    with pytest.raises(ps.LimitError, match="narrow the ranges"):
+        ps.plot_slice(ps.get_catalog("K4"), [2, "x", 3, "y", 4, 3])
