@@ -1,0 +1,34 @@
+"""Regenerates the pictures in docs/images/."""
+
+import io
+from pathlib import Path
+
+import matplotlib
+from PIL import Image
+
+import paramsys as ps
+
+FOLDER = Path(__file__).resolve().parent.parent / "docs" / "images"
+
+
+def main() -> None:
+    matplotlib.use("agg")
+    k4 = ps.linear_system("K4", [4, 9, 7, 8, 6, 10])
+    on_wall = ps.linear_system("020", [1, 3, 2, 2, 1, 3])
+    figures = {
+        "complex": ps.plot_complex(on_wall),
+        "generators": ps.plot_generators(k4, columns=6),
+        "divisor": ps.plot_divisor(on_wall.extremal_generators[17]),
+        "function": ps.plot_function(k4.extremal_generators[9]),
+        "slice": ps.plot_slice(ps.get_catalog("020"), ["x", 2, "y", 3, 1, 2], x=(0, 4), y=(0, 6), color="f_vector"),
+    }
+    FOLDER.mkdir(parents=True, exist_ok=True)
+    for name, figure in figures.items():
+        buffer = io.BytesIO()
+        figure.savefig(buffer, format="png", dpi=130)
+        Image.open(buffer).convert("RGB").save(FOLDER / f"{name}.png", optimize=True)
+        print(f"{name}.png: {(FOLDER / f'{name}.png').stat().st_size // 1000} kB")
+
+
+if __name__ == "__main__":
+    main()
