@@ -41,7 +41,10 @@ def cluster(scheduler: str | None) -> Iterator[None]:
             client.wait_for_workers(1, timeout=3 * _CONNECT_SECONDS)
         except (OSError, ValueError, TypeError, RuntimeError) as error:
             raise ParamsysError(f"cannot use the Dask scheduler at {scheduler}: {error}") from None
-        stack.enter_context(joblib.parallel_config(backend="dask", client=client))
+        backend = stack.enter_context(joblib.parallel_config(backend="dask", client=client))["backend"]
+        # joblib would keep the work in this process if the cluster has, so far, a single thread.
+        n_threads = backend.effective_n_jobs
+        backend.effective_n_jobs = lambda n_jobs: max(2, n_threads(n_jobs))
         yield
 
 

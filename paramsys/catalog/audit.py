@@ -129,6 +129,6 @@ def _check_columns(problem: Problem, ids: Array, cells: CellTable) -> None:
 def _check_complete(contents: Contents, witness: tuple[int, ...], present: Array) -> None:
     problem, cells = contents.problem, contents.cells(present)
     lengths = [witness[e] * share for e, share in zip(problem.subdivision.parents, problem.shares, strict=True)]
-    found = search(problem.incidence, lengths, lambda: cells.slopes[:1], max_cells=2**40)
+    found = search(problem.incidence, lengths, max_cells=2**40)
     if sorted(found.tolist()) != sorted(cells.slopes.tolist()):
         raise _failure(f"at the metric {list(witness)} it has {len(present)} cells, and a search finds {len(found)}")

@@ -90,10 +90,11 @@ class Answerer:
         )
         found = [_NO_INTEGERS]
         for i, position in enumerate(positions.tolist()):
+            metric = lengths.exact(position)
             if position in lengths.errors:
                 continue
             try:
-                ids, rows, lanes = self.lookup.present(lengths.exact(position))
+                ids, rows, lanes = self.lookup.present(metric)
             except (MetricError, UndecidedSignError) as error:
                 lengths.note(position, error)
                 continue

@@ -196,7 +196,7 @@ class Catalog:
     def conditions(self, cell_id: int) -> Conditions:
         """The metrics that have this cell, as irredundant sympy relations; lengths are taken to be positive.
 
-        >>> Catalog.build("020", {0: 1, 1: 1}).conditions(8)
+        >>> Catalog.build("020", {0: 1, 1: 1}).conditions(4)
         [Eq(b, c)]
         """
         return Conditions.of(self._cone(cell_id), self.skeleton.edge_names)

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
+from contextlib import suppress
 from decimal import Decimal
+from fractions import Fraction
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -21,6 +23,8 @@ _MAX_SHIFT = 40
 _SHIFT_FLOATS = np.array([float(10**k) for k in range(_MAX_SHIFT + 1)])
 _SHIFT_RESIDUES = np.array([10**k % 2**64 for k in range(_MAX_SHIFT + 1)], np.uint64)
 _MAX_INTEGER = 2**128
+_MAX_PLAIN = 1e200
+_PLAIN_NUMERAL = r"^([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,3})?$"
 
 
 class Scaled(NamedTuple):
@@ -47,12 +51,11 @@ class Lengths:
         self._names = problem.skeleton.edge_names
         self.errors: dict[int, ParamsysError] = {}
         columns = chunk.columns if chunk.columns is not None else self._transposed(chunk.rows or [])
-        columns = [_as_column(column) for column in columns]
-        self._matrix = _as_matrix(columns, len(chunk))
-        self._exact: list[tuple[Number, ...]] = []
-        if self._matrix is None:
-            self._exact = list(zip(*map(self._read_column, columns, self._names), strict=True))
-        elif self._matrix.size and not 0 < self._matrix.min() <= self._matrix.max() < np.inf:
+        self._columns = [_as_column(column) for column in columns]
+        self._matrix = _as_matrix(self._columns, len(chunk))
+        # Keyed by type too: 0.1 == Fraction(0.1), though the first means 1/10.
+        self._known: dict[tuple[type, Any], Number] = {}
+        if self._matrix is not None and self._matrix.size and not 0 < self._matrix.min() <= self._matrix.max() < np.inf:
             is_bad = ~((self._matrix > 0) & (self._matrix < np.inf))
             for row, edge in zip(*np.nonzero(is_bad), strict=True):
                 self._read(int(row), self._matrix[row, edge].item(), self._names[edge])
@@ -72,14 +75,19 @@ class Lengths:
     def exact(self, row: int) -> tuple[Number, ...]:
         """One metric, exactly."""
         if self._matrix is None:
-            return self._exact[row]
+            return tuple(
+                self._read(row, column[row], edge) for column, edge in zip(self._columns, self._names, strict=True)
+            )
         return tuple(map(read_length, self._matrix[row].tolist(), self._names))
 
     def scaled(self) -> Scaled:
         """All the metrics, by the cheapest conversion."""
         matrix = self._matrix
         if matrix is None:
-            return self._scaled_exact()
+            values = np.stack([_near_floats(column) for column in self._columns], axis=1)
+            # The kernel leaves a row of such huge lengths undecided, so it is then read in full.
+            values[~((values > 1 / _MAX_PLAIN) & (values < _MAX_PLAIN)).all(axis=1)] = 1e300
+            return Scaled(values, np.zeros(len(values), bool), np.zeros((0, len(self._names)), np.uint64))
         values, is_integral = matrix.astype(np.float64), np.ones(len(matrix), bool)
         if matrix.dtype.kind != "f":
             return Scaled(values, is_integral, matrix.view(np.uint64))
@@ -89,8 +97,10 @@ class Lengths:
         return Scaled(values, is_integral, np.zeros((0, matrix.shape[1]), np.uint64))
 
     def sharpened(self, rows: Array) -> Scaled | None:
-        """Rows of floats with the residues of the decimals that they print as; None for other input."""
-        if self._matrix is None or self._matrix.dtype.kind != "f":
+        """Some rows with their residues, at more cost; None where `scaled` gave them already."""
+        if self._matrix is None:
+            return self._scaled_exact(rows.tolist())
+        if self._matrix.dtype.kind != "f":
             return None
         floats = self._matrix[rows]
         distinct, inverse = np.unique(floats.reshape(-1), return_inverse=True)
@@ -128,27 +138,15 @@ class Lengths:
                 self.note(row, error)
 
     def _read(self, row: int, value: Any, edge: str) -> Number:
+        key = (type(value), value) if isinstance(value, Hashable) and type(value) not in (tuple, Decimal) else None
+        if key is not None and (known := self._known.get(key)) is not None:
+            return known
         try:
-            return read_length(value, edge)
+            length = read_length(value, edge)
         except (MetricError, UndecidedSignError) as error:
             self.note(row, error)
             return 1
-
-    def _read_column(self, column: Any, edge: str) -> list[Number]:
-        # Keyed by type too: 0.1 == Fraction(0.1), though the first means 1/10.
-        known: dict[tuple[type, Any], Number] = {}
-        lengths = []
-        for row, value in enumerate(column):
-            try:
-                length = known.get((type(value), value))
-            except TypeError:
-                length = None
-            if length is None:
-                length = self._read(row, value, edge)
-                if row not in self.errors:
-                    known[type(value), value] = length
-            lengths.append(length)
-        return lengths
+        return length if key is None else self._known.setdefault(key, length)
 
     def _transposed(self, rows: Sequence[Any]) -> list[Any]:
         m = len(self._names)
@@ -163,10 +161,10 @@ class Lengths:
         flat = list(chain.from_iterable(ordered))
         return [flat[edge::m] for edge in range(m)]
 
-    def _scaled_exact(self) -> Scaled:
+    def _scaled_exact(self, rows: list[int]) -> Scaled:
         values, is_integral, residues = [], [], []
-        for row, lengths in enumerate(self._exact):
-            integers = _integers(lengths)
+        for row in rows:
+            integers = _integers(lengths := self.exact(row))
             is_integral.append(integers is not None)
             residues.append([x % 2**64 for x in integers] if integers else [0] * len(lengths))
             try:
@@ -185,6 +183,24 @@ def _integers(lengths: Sequence[Number]) -> list[int] | None:
         rows, atoms = coordinates(lengths)
         integers = [abs(row[0]) if len(atoms) == 1 else _MAX_INTEGER for row in rows]
     return integers if max(integers) < _MAX_INTEGER else None
+
+
+def _near_floats(column: Any) -> Array:
+    """The nearest float to each plain number or numeral, and NaN for any other value."""
+    if isinstance(column, np.ndarray):
+        return column.astype(np.float64)
+    kinds = set(map(type, column))
+    if kinds == {str}:
+        import pyarrow as pa
+        import pyarrow.compute as pc
+
+        with suppress(UnicodeError):
+            text = pa.array(column)
+            numerals = pc.if_else(pc.match_substring_regex(text, _PLAIN_NUMERAL), text, "nan")
+            return np.asarray(pc.cast(numerals, pa.float64()))
+    with suppress(OverflowError, ValueError):
+        return np.array([float(x) if type(x) in (int, float, Fraction, Decimal) else np.nan for x in column])
+    return np.full(len(column), np.nan)
 
 
 def _as_column(column: Any) -> Any:

@@ -12,9 +12,9 @@ import numpy as np
 from paramsys._arrays import Array, starts_of
 from paramsys.catalog.problem import Problem
 from paramsys.cells.orbits import orbit_sizes, stabilizers
-from paramsys.cells.patterns import STEPS_PER_BATCH, candidate_patterns
+from paramsys.cells.patterns import candidate_patterns
 from paramsys.cells.pouring import pour
-from paramsys.cells.size import MAX_ROWS, STEPS_PER_ROW, log10_fewest_cells, row_limit
+from paramsys.cells.size import MAX_ROWS, log10_fewest_cells, row_limit, step_limit
 from paramsys.errors import LimitError
 from paramsys.graph.symmetry import MAX_GROUP_ORDER
 
@@ -23,7 +23,7 @@ MAX_CELLS_IN_FULL = 200_000
 _SHARD_ROWS = (4096, 32768)
 _FAMILY_SHARD_ROWS = (1024, 4096)
 _SHARD_SLOPES = 1 << 21
-_FEWEST_STEPS = 10**8
+_STEPS_PER_ROW = 40
 
 
 @dataclass(frozen=True)
@@ -64,20 +64,20 @@ def plan_build(problem: Problem, by_orbit: bool | None, max_rows: int | None) ->
     limit = row_limit(graph, max_rows, "max_rows")
     fewest = log10_fewest_cells(graph)
     if fewest > log10(limit * MAX_GROUP_ORDER) + 0.01:
-        raise _too_large(f"the catalog would have at least 10^{int(fewest)} cells", limit, fewest)
+        raise _too_large(f"the catalog would have roughly 10^{int(fewest)} cells or more", limit, fewest)
     symmetries = problem.symmetries()
     most_cells = limit * (1 if by_orbit is False else len(symmetries))
     if fewest > log10(most_cells) + 0.01:
-        raise _too_large(f"the catalog would have at least 10^{int(fewest)} cells", limit, fewest)
+        raise _too_large(f"the catalog would have roughly 10^{int(fewest)} cells or more", limit, fewest)
 
     empty = np.zeros(0, np.int64)
     found = [(np.zeros((0, len(graph.ends)), np.int8), empty, empty)]
-    n_cells, steps_left = 0, max(_FEWEST_STEPS, STEPS_PER_ROW * limit)
-    for patterns in candidate_patterns(graph, symmetries):
+    n_cells, steps_left = 0, step_limit(limit, _STEPS_PER_ROW)
+    for patterns, steps in candidate_patterns(graph, symmetries):
         sizes = orbit_sizes(stabilizers(patterns, symmetries)[1], len(symmetries))
         poured = pour(graph, patterns, stop=most_cells - n_cells + 1, max_steps=steps_left)
         n_cells += int(poured.counts @ sizes)
-        steps_left -= poured.steps + STEPS_PER_BATCH // 10
+        steps_left -= poured.steps + steps
         if n_cells > most_cells or steps_left < 0:
             finding = f"would have more than {most_cells:,} cells" if steps_left >= 0 else "takes too long to count"
             raise _too_large(f"the catalog {finding}", limit, fewest)

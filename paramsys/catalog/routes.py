@@ -5,13 +5,13 @@ from __future__ import annotations
 from typing import Any
 
 from paramsys._arrays import Array
+from paramsys._parallel import check_jobs
 from paramsys.catalog import library
 from paramsys.catalog.problem import Problem
 from paramsys.cells.invariants import CellTable
 from paramsys.errors import InputError, SolverError
 from paramsys.graph.metric_graph import MetricGraph
 from paramsys.system.linear_system import LinearSystem
-from paramsys.system.reduction import some_anchor_cell
 from paramsys.system.search import search
 from paramsys.system.setting import Setting
 
@@ -19,37 +19,37 @@ METHODS = ("auto", "catalog", "search", "milp")
 
 
 def linear_system(
-    skeleton: Any, metric: Any = None, divisor: Any = None, method: str = "auto", *, max_cells: int | None = None
+    skeleton: Any,
+    metric: Any = None,
+    divisor: Any = None,
+    method: str = "auto",
+    *,
+    max_cells: int | None = None,
+    max_rows: int | None = None,
+    n_jobs: int | None = -1,
 ) -> LinearSystem:
     """|D| on one metric graph, for a divisor anywhere on it; K by default.
 
     `skeleton` may be a name, or a `MetricGraph` with no `metric`. The method is "catalog" (a lookup, after
     a build if need be), "search", "milp" (the paper's Algorithm 1), or "auto": a catalog where one exists,
-    and otherwise a search, which `max_cells` limits.
+    and otherwise a search, which `max_cells` limits. `max_rows` and `n_jobs` are for a build.
 
     >>> linear_system("K4", [1, 1, 2, 2, 1, 1]).f_vector
     (26, 52, 31, 4)
     """
     if method not in METHODS:
         raise InputError(f"there is no method {method!r}; the methods are {', '.join(METHODS)}")
-    if isinstance(skeleton, MetricGraph):
-        graph = skeleton if metric is None else MetricGraph(skeleton.skeleton, metric)
-    else:
-        graph = MetricGraph(skeleton, metric)
-    setting = Setting.read(graph, divisor)
+    check_jobs(n_jobs)
+    setting = Setting.read(MetricGraph(skeleton, metric), divisor)
 
     if method in ("auto", "catalog"):
         problem = Problem.read(setting.model, setting.chips)
-        catalog = library.obtain(problem) if method == "catalog" else library.find(problem)
+        catalog = library.obtain(problem, n_jobs, max_rows) if method == "catalog" else library.find(problem)
         if catalog is not None:
             ids, rows, lanes = catalog._lookup.present(setting.lengths)
             return LinearSystem(setting, catalog._contents.images(rows, lanes), ids)
-    slopes = _by_milp(setting, max_cells) if method == "milp" else _by_search(setting, max_cells)
+    slopes = _by_milp(setting, max_cells) if method == "milp" else search(setting.incidence, setting.lengths, max_cells)
     return LinearSystem(setting, CellTable.of(setting.incidence, slopes))
-
-
-def _by_search(setting: Setting, max_cells: int | None) -> Array:
-    return search(setting.incidence, setting.lengths, lambda: some_anchor_cell(setting), max_cells)
 
 
 def _by_milp(setting: Setting, max_cells: int | None) -> Array:
@@ -57,6 +57,6 @@ def _by_milp(setting: Setting, max_cells: int | None) -> Array:
     from paramsys.system.milp import milp_anchor_cells
 
     slopes = milp_anchor_cells(setting.incidence, setting.lengths)
-    if len(slopes) != (count := len(_by_search(setting, max_cells))):
+    if len(slopes) != (count := len(search(setting.incidence, setting.lengths, max_cells))):
         raise SolverError(f'SCIP found {len(slopes)} of the {count} anchor cells; use method="search" or "catalog"')
     return slopes

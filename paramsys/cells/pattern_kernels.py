@@ -1,83 +1,132 @@
 """The depth-first walk over sign patterns, pruned by two flow bounds and by symmetry."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from paramsys._arrays import Array
-from paramsys._jit import kernel
+from paramsys._jit import inlined, kernel
 from paramsys.cells.incidence import Incidence
 
 UNSET = 2
-_UNLIMITED = 1 << 50
+_UNLIMITED = 1 << 60
 _TAIL_SIGNS = (0, -1, 1, -1)
 _HEAD_SIGNS = (0, 1, -1, -1)
 
 
+class Walk(NamedTuple):
+    """The state of a walk, which outlasts a call.
+
+    `held` is each vertex's chips under a flow that pays for the pattern so far, in which chips move freely
+    along unset edges. `room[h]` is how many more may leave along half-edge h.
+    """
+
+    order: Array
+    pattern: Array
+    choices: Array
+    held: Array
+    room: Array
+    moved: Array
+    """The chips that the flow takes out along each half-edge."""
+
+
+def start_walk(graph: Incidence, order: Array) -> Walk:
+    """A walk with no edge set, for a divisor whose degree is not negative."""
+    n, n_halves = len(graph.chips), len(graph.ends)
+    pattern, choices = np.full(n_halves, UNSET, np.int8), np.full(len(order), -1, np.int64)
+    walk = Walk(
+        order, pattern, choices, graph.chips.copy(), np.full(n_halves, _UNLIMITED), np.zeros(n_halves, np.int64)
+    )
+    for vertex in range(n):
+        _cover(graph, walk.room, walk.moved, walk.held, vertex, np.full(n, -1), np.empty(n, np.int64))
+    return walk
+
+
 @kernel
-def _meets_demand(graph: Incidence, room: Array, excess: Array, via: Array, queue: Array) -> bool:
-    """Whether a flow within `room` on each half-edge can cover every negative excess from positive ones."""
+def _cover(graph: Incidence, room: Array, moved: Array, held: Array, sink: int, via: Array, queue: Array) -> int:
+    """Bring chips to `sink` until it is out of debt or none can come, and return the steps taken.
+
+    `via` is all -1 before and after.
+    """
     ends, starts, halves, _ = graph
-    for sink in range(len(excess)):
-        while excess[sink] < 0:
-            for vertex in range(len(via)):
-                via[vertex] = -1
-            via[sink] = len(ends)
-            queue[0] = sink
-            head, tail, source = 0, 1, -1
-            while head < tail and source < 0:
-                vertex = queue[head]
-                head += 1
-                for i in range(starts[vertex], starts[vertex + 1]):
-                    inward = halves[i] ^ 1
-                    other = ends[inward]
-                    if via[other] < 0 and room[inward] > 0:
-                        via[other] = inward
-                        queue[tail] = other
-                        tail += 1
-                        if excess[other] > 0:
-                            source = other
-                            break
-            if source < 0:
-                return False
-            amount = min(excess[source], -excess[sink])
-            vertex = source
+    steps = 0
+    while held[sink] < 0:
+        via[sink], queue[0] = len(ends), sink
+        head, tail, source = 0, 1, -1
+        while head < tail and source < 0:
+            vertex = queue[head]
+            head += 1
+            for i in range(starts[vertex], starts[vertex + 1]):
+                inward = halves[i] ^ 1
+                other = ends[inward]
+                if via[other] < 0 and room[inward] > 0:
+                    via[other], queue[tail] = inward, other
+                    tail += 1
+                    if held[other] > 0:
+                        source = other
+                        break
+        if source >= 0:
+            amount, vertex = min(held[source], -held[sink]), source
             while vertex != sink:
                 amount = min(amount, room[via[vertex]])
                 vertex = ends[via[vertex] ^ 1]
             vertex = source
             while vertex != sink:
-                room[via[vertex]] -= amount
-                room[via[vertex] ^ 1] += amount
-                vertex = ends[via[vertex] ^ 1]
-            excess[source] -= amount
-            excess[sink] += amount
-    return True
+                half = via[vertex]
+                room[half] -= amount
+                room[half ^ 1] += amount
+                moved[half] += amount
+                moved[half ^ 1] -= amount
+                vertex = ends[half ^ 1]
+            held[source] -= amount
+            held[sink] += amount
+        steps += tail
+        for i in range(tail):
+            via[queue[i]] = -1
+        if source < 0:
+            break
+    return steps
+
+
+@inlined
+def _set_edge(
+    ends: Array, pattern: Array, held: Array, room: Array, moved: Array, edge: int, tail: int, head: int
+) -> None:
+    """Change an edge's signs, and its flow as little as they require. Its two ends may be left in debt."""
+    flow = moved[2 * edge]
+    if tail != UNSET:
+        flow = max(flow, 1) if head > 0 else min(flow, -1) if tail > 0 else 0
+    was_valley, is_valley = pattern[2 * edge] + pattern[2 * edge + 1] == -2, tail + head == -2
+    for side in range(2):
+        half, sign, out = 2 * edge + side, head if side else tail, -flow if side else flow
+        held[ends[half]] += moved[half] - out + was_valley - is_valley
+        pattern[half], moved[half] = sign, out
+        room[half] = 0 if sign == 0 or is_valley else -out - 1 if sign == 1 else _UNLIMITED
 
 
 @kernel
-def _is_affordable(graph: Incidence, pattern: Array, room: Array, excess: Array, via: Array, queue: Array) -> bool:
-    """Whether each vertex can pay for its descending edges, with chips that come down or along unset edges."""
-    for vertex in range(len(excess)):
-        excess[vertex] = graph.chips[vertex]
+def _can_lie_above(graph: Incidence, pattern: Array, high: int, low: int, budget: int, scratch: Array) -> bool:
+    """Whether some level of f can part `high` from `low`. Each edge across a level takes one of `budget` chips.
+
+    With a budget of 0 the edges are free, and it asks only that no path from `high` to `low` never goes down.
+    """
+    room, moved, held, via, queue = scratch[0], scratch[1], scratch[2], scratch[3], scratch[4]
     for half in range(len(pattern)):
-        room[half] = _UNLIMITED if pattern[half ^ 1] > 0 else 0
-        if pattern[half] != UNSET:
-            excess[graph.ends[half]] += pattern[half]
-    return _meets_demand(graph, room, excess, via, queue)
+        room[half] = _UNLIMITED if pattern[half] == 0 or pattern[half] == 1 else min(budget, 1)
+    held[high], held[low] = budget + 1, -budget - 1
+    _cover(graph, room, moved, held, low, via, queue)
+    is_parted = held[low] < 0
+    held[high] = held[low] = 0
+    return bool(is_parted)
 
 
-@kernel
-def _can_lie_above(
-    graph: Incidence, pattern: Array, high: int, low: int, budget: int,
-    room: Array, excess: Array, via: Array, queue: Array,
-) -> bool:  # fmt: skip
-    """Whether some level of f can part `high` from `low`. Each edge across a level takes one of `budget` chips."""
-    for vertex in range(len(excess)):
-        excess[vertex] = 0
-    excess[high] = budget + 1
-    excess[low] = -budget - 1
-    for half in range(len(pattern)):
-        room[half] = _UNLIMITED if pattern[half] == 0 or pattern[half] == 1 else 1
-    return not _meets_demand(graph, room, excess, via, queue)
+@inlined
+def _is_untouched(starts: Array, halves: Array, pattern: Array, vertex: int, edge: int) -> bool:
+    """Whether no other edge at the vertex is set."""
+    i = starts[vertex]
+    while i < starts[vertex + 1] and (pattern[halves[i]] == UNSET or halves[i] >> 1 == edge):
+        i += 1
+    return bool(i == starts[vertex + 1])
 
 
 @kernel
@@ -96,43 +145,56 @@ def _may_be_least(pattern: Array, symmetries: Array, order: Array) -> bool:
 
 @kernel
 def next_patterns(
-    graph: Incidence, budget: int, symmetries: Array, order: Array,
-    pattern: Array, choices: Array, depth: int, max_steps: int, out: Array,
-) -> tuple[int, int]:  # fmt: skip
-    """Go on with the walk whose state is `pattern`, `choices` and `depth`; a depth of -1 is its end.
-
-    Returns how many rows of `out` it filled, and the new depth.
-    """
-    n = len(graph.chips)
-    room = np.empty(len(pattern), np.int64)
-    excess, via, queue = np.empty(n, np.int64), np.empty(n, np.int64), np.empty(n, np.int64)
+    graph: Incidence, budget: int, symmetries: Array, walk: Walk, depth: int, max_steps: int, out: Array
+) -> tuple[int, int, int]:
+    """Go on with a walk from this depth; -1 is its end. Returns the rows of `out` filled, the depth and the steps."""
+    ends, starts, halves, _ = graph
+    order, pattern, choices, held, room, moved = walk
+    scratch = np.zeros((5, len(pattern) + 1), np.int64)
+    via, queue = scratch[3], scratch[4]
+    for i in range(len(via)):
+        via[i] = -1
     count = steps = 0
     while depth >= 0 and count < len(out) and steps < max_steps:
         edge = order[depth]
-        tail, head = graph.ends[2 * edge], graph.ends[2 * edge + 1]
-        pattern[2 * edge] = pattern[2 * edge + 1] = UNSET
+        tail, head = ends[2 * edge], ends[2 * edge + 1]
         choices[depth] += 1
         choice = choices[depth]
+        is_sloped = choice == 1 or choice == 2
+        if tail == head and is_sloped:
+            continue
+        signs = (UNSET, UNSET) if choice == 4 else (_TAIL_SIGNS[choice], _HEAD_SIGNS[choice])
+        _set_edge(ends, pattern, held, room, moved, edge, signs[0], signs[1])
+        steps += 1
+        for vertex in (tail, head):
+            if held[vertex] < 0:
+                steps += _cover(graph, room, moved, held, vertex, via, queue)
         if choice == 4:
             choices[depth] = -1
             depth -= 1
             continue
-        if tail == head and (choice == 1 or choice == 2):
+        if held[tail] < 0 or held[head] < 0:
             continue
-        steps += len(pattern)
         if choice != 3 and tail != head:
-            if choice == 0:
-                tail_above = _can_lie_above(graph, pattern, tail, head, len(pattern), room, excess, via, queue)
-                if tail_above != _can_lie_above(graph, pattern, head, tail, len(pattern), room, excess, via, queue):
+            # A vertex with no other set edge closes no cycle, and a level round it takes at most its valence.
+            is_new = _is_untouched(starts, halves, pattern, tail, edge) or _is_untouched(
+                starts, halves, pattern, head, edge
+            )
+            valence = max(starts[tail + 1] - starts[tail], starts[head + 1] - starts[head])
+            if not is_new or (is_sloped and valence > budget):
+                steps += len(order)
+                if is_sloped:
+                    high, low = (tail, head) if choice == 1 else (head, tail)
+                    is_possible = _can_lie_above(graph, pattern, high, low, budget, scratch)
+                else:
+                    pattern[2 * edge] = pattern[2 * edge + 1] = UNSET
+                    is_possible = _can_lie_above(graph, pattern, tail, head, 0, scratch) == _can_lie_above(
+                        graph, pattern, head, tail, 0, scratch
+                    )
+                    pattern[2 * edge] = pattern[2 * edge + 1] = 0
+                if not is_possible:
                     continue
-            else:
-                high, low = (tail, head) if choice == 1 else (head, tail)
-                if not _can_lie_above(graph, pattern, high, low, budget, room, excess, via, queue):
-                    continue
-        pattern[2 * edge] = _TAIL_SIGNS[choice]
-        pattern[2 * edge + 1] = _HEAD_SIGNS[choice]
-        if not _is_affordable(graph, pattern, room, excess, via, queue):
-            continue
+        steps += len(symmetries) >> 1
         if not _may_be_least(pattern, symmetries, order):
             continue
         if depth == len(order) - 1:
@@ -141,4 +203,4 @@ def next_patterns(
             count += 1
         else:
             depth += 1
-    return count, depth
+    return count, depth, steps

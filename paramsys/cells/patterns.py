@@ -15,8 +15,8 @@ from paramsys.cells.incidence import Incidence, slope_bound
 from paramsys.graph.relations import Comparison
 
 _BATCH = 2048
-STEPS_PER_BATCH = 20_000_000
-"""A batch ends after about this many looks at a half-edge, so that limits and Ctrl-C act soon."""
+_BATCH_STEPS = 10_000_000
+"""A batch ends after about this many steps, so that limits and Ctrl-C act soon."""
 
 # How rise - length, rise and rise + length compare with zero on each kind of edge.
 _EDGE_COMPARISONS = {
@@ -27,28 +27,28 @@ _EDGE_COMPARISONS = {
 }
 
 
-def candidate_patterns(graph: Incidence, symmetries: Array | None = None) -> Iterator[Array]:
-    """Batches of patterns, one for each orbit, without those that provably hold no cell for any metric."""
-    from paramsys.cells.pattern_kernels import UNSET, next_patterns
+def candidate_patterns(graph: Incidence, symmetries: Array | None = None) -> Iterator[tuple[Array, int]]:
+    """Batches of patterns, one for each orbit, and the steps that each batch took.
+
+    Branches that provably hold no cell for any metric are left out.
+    """
+    from paramsys.cells.pattern_kernels import next_patterns, start_walk
 
     n_halves = len(graph.ends)
     if graph.chips.sum() < 0:
         return
     if n_halves == 0:
-        yield np.zeros((1, 0), np.int8)
+        yield np.zeros((1, 0), np.int8), 0
         return
     if symmetries is None:
         symmetries = np.arange(n_halves)[None]
-    order = _edge_order(graph)
-    pattern = np.full(n_halves, UNSET, np.int8)
-    choices = np.full(len(order), -1, np.int64)
-    depth = 0
+    walk, depth = start_walk(graph, _edge_order(graph)), 0
     while depth >= 0:
         batch = np.empty((_BATCH, n_halves), np.int8)
-        count, depth = next_patterns(
-            graph, slope_bound(graph.chips), symmetries, order, pattern, choices, depth, STEPS_PER_BATCH, batch
+        count, depth, steps = next_patterns(
+            graph, slope_bound(graph.chips), symmetries, walk, depth, _BATCH_STEPS, batch
         )
-        yield batch[:count].copy()
+        yield batch[:count].copy(), steps
 
 
 def feasible_patterns(graph: Incidence, patterns: Array) -> Array:

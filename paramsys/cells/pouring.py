@@ -34,18 +34,24 @@ def pour(
     stop: int = _NO_LIMIT,
     max_steps: int = _NO_LIMIT,
     lengths: Sequence[int] | None = None,
+    ranges: Array | None = None,
 ) -> Poured:
     """Count the tuples until there are `stop`, and keep `keep` of them after the first `skip`.
 
     With integer `lengths`, the tuples are just the anchor cells of that metric. Without, they are all
-    that leave no vertex in debt.
+    that leave no vertex in debt. `ranges` holds a least and a greatest slope for each half-edge, where
+    better ones are known than the degree gives.
     """
     from paramsys.cells.pouring_kernels import pour_patterns
 
     limbs = np.zeros((len(graph.ends) // 2, 0), np.int64) if lengths is None else _limbs(graph, lengths)
+    if ranges is None:
+        ranges = np.tile(np.array([-1, 1]) * slope_bound(graph.chips), (len(graph.ends), 1))
     counts = np.zeros(len(patterns), np.int64)
     out = np.empty((keep, len(graph.ends)), np.int32)
-    steps = pour_patterns(graph, patterns, limbs, skip, min(stop, _NO_LIMIT), min(max_steps, _NO_LIMIT), counts, out)
+    steps = pour_patterns(
+        graph, patterns, limbs, ranges, skip, min(stop, _NO_LIMIT), min(max_steps, _NO_LIMIT), counts, out
+    )
     return Poured(counts, out[: max(0, int(counts.sum()) - skip)], steps)
 
 

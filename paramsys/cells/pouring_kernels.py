@@ -139,7 +139,15 @@ def _start_potentials(
 
 @kernel
 def pour_patterns(
-    graph: Incidence, patterns: Array, limbs: Array, skip: int, stop: int, max_steps: int, counts: Array, out: Array
+    graph: Incidence,
+    patterns: Array,
+    limbs: Array,
+    ranges: Array,
+    skip: int,
+    stop: int,
+    max_steps: int,
+    counts: Array,
+    out: Array,
 ) -> int:
     """Fill `counts` and `out` as `pour` describes, and return the number of steps taken."""
     ends, starts, halves, chips = graph
@@ -212,6 +220,10 @@ def pour_patterns(
                 value[depth], highest[depth] = 0, min(have, left) if is_valley else have
                 if is_last and have > left:
                     value[depth] = have + 1 if is_valley else have - left
+            if is_fresh:
+                least, greatest = ranges[half, 0], ranges[half, 1]
+                value[depth] = max(value[depth], least if is_arrival else -1 - greatest)
+                highest[depth] = min(highest[depth], greatest if is_arrival else -1 - least)
             is_fresh = False
             chosen = value[depth]
             if chosen > highest[depth]:

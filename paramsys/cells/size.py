@@ -1,9 +1,11 @@
-"""A lower bound on the size of an answer that costs nothing, so that a hopeless job is refused at once."""
+"""A low estimate of the size of an answer that costs nothing, so that a hopeless job is refused at once."""
 
 from __future__ import annotations
 
 from math import lgamma, log
 from typing import Any
+
+import numpy as np
 
 from paramsys.cells.incidence import Incidence
 from paramsys.errors import InputError
@@ -11,8 +13,9 @@ from paramsys.errors import InputError
 MAX_ROWS = 5_000_000
 MAX_SLOPES = 500_000_000
 """On a wide skeleton the default limit on rows is lower, so that they hold no more slopes than this."""
-STEPS_PER_ROW = 100
-"""A walk is given up after this many steps for each row that its limit allows, however few it has found."""
+_MARGIN = 4
+"""Metrics on many walls have fewer cells than there are placements: 2.5 times fewer on the Petersen graph."""
+_FEWEST_STEPS = 200_000_000
 
 
 def row_limit(graph: Incidence, limit: Any, name: str) -> int:
@@ -24,8 +27,13 @@ def row_limit(graph: Incidence, limit: Any, name: str) -> int:
     return int(limit)
 
 
+def step_limit(limit: int, steps_per_row: int) -> int:
+    """After how many steps a walk with this limit on its rows is given up, however few it has found."""
+    return max(_FEWEST_STEPS, steps_per_row * limit)
+
+
 def log10_fewest_cells(graph: Incidence) -> float:
-    """The logarithm of a number of anchor cells that every metric reaches. It only ever decides a refusal."""
+    """The logarithm of a low estimate of any one metric's anchor cells. It only ever decides a refusal."""
     return max(0.0, _from_valleys(graph), _from_free_chips(graph)) / log(10)
 
 
@@ -49,10 +57,8 @@ def _from_valleys(graph: Incidence) -> float:
 
 
 def _from_free_chips(graph: Incidence) -> float:
-    """Any deg - g chips can be placed at will, and one cell serves few of those placements."""
+    """As many chips as the rank can be placed at will, and a cell holds about one of those placements."""
     n, m = len(graph.chips), len(graph.ends) // 2
-    degree, genus = int(graph.chips.sum()), m - n + 1
-    if degree <= genus:
-        return 0.0
-    placements = _log_comb(degree - genus + n + m - 1, n + m - 1)
-    return placements - min(_log_comb(degree, genus), _log_comb(genus + n + m - 1, genus))
+    is_canonical = bool((graph.chips == np.diff(graph.starts) - 2).all())
+    rank = int(graph.chips.sum()) - (m - n + 1) + is_canonical
+    return _log_comb(rank + n + m - 1, rank) - log(_MARGIN) if rank > 0 else 0.0

@@ -52,6 +52,8 @@ class DimensionGoal:
 
 def least_dimension(catalog: Catalog) -> int:
     """A bound for every metric: the dimension is at least the rank, which Riemann-Roch bounds."""
+    if not catalog.skeleton.edges:  # on a single point no chip can move
+        return -1
     genus = catalog.skeleton.genus
     is_canonical = catalog.divisor == catalog.skeleton.canonical_divisor()
     return max(-1, catalog.divisor.degree - genus + is_canonical)

@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from paramsys._arrays import Array
+from paramsys.cells.incidence import Incidence
 from paramsys.errors import InputError
 from paramsys.graph.function import EquivalentDivisor, RationalFunction
 from paramsys.graph.metric_graph import MetricGraph
@@ -32,7 +33,7 @@ def reduced_divisor(graph: MetricGraph, divisor: Any, q: Any) -> EquivalentDivis
     """
     root = _require_graph(graph).point(q)
     setting = Setting.read(graph, divisor, [root])
-    heights, slopes = _greatest(setting, setting.subdivision.points.index(root))
+    heights, slopes = _greatest(setting.ends, setting.lengths, setting.chips, setting.subdivision.points.index(root))
     rises = [heights[head] - heights[tail] for tail, head in zip(setting.ends[::2], setting.ends[1::2], strict=True)]
     return setting.member(heights, list(map(convex_kinks, anchor_sets(slopes), setting.lengths, rises)))
 
@@ -46,11 +47,12 @@ def linear_equivalence(graph: MetricGraph, first: Any, second: Any) -> RationalF
     return None if reduced else reduced.function
 
 
-def some_anchor_cell(setting: Setting) -> Array:
+def some_anchor_cell(graph: Incidence, lengths: Sequence[Number]) -> Array:
     """The slopes of one anchor cell as a row, or no row where |D| is empty."""
-    slopes = _greatest(setting, 0)[1]
+    ends, chips = graph.ends.tolist(), graph.chips.tolist()
+    slopes = _greatest(ends, lengths, chips, 0)[1]
     rows = np.array([slopes], np.int64)
-    return rows if _held(setting.ends, setting.chips, slopes)[0] >= 0 else rows[:0]
+    return rows if _held(ends, chips, slopes)[0] >= 0 else rows[:0]
 
 
 def _require_graph(graph: Any) -> MetricGraph:
@@ -59,12 +61,14 @@ def _require_graph(graph: Any) -> MetricGraph:
     return graph
 
 
-def _greatest(setting: Setting, root: int) -> tuple[list[Number], list[int]]:
+def _greatest(
+    ends: list[int], lengths: Sequence[Number], chips: Sequence[int], root: int
+) -> tuple[list[Number], list[int]]:
     """The heights and the half-edge slopes of the reducing function. Integers are much faster than fractions."""
-    scale = lcm(*(length.denominator for length in setting.lengths if is_rational(length)))
-    lengths = [tidy(length * scale) for length in setting.lengths]
-    heights = _reduce(setting.ends, lengths, setting.chips, root)
-    return [divide(height, scale) for height in heights], _steepest(setting.ends, lengths, heights)
+    scale = lcm(*(length.denominator for length in lengths if is_rational(length)))
+    scaled = [tidy(length * scale) for length in lengths]
+    heights = _reduce(ends, scaled, chips, root)
+    return [divide(height, scale) for height in heights], _steepest(ends, scaled, heights)
 
 
 def _reduce(ends: list[int], lengths: list[Number], chips: Sequence[int], root: int) -> list[Number]:

@@ -2,38 +2,38 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from functools import partial
 from math import log10
 
 import numpy as np
 
 from paramsys._arrays import Array
 from paramsys.cells.cones import ConeTable
-from paramsys.cells.incidence import Incidence
-from paramsys.cells.patterns import STEPS_PER_BATCH, candidate_patterns
+from paramsys.cells.incidence import Incidence, slope_bound
+from paramsys.cells.patterns import candidate_patterns
 from paramsys.cells.pouring import pour
-from paramsys.cells.size import STEPS_PER_ROW, log10_fewest_cells, row_limit
+from paramsys.cells.size import log10_fewest_cells, row_limit, step_limit
 from paramsys.errors import LimitError, UndecidedSignError
 from paramsys.graph.linear_algebra import project_onto_kernel
 from paramsys.graph.numbers import Number, approximate, primitive
 from paramsys.graph.signs import Forms, coordinates
+from paramsys.system.reduction import some_anchor_cell
 
 _PRECISIONS = (64, 64, 256, 256, 1024, 1024, 4096, 16384, 65536)
-_FEWEST_STEPS = 10**8
+_STEPS_PER_CELL = 400
+_SMALL_DEBT = 4
 
 
-def search(
-    graph: Incidence, lengths: Sequence[Number], some_cell: Callable[[], Array], max_cells: int | None = None
-) -> Array:
+def search(graph: Incidence, lengths: Sequence[Number], max_cells: int | None = None) -> Array:
     """The slopes of all the anchor cells, in no fixed order.
 
     Irrational lengths are replaced by integers close by. That is proved harmless afterwards: where every
     cell found there is a cell of the true metric too, and there is one, the two have the same cells.
-    `some_cell` gives the slopes of one true anchor cell as a row, or no row where |D| is empty.
     """
     limit = row_limit(graph, max_cells, "max_cells")
     if (fewest := log10_fewest_cells(graph)) > log10(limit) + 0.01:
-        raise _too_large(f"|D| has at least 10^{int(fewest)} anchor cells", limit)
+        raise _too_large(f"|D| has roughly 10^{int(fewest)} anchor cells or more", limit)
     rows, atoms = coordinates(lengths)
     if len(atoms) == 1:
         return _search_integers(graph, [abs(row[0]) for row in rows], limit)
@@ -44,7 +44,7 @@ def search(
         if min(nearby) <= 0:
             continue
         slopes = _search_integers(graph, nearby, limit)
-        probe = slopes if len(slopes) else some_cell()
+        probe = slopes if len(slopes) else some_anchor_cell(graph, lengths)
         if not len(probe):
             return slopes
         cones = ConeTable.of(graph, probe)
@@ -65,19 +65,26 @@ def _nearby_integers(rows: list[list[int]], atoms: list[Number], equations: list
 
 def _search_integers(graph: Incidence, lengths: list[int], limit: int) -> Array:
     found = [np.zeros((0, len(graph.ends)), np.int32)]
-    n_found, steps_left = 0, max(_FEWEST_STEPS, STEPS_PER_ROW * limit)
-    for patterns in candidate_patterns(graph):
+    n_found, steps_left = 0, step_limit(limit, _STEPS_PER_CELL)
+    ranges = None
+    if (degree := int(graph.chips.sum())) >= 0 and slope_bound(graph.chips) - degree > _SMALL_DEBT:
+        # However deep the debt, any two functions of R(D) differ in slope by at most the degree.
+        if not len(known := some_anchor_cell(graph, lengths)):
+            return found[0]
+        ranges = known.T + np.array([-degree, degree])
+    pour_metric = partial(pour, graph, lengths=lengths, ranges=ranges)
+    for patterns, steps in candidate_patterns(graph):
         room = 32 * len(patterns)
-        poured = pour(graph, patterns, keep=room, stop=limit - n_found + 1, max_steps=steps_left, lengths=lengths)
+        poured = pour_metric(patterns, keep=room, stop=limit - n_found + 1, max_steps=steps_left)
         count = int(poured.counts.sum())
         n_found += count
-        steps_left -= poured.steps + STEPS_PER_BATCH // 10
+        steps_left -= poured.steps + steps
         if n_found > limit:
             raise _too_large(f"|D| has more than {limit:,} anchor cells", limit)
         if steps_left < 0:
             raise _too_large("the search takes more steps than its limit allows", limit)
         if count > room:
-            poured = pour(graph, patterns, keep=count, lengths=lengths)
+            poured = pour_metric(patterns, keep=count)
         found.append(poured.slopes.copy())
     return np.concatenate(found)
 

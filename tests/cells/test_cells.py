@@ -1,0 +1,80 @@
+"""The facts that make the enumeration fast, each against its plain twin."""
+
+from math import log10
+
+import numpy as np
+import pytest
+import sympy
+import twins
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from reference import catalog_rows, rows_of
+from strategies import metrics, problems
+
+import paramsys as ps
+from paramsys.catalog.problem import Problem
+from paramsys.cells.patterns import candidate_patterns, feasible_patterns
+from paramsys.cells.size import log10_fewest_cells
+
+
+@settings(max_examples=100)
+@given(problems(max_edges=4))
+def test_the_catalog_is_the_feasible_part_of_the_papers_box(problem):
+    skeleton, chips, _ = problem
+    assert sorted(catalog_rows(ps.Catalog.build(skeleton, chips))) == twins.possible_cells(skeleton.edges, chips)
+
+
+@settings(max_examples=100)
+@given(problems(max_edges=4))
+def test_lookup_and_search_against_brute_force(problem):
+    skeleton, chips, metric = problem
+    expected = twins.anchor_cells(skeleton.edges, chips, metric)
+    assert rows_of(ps.Catalog.build(skeleton, chips).query(metric)) == expected
+    assert rows_of(ps.linear_system(skeleton, metric, chips, "search")) == expected
+
+
+@given(problems(max_vertices=5, max_edges=7, max_chips=4), st.data())
+def test_reduced_cones_say_what_the_full_systems_say(problem, data):
+    skeleton, chips, metric = problem
+    catalog = ps.Catalog.build(skeleton, chips)
+    rows = catalog_rows(catalog)
+    for lengths in (metric, data.draw(metrics(skeleton, 30))):
+        assert rows_of(catalog.query(lengths)) == sorted(
+            r for r in rows if twins.is_cell(skeleton.edges, len(chips), r, lengths)
+        )
+
+
+@given(problems(max_chips=4))
+def test_dimension_and_extremality_against_the_definitions(problem):
+    skeleton, chips, metric = problem
+    system = ps.linear_system(skeleton, metric, chips)
+    for row, cell in zip(rows_of(system), system.anchor_cells.itertuples(), strict=True):
+        assert cell.dimension == twins.dimension(skeleton.edges, len(chips), row)
+        assert cell.is_extremal == twins.is_extremal(skeleton.edges, chips, row)
+
+
+def test_codimension_is_the_rank_of_the_equations_on_the_lengths():
+    catalog = ps.get_catalog("K4")
+    incidence = sympy.Matrix([[(v == head) - (v == tail) for v in range(4)] for tail, head in catalog.skeleton.edges])
+    for row, codimension in zip(catalog_rows(catalog), catalog.to_pandas().codimension, strict=True):
+        linear = [e for e in range(6) if row[2 * e] + row[2 * e + 1] == 0]
+        rises = incidence[linear, :]
+        assert codimension == rises.row_join(sympy.diag(*row[::2])[linear, :]).rank() - rises.rank()
+
+
+@pytest.mark.parametrize(("name", "count"), [("K4", 38), ("020", 48), ("K33", 454), ("cube", 7188)])
+def test_the_number_of_sign_patterns(name, count):
+    assert sum(len(batch) for batch, _ in candidate_patterns(Problem.read(name).incidence)) == count
+
+
+def test_scip_rejects_a_pattern_that_falls_round_a_cycle():
+    graph = Problem.read("triangle", [1, 1, 1]).incidence
+    patterns = np.array([[-1, 1, 1, -1, -1, 1], [-1, 1, 0, 0, 0, 0], [-1, 1, -1, 1, -1, 1], [-1, -1, 0, 0, 0, 0]])
+    assert feasible_patterns(graph, patterns).tolist() == [False, False, True, True]
+
+
+@given(problems(max_chips=6, max_debt=0))
+def test_the_quick_estimate_of_the_size_is_low(problem):
+    skeleton, chips, metric = problem
+    count = ps.linear_system(skeleton, metric, chips, "search").n_anchor_cells
+    assert log10_fewest_cells(Problem.read(skeleton, chips).incidence) <= log10(count) + 1e-9
