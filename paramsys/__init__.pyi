@@ -23,17 +23,11 @@ from .files.tables import write_table as write_table
 from .graph.divisor import Divisor as Divisor
 from .graph.divisor import Point as Point
 from .graph.divisor import RelativePoint as RelativePoint
+from .graph.function import RationalFunction as RationalFunction
 from .graph.metric_graph import MetricGraph as MetricGraph
 from .graph.named import trivalent_skeletons as trivalent_skeletons
 from .graph.skeleton import Skeleton as Skeleton
-from .system.linear_system import LinearSystem as LinearSystem
-
-__version__: str
-from .graph.function import RationalFunction as RationalFunction
 from .graph.subgraph import Subgraph as Subgraph
-from .system.cell import Cell as Cell
-from .system.reduction import linear_equivalence as linear_equivalence
-from .system.reduction import reduced_divisor as reduced_divisor
 from .moduli.chamber import Chamber as Chamber
 from .moduli.chamber import chamber_of as chamber_of
 from .moduli.cone import Cone as Cone
@@ -49,3 +43,9 @@ from .plot.divisors import plot_generators as plot_generators
 from .plot.functions import plot_function as plot_function
 from .plot.slices import plot_slice as plot_slice
 from .plot.tikz import divisor_tikz as divisor_tikz
+from .system.cell import Cell as Cell
+from .system.linear_system import LinearSystem as LinearSystem
+from .system.reduction import linear_equivalence as linear_equivalence
+from .system.reduction import reduced_divisor as reduced_divisor
+
+__version__: str

@@ -224,6 +224,11 @@ class Catalog:
         family = f", where {', '.join(self.where)}" if self.where else ""
         return f"<Catalog of {title}, D = {divisor}{family}: {len(self):,} anchor cells>"
 
+    def _repr_html_(self) -> str:
+        from paramsys.plot.display import catalog_html
+
+        return catalog_html(self)
+
     def _cone(self, cell_id: int) -> list[Relation]:
         from paramsys.solver.polyhedra import irredundant
 

@@ -37,7 +37,9 @@ def answer(
         catalog = subject.catalog(divisor, where, jobs, max_rows)
         system = catalog.query(graph.lengths)
     else:
-        system = linear_system(graph, divisor=divisor, method=method, max_cells=max_cells)
+        system = linear_system(
+            graph, divisor=divisor, method=method, max_cells=max_cells, max_rows=max_rows, n_jobs=jobs
+        )
     result: dict[str, Any] = {
         "n_anchor_cells": system.n_anchor_cells,
         "n_extremal_generators": system.n_extremal_generators,

@@ -21,6 +21,7 @@ from paramsys.files.atomic import replacing
 from paramsys.files.formats import table_format
 from paramsys.files.header import unused
 from paramsys.graph.numbers import show
+from paramsys.graph.relations import Conditions
 
 _SLICE_ROWS = 1 << 16
 _FORMULA = r"^\s*[=+\-@]|^[\t\r]"
@@ -92,6 +93,8 @@ def _is_missing(value: Any) -> bool:
 
 
 def _exact_text(value: Any) -> str:
+    if isinstance(value, Conditions):
+        return str(value)
     if isinstance(value, tuple | list):
         return f"({', '.join(map(_exact_text, value))})"
     return str(value) if isinstance(value, bool) else show(value)

@@ -104,6 +104,9 @@ class Conditions(list[Any]):
         """These relations in sympy."""
         return Conditions(_to_sympy(relation, tuple(edge_names)) for relation in relations)
 
+    def __str__(self) -> str:
+        return ", ".join(map(_plain_text, self))
+
     def _repr_latex_(self) -> str:
         import sympy
 
@@ -112,6 +115,12 @@ class Conditions(list[Any]):
 
 
 _to_sympy = lru_cache(maxsize=1 << 12)(Relation.to_sympy)
+
+
+def _plain_text(condition: Any) -> str:
+    if condition.is_Relational:
+        return f"{condition.lhs} {condition.rel_op} {condition.rhs}"
+    return f"({' or '.join(map(_plain_text, condition.args))})"
 
 
 def read_relations(where: Any, edge_names: Sequence[str]) -> tuple[Relation, ...]:

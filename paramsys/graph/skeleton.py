@@ -96,6 +96,11 @@ class Skeleton:
         title = f" {self._name}" if self._name else ""
         return f"<Skeleton{title}: {len(self._vertices)} vertices, {len(self._edges)} edges, genus {self.genus}>"
 
+    def _repr_html_(self) -> str:
+        from paramsys.plot.display import skeleton_html
+
+        return skeleton_html(self)
+
     def _key(self) -> tuple[Any, ...]:
         return self._vertices, self._edges, self._edge_names
 

@@ -116,7 +116,7 @@ class EmptyChamber(Chamber):
 
     @property
     def _text(self) -> str:
-        return ", ".join(map(str, self.conditions))
+        return str(self.conditions)
 
     @cached_property
     def _holes(self) -> list[Cone]:

@@ -40,8 +40,10 @@ class Cone:
     def __repr__(self) -> str:
         return f"<{type(self).__name__} of dimension {self.dimension}: {self._text or 'every metric'}>"
 
-    def _repr_latex_(self) -> str:
-        return self.conditions._repr_latex_()
+    def _repr_html_(self) -> str:
+        from paramsys.plot.display import chamber_html
+
+        return chamber_html(self)
 
     @property
     def _text(self) -> str:

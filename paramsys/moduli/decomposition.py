@@ -53,7 +53,7 @@ def chambers(
             if limit is None and (len(found) > most or _is_known_to_exceed(catalog, len(found), up_to_symmetry)):
                 raise LimitError(
                     f"there are more than {most:,} chambers. Take some of them with limit= (--limit on the command "
-                    "line), walk them lazily with iter_chambers, or restrict the catalog with where=."
+                    "line), walk them lazily with iter_chambers, or restrict the catalog with where= (--where)."
                 )
     is_complete = len(found) <= most
     found = sorted(found[:most], key=lambda entry: (-entry[0].dimension, sum(entry[0].witness), entry[0].witness))

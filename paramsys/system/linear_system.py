@@ -182,7 +182,6 @@ class LinearSystem:
 
     def plot(self, kind: str = "complex", **options: Any) -> Any:
         """A matplotlib figure of the "complex", the "generators" or the "divisor"; see `plot_complex` and its kin."""
-        # The one import that points down the layers, so it waits until it is called.
         from paramsys.plot.kinds import plot_system
 
         return plot_system(self, kind, **options)
@@ -202,6 +201,11 @@ class LinearSystem:
             f"<LinearSystem: {self.n_anchor_cells} anchor cells, {self.n_extremal_generators} extremal "
             f"generators, f-vector {self.f_vector}>"
         )
+
+    def _repr_html_(self) -> str:
+        from paramsys.plot.display import system_html
+
+        return system_html(self)
 
     def _representatives(self, is_chosen: Array) -> tuple[CellDivisor, ...]:
         return tuple(self.anchor(index).representative() for index in np.flatnonzero(is_chosen).tolist())
