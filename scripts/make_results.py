@@ -1,4 +1,4 @@
-"""Regenerate docs/results.md, the page on the canonical linear systems of genus 2 and 3."""
+"""Regenerate docs/results.md, the page on the canonical linear systems of small genus."""
 
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -11,20 +11,21 @@ PAGE = Path(__file__).resolve().parent.parent / "docs" / "results.md"
 N_SAMPLES = 20_000
 
 TEXT = """\
-# Results: the canonical system in genus 2 and 3
+# Results on the canonical linear system
 
 `python scripts/make_results.py` writes this page. Metrics are in the edge order of `paramsys info NAME`.
 
 ## Proved
 
 `chambers` covers every metric, and each of its steps has an exactly checked certificate, so the figures in this
-part are theorems. [The mathematics](mathematics.md#chambers) gives the argument.
+part are theorems about the trivalent skeletons of genus 2 and 3.
+[The mathematics](mathematics.md#chambers) gives the argument.
 
 ### Chambers
 
 {chambers}
 
-All the generic chambers of each of these skeletons share one f-vector.
+All the generic chambers of each of these skeletons share one f-vector. That fails in genus 4, as shown below.
 
 ### Bounds
 
@@ -48,15 +49,26 @@ paper's conjecture holds. `python scripts/check_conjecture.py` checks it alone.
 
 {f_vectors}
 
+### Two facts about genus 4
+
+Generic metrics on one skeleton can have different f-vectors. On `{split_name}`, each of these lies in a chamber of
+full dimension:
+
+{split}
+
+A metric on walls can have more anchor cells than a generic one. On K33, {generic_metric} is
+generic and has {generic_k33}, while {best_metric} has {best_k33}.
+
 ## Only observed
 
-These come from seeded samples of {n_samples:,} metrics on each of the {n_genus_4} trivalent skeletons of genus 4, and
-are not proved.
+A seeded sample of {n_samples:,} metrics, with lengths up to 10^15, on each trivalent skeleton of genus 4 gave these
+numbers of different f-vectors. Each is a lower bound. In particular, it is not proved that K33 and the prism have a
+single generic f-vector.
 
-- Among metrics with lengths up to 10^15, the number of different f-vectors on one skeleton was at most
-  {n_generic}. So a single generic f-vector for each skeleton may be the rule.
-- The generic count of anchor cells is not the largest. On K33 it is {generic_k33}, and the metric {best_metric}
-  has {best_k33}, the most among lengths up to 12 in the sample. Whether that is the maximum is not known.
+{sampled}
+
+The {best_k33} anchor cells above are the most in a sample of {n_samples:,} metrics on K33 with lengths up to 12. The
+maximum is not known.
 """
 
 
@@ -92,16 +104,28 @@ def top_dimension(name: str) -> list[object]:
     return [name, dimension, len(cones), "<br>".join(texts)]
 
 
-def observed() -> dict[str, object]:
-    skeletons = ps.trivalent_skeletons(4)
-    generic = [ps.get_catalog(s).query_many(ps.sample_metrics(s, N_SAMPLES, high=10**15)) for s in skeletons]
-    small = ps.sample_metrics("K33", N_SAMPLES, high=12)
+def genus_4() -> dict[str, object]:
+    examples = {}
+    for skeleton in ps.trivalent_skeletons(4):
+        metrics = ps.sample_metrics(skeleton, N_SAMPLES, high=10**15)
+        counts = ps.get_catalog(skeleton).query_many(metrics).filter(regex=r"^f\d")
+        examples[str(skeleton.name)] = metrics.loc[counts.drop_duplicates().index].to_numpy()
+
+    def generic_systems(name: str) -> list[ps.LinearSystem]:
+        chambers = [ps.chamber_of(ps.get_catalog(name), metric) for metric in examples[name][:2]]
+        return [ps.linear_system(name, chamber.witness) for chamber in chambers if chamber.is_generic]
+
+    split_name = next(name for name, metrics in examples.items() if len(metrics) > 1)
+    one, two = generic_systems(split_name)
+    generic, small = generic_systems("K33")[0], ps.sample_metrics("K33", N_SAMPLES, high=12)
     counts = ps.get_catalog("K33").query_many(small).n_anchor_cells
     return {
         "n_samples": N_SAMPLES,
-        "n_genus_4": len(skeletons),
-        "n_generic": max(len(table.filter(regex=r"^f\d").drop_duplicates()) for table in generic),
-        "generic_k33": span(generic[0].n_anchor_cells),
+        "split_name": split_name,
+        "split": markdown(["Metric", "f-vector"], ([system.metric, system.f_vector] for system in (one, two))),
+        "sampled": markdown(["Skeleton", "f-vectors seen"], ([name, len(found)] for name, found in examples.items())),
+        "generic_metric": generic.metric,
+        "generic_k33": generic.n_anchor_cells,
         "best_k33": counts.max(),
         "best_metric": tuple(small.loc[counts.idxmax()].tolist()),
     }
@@ -135,7 +159,7 @@ def page() -> str:
         f_vectors=markdown(
             ["Skeleton", "f-vector", "Anchor cells", "Extremal generators", "Chambers", "Example"], f_vectors
         ),
-        **observed(),
+        **genus_4(),
     )
 
 

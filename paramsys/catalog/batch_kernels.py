@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from paramsys._arrays import Array
-from paramsys._jit import inlined, kernel
+from paramsys._jit import kernel, step
 from paramsys.catalog.batch_tables import ADDER_WIDTH, Listing, Tables
 from paramsys.catalog.fingerprint import scramble
 from paramsys.catalog.simd_kernels import (
@@ -28,7 +28,7 @@ _ONE = np.uint64(1)
 _WALL_TILE = 128
 _MAX_PLANES = 40
 _SAFE_FLOATS = (1e-280, 1e280)
-_scramble = inlined(scramble)
+_scramble = step(scramble)
 
 
 @kernel
@@ -53,7 +53,7 @@ def scale_decimals(values: Array, is_integral: Array) -> None:
                 values[i, e] = np.rint(values[i, e] * power)
 
 
-@inlined
+@kernel
 def _aligned(size: int, dtype: Any) -> Array:
     """Zeros whose vectors do not straddle cache lines."""
     raw = np.zeros(size + 8, dtype)
@@ -61,7 +61,7 @@ def _aligned(size: int, dtype: Any) -> Array:
     return raw[skip : skip + size]
 
 
-@kernel
+@step
 def _load_lanes(
     tables: Tables, values: Array, is_integral: Array, has_residues: bool, first: int,
     lanes: Array, metric_of: Array, symmetry_of: Array, flags: Array, is_undecided: Array,
@@ -100,7 +100,7 @@ def _load_lanes(
             metric, symmetry = metric + 1, 0
 
 
-@kernel
+@step
 def _sign_walls(
     tables: Tables, lanes: Array, residues: Array, metric_of: Array, symmetry_of: Array, flags: Array,
     literal_bits: Array, is_undecided: Array,
@@ -148,7 +148,7 @@ def _sign_walls(
                 literal_bits[place + 2 * WORDS] = above
 
 
-@kernel
+@step
 def _meet_cones(starts: Array, literals: Array, literal_bits: Array, flags: Array, cone_bits: Array) -> None:
     in_use = load(flags, 0)
     for cone in range(len(starts) - 1):
@@ -158,14 +158,14 @@ def _meet_cones(starts: Array, literals: Array, literal_bits: Array, flags: Arra
         store(cone_bits, WORDS * cone, bits)
 
 
-@inlined
+@step
 def _add_three(x: Any, y: Any, z: Any) -> tuple[Any, Any]:
     """The sum bit and the carry bit, in each lane."""
     partial = differ(x, y)
     return differ(partial, z), either(both(x, y), both(partial, z))
 
 
-@kernel
+@step
 def _count_classes(tables: Tables, cone_bits: Array, planes: Array, sums: Array) -> None:
     """Count each class's rows in binary, one plane of bits for each digit, and add the weighted counts."""
     starts, cones, weights = tables.class_starts, tables.class_cones, tables.class_weights
@@ -202,7 +202,7 @@ def _count_classes(tables: Tables, cone_bits: Array, planes: Array, sums: Array)
                     store(sums, place, add_multiple(load(sums, place), weights[group, column], counts))
 
 
-@kernel
+@step
 def _name_cells(
     listing: Listing, cone_bits: Array, metric_of: Array, symmetry_of: Array,
     fingerprints: Array, cursors: Array, cell_ids: Array,

@@ -3,12 +3,12 @@
 import numpy as np
 
 from paramsys._arrays import Array
-from paramsys._jit import kernel
+from paramsys._jit import kernel, step
 from paramsys.cells.incidence import Incidence
 from paramsys.cells.invariant_kernels import grow_forest
 
 
-@kernel
+@step
 def _fill_rises(graph: Incidence, row: Array, root: Array, in_forest: Array, rises: Array, stack: Array) -> None:
     """Write f(vertex) - f(its root) as a form in the lengths."""
     ends, starts, halves, _ = graph
@@ -34,7 +34,7 @@ def _fill_rises(graph: Incidence, row: Array, root: Array, in_forest: Array, ris
             vertex = ends[arrival]
 
 
-@kernel
+@step
 def _implies(forms: Array, first: int, second: int) -> bool:
     """Whether form `second` is at least a positive multiple of form `first`, coefficient by coefficient."""
     low_top, low_bottom, high_top, high_bottom = 0, 1, 1, 0
@@ -50,7 +50,7 @@ def _implies(forms: Array, first: int, second: int) -> bool:
     return low_top * high_bottom <= high_top * low_bottom
 
 
-@kernel
+@step
 def _admit(forms: Array, first: int, count: int) -> int:
     """Keep inequality `count` unless one from `first` on implies it, drop those it implies; the new count."""
     can_fail = False

@@ -3,11 +3,11 @@
 import numpy as np
 
 from paramsys._arrays import Array
-from paramsys._jit import kernel
+from paramsys._jit import kernel, step
 from paramsys.cells.incidence import Incidence
 
 
-@kernel
+@step
 def grow_forest(ends: Array, row: Array, root: Array, in_forest: Array) -> tuple[int, int]:
     """Mark a spanning forest of the chip-free edges, flat ones first, and give each vertex its tree's root.
 
@@ -40,7 +40,7 @@ def grow_forest(ends: Array, row: Array, root: Array, in_forest: Array) -> tuple
     return n_trees, n_equations
 
 
-@kernel
+@step
 def _is_extremal(graph: Incidence, row: Array, burnt: Array, unburnt: Array, stack: Array, is_done: Array) -> bool:
     """Whether every two of Dhar's fires, each lit inside one half-edge, burn some half-edge in common."""
     ends, starts, halves, chips = graph

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from paramsys._arrays import Array
-from paramsys._jit import inlined, kernel
+from paramsys._jit import kernel, step
 from paramsys.cells.incidence import Incidence
 
 UNSET = 2
@@ -88,7 +88,7 @@ def _cover(graph: Incidence, room: Array, moved: Array, held: Array, sink: int, 
     return steps
 
 
-@inlined
+@step
 def _set_edge(
     ends: Array, pattern: Array, held: Array, room: Array, moved: Array, edge: int, tail: int, head: int
 ) -> None:
@@ -104,7 +104,7 @@ def _set_edge(
         room[half] = 0 if sign == 0 or is_valley else -out - 1 if sign == 1 else _UNLIMITED
 
 
-@kernel
+@step
 def _can_lie_above(graph: Incidence, pattern: Array, high: int, low: int, budget: int, scratch: Array) -> bool:
     """Whether some level of f can part `high` from `low`. Each edge across a level takes one of `budget` chips.
 
@@ -120,7 +120,7 @@ def _can_lie_above(graph: Incidence, pattern: Array, high: int, low: int, budget
     return bool(is_parted)
 
 
-@inlined
+@step
 def _is_untouched(starts: Array, halves: Array, pattern: Array, vertex: int, edge: int) -> bool:
     """Whether no other edge at the vertex is set."""
     i = starts[vertex]
@@ -129,7 +129,7 @@ def _is_untouched(starts: Array, halves: Array, pattern: Array, vertex: int, edg
     return bool(i == starts[vertex + 1])
 
 
-@kernel
+@step
 def _may_be_least(pattern: Array, symmetries: Array, order: Array) -> bool:
     """Whether no symmetry is yet known to give a pattern that is lexicographically smaller."""
     for g in range(1, len(symmetries)):

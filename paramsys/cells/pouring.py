@@ -45,13 +45,13 @@ def pour(
     from paramsys.cells.pouring_kernels import pour_patterns
 
     limbs = np.zeros((len(graph.ends) // 2, 0), np.int64) if lengths is None else _limbs(graph, lengths)
+    degree, steepest = int(graph.chips.sum()), slope_bound(graph.chips)
     if ranges is None:
-        ranges = np.tile(np.array([-1, 1]) * slope_bound(graph.chips), (len(graph.ends), 1))
+        ranges = np.tile([-steepest, steepest], (len(graph.ends), 1))
     counts = np.zeros(len(patterns), np.int64)
     out = np.empty((keep, len(graph.ends)), np.int32)
-    steps = pour_patterns(
-        graph, patterns, limbs, ranges, skip, min(stop, _NO_LIMIT), min(max_steps, _NO_LIMIT), counts, out
-    )
+    stop, max_steps = min(stop, _NO_LIMIT), min(max_steps, _NO_LIMIT)
+    steps = pour_patterns(graph, degree, steepest, patterns, limbs, ranges, skip, stop, max_steps, counts, out)
     return Poured(counts, out[: max(0, int(counts.sum()) - skip)], steps)
 
 

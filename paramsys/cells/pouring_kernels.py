@@ -7,14 +7,14 @@ soon as there are none. A number is then a row of limbs, so that no length is to
 import numpy as np
 
 from paramsys._arrays import Array
-from paramsys._jit import inlined, kernel
+from paramsys._jit import kernel, step
 from paramsys.cells.incidence import Incidence
 from paramsys.cells.pouring import LIMB_BITS
 
 _LIMB_MASK = (1 << LIMB_BITS) - 1
 
 
-@inlined
+@step
 def _set_bound(bounds: Array, half: int, limbs: Array, slope: int, strict: int) -> None:
     """f rises by at most -slope * length, less `strict`, on its way to the vertex of `half`."""
     top = limbs.shape[1] - 1
@@ -26,7 +26,7 @@ def _set_bound(bounds: Array, half: int, limbs: Array, slope: int, strict: int) 
     bounds[half, top] = carry - slope * limbs[half >> 1, top]
 
 
-@inlined
+@step
 def _lower(heights: Array, level: int, vertex: int, other: int, bounds: Array, half: int) -> bool:
     """Lower `vertex` to the height of `other` plus a bound, and say whether it moved."""
     top = bounds.shape[1] - 1
@@ -44,7 +44,7 @@ def _lower(heights: Array, level: int, vertex: int, other: int, bounds: Array, h
     return True
 
 
-@inlined
+@step
 def _settle(
     ends: Array, starts: Array, halves: Array, bounds: Array, heights: Array, level: int, half: int,
     queue: Array, queued: Array,
@@ -79,7 +79,7 @@ def _settle(
     return is_feasible
 
 
-@kernel
+@step
 def _schedule(graph: Incidence, pattern: Array, steps: Array, last_step: Array, waiting: Array, ready: Array) -> int:
     """Order the sloped half-edges so that a vertex spends only after all has arrived; -1 for a cycle."""
     ends, starts, halves, _ = graph
@@ -117,7 +117,7 @@ def _schedule(graph: Incidence, pattern: Array, steps: Array, last_step: Array, 
     return n_steps if n_done == n else -1
 
 
-@kernel
+@step
 def _start_potentials(
     graph: Incidence, pattern: Array, limbs: Array, steepest: int, bounds: Array, heights: Array,
     queue: Array, queued: Array,
@@ -139,16 +139,9 @@ def _start_potentials(
 
 @kernel
 def pour_patterns(
-    graph: Incidence,
-    patterns: Array,
-    limbs: Array,
-    ranges: Array,
-    skip: int,
-    stop: int,
-    max_steps: int,
-    counts: Array,
-    out: Array,
-) -> int:
+    graph: Incidence, degree: int, steepest: int, patterns: Array, limbs: Array, ranges: Array,
+    skip: int, stop: int, max_steps: int, counts: Array, out: Array,
+) -> int:  # fmt: skip
     """Fill `counts` and `out` as `pour` describes, and return the number of steps taken."""
     ends, starts, halves, chips = graph
     n, n_halves, n_limbs = len(chips), len(ends), limbs.shape[1]
@@ -163,10 +156,7 @@ def pour_patterns(
     while capacity <= n:
         capacity *= 2
     queue, queued = np.empty(capacity, np.int64), np.zeros(n, np.bool_)
-    steepest = degree = total = work = 0
-    for vertex in range(n):
-        steepest += max(chips[vertex], 0)
-        degree += chips[vertex]
+    total = work = 0
 
     for p in range(len(patterns)):
         pattern = patterns[p]

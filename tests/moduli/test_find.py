@@ -81,10 +81,12 @@ def test_a_time_limit_gives_the_best_found_and_a_bound():
     assert least.bound <= least.value <= 370 and 730 <= most.value == catalog.query(most).n_anchor_cells < most.bound
 
 
-@pytest.mark.usefixtures("_without_lucky_samples")
 def test_running_out_of_time_is_not_a_proof():
+    catalog = ps.get_catalog("K33")
+    generic = ps.chamber_of(catalog, [3, 91, 96, 94, 4, 92, 93, 95, 5]).conditions
+    assert ps.find_metric(catalog, dimension=5, where=generic) is None
     with pytest.raises(ps.LimitError, match="time_limit"):
-        ps.find_metric(ps.get_catalog("K33"), dimension=5, where="e0 > 3*e1 + e5", time_limit=0)
+        ps.find_metric(catalog, dimension=5, where=generic, time_limit=0)
 
 
 @pytest.mark.parametrize(

@@ -46,3 +46,10 @@ def test_chambers_and_cones():
     assert rows == {"dimension": "5 of 6", "conditions": "b = c", "anchor cells": "42"}
     assert "is empty" in chamber_html(ps.chamber_of(ps.get_catalog("theta", {0: 1, 1: -1}), [1, 2, 3]))
     assert read(chamber_html(ps.Cone(ps.Skeleton.named("theta"), [])))[1]["conditions"] == "every metric"
+
+
+def test_notebooks_find_the_html():
+    catalog = ps.get_catalog("020")
+    shown = catalog.skeleton, catalog, catalog.query([1] * 6), ps.chamber_of(catalog, [1] * 6)
+    for value, text in zip(shown, ("Skeleton 020", "202", "(31, 61, 36, 5)", "b = c"), strict=True):
+        assert text in value._repr_html_()

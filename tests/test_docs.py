@@ -1,0 +1,80 @@
+"""Every example in the README and the manual runs, and the manual covers the public interface."""
+
+import doctest
+import inspect
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import check_conjecture
+import make_results
+import paper_tables
+import pytest
+from reference import PAPER_ROWS
+
+import paramsys as ps
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+
+
+def blocks(page):
+    return re.findall(r"^```(python|console)\n(.*?)^```$", page.read_text(encoding="utf-8"), re.M | re.S)
+
+
+def run_console(block):
+    for command, expected in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", block, re.M):
+        script = f'paramsys() {{ "$PYTHON" -m paramsys "$@"; }}; {command}'
+        environment = os.environ | {"PYTHON": sys.executable}
+        done = subprocess.run(["bash", "-c", script], capture_output=True, text=True, env=environment)
+        assert done.returncode == 0, done.stderr
+        assert doctest.OutputChecker().check_output(expected, done.stdout, FLAGS), f"{command}\n{done.stdout}"
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
+def test_the_examples(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PARAMSYS_CACHE_DIR", str(tmp_path / "cache"))
+    names = {}
+    for language, block in blocks(page):
+        if language == "console":
+            run_console(block)
+            continue
+        example = doctest.DocTestParser().get_doctest(block, names, page.name, str(page), 0)
+        failed, attempted = doctest.DocTestRunner(optionflags=FLAGS).run(example, clear_globs=False)
+        assert attempted and not failed
+        names = example.globs
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_links(page):
+    for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        target = page.parent / path if path else page
+        assert target.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+
+
+@pytest.mark.parametrize("name", ps.__all__)
+def test_the_api_page_has_every_public_name(name):
+    code = " ".join(re.findall(r"`([^`]*)`", (ROOT / "docs" / "api.md").read_text(encoding="utf-8")))
+    value = getattr(ps, name)
+    members = [member for member in vars(value) if not member.startswith("_")] if inspect.isclass(value) else []
+    assert {name, *members} <= set(re.findall(r"\w+", code))
+
+
+def test_the_results_page_is_what_its_script_writes():
+    assert make_results.PAGE.read_text(encoding="utf-8") == make_results.page()
+
+
+def test_the_scripts_for_the_paper(capsys):
+    paper_tables.main()
+    check_conjecture.main()
+    printed = " ".join(capsys.readouterr().out.split())
+    for _, *row in PAPER_ROWS:
+        assert " ".join(map(str, row)) in printed
+    assert "16 on each of the 441 chambers" in printed
