@@ -60,8 +60,7 @@ def estimate(plan: Plan) -> Estimate:
     sample = assemble(plan, [compute_shard(job) for job in jobs])
     n_bytes = sum(len(file.data) for file in (*encode_shards(sample), *encode_index(sample)))
     seconds, scale = time.perf_counter() - start, n_jobs / n_samples
-    is_filtered = bool(plan.problem.family) or not plan.problem.subdivision.is_trivial
-    n_cells = round(sample.n_cells * scale) if is_filtered else plan.n_cells
+    n_cells = round(sample.n_cells * scale) if plan.problem.is_restricted else plan.n_cells
     n_rows = round(n_cells * len(sample.rows) / max(1, sample.n_cells))
     return Estimate(n_cells, n_rows, n_jobs, round(n_bytes * scale), seconds * scale)
 
@@ -98,12 +97,11 @@ def build_in_folder(plan: Plan, folder: Path, n_jobs: int | None) -> Contents:
 
 def _computed(plan: Plan, first: int, n_jobs: int | None) -> Any:
     jobs = plan.jobs[first:]
-    is_filtered = bool(plan.problem.family) or not plan.problem.subdivision.is_trivial
-    n_solves = sum(job.count if is_filtered else len(job.patterns) for job in jobs)
+    n_solves = sum(job.count if plan.problem.is_restricted else len(job.patterns) for job in jobs)
     prefer = "processes" if n_solves > _SOLVES_FOR_PROCESSES else "threads"
     if len(jobs) < 2 and not is_remote():
         n_jobs = 1
-    note = f"{'up to ' if is_filtered else ''}{plan.n_cells:,} cells"
+    note = f"{'up to ' if plan.problem.is_restricted else ''}{plan.n_cells:,} cells"
 
     def shards() -> Iterator[Shard]:
         with progress_bar("building", len(plan.jobs), "shard", first, note) as bar:

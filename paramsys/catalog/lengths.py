@@ -15,9 +15,9 @@ from paramsys._arrays import Array
 from paramsys.catalog.chunks import Chunk
 from paramsys.catalog.problem import Problem
 from paramsys.errors import MetricError, ParamsysError, UndecidedSignError
+from paramsys.graph.arguments import in_edge_order, read_length
 from paramsys.graph.numbers import Number, is_rational, primitive
 from paramsys.graph.signs import EXACT_IN_FLOAT, coordinates, relative_floats, rounding_bound
-from paramsys.graph.skeleton import in_edge_order, read_length
 
 _MAX_SHIFT = 40
 _SHIFT_FLOATS = np.array([float(10**k) for k in range(_MAX_SHIFT + 1)])

@@ -101,7 +101,7 @@ def _cuts(problem: Problem, counts: Array, rows_per_tuple: Array) -> list[int]:
     """The numbers of the tuples at which shards start, and then their total. There is always one shard."""
     weights = starts_of(counts * rows_per_tuple)
     total = int(weights[-1])
-    least, most = _FAMILY_SHARD_ROWS if problem.family else _SHARD_ROWS
+    least, most = _FAMILY_SHARD_ROWS if problem.is_restricted else _SHARD_ROWS
     size = max(1, min(max(total // 8, least), most, _SHARD_SLOPES // max(1, len(problem.incidence.ends))))
     n_shards = max(1, round(total / size))
     targets = np.arange(1, n_shards) * (total // n_shards)

@@ -14,10 +14,11 @@ from paramsys._arrays import Array
 from paramsys.cells.cones import ConeTable
 from paramsys.cells.incidence import Incidence, incidence_of
 from paramsys.errors import DivisorError, FamilyError, LimitError, MetricError
+from paramsys.graph.arguments import read_divisor
 from paramsys.graph.divisor import Divisor, Point, RelativePoint
 from paramsys.graph.numbers import Number, primitive, show
 from paramsys.graph.relations import Relation, read_relations
-from paramsys.graph.skeleton import Skeleton, as_skeleton, read_divisor
+from paramsys.graph.skeleton import Skeleton, as_skeleton
 from paramsys.graph.subdivision import Subdivision
 from paramsys.graph.symmetry import ColouredGraph
 
@@ -53,6 +54,11 @@ class Problem:
     def where(self) -> tuple[str, ...]:
         """The family, as text."""
         return tuple(relation.text(self.skeleton.edge_names) for relation in self.family)
+
+    @property
+    def is_restricted(self) -> bool:
+        """Whether the model's lengths are tied, by the family or by fixed fractions, so that some tuples drop out."""
+        return bool(self.family) or not self.subdivision.is_trivial
 
     @cached_property
     def subdivision(self) -> Subdivision:

@@ -18,6 +18,7 @@ from paramsys.cells.patterns import feasible_patterns
 from paramsys.cells.pouring import pour
 from paramsys.graph.linear_algebra import row_basis
 from paramsys.graph.relations import Comparison
+from paramsys.graph.signs import Forms
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ def compute_shard(job: ShardJob) -> Shard:
     is_kept, words = stabilizers(poured.slopes, job.symmetries)
     is_kept &= feasible_patterns(graph, job.patterns)[pattern_of_row]
     slopes, words = poured.slopes[is_kept], words[is_kept]
-    if problem.family or not problem.subdivision.is_trivial:
+    if problem.is_restricted:
         is_kept = _occurs_in_family(problem, problem.cones(slopes))
         slopes, words = slopes[is_kept], words[is_kept]
     if job.by_orbit:
@@ -81,16 +82,11 @@ def _occurs_in_family(problem: Problem, cones: ConeTable) -> Array:
     """Whether each row's cone meets the family. One solve serves every cone that holds its witness."""
     from paramsys.solver.feasibility import decide_relations
 
-    occurs = np.zeros(cones.n_cones, bool)
-    walls = cones.walls.astype(object)
+    occurs, walls = np.zeros(cones.n_cones, bool), Forms(cones.walls)
     for cone in range(cones.n_cones):
         if occurs[cone]:
             continue
-        witness = decide_relations([*problem.family, *cones.relations(cone)], walls.shape[1]).witness
+        witness = decide_relations([*problem.family, *cones.relations(cone)], len(problem.skeleton.edges)).witness
         if witness is not None:
-            is_small = max(witness, default=0) * walls.shape[1] < 2**31
-            values = cones.walls @ np.array(witness, np.int64) if is_small else walls @ np.array(witness, object)
-            fails = np.sign(values).astype(np.int64)[cones.literals // 3] != cones.literals % 3 - 1
-            failures = np.concatenate([[0], np.cumsum(fails)])[cones.starts]
-            occurs |= np.diff(failures) == 0
+            occurs |= cones.cones_with(walls.signs(witness)[:, 0])
     return occurs[cones.cone_of_row]

@@ -53,10 +53,11 @@ def _implies(forms: Array, first: int, second: int) -> bool:
 @step
 def _admit(forms: Array, first: int, count: int) -> int:
     """Keep inequality `count` unless one from `first` on implies it, drop those it implies; the new count."""
-    can_fail = False
+    has_negative = has_positive = False
     for edge in range(forms.shape[1]):
-        can_fail |= forms[count, edge] < 0
-    if not can_fail:
+        has_negative |= forms[count, edge] < 0
+        has_positive |= forms[count, edge] > 0
+    if has_positive and not has_negative:
         return count
     for other in range(first, count):
         if _implies(forms, other, count):

@@ -9,7 +9,9 @@ import numpy as np
 
 from paramsys._arrays import Array, starts_of, take_runs
 from paramsys.cells.incidence import Incidence
+from paramsys.graph.numbers import Number
 from paramsys.graph.relations import Comparison, Relation
+from paramsys.graph.signs import Forms
 
 
 @dataclass(frozen=True)
@@ -27,7 +29,7 @@ class ConeTable:
 
     @staticmethod
     def of(graph: Incidence, slopes: Array) -> ConeTable:
-        """The cones of these tuples, each of which must be a cell for some metric."""
+        """The cones of these tuples, none of which may have a debt inside an edge. A cone may be empty."""
         from paramsys.cells.cone_kernels import conditions
 
         forms, is_strict, starts = conditions(graph, np.ascontiguousarray(slopes, np.int32))
@@ -58,6 +60,14 @@ class ConeTable:
             Relation.of(form, Comparison.of_sign(literal % 3 - 1))
             for form, literal in zip(self.walls[literals // 3].tolist(), literals.tolist(), strict=True)
         ]
+
+    def holds_at(self, lengths: Sequence[Number]) -> Array:
+        """Whether each row's cone holds this metric."""
+        return self.cones_with(Forms(self.walls).signs(lengths)[:, 0])[self.cone_of_row]
+
+    def cones_with(self, signs: Array) -> Array:
+        """Whether each cone allows these signs of the walls."""
+        return np.diff(starts_of(signs[self.literals // 3] != self.literals % 3 - 1)[self.starts]) == 0
 
     def take(self, rows: Array) -> ConeTable:
         """Some of the rows, without the cones and walls that only the others use."""

@@ -28,9 +28,12 @@ def incidence_of(skeleton: Skeleton, chips: Sequence[int]) -> Incidence:
     """The arrays of a skeleton with this many chips on each vertex."""
     if max(slope_bound(chips), slope_bound([-count for count in chips])) > MAX_CHIPS:
         raise LimitError(f"a divisor may have at most {MAX_CHIPS:,} chips, and as much debt; this limit is fixed")
-    ends = skeleton._ends
-    starts = starts_of(np.bincount(ends, minlength=len(chips)))
-    return Incidence(ends.copy(), starts, np.argsort(ends, kind="stable"), np.array(chips, np.int64))
+    return incidence_from(skeleton._ends.copy(), np.array(chips, np.int64))
+
+
+def incidence_from(ends: Array, chips: Array) -> Incidence:
+    """The arrays of the graph whose half-edges have these vertices."""
+    return Incidence(ends, starts_of(np.bincount(ends, minlength=len(chips))), np.argsort(ends, kind="stable"), chips)
 
 
 def slope_bound(chips: Sequence[int] | Array) -> int:

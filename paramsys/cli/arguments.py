@@ -7,8 +7,9 @@ from typing import Any
 
 from paramsys.errors import DivisorError, InputError, MetricError
 from paramsys.files.json_text import parse_json
+from paramsys.graph.arguments import read_divisor
 from paramsys.graph.divisor import Divisor, Point, RelativePoint
-from paramsys.graph.skeleton import Skeleton, read_divisor
+from paramsys.graph.skeleton import Skeleton
 
 _BRACKETS = {"(": ")", "[": "]", "{": "}"}
 

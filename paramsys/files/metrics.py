@@ -20,8 +20,9 @@ from paramsys.files.header import INDEX, Header
 from paramsys.files.machine_numbers import as_lengths, machine_numbers, observe
 from paramsys.files.numerals import Spelling
 from paramsys.files.source import located, name_of, opened
+from paramsys.graph.arguments import read_length
 from paramsys.graph.numbers import Number
-from paramsys.graph.skeleton import Skeleton, as_skeleton, read_length
+from paramsys.graph.skeleton import Skeleton, as_skeleton
 
 _MEMO_CELLS = 1 << 16
 

@@ -5,10 +5,11 @@ from __future__ import annotations
 from typing import Any
 
 from paramsys.errors import DivisorError, MetricError
+from paramsys.graph.arguments import read_divisor, read_length, read_lengths, read_point
 from paramsys.graph.divisor import Divisor, Point, RelativePoint
 from paramsys.graph.edge_list import edge_list
 from paramsys.graph.numbers import Number, compare, show, sign, tidy
-from paramsys.graph.skeleton import Skeleton, as_skeleton, read_divisor, read_length, read_lengths, read_point
+from paramsys.graph.skeleton import Skeleton, as_skeleton
 
 
 class MetricGraph:

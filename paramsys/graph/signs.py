@@ -53,8 +53,9 @@ class Forms:
         self.norm = max(1, int(np.abs(coefficients).sum(axis=1, dtype=np.int64).max(initial=0)))
         self._floats = coefficients.astype(np.float64)
 
-    def signs(self, lengths: Sequence[Number], orders: Array) -> Array:
-        """The sign of each form (rows) at the lengths taken in each of `orders` (columns)."""
+    def signs(self, lengths: Sequence[Number], orders: Array | None = None) -> Array:
+        """The sign of each form (rows) at the lengths taken in each of `orders` (columns), or as they are."""
+        orders = np.arange(len(lengths))[None] if orders is None else orders
         result = np.empty((len(self._floats), len(orders)), np.int8)
         if not result.size:
             return result

@@ -11,11 +11,11 @@ import numpy as np
 from paramsys._arrays import Array
 from paramsys.catalog.catalog import Catalog, require_catalog
 from paramsys.errors import LimitError
+from paramsys.graph.arguments import read_lengths
 from paramsys.graph.linear_algebra import dot
 from paramsys.graph.numbers import Number, is_rational, primitive
 from paramsys.graph.relations import Comparison, Conditions, Relation
 from paramsys.graph.signs import Forms
-from paramsys.graph.skeleton import read_lengths
 from paramsys.moduli.cone import Cone, maximal_cones
 from paramsys.solver.polyhedra import interior
 from paramsys.solver.region import Region
@@ -181,7 +181,7 @@ class Atlas:
     def _sides(self, lengths: Sequence[Number]) -> Iterator[tuple[tuple[int, ...], int]]:
         walls = self._contents.walls
         forms = Forms(np.array(walls, np.int64).reshape(len(walls), len(lengths)))
-        return zip(walls, forms.signs(lengths, np.arange(len(lengths))[None])[:, 0].tolist(), strict=True)
+        return zip(walls, forms.signs(lengths)[:, 0].tolist(), strict=True)
 
 
 def family_interior(catalog: Catalog) -> Region:

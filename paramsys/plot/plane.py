@@ -8,9 +8,10 @@ from fractions import Fraction
 from typing import Any
 
 from paramsys.errors import InputError, MetricError
+from paramsys.graph.arguments import in_edge_order
 from paramsys.graph.expressions import Formula
 from paramsys.graph.numbers import is_rational, is_sympy, primitive, show, to_number
-from paramsys.graph.skeleton import Skeleton, in_edge_order
+from paramsys.graph.skeleton import Skeleton
 
 Triple = tuple[int, int, int]
 """The point (u/w, v/w) of the unit square, with w > 0; or the function that is the dot product with such a point."""

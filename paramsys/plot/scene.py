@@ -7,11 +7,12 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from paramsys.errors import DivisorError, InputError, LimitError
+from paramsys.graph.arguments import read_divisor
 from paramsys.graph.divisor import Divisor, Point
 from paramsys.graph.function import EquivalentDivisor
 from paramsys.graph.metric_graph import MetricGraph
 from paramsys.graph.numbers import Number, approximate
-from paramsys.graph.skeleton import as_skeleton, read_divisor
+from paramsys.graph.skeleton import as_skeleton
 from paramsys.plot.drawing import Drawing
 from paramsys.plot.room import Room, around
 from paramsys.plot.words import length_text, name_text, number_text

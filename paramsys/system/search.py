@@ -18,11 +18,13 @@ from paramsys.errors import LimitError, UndecidedSignError
 from paramsys.graph.linear_algebra import project_onto_kernel
 from paramsys.graph.numbers import Number, approximate, primitive
 from paramsys.graph.signs import Forms, coordinates
+from paramsys.system.chains import Smoothing
 from paramsys.system.reduction import some_anchor_cell
 
 _PRECISIONS = (64, 64, 256, 256, 1024, 1024, 4096, 16384, 65536)
 _STEPS_PER_CELL = 400
 _SMALL_DEBT = 4
+_FEWEST_IDLE_VERTICES = 6
 
 
 def search(graph: Incidence, lengths: Sequence[Number], max_cells: int | None = None) -> Array:
@@ -48,8 +50,8 @@ def search(graph: Incidence, lengths: Sequence[Number], max_cells: int | None = 
         if not len(probe):
             return slopes
         cones = ConeTable.of(graph, probe)
-        signs = Forms(cones.walls).signs(lengths, np.arange(len(lengths))[None])[:, 0]
-        if len(slopes) and np.array_equal(signs[cones.literals // 3], cones.literals % 3 - 1):
+        signs = Forms(cones.walls).signs(lengths)[:, 0]
+        if len(slopes) and cones.cones_with(signs).all():
             return slopes
         equations += cones.walls[signs == 0].tolist()
     raise UndecidedSignError("no rational metric was found that provably has the same cells as these lengths")
@@ -64,6 +66,16 @@ def _nearby_integers(rows: list[list[int]], atoms: list[Number], equations: list
 
 
 def _search_integers(graph: Incidence, lengths: list[int], limit: int) -> Array:
+    smoothing = Smoothing(graph, lengths)
+    if len(smoothing) >= _FEWEST_IDLE_VERTICES:
+        slopes = smoothing.restore(_walk(*smoothing.current()[:2], limit), limit)
+    else:
+        slopes = _walk(graph, lengths, limit)
+    _require_within(len(slopes), limit)
+    return slopes
+
+
+def _walk(graph: Incidence, lengths: list[int], limit: int) -> Array:
     found = [np.zeros((0, len(graph.ends)), np.int32)]
     n_found, steps_left = 0, step_limit(limit, _STEPS_PER_CELL)
     ranges = None
@@ -79,14 +91,18 @@ def _search_integers(graph: Incidence, lengths: list[int], limit: int) -> Array:
         count = int(poured.counts.sum())
         n_found += count
         steps_left -= poured.steps + steps
-        if n_found > limit:
-            raise _too_large(f"|D| has more than {limit:,} anchor cells", limit)
+        _require_within(n_found, limit)
         if steps_left < 0:
             raise _too_large("the search takes more steps than its limit allows", limit)
         if count > room:
             poured = pour_metric(patterns, keep=count)
         found.append(poured.slopes.copy())
     return np.concatenate(found)
+
+
+def _require_within(n_cells: int, limit: int) -> None:
+    if n_cells > limit:
+        raise _too_large(f"|D| has more than {limit:,} anchor cells", limit)
 
 
 def _too_large(finding: str, limit: int) -> LimitError:

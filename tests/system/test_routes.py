@@ -1,15 +1,17 @@
 from fractions import Fraction
+from itertools import count, islice, pairwise
+from unittest.mock import patch
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from reference import ANSWER_IDS, ANSWERS, PAPER_ROWS, assert_matches, rows_of
-from strategies import points, problems
+from strategies import metrics, points, problems
 from sympy import log, pi, sqrt
 
 import paramsys as ps
-from paramsys.system import milp
+from paramsys.system import milp, search
 
 
 @pytest.mark.parametrize(("name", "metric", "n_anchors", "n_generators", "f_vector"), PAPER_ROWS)
@@ -93,6 +95,28 @@ def test_search_with_deep_debt(problem, data):
     skeleton, chips, metric = problem
     chips[data.draw(st.sampled_from(skeleton.vertices))] -= max(0, sum(chips) - 2)
     assert ps.linear_system(skeleton, metric, chips, "search") == ps.Catalog.build(skeleton, chips).query(metric)
+
+
+@settings(max_examples=100)
+@given(problems(max_edges=4, max_chips=4, max_debt=2), st.data())
+def test_search_along_chains(problem, data):
+    skeleton, chips, _ = problem
+    edges, fresh = [], count(len(chips))
+    for tail, head in skeleton.edges:
+        edges += pairwise([tail, *islice(fresh, data.draw(st.integers(0, 2))), head])
+    cut = ps.Skeleton([edge[:: data.draw(st.sampled_from([1, -1]))] for edge in edges])
+    graph, divisor = ps.MetricGraph(cut, data.draw(metrics(cut))), dict(enumerate(chips))
+    with patch.object(search, "_FEWEST_IDLE_VERTICES", 1):
+        smoothed = ps.linear_system(graph, divisor=divisor, method="search")
+    with patch.object(search, "_FEWEST_IDLE_VERTICES", 100):
+        assert smoothed == ps.linear_system(graph, divisor=divisor, method="search")
+
+
+def test_search_on_a_long_cycle():
+    # Two chips move apart from a vertex at one speed: 201 vertices of |D|, with an edge between each two.
+    assert ps.linear_system("C400", [1] * 400, {0: 2}, "search").f_vector == (201, 200)
+    with pytest.raises(ps.LimitError, match="more than 300"):
+        ps.linear_system("C400", [1] * 400, {0: 2}, "search", max_cells=300)
 
 
 def test_search_is_not_slowed_by_a_million_chips_of_debt():
