@@ -15,6 +15,7 @@ Job = TypeVar("Job")
 Result = TypeVar("Result")
 
 _CONNECT_SECONDS = 10
+_WORKER_SECONDS = 30
 
 
 def check_jobs(n_jobs: Any) -> None:
@@ -29,18 +30,26 @@ def cluster(scheduler: str | None) -> Iterator[None]:
     if scheduler is None:
         yield
         return
+    import asyncio
+
     import joblib
 
     try:
+        import dask
         from distributed import Client
     except ImportError:
         raise ParamsysError('a scheduler needs Dask: run pip install ".[cluster]" in the checkout') from None
     with ExitStack() as stack:
         try:
             client = stack.enter_context(Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False))
-            client.wait_for_workers(1, timeout=3 * _CONNECT_SECONDS)
         except (OSError, ValueError, TypeError, RuntimeError) as error:
             raise ParamsysError(f"cannot use the Dask scheduler at {scheduler}: {error}") from None
+        try:
+            client.wait_for_workers(1, timeout=_WORKER_SECONDS)
+        except (TimeoutError, asyncio.TimeoutError):
+            raise ParamsysError(f"the Dask scheduler at {scheduler} had no worker for {_WORKER_SECONDS} s") from None
+        # Tasks carry their data on purpose, so that none of it is lost with a worker.
+        stack.enter_context(dask.config.set({"distributed.admin.large-graph-warning-threshold": "1TB"}))
         backend = stack.enter_context(joblib.parallel_config(backend="dask", client=client))["backend"]
         # joblib would keep the work in this process if the cluster has, so far, a single thread.
         n_threads = backend.effective_n_jobs

@@ -1,4 +1,7 @@
-"""The audit of a catalog, by a route that shares nothing with its build but the solver."""
+"""The audit of a catalog. Its systems are written out apart from the build's patterns and cones.
+
+The columns and the search use the same kernels as the build, so there it checks the stored data, not the code.
+"""
 
 from __future__ import annotations
 
@@ -51,6 +54,8 @@ def audit(lookup: Lookup, folder: Path | None, sample: int | None, seed: int) ->
     contents = lookup.contents
     if sample is not None and (not isinstance(sample, Integral) or sample < 0):
         raise InputError(f"sample must be a number of rows, not {sample!r}")
+    if not isinstance(seed, Integral) or seed < 0:
+        raise InputError(f"seed must be an integer from 0, not {seed!r}")
     n_files = 0 if folder is None else _check_files(folder)
     generator = np.random.default_rng(seed)
     rows = np.arange(len(contents.rows))

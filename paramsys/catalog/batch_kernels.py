@@ -23,11 +23,11 @@ from paramsys.catalog.simd_kernels import (
     store,
     zeros,
 )
+from paramsys.graph.signs import SAFE_FLOATS
 
 _ONE = np.uint64(1)
 _WALL_TILE = 128
 _MAX_PLANES = 40
-_SAFE_FLOATS = (1e-280, 1e280)
 _scramble = step(scramble)
 
 
@@ -91,7 +91,7 @@ def _load_lanes(
             flags[WORDS + word] |= bit
             if is_integral[metric] and has_residues and tolerance < 2.0**61:
                 flags[2 * WORDS + word] |= bit
-            if not _SAFE_FLOATS[0] < largest < _SAFE_FLOATS[1]:
+            if not SAFE_FLOATS[0] < largest < SAFE_FLOATS[1]:
                 is_undecided[metric] = True
         lanes[base + 64 * m], lanes[base + 64 * (m + 1)] = tolerance, -tolerance
         metric_of[lane], symmetry_of[lane] = metric, symmetry

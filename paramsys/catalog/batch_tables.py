@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from functools import cached_property
-from math import comb
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +11,7 @@ from paramsys._arrays import Array, starts_of, take_runs
 from paramsys.catalog.contents import Contents
 from paramsys.cells.cones import distinct_rows
 from paramsys.cells.incidence import vertex_chips
+from paramsys.cells.invariants import f_vector
 from paramsys.graph.signs import EXACT_IN_FLOAT, rounding_bound
 from paramsys.system.rank import demands, meeting_pairs
 
@@ -66,11 +66,9 @@ class Columns:
         kinds = [(key // 2 // width, key // 2 % width, key % 2) for key in keys.tolist()]
         n_dimensions = max((dimension + s + 1 for dimension, s, _ in kinds), default=1)
         self.names = ["n_anchor_cells", "n_extremal_generators", *(f"f{d}" for d in range(n_dimensions))]
-        weights = [
-            [1, extremal, *(comb(s, d - dimension) if d >= dimension else 0 for d in range(n_dimensions))]
-            for dimension, s, extremal in kinds
-        ]
-        self.weights = np.array(weights, object).reshape(len(kinds), len(self.names))
+        self.weights = np.zeros((len(kinds), len(self.names)), object)
+        for weights, (dimension, s, extremal) in zip(self.weights, kinds, strict=True):
+            weights[: dimension + s + 3] = 1, extremal, *f_vector([(dimension, s, 1)])
         totals = np.zeros(len(kinds), np.int64)
         np.add.at(totals, self.kind_of_row, contents.orbit_size)
         largest = max(totals.astype(object) @ self.weights)

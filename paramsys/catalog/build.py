@@ -45,7 +45,7 @@ class Estimate:
         disk = f"{self.disk_bytes / 1e6:,.1f} MB" if self.disk_bytes >= 1e5 else f"{self.disk_bytes / 1e3:.0f} kB"
         time = f"{self.seconds / 60:,.0f} min" if self.seconds >= 120 else f"{self.seconds:.1f} s"
         return (
-            f"about {self.n_cells:,} cells in {self.n_rows:,} stored rows ({self.n_shards} shards), "
+            f"about {self.n_cells:,} cells in {self.n_rows:,} stored rows ({self.n_shards} shard{'s' * (self.n_shards > 1)}), "
             f"{disk} on disk, {time} on one core"
         )
 

@@ -5,12 +5,12 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
-from numbers import Integral
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from paramsys._limits import read_limit
 from paramsys._parallel import check_jobs, cluster
 from paramsys.catalog.contents import Contents
 from paramsys.catalog.lookup import Lookup
@@ -40,10 +40,10 @@ class Catalog:
     (34, 60, 27)
     """
 
-    def __init__(self, contents: Contents, path: Path | None = None) -> None:
+    def __init__(self, contents: Contents, path: Path | None = None, is_relabelled: bool = False) -> None:
         if not isinstance(contents, Contents):
             raise InputError("make a Catalog with get_catalog, Catalog.build or Catalog.open")
-        self._contents, self._path = contents, path
+        self._contents, self._path, self._is_relabelled = contents, path, is_relabelled
 
     @staticmethod
     def build(
@@ -99,7 +99,8 @@ class Catalog:
 
         folder = _as_folder(path)
         save_contents(self._contents, folder)
-        self._path = self._path or folder.resolve()
+        if self.path is None:
+            self._path, self._is_relabelled = folder.resolve(), False
 
     @property
     def skeleton(self) -> Skeleton:
@@ -123,8 +124,8 @@ class Catalog:
 
     @property
     def path(self) -> Path | None:
-        """The folder that the catalog came from or was first saved to, if any."""
-        return self._path
+        """The folder that the catalog came from or was first saved to; None if none holds it in these labels."""
+        return None if self._is_relabelled else self._path
 
     @property
     def by_orbit(self) -> bool:
@@ -161,6 +162,8 @@ class Catalog:
         from paramsys.catalog.queries import count_table
 
         check_jobs(n_jobs)
+        if on_bad_row is not None and not callable(on_bad_row):
+            raise InputError(f"on_bad_row must be a function, such as the append of a list, not {on_bad_row!r}")
         with cluster(scheduler):
             return count_table(self._lookup, self._layout, metrics, extra, n_jobs, on_bad_row)
 
@@ -183,8 +186,7 @@ class Catalog:
 
     def iter_batches(self, batch_size: int = 1_000_000, columns: Sequence[str] | None = None) -> Iterator[pd.DataFrame]:
         """`to_pandas` in consecutive parts."""
-        if not isinstance(batch_size, Integral) or batch_size < 1:
-            raise InputError(f"batch_size must be a positive integer, not {batch_size!r}")
+        batch_size = read_limit(batch_size, "batch_size", 1_000_000)
         return (self.to_pandas(columns, slice(i, i + batch_size)) for i in range(0, len(self), batch_size))
 
     def orbits(self, columns: Sequence[str] | None = None) -> pd.DataFrame:
@@ -222,7 +224,7 @@ class Catalog:
         title = self.skeleton.name or f"a skeleton of genus {self.skeleton.genus}"
         divisor = "K" if self.divisor == self.skeleton.canonical_divisor() else self.divisor
         family = f", where {', '.join(self.where)}" if self.where else ""
-        return f"<Catalog of {title}, D = {divisor}{family}: {len(self):,} anchor cells>"
+        return f"<Catalog of {title}, D = {divisor}{family}: {len(self):,} anchor cell{'s' * (len(self) != 1)}>"
 
     def _repr_html_(self) -> str:
         from paramsys.plot.display import catalog_html
@@ -257,4 +259,4 @@ def require_catalog(catalog: Any) -> Catalog:
 def _as_folder(path: Any) -> Path:
     if not isinstance(path, str | os.PathLike) or not str(path):
         raise InputError(f"the path of a catalog must name a folder, not {path!r}")
-    return Path(path).expanduser()
+    return Path(os.path.expanduser(path))

@@ -44,7 +44,7 @@ class Batch:
             self._columns = [metrics.iloc[:, j].array for j in _edge_positions(names, list(metrics.columns))]
         elif isinstance(metrics, Mapping):
             given = list(metrics.values())
-            if not all(isinstance(c, Sized) and not isinstance(c, str) for c in given) or len(set(map(len, given))) > 1:
+            if not all(map(_is_column, given)) or len(set(map(len, given))) > 1:
                 raise MetricError(
                     "a mapping of metrics needs one equally long list for each edge; query takes one metric"
                 )
@@ -63,7 +63,8 @@ class Batch:
             or getattr(metrics, "ndim", 1) != 1
         ):
             raise MetricError(
-                f"metrics must be a DataFrame, a 2-dimensional array or rows, not {type(metrics).__name__}"
+                f"metrics must be a DataFrame, a 2-dimensional array or rows, not {type(metrics).__name__}; "
+                "read_metrics reads a file"
             )
         elif isinstance(metrics, Sized):
             self.index = metrics.index if isinstance(metrics, pd.Series) else pd.RangeIndex(len(metrics))
@@ -80,6 +81,11 @@ class Batch:
             end = start + len(some)
             yield Chunk(range(start, end) if self.index is None else self.index[start:end], rows=some)
             start = end
+
+
+def _is_column(values: Any) -> bool:
+    is_ordered = isinstance(values, Sized) and not isinstance(values, str | bytes | Mapping | Set)
+    return is_ordered and hasattr(values, "__getitem__") and getattr(values, "ndim", 1) == 1
 
 
 def _edge_positions(names: Sequence[str], columns: list[Any]) -> list[int]:

@@ -72,7 +72,8 @@ class Contents:
         if (
             isinstance(cell_id, bool)
             or not isinstance(cell_id, Real)
-            or not (0 <= float(cell_id) < self.n_cells)
+            or cell_id < 0
+            or not cell_id < self.n_cells
             or cell_id % 1
         ):
             raise InputError(f"there is no cell {cell_id!r}: the catalog has {self.n_cells:,}, numbered from 0")

@@ -35,11 +35,29 @@ class FolderWriter:
                 f"{self.folder} holds an unfinished build of another catalog. Run that build again to finish "
                 f"it, delete {self.staging} to give it up, or choose another folder."
             )
+        if not self.has_shards():
+            self.clear()
         self.write(_JOB, job.encode())
+
+    def clear(self) -> None:
+        """Empty the staging folder but for its lock, and take back the files that a failed commit has moved in."""
+        if (self.staging / MANIFEST).exists():
+            with suppress(CatalogError):
+                listed = read_manifest(self.folder)["files"] if (self.folder / MANIFEST).exists() else []
+                self.remove_unlisted([entry["name"] for entry in listed])
+        for path in self.staging.iterdir():
+            if path.name != _LOCK:
+                path.unlink()
 
     def has_shards(self) -> bool:
         """Whether a build has left work here that it can resume from."""
-        return any(self.staging.glob("shard-*"))
+        try:
+            names = [path.name for path in self.staging.iterdir()]
+        except OSError:
+            return False
+        # Checkpoints alone, with no file and no manifest left to move in, are the remains of a finished build.
+        is_pending = any(name == MANIFEST or FILE_NAME.fullmatch(name) for name in names)
+        return is_pending and any(name.startswith("shard-") for name in names)
 
     def write(self, name: str, data: bytes) -> None:
         """Stage a file, whole or not at all."""
@@ -61,7 +79,8 @@ class FolderWriter:
         self.write(MANIFEST, manifest_bytes(manifest_body(contents, entries)))
         names = [entry["name"] for entry in entries]
         for name in names:
-            if (self.staging / name).exists():  # else an interrupted commit has moved it already
+            # An interrupted commit may have moved it already.
+            if (self.staging / name).exists() or not (self.folder / name).exists():
                 (self.staging / name).replace(self.folder / name)
         _sync(self.folder)
         (self.staging / MANIFEST).replace(self.folder / MANIFEST)
@@ -83,20 +102,22 @@ def writing(folder: Path) -> Iterator[FolderWriter]:
     try:
         _require_replaceable(folder)
         is_new = not folder.exists()
-        writer.staging.mkdir(parents=True, exist_ok=True)
+        folder.mkdir(parents=True, exist_ok=True)
         lock = FileLock(writer.staging / _LOCK, timeout=0)
         try:
+            writer.staging.mkdir(exist_ok=True)
             lock.acquire()
-        except Timeout:
+        except (Timeout, FileNotFoundError, FileExistsError):  # the last two, as a writer removes its staging folder
             raise CatalogBusyError(f"another process is writing {folder}; wait until it ends") from None
         try:
             yield writer
         finally:
             is_spent = writer.is_committed or not writer.has_shards()
             if is_spent:
-                if not writer.is_committed:
-                    _roll_back(writer)
-                shutil.rmtree(writer.staging, ignore_errors=True)
+                with suppress(OSError):  # the lock goes last, so that nothing of the next writer's is deleted
+                    writer.clear()
+                    (writer.staging / _LOCK).unlink()
+                    writer.staging.rmdir()
             lock.release()
             with suppress(OSError):
                 if is_spent and os.name == "nt":  # there a lock file cannot be deleted while it is held
@@ -115,15 +136,6 @@ def save_contents(contents: Contents, folder: Path) -> None:
     with writing(folder) as writer:
         writer.claim("save")
         writer.commit(contents, [writer.stage(file) for file in encode_shards(contents)])
-
-
-def _roll_back(writer: FolderWriter) -> None:
-    """Take back the files that a failed commit has moved in."""
-    if not (writer.staging / MANIFEST).exists():
-        return
-    with suppress(OSError, CatalogError):
-        has_catalog = (writer.folder / MANIFEST).exists()
-        writer.remove_unlisted([e["name"] for e in read_manifest(writer.folder)["files"]] if has_catalog else [])
 
 
 def _require_replaceable(folder: Path) -> None:
@@ -153,8 +165,8 @@ def _require_replaceable(folder: Path) -> None:
 def _is_staging(path: Path) -> bool:
     try:
         names = [child.name for child in path.iterdir()]
-    except OSError:
-        return not path.exists()  # its writer has just finished
+    except OSError as error:
+        return isinstance(error, FileNotFoundError)  # its writer has just finished
     return all(
         name in (_LOCK, _JOB, _PARTIAL, MANIFEST, ".DS_Store") or name.startswith("shard-") or FILE_NAME.fullmatch(name)
         for name in names

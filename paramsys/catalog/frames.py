@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from paramsys._arrays import Array
+from paramsys._limits import read_limit
 from paramsys.catalog.contents import Contents
 from paramsys.cells.invariants import column_names
 from paramsys.errors import InputError, LimitError
@@ -51,7 +52,7 @@ def cell_frame(contents: Contents, names: Sequence[str], ids: range | Array, max
     """The chosen columns of the chosen cells, indexed by their ids."""
     dtypes = {name: column.dtype for name, column in _block(contents, np.zeros(0, np.int64)).items()}
     n_bytes = len(ids) * sum(dtypes[name].itemsize for name in names)
-    limit = _memory_limit() if max_bytes is None else max_bytes
+    limit = read_limit(max_bytes, "max_bytes", _memory_limit())
     if n_bytes > limit:
         raise LimitError(
             f"these {len(ids):,} rows would take {n_bytes / 2**30:.1f} GiB of memory, and the limit is "

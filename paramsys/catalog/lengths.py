@@ -17,7 +17,7 @@ from paramsys.catalog.problem import Problem
 from paramsys.errors import MetricError, ParamsysError, UndecidedSignError
 from paramsys.graph.arguments import in_edge_order, read_length
 from paramsys.graph.numbers import Number, is_rational, primitive
-from paramsys.graph.signs import EXACT_IN_FLOAT, coordinates, relative_floats, rounding_bound
+from paramsys.graph.signs import EXACT_IN_FLOAT, SAFE_FLOATS, coordinates, relative_floats, rounding_bound
 
 _MAX_SHIFT = 40
 _SHIFT_FLOATS = np.array([float(10**k) for k in range(_MAX_SHIFT + 1)])
@@ -128,7 +128,7 @@ class Lengths:
                 values = scaled.values @ np.array(relation.form, np.float64)
                 is_exact = scaled.is_integral & (largest * norm < EXACT_IN_FLOAT // 2)
                 is_sure = is_exact | (np.abs(values) > largest * rounding_bound(len(self._names), norm))
-            is_sure &= (largest > 1e-280) & (largest < 1e280)
+            is_sure &= (largest > SAFE_FLOATS[0]) & (largest < SAFE_FLOATS[1])
             allowed = [relation.comparison.allows(sign) for sign in (-1, 0, 1)]
             is_inside &= is_sure & np.select([values < 0, values == 0, values > 0], allowed, False)
         for row in np.flatnonzero(~is_inside).tolist():
@@ -205,6 +205,8 @@ def _near_floats(column: Any) -> Array:
 
 def _as_column(column: Any) -> Any:
     """An integer or float64 array where that loses nothing, and otherwise the values as they are."""
+    if hasattr(column, "to_pylist"):
+        column = column.to_pylist() if column.null_count else np.asarray(column)
     if isinstance(column, np.ma.MaskedArray):
         column = [None if x is np.ma.masked else x for x in column]
     if hasattr(column, "isna") and column.dtype.kind != "f" and column.isna().any():
@@ -212,7 +214,8 @@ def _as_column(column: Any) -> Any:
     if hasattr(column, "dtype"):
         column = np.asarray(column)
         if column.dtype.kind == "f" and column.dtype.itemsize < 8:
-            return column.astype(str).astype(np.float64)  # it prints with fewer digits than its float64 does
+            with np.printoptions(legacy=False):  # it prints with fewer digits than its float64 does
+                return column.astype(str).astype(np.float64)
         if column.dtype.kind in "iu" or column.dtype == np.float64:
             return column
     column = list(column)

@@ -132,7 +132,7 @@ def _in_labels_of(problem: Problem, catalog: Catalog) -> Catalog:
     halves = problem.isomorphism(catalog._contents.problem)
     if halves is None:
         raise CatalogCorruptError(f"the catalog {catalog.path} was replaced while it was read")
-    return Catalog(catalog._contents.relabelled(problem, halves), catalog.path)
+    return Catalog(catalog._contents.relabelled(problem, halves), catalog.path, problem != catalog._contents.problem)
 
 
 def _storable(problem: Problem) -> Problem:

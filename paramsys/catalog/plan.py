@@ -15,7 +15,7 @@ from paramsys.cells.orbits import orbit_sizes, stabilizers
 from paramsys.cells.patterns import candidate_patterns
 from paramsys.cells.pouring import pour
 from paramsys.cells.size import MAX_ROWS, log10_fewest_cells, row_limit, step_limit
-from paramsys.errors import LimitError
+from paramsys.errors import InputError, LimitError
 from paramsys.graph.symmetry import MAX_GROUP_ORDER
 
 MAX_CELLS_IN_FULL = 200_000
@@ -60,6 +60,9 @@ class Plan:
 
 def plan_build(problem: Problem, by_orbit: bool | None, max_rows: int | None) -> Plan:
     """The plan, or a `LimitError` as soon as the rows are known to be too many."""
+    if by_orbit not in (None, True, False):
+        raise InputError(f"by_orbit must be True, False or None, not {by_orbit!r}")
+    by_orbit = None if by_orbit is None else bool(by_orbit)
     graph = problem.incidence
     limit = row_limit(graph, max_rows, "max_rows")
     fewest = log10_fewest_cells(graph)

@@ -14,7 +14,7 @@ from paramsys._arrays import Array
 from paramsys.cells.cones import ConeTable
 from paramsys.cells.incidence import Incidence, incidence_of
 from paramsys.errors import DivisorError, FamilyError, LimitError, MetricError
-from paramsys.graph.arguments import read_divisor
+from paramsys.graph.arguments import read_divisor, refuse_own_divisor
 from paramsys.graph.divisor import Divisor, Point, RelativePoint
 from paramsys.graph.numbers import Number, primitive, show
 from paramsys.graph.relations import Relation, read_relations
@@ -34,6 +34,7 @@ class Problem:
     @staticmethod
     def read(skeleton: Any, divisor: Any = None, where: Any = None) -> Problem:
         """The problem that a user's arguments state."""
+        refuse_own_divisor(skeleton)
         skeleton = as_skeleton(skeleton)
         divisor = read_divisor(skeleton, divisor)
         for point in divisor:

@@ -10,6 +10,7 @@ from paramsys.catalog import library
 from paramsys.catalog.problem import Problem
 from paramsys.cells.invariants import CellTable
 from paramsys.errors import InputError, SolverError
+from paramsys.graph.arguments import refuse_own_divisor
 from paramsys.graph.metric_graph import MetricGraph
 from paramsys.system.linear_system import LinearSystem
 from paramsys.system.search import search
@@ -40,6 +41,7 @@ def linear_system(
     if method not in METHODS:
         raise InputError(f"there is no method {method!r}; the methods are {', '.join(METHODS)}")
     check_jobs(n_jobs)
+    refuse_own_divisor(skeleton)
     setting = Setting.read(MetricGraph(skeleton, metric), divisor)
 
     if method in ("auto", "catalog"):

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
-from math import comb
 from typing import Any
 
 import numpy as np
@@ -90,6 +89,8 @@ def f_vector(kinds: Iterable[tuple[int, int, int]]) -> tuple[int, ...]:
     for dimension, s, count in kinds:
         if count:
             totals += [0] * (dimension + s + 1 - len(totals))
+            term = count
             for j in range(s + 1):
-                totals[dimension + j] += count * comb(s, j)
+                totals[dimension + j] += term
+                term = term * (s - j) // (j + 1)
     return tuple(totals)

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from paramsys._limits import read_limit
 from paramsys.cells.incidence import Incidence
-from paramsys.errors import InputError
 
 MAX_ROWS = 5_000_000
 MAX_SLOPES = 500_000_000
@@ -20,11 +20,7 @@ _FEWEST_STEPS = 200_000_000
 
 def row_limit(graph: Incidence, limit: Any, name: str) -> int:
     """The user's limit, or else the default one."""
-    if limit is None:
-        return min(MAX_ROWS, MAX_SLOPES // max(1, len(graph.ends)))
-    if isinstance(limit, bool) or not hasattr(limit, "__float__") or not 1 <= limit < 2**62:
-        raise InputError(f"{name} must be a positive number below 2**62, not {limit!r}")
-    return int(limit)
+    return read_limit(limit, name, min(MAX_ROWS, MAX_SLOPES // max(1, len(graph.ends))))
 
 
 def step_limit(limit: int, steps_per_row: int) -> int:

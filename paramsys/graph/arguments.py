@@ -30,8 +30,14 @@ def read_length(value: Any, edge: str) -> Number:
 def in_edge_order(skeleton: Skeleton, metric: Any) -> list[Any]:
     """The values of a sequence in edge order, or of a mapping by edge name, as yet unchecked."""
     names = skeleton.edge_names
+    if hasattr(metric, "columns"):
+        raise MetricError("a table holds many metrics: give it to query_many, or take one row with .iloc")
+    if getattr(metric, "is_Matrix", False) and 1 in metric.shape:
+        metric = list(metric)
     if hasattr(metric, "keys") and not _is_unlabelled_series(metric, names):
-        by_name = {str(key): value for key, value in metric.items()}
+        # A Series would widen a float32 as it is iterated, and so change the decimal that it prints as.
+        given = metric.to_numpy() if hasattr(metric, "to_numpy") else metric.values()
+        by_name = dict(zip(map(str, metric.keys()), given, strict=True))
         if len(by_name) != len(metric):
             twice = Counter(str(key) for key, _ in metric.items()).most_common(1)[0][0]
             raise MetricError(f"edge {twice!r} is given twice", twice)
@@ -74,6 +80,15 @@ def read_divisor(skeleton: Skeleton, divisor: Any) -> Divisor:
             f"expected chips for {len(skeleton.vertices)} vertices {list(skeleton.vertices)}, but got {len(counts)}"
         )
     return Divisor(zip(skeleton.vertices, counts, strict=True))
+
+
+def refuse_own_divisor(graph: Any) -> None:
+    """A catalog or a linear system would pass for its skeleton, and its divisor would be lost without a word."""
+    if isinstance(getattr(graph, "divisor", None), Divisor):
+        raise InputError(
+            f"a {type(graph).__name__} has a divisor of its own, so it does not stand for a skeleton here. "
+            "Give its .skeleton and its .divisor, or use Catalog.query."
+        )
 
 
 def read_point(skeleton: Skeleton, point: Any) -> Any:

@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 from paramsys.errors import DivisorError, InputError
-from paramsys.graph.numbers import Number, compare, is_rational, show, to_number
+from paramsys.graph.numbers import Number, compare, floor_ratio, is_rational, show, to_number
 
 
 def _read(value: Any, what: str) -> Number:
@@ -39,8 +40,12 @@ class Point:
         return self.edge == other.edge and compare(self.position, other.position) == 0
 
     def __hash__(self) -> int:
-        # One irrational number can be written in several ways.
-        return hash((self.edge, self.position if is_rational(self.position) else None))
+        return hash((self.edge, self._rounded))
+
+    @cached_property
+    def _rounded(self) -> int:
+        """A number can be written in several ways, even a rational one, but all of them have the same floor."""
+        return floor_ratio(self.position * 2**32, 1)
 
     def __str__(self) -> str:
         return f"{self.edge}@{show(self.position)}"
@@ -143,6 +148,9 @@ class Divisor(Mapping[Any, int]):
 
     def __sub__(self, other: Mapping[Any, int]) -> Divisor:
         return self + -Divisor(other) if isinstance(other, Mapping) else NotImplemented
+
+    def __rsub__(self, other: Mapping[Any, int]) -> Divisor:
+        return -self + other
 
     def __neg__(self) -> Divisor:
         return self * -1

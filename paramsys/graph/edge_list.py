@@ -79,6 +79,8 @@ def edge_list(source: Any) -> EdgeList:
     rows = source.tolist() if hasattr(source, "tolist") else list(source)
     if len(rows) > 2 and is_matrix(rows):
         return from_matrix(rows)
+    if getattr(source, "shape", None) == (2, 2) and rows[0][1] == rows[1][0] and {*rows[0], *rows[1]} - {0, 1}:
+        raise SkeletonError(f"{rows} could be two edges or a matrix. Give edges as tuples, and a matrix to read_graph.")
     return EdgeList.of([read_edge(row, f"edge {position}") for position, row in enumerate(rows)])
 
 
@@ -92,11 +94,23 @@ def read_edge(row: Any, place: str) -> Edge:
     items = list(row) if _is_iterable(row) and not isinstance(row, str | bytes | Mapping) else []
     if len(items) == 2:
         return Edge(items[0], items[1], {}, place)
+    if len(items) == 3 and _is_name(items[2]):
+        return Edge(items[0], items[1], {"name": items[2]}, place)
     if len(items) == 3:
         return Edge(items[0], items[1], items[2] if isinstance(items[2], Mapping) else {"length": items[2]}, place)
     if len(items) == 4 and isinstance(items[3], Mapping):
         return Edge(items[0], items[1], {"key": items[2], **items[3]}, place)
     raise SkeletonError(f"{place} must be a pair (tail, head) or a triple (tail, head, length), not {row!r:.80}")
+
+
+def _is_name(label: Any) -> bool:
+    if not isinstance(label, str) or not label.isidentifier() or label.lower() in ("nan", "inf", "none"):
+        return False
+    try:
+        to_number(label)
+    except InputError:
+        return True
+    return False
 
 
 def is_matrix(rows: Sequence[Any]) -> bool:

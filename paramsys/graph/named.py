@@ -69,7 +69,8 @@ def named_skeleton(name: str) -> Skeleton:
             if len(edges) > _MAX_FAMILY_EDGES:
                 raise LimitError(f"{name} has more than {_MAX_FAMILY_EDGES} edges")
         return Skeleton(edges, name=key.upper() if key[0] in "kc" else key)
-    raise SkeletonError(f"no skeleton is called {name!r}. The names are {', '.join([*NAMES, *NAME_PATTERNS])}.")
+    hint = " read_graph reads a file, and Catalog.open a folder." if re.search(r"[./\\]", key) else ""
+    raise SkeletonError(f"no skeleton is called {name!r}. The names are {', '.join([*NAMES, *NAME_PATTERNS])}.{hint}")
 
 
 def trivalent_skeletons(genus: int) -> list[Skeleton]:

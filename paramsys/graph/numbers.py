@@ -74,8 +74,10 @@ def to_number(value: Any) -> Number:
     """
     if type(value) is int:
         return value
-    if isinstance(value, float | np.floating):
-        return from_decimal(str(value))
+    if isinstance(value, float):
+        return from_decimal(repr(float(value)))
+    if isinstance(value, np.floating):
+        return from_decimal(np.format_float_scientific(value))  # unlike str, whatever NumPy's print options are
     if isinstance(value, Fraction):
         return tidy(Fraction(int(value.numerator), int(value.denominator)))
     if isinstance(value, Decimal):

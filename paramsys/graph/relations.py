@@ -49,6 +49,7 @@ OPERATORS = {
     Comparison.GE: ">=",
 }
 COMPARISONS = {text: comparison for comparison, text in OPERATORS.items()}
+_MAX_DIGITS = 4000  # Python writes no longer integer as JSON
 _FROM_SYNTAX = {ast.Lt: "<", ast.Eq: "==", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">="}
 
 
@@ -189,4 +190,7 @@ def _linear(difference: Any, operator: str, edge_names: Sequence[str], shown: st
                 f"{shown!r} is not homogeneous: it has a constant term. Scaling a metric does not change "
                 "|D|, so compare lengths with each other."
             )
-    return Relation.of(form.values(), COMPARISONS[operator])
+    relation = Relation.of(form.values(), COMPARISONS[operator])
+    if max(map(abs, relation.form), default=0) >= 10**_MAX_DIGITS:
+        raise FamilyError(f"a coefficient of {shown!r:.60} has more than {_MAX_DIGITS} digits")
+    return relation

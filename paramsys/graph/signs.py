@@ -13,6 +13,9 @@ from paramsys.graph.numbers import Number, approximate, is_rational, primitive, 
 EXACT_IN_FLOAT = 2**53
 """Sums and products of integers are exact in float64 while every partial result is below this."""
 
+SAFE_FLOATS = (1e-280, 1e280)
+"""With the largest length in this range, neither overflow nor underflow can break `rounding_bound`."""
+
 _BLOCK = 1 << 18
 
 

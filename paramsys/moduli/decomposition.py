@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from itertools import islice
-from numbers import Integral
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from paramsys._limits import read_limit
 from paramsys._parallel import progress_bar
 from paramsys.catalog.catalog import Catalog, require_catalog
-from paramsys.errors import InputError, LimitError
+from paramsys.errors import LimitError
 from paramsys.moduli.chamber import MAX_CHAMBERS, Atlas, Chamber, family_interior
 from paramsys.moduli.samples import points_in
 
@@ -42,9 +42,7 @@ def chambers(
     """
     import pandas as pd
 
-    if limit is not None and (not isinstance(limit, Integral) or limit < 1):
-        raise InputError(f"limit must be a positive integer, not {limit!r}")
-    most = MAX_CHAMBERS if limit is None else limit
+    most = read_limit(limit, "limit", MAX_CHAMBERS)
     found = []
     with progress_bar("chambers", limit, " chambers") as bar:
         for entry in islice(_with_orbit_sizes(require_catalog(catalog), generic_only, up_to_symmetry), most + 1):

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from paramsys._arrays import Array
+from paramsys._limits import read_limit
 from paramsys.catalog.catalog import Catalog, require_catalog
 from paramsys.errors import InputError, LimitError
 from paramsys.graph.relations import read_relations
@@ -16,6 +17,8 @@ from paramsys.moduli.branching import Node, Outlook, Tree
 from paramsys.moduli.cone import Cone, maximal_cones
 from paramsys.solver.feasibility import decide_relations
 from paramsys.solver.region import Region
+
+_MAX_STEPS = 20_000
 
 
 class DimensionGoal:
@@ -87,7 +90,7 @@ def explore(catalog: Catalog, goal: DimensionGoal, regions: Iterable[Region]) ->
 
 
 def dimension_locus(
-    catalog: Catalog, dimension: int, *, at_least: bool = False, where: Any = None, max_steps: int = 20_000
+    catalog: Catalog, dimension: int, *, at_least: bool = False, where: Any = None, max_steps: int | None = None
 ) -> list[Cone]:
     """Cones whose union is the metrics at which |D| has this dimension, or with `at_least` no less.
 
@@ -98,6 +101,7 @@ def dimension_locus(
     contents, dimension = require_catalog(catalog)._contents, require_dimension(dimension)
     skeleton, m = catalog.skeleton, len(catalog.skeleton.edges)
     family = [*contents.problem.family, *read_relations(where, skeleton.edge_names)]
+    max_steps = read_limit(max_steps, "max_steps", _MAX_STEPS)
     tops: Array = contents.rows.dimension + contents.rows.s
     too_many = LimitError(
         f"the locus takes more than {max_steps:,} steps; raise max_steps=, or restrict it with where="

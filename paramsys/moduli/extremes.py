@@ -64,15 +64,22 @@ class Optimizer:
                 return
             heapq.heappush(queue, (-bound, -next(order), node, wall))
 
+        # Weak relations can make very many regions, so each is finished before the next is made.
+        ceiling = None
         for region in regions:
-            push(tree.root(region), np.inf)
-        while queue and -queue[0][0] > self.score and time.monotonic() < deadline:
-            bound, _, node, wall = heapq.heappop(queue)
-            children = tree.children(node, wall)
-            for child in children.values():
-                if len(children) > 1:
-                    self.offer(child.region.generic_point(norm))
-                push(child, -bound)
+            if ceiling is None:
+                ceiling = self._bound(tree, tree.outlook(tree.root(region)), weights)
+            elif ceiling <= self.score or time.monotonic() >= deadline:
+                return max(self.score, ceiling)
+            queue.clear()
+            push(tree.root(region), ceiling)
+            while queue and -queue[0][0] > self.score and time.monotonic() < deadline:
+                bound, _, node, wall = heapq.heappop(queue)
+                children = tree.children(node, wall)
+                for child in children.values():
+                    if len(children) > 1:
+                        self.offer(child.region.generic_point(norm))
+                    push(child, -bound)
         return max(self.score, -queue[0][0]) if queue else self.score
 
     def _bound(self, tree: Tree, outlook: Outlook, weights: Array) -> int:

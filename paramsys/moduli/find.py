@@ -69,6 +69,7 @@ def find_metric(
     column, direction = (minimize, -1) if maximize is None else (maximize, 1)
     if column is not None and column not in (names := ["dimension", *catalog._layout.columns.names]):
         raise InputError(f"{column!r} is not a count column; they are {', '.join(names)}")
+    cells = cells["cell_id"] if "cell_id" in getattr(cells, "columns", ()) else cells
     chosen = [] if cells is None else list(cells) if isinstance(cells, Iterable) else [cells]
     ids = np.array([contents.require_id(cell) for cell in chosen], np.int64)
     relations = [
@@ -173,6 +174,7 @@ class _Search:
         """Random metrics, the small ones first since they lie on walls, and their counts."""
         region, generator = next(self.regions()), np.random.default_rng(0)
         count = max(10, min(_SAMPLED_CELLS // max(1, len(self._catalog)), len(self._catalog) // 4, 20_000))
+        count = count if self._catalog._layout.columns.fits_float else 10  # such counts are slow to add up
         start = np.array([region.point], object if max(region.point, default=0) >= 2**63 else np.int64)
         points = np.concatenate([start, *(points_in(region, count, generator, high) for high in _SAMPLE_SIZES)])
         return points, self._catalog.query_many(points)

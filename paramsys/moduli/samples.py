@@ -14,13 +14,13 @@ from paramsys.catalog.catalog import Catalog
 from paramsys.errors import FamilyError, InputError, LimitError
 from paramsys.graph.arguments import in_edge_order, read_length
 from paramsys.graph.relations import read_relations
-from paramsys.graph.skeleton import Skeleton, as_skeleton
+from paramsys.graph.skeleton import as_skeleton
 from paramsys.solver.region import Region
 
 if TYPE_CHECKING:
     import pandas as pd
 
-MAX_GRID = 50_000_000
+MAX_METRICS = 50_000_000
 _WALK_STEPS = 4
 
 
@@ -32,14 +32,14 @@ def metric_grid(skeleton: Any, values: Any) -> pd.DataFrame:
     """
     import pandas as pd
 
-    skeleton = _skeleton_of(skeleton)
+    skeleton = as_skeleton(skeleton)
     given = in_edge_order(skeleton, values) if isinstance(values, Mapping) else [_as_list(values)] * len(skeleton.edges)
     axes = [
         [read_length(x, edge) for x in _as_list(axis)] for edge, axis in zip(skeleton.edge_names, given, strict=True)
     ]
     size = prod(map(len, axes))
-    if size > MAX_GRID:
-        raise LimitError(f"the grid has {size:,} metrics, and the limit is {MAX_GRID:,}; use sample_metrics")
+    if size > MAX_METRICS:
+        raise LimitError(f"the grid has {size:,} metrics, and the limit is {MAX_METRICS:,}; use sample_metrics")
     columns, run = {}, size
     for edge, axis in zip(skeleton.edge_names, axes, strict=True):
         run //= max(1, len(axis))
@@ -61,10 +61,12 @@ def sample_metrics(
     """
     import pandas as pd
 
-    skeleton = _skeleton_of(source)
+    skeleton = as_skeleton(source)
     for name, value, least in (("n", n, 0), ("high", high, 1), ("walls", walls, 0), ("seed", seed, 0)):
         if not isinstance(value, Integral) or not least <= value < 2**62:
             raise InputError(f"{name} must be an integer from {least} to 2**62, not {value!r}")
+    if n > MAX_METRICS:
+        raise LimitError(f"a sample has at most {MAX_METRICS:,} metrics; take several, with different seeds")
     if walls and not isinstance(source, Catalog):
         raise InputError("walls belong to a catalog: pass get_catalog(...) in place of the skeleton")
     family = source._contents.problem.family if isinstance(source, Catalog) else ()
@@ -117,10 +119,6 @@ def _on_walls(region: Region, walls: list[tuple[int, ...]], count: int, generato
     if region.dimension == top:
         raise InputError("no wall of this catalog cuts these metrics")
     return region
-
-
-def _skeleton_of(source: Any) -> Skeleton:
-    return source.skeleton if isinstance(source, Catalog) else as_skeleton(source)
 
 
 def _as_list(values: Any) -> list[Any]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from itertools import groupby, islice
+from itertools import islice
 
 from paramsys.errors import InputError, LimitError
 from paramsys.graph.function import EquivalentDivisor, Kinks
@@ -42,8 +42,8 @@ def _points(setting: Setting, slopes: Sequence[int]) -> Iterator[tuple[list[int]
         total = last * length - (heights[ends[2 * edge + 1]] - heights[ends[2 * edge]])
         for positions in _positions(last - first, total, 1, length - 1):
             pieces = [(0, first)]
-            for position, chips in groupby(positions):
-                pieces.append((position, pieces[-1][1] + len(list(chips))))
+            for position, chips in positions:
+                pieces.append((position, pieces[-1][1] + chips))
             yield from fill(heights, [*kinks[:edge], pieces, *kinks[edge + 1 :]], edges[1:])
 
     for levels in _levels(potentials.most, [0]):
@@ -61,11 +61,14 @@ def _levels(most: list[list[int]], chosen: list[int]) -> Iterator[list[int]]:
         yield from _levels(most, [*chosen, level])
 
 
-def _positions(count: int, total: int, low: int, high: int) -> Iterator[tuple[int, ...]]:
-    """The ascending lists of `count` integers from low to high with this sum."""
+def _positions(count: int, total: int, low: int, high: int) -> Iterator[tuple[tuple[int, int], ...]]:
+    """The ways to put `count` chips on the integers from low to high with this sum, as ascending (position, chips)."""
     if count == 0:
         yield ()
         return
     for first in range(max(low, total - (count - 1) * high), min(high, total // count) + 1):
-        for rest in _positions(count - 1, total - first, first, high):
-            yield first, *rest
+        most = count if first == high else min(count, (count * high - total) // (high - first))
+        for chips in range(max(1, count * (first + 1) - total), most + 1):
+            if chips < count or count * first == total:
+                for rest in _positions(count - chips, total - chips * first, first + 1, high):
+                    yield (first, chips), *rest

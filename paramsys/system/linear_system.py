@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from paramsys._arrays import Array
+from paramsys._limits import read_limit
 from paramsys.cells.invariants import CellTable, f_vector
 from paramsys.errors import DivisorError, InputError, LimitError
 from paramsys.graph.divisor import Divisor
@@ -30,6 +31,9 @@ from paramsys.system.setting import Setting
 if TYPE_CHECKING:
     import networkx as nx
     import pandas as pd
+
+_MAX_POSET_CELLS = 1_000_000
+_MAX_POINTS = 200_000
 
 
 class Location(NamedTuple):
@@ -139,8 +143,9 @@ class LinearSystem:
         for index in range(self.n_anchor_cells):
             yield from self.anchor(index)._associates()
 
-    def face_poset(self, max_cells: int = 1_000_000) -> nx.DiGraph:
+    def face_poset(self, max_cells: int | None = None) -> nx.DiGraph:
         """The Hasse diagram on the `Cell` objects, with arcs face -> cell and a `dimension` on each node."""
+        max_cells = read_limit(max_cells, "max_cells", _MAX_POSET_CELLS)
         if sum(self.f_vector) > max_cells:
             raise LimitError(
                 f"|D| has {sum(self.f_vector):,} cells, and the limit of the face poset is {max_cells:,}. Raise it "
@@ -176,9 +181,11 @@ class LinearSystem:
             raise DivisorError(f"{self.graph.divisor(divisor)} is not in |D|")
         return covering_subgraphs(Setting.read(self.graph, divisor))
 
-    def integer_points(self, max_points: int = 200_000) -> list[EquivalentDivisor]:
+    def integer_points(self, max_points: int | None = None) -> list[EquivalentDivisor]:
         """The discrete linear system on the unit subdivision of an integer metric."""
-        return integer_points(self._setting, self._cells.slopes.tolist(), max_points)
+        return integer_points(
+            self._setting, self._cells.slopes.tolist(), read_limit(max_points, "max_points", _MAX_POINTS)
+        )
 
     def plot(self, kind: str = "complex", **options: Any) -> Any:
         """A matplotlib figure of the "complex", the "generators" or the "divisor"; see `plot_complex` and its kin."""

@@ -213,3 +213,34 @@ def test_first_queries_load_neither_numba_nor_scip_and_agree_with_the_kernel():
     )
     output = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
     assert output == K33.query_many([[1] * 9, range(1, 10)], ["rank", "cell_set"]).to_csv()
+
+
+def test_a_row_of_a_float32_frame_means_what_it_does_in_the_batch():
+    frame = pd.DataFrame(small(20, high=6) / 10, columns=NAMES, dtype=np.float32)
+    expected = K33.query_many(small(20, high=6)).n_anchor_cells.tolist()
+    with np.printoptions(legacy="1.13"):
+        assert [K33.query(row).n_anchor_cells for _, row in frame.iterrows()] == expected
+        assert K33.query_many(frame).n_anchor_cells.tolist() == expected
+        assert K33.query(np.array([1 + 1e-13] * 9)).metric[0] == Fraction("1.0000000000001")
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: ps.linear_system(K33, [1] * 9), "divisor of its own"),
+        (lambda: ps.get_catalog(K33), "divisor of its own"),
+        (lambda: ps.get_catalog(np.array([[0, 3], [3, 0]])), "two edges or a matrix"),
+        (lambda: ps.get_catalog("graph.txt"), "read_graph"),
+        (lambda: K33.query(pd.DataFrame(small(1), columns=NAMES)), "query_many"),
+        (lambda: K33.query_many("metrics.csv"), "read_metrics"),
+        (lambda: K33.query_many(pd.DataFrame(small(), columns=NAMES).to_dict()), "list for each edge"),
+        (lambda: K33.query_many(small(), on_bad_row="skip"), "function"),
+        (lambda: K33.to_pandas(max_bytes="1GB"), "max_bytes"),
+        (lambda: K33.conditions(10**400), "no cell"),
+        (lambda: K33.verify(2, seed=-1), "seed"),
+        (lambda: ps.Catalog.build("K4", by_orbit="auto"), "by_orbit"),
+    ],
+)
+def test_natural_mistakes_get_a_pointer(call, message):
+    with pytest.raises(ps.InputError, match=message):
+        call()

@@ -8,6 +8,7 @@ import pytest
 
 import paramsys as ps
 from paramsys.catalog import build
+from paramsys.catalog.folder import FolderWriter
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals and limits")
 
@@ -101,3 +102,12 @@ def test_an_interrupted_commit_is_finished_without_new_work(tmp_path, unbroken, 
     for _ in range(2):
         ps.Catalog.build("cube", path=tmp_path)
         assert not computed and files(tmp_path) == unbroken
+
+
+def test_the_remains_of_a_finished_build_block_nothing(tmp_path, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(FolderWriter, "clear", lambda writer: None)
+        ps.Catalog.build("K4", path=tmp_path)
+    assert list(tmp_path.glob("_unfinished/shard-*"))
+    ps.Catalog.build("020", path=tmp_path)
+    assert len(ps.Catalog.open(tmp_path)) == 202

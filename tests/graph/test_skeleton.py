@@ -110,3 +110,8 @@ def test_relations_take_any_edge_name():
 def test_bad_families(where, message):
     with pytest.raises(ps.FamilyError, match=message):
         ps.Catalog.build("020", where=where)
+
+
+def test_a_word_in_third_place_names_the_edge():
+    assert ps.Skeleton([(0, 1, "a"), (0, 1, "b")]).edge_names == ("a", "b")
+    assert ps.MetricGraph([(0, 1, "pi"), (0, 1, "2")]).lengths == (sympy.pi, 2)

@@ -140,3 +140,9 @@ def test_samples_on_walls(walls):
     sample = ps.sample_metrics(catalog, 30, walls=walls, high=10**9).to_numpy()
     forms = np.array(catalog._contents.walls)
     assert {np.linalg.matrix_rank(forms * (forms @ metric == 0)[:, None]) for metric in sample} == {walls}
+
+
+def test_the_time_limit_holds_among_very_many_faces():
+    weak = [f"e{i} <= 2*e{j}" for i in range(9) for j in range(9) if i != j]
+    found = ps.find_metric(ps.get_catalog("K33"), maximize="f0", where=weak, time_limit=0)
+    assert found.value < found.bound and max(found) <= 2 * min(found)

@@ -114,3 +114,16 @@ def test_integer_points_are_refused_off_the_lattice_and_past_the_limit():
         ps.linear_system("theta", [1, 1, 1], {("e0", 0.5): 1}).integer_points()
     with pytest.raises(ps.LimitError, match="max_points"):
         ps.linear_system("theta", [1, 1, 10**18]).integer_points(max_points=1000)
+
+
+def test_integer_points_with_very_many_chips_on_an_edge():
+    # On a circle of length 2, the chips at the far point come in pairs.
+    assert len(ps.linear_system("loop", [2], [1100]).integer_points(max_points=1e6)) == 551
+
+
+@pytest.mark.parametrize("one", ["1/(1 + sqrt(2)) + 2 - sqrt(2)", "sqrt(3 + 2*sqrt(2)) - sqrt(2)"])
+def test_a_rational_position_in_disguise_is_the_same_point(one):
+    plain, hidden = ps.Point("e0", 1), ps.Point("e0", one)
+    assert ps.Divisor([(plain, 1), (hidden, 1)]) == {plain: 2}
+    assert ps.linear_system("theta", [2, 3, 4], ps.Divisor([(plain, 1), (hidden, -1)])).rank == 0
+    assert ps.linear_system("theta", [2, 3, 4], {plain: 1}).locate({hidden: 1}) is not None
