@@ -15,10 +15,12 @@ import pyarrow.compute as pc
 
 from paramsys._arrays import Array
 from paramsys.errors import InputError, MetricError, ParamsysError
+from paramsys.files.bracketed import is_bracketed, is_printed, unbracketed
 from paramsys.files.header import HEAD_ROWS, Header, find_header, n_edges_named, named_header
 from paramsys.files.json_rows import json_rows
 from paramsys.files.json_text import is_json
 from paramsys.files.numerals import is_number
+from paramsys.files.row_names import has_row_names
 from paramsys.files.rows import (
     DELIMITERS,
     SPACES,
@@ -29,6 +31,7 @@ from paramsys.files.rows import (
     split_rows,
     stated_delimiter,
 )
+from paramsys.files.skipped import Skipped
 from paramsys.files.source import Source
 from paramsys.files.text import BLANKS, pieces
 
@@ -64,14 +67,23 @@ def raw_table(source: Source, names: Sequence[str], encoding: str | None) -> Raw
         return _workbook(source, names)
     texts = pieces(source, encoding)
     line, text = next(texts, (1, ""))
-    if is_json(text, source.suffix):
+    has_brackets = is_bracketed(text)
+    if is_json(text, source.suffix) and not (has_brackets and is_printed(text)):
         header, rows = json_rows(chain([(line, text)], texts), names)
-        return RawTable(header, _blocks_of(rows, header))
+        return RawTable(header, _blocks_of(rows, header, Skipped(source.name, header, names)))
+    if has_brackets:
+        text, texts = unbracketed(text), ((number, unbracketed(more)) for number, more in texts)
     delimiter, text = stated_delimiter(text)
     delimiter = delimiter or max(DELIMITERS, key=lambda candidate: _fitness(_head(text, candidate), names))
-    header = find_header(_head(text, delimiter), names)
+    head = _head(text, delimiter)
+    header = find_header(head, names)
+    if has_row_names(header, head, text, delimiter, source.name):
+        top = Row(header.first_row - 1, ["", *header.headings])
+        header = find_header([top if row.number == top.number else row for row in head], names)
+    skipped = Skipped(source.name, header, names)
+    skipped.check_above(head)
     data = "".join(text.split("\n", header.first_row - 1)[header.first_row - 1 :])
-    return RawTable(header, _delimited(chain([(header.first_row, data)], texts), delimiter, header), delimiter)
+    return RawTable(header, _delimited(chain([(header.first_row, data)], texts), delimiter, header, skipped), delimiter)
 
 
 def _head(text: str, delimiter: str) -> list[Row]:
@@ -84,7 +96,7 @@ def _head(text: str, delimiter: str) -> list[Row]:
 
 
 def _is_bare(row: Row, delimiter: str) -> bool:
-    return delimiter == SPACES and row.cells[0] == "#" and len(row.cells) > 1
+    return delimiter == SPACES and row.cells[0] in ("#", "%") and len(row.cells) > 1
 
 
 def _fitness(rows: list[Row], names: Sequence[str]) -> tuple[int, ...]:
@@ -92,20 +104,20 @@ def _fitness(rows: list[Row], names: Sequence[str]) -> tuple[int, ...]:
     sample = rows[-10:]
     n_numbers = [sum(map(is_number, row.cells)) for row in sample]
     is_cut = any(cell.endswith((",", ";")) for row in sample[-1:] for cell in row.cells)
-    named = max(
-        (n_edges_named(row.cells, names) for row in rows if len(row.cells) <= 2 * len(rows[-1].cells)), default=0
-    )
+    counts = [(n_edges_named(row.cells, names), row) for row in rows if len(row.cells) <= 2 * len(rows[-1].cells)]
+    # A comment that mentions an edge says nothing of the delimiter.
+    named = max((count for count, row in counts if count == len(names) or not is_comment(row.cells[0])), default=0)
     if named == len(names):
         return True, named  # of several that show the whole header, the first is the narrowest
     return not is_cut, named, n_numbers.count(len(names)), sum(n_numbers)
 
 
-def _delimited(texts: Iterator[tuple[int, str]], delimiter: str, header: Header) -> Iterator[Block]:
+def _delimited(texts: Iterator[tuple[int, str]], delimiter: str, header: Header, skipped: Skipped) -> Iterator[Block]:
     for line, text in texts:
         while text:
             try:
                 block = _clean_block(text, line, delimiter, header)
-                blocks = [block] if block else list(_blocks_of(split_rows(text, delimiter, line), header))
+                blocks = [block] if block else list(_blocks_of(split_rows(text, delimiter, line), header, skipped))
             except OpenQuoteError:
                 # A quoted cell may go on in the next piece.
                 if (following := next(texts, None)) is None:
@@ -154,25 +166,31 @@ def _unheaded(header: Header) -> set[int]:
     return set(range(len(header.headings))) - {*header.edges, *header.labels.values()}
 
 
-def _blocks_of(rows: Iterable[Row | tuple[int, str]], header: Header) -> Iterator[Block]:
+def _blocks_of(rows: Iterable[Row | tuple[int, str]], header: Header, skipped: Skipped) -> Iterator[Block]:
     """Blocks of the rows that fit the header. An item whose cells are one text is a fault already."""
     width, unheaded = len(header.headings), _unheaded(header)
-    has_label_first = 0 in header.labels.values()
     rows = iter(rows)
     while some := list(islice(rows, max(1, _PYTHON_CELLS // max(1, width)))):
-        numbers, kept, faults = [], [], []
+        numbers, kept, faults, comments = [], [], [], []
         for number, cells in some:
             if isinstance(cells, str):
                 faults.append((number, cells))
-            elif is_comment(cells[0]) and not (has_label_first and len(cells) >= width):
-                continue
+            elif is_comment(cells[0]) and not _is_labelled(cells, header):
+                comments.append(Row(number, cells))
             elif fault := _misfit(cells, header, unheaded):
                 faults.append((number, fault))
             else:
                 numbers.append(number)
                 kept.append(cells if len(cells) == width else (cells + [""] * width)[:width])
+        skipped.check_comments(comments)
         columns = [pa.array([cells[j] for cells in kept], pa.string()) for j in range(width)]
         yield Block(np.array(numbers, np.int64), columns, faults)
+
+
+def _is_labelled(cells: list[str], header: Header) -> bool:
+    """Whether the # that begins a row is part of its label."""
+    spare = len(cells) - len(header.headings)
+    return 0 in header.labels.values() and (spare == 0 or (spare > 0 and cells[0] != "#"))
 
 
 def _misfit(cells: list[str], header: Header, unheaded: set[int]) -> str | None:
@@ -181,7 +199,7 @@ def _misfit(cells: list[str], header: Header, unheaded: set[int]) -> str | None:
         if j < len(cells) and cells[j]:
             return (
                 f", column {j + 1}: {cells[j]!r} stands in a column that the table does not have. "
-                "Is a delimiter used inside a cell, as in a decimal comma?"
+                "Is a heading missing, or is a delimiter used inside a cell, as in a decimal comma?"
             )
     if len(cells) < width and any(j >= len(cells) for j in header.labels.values()) and not header.may_end_early:
         return f": it has {len(cells)} cells, but the table has {width} columns"
@@ -202,7 +220,9 @@ def _workbook(source: Source, names: Sequence[str]) -> RawTable:
                 errors.append(error)
                 continue
             data = chain([row for row in head if row.number >= header.first_row], rows)
-            found[title] = RawTable(header, _blocks_of(data, header))
+            skipped = Skipped(source.name, header, names)
+            skipped.check_above(head)
+            found[title] = RawTable(header, _blocks_of(data, header, skipped))
     if not found:
         raise errors[0] if errors else MetricError("it is empty")
     if len(found) > 1:

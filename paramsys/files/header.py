@@ -5,17 +5,20 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
-from paramsys.errors import MetricError
+from paramsys.errors import InputError, MetricError
 from paramsys.files.numerals import is_number
-from paramsys.files.rows import Row, is_comment, without_end
+from paramsys.files.rows import DELIMITERS, Row, is_comment, split_rows, without_end
 from paramsys.files.text import heading_key
 
 HEAD_ROWS = 200
 """How many rows are searched for the header."""
 INDEX = "index"
-_UNNAMED = re.compile(r"|Unnamed: \d+|__index_level_0__")
+STORED_INDEX = "__index_level_0__"
+"""What pandas calls an index with no name in Parquet."""
+_UNNAMED = re.compile(r"|Unnamed: \d+|__index_level_\d+__")
 
 
 @dataclass(frozen=True)
@@ -35,8 +38,8 @@ class Header:
 
     @property
     def has_index(self) -> bool:
-        """Whether the first column is the unnamed one that pandas and R write."""
-        return self.is_written and self.labels.get(INDEX) == 0 and bool(_UNNAMED.fullmatch(self.headings[0]))
+        """Whether the label `INDEX` is the unnamed column that pandas and R write."""
+        return self.is_written and INDEX in self.labels and bool(_UNNAMED.fullmatch(self.headings[self.labels[INDEX]]))
 
     def column(self, edge: int) -> str:
         """What a message calls the column of an edge."""
@@ -50,8 +53,11 @@ def n_edges_named(cells: Sequence[str], names: Sequence[str]) -> int:
     return sum(heading_key(name) in keys for name in names)
 
 
-def named_header(headings: Sequence[str], names: Sequence[str], first_row: int = 0) -> Header:
-    """The columns under these headings. Headings that count from 0, as pandas writes them, are in edge order."""
+def named_header(headings: Sequence[str], names: Sequence[str], first_row: int = 0, margin: int = 0) -> Header:
+    """The columns under these headings, of which the first `margin` are empty.
+
+    Headings that count from 0, as pandas writes them, are in edge order.
+    """
     headings = list(headings)
     if (start := _counting_start(headings, len(names))) is not None and n_edges_named(headings, names) < len(names):
         edges = list(range(start, start + len(names)))
@@ -59,9 +65,9 @@ def named_header(headings: Sequence[str], names: Sequence[str], first_row: int =
         edges = [_column_of(name, headings, names) for name in names]
     labels: dict[str, int] = {}
     for position, heading in enumerate(headings):
-        if position not in edges:
+        if position not in edges and position >= margin:
             if _UNNAMED.fullmatch(heading):
-                heading = f"column_{position + 1}" if position else INDEX
+                heading = INDEX if position == margin or heading.startswith("__") else f"column_{position + 1}"
             labels[unused(heading, [*labels, *names])] = position
     return Header(headings, edges, labels, first_row)
 
@@ -73,6 +79,9 @@ def find_header(rows: Sequence[Row], names: Sequence[str]) -> Header:
     counts = [n_edges_named(row.cells, names) for row in rows]
     position = counts.index(max(counts))
     if max(counts) < len(names):
+        for i, row in enumerate(rows):
+            if (recut := _recut(row, rows[i + 1 :], names)) is not None:
+                return find_header([*rows[:i], recut, *rows[i + 1 :]], names)
         position = next((i for i, row in enumerate(rows) if _is_header(row, counts[i], max(counts), names)), -1)
     if position < 0:
         return _without_header(rows, names)
@@ -80,11 +89,11 @@ def find_header(rows: Sequence[Row], names: Sequence[str]) -> Header:
     for row in rows[:position]:
         if not is_comment(row.cells[0]) and sum(map(is_number, row.cells)) >= max(2, len(names)):
             raise MetricError(f"row {row.number} holds numbers, but stands above the header in row {number}")
+    used = {j for row in rows[position:] for j, cell in enumerate(row.cells) if cell}
     try:
-        header = named_header(_uncommented(cells), names, number + 1)
+        header = named_header(_uncommented(cells), names, number + 1, min(used))
     except MetricError as error:
         raise MetricError(f"row {number}: {error}", error.edge, number) from None
-    used = {j for row in rows[position:] for j, cell in enumerate(row.cells) if cell}
     labels = {label: j for label, j in header.labels.items() if j in used}
     return Header(header.headings, header.edges, labels, number + 1)
 
@@ -93,6 +102,26 @@ def unused(name: str, taken: Sequence[str]) -> str:
     """The name, with a number after it where it is taken."""
     candidates = (name, *(f"{name}_{i}" for i in range(2, len(taken) + 3)))
     return next(candidate for candidate in candidates if candidate not in taken)
+
+
+def _recut(row: Row, below: Sequence[Row], names: Sequence[str]) -> Row | None:
+    """The row under another delimiter than the data's, where that makes it their whole header."""
+    if is_number(row.cells[-1]):
+        return None
+    for delimiter in DELIMITERS:
+        with suppress(InputError):
+            for _, cells in split_rows(" ".join(row.cells).lstrip("#% "), delimiter):
+                if n_edges_named(cells, names) == len(names) and (
+                    not below or len(without_end(cells)) == _width(below)
+                ):
+                    return Row(row.number, cells)
+    return None
+
+
+def _width(rows: Sequence[Row]) -> int:
+    """How many cells most rows of data have."""
+    rows = [row for row in rows if not is_comment(row.cells[0])] or rows
+    return Counter(len(without_end(row.cells)) for row in reversed(rows)).most_common(1)[0][0]
 
 
 def _uncommented(cells: Sequence[str]) -> list[str]:
@@ -131,8 +160,8 @@ def _column_of(name: str, headings: list[str], names: Sequence[str]) -> int:
 
 
 def _without_header(rows: Sequence[Row], names: Sequence[str]) -> Header:
+    width, comments = _width(rows), [row for row in rows if is_comment(row.cells[0])]
     rows = [row for row in rows if not is_comment(row.cells[0])] or rows
-    width = Counter(len(without_end(row.cells)) for row in reversed(rows)).most_common(1)[0][0]
     start = next((i for i, row in enumerate(rows) if not _is_title(row, width)), 0)
     data, advice = rows[start:], f"Add a header that names the edges: {', '.join(names)}."
     first = data[0]
@@ -152,7 +181,10 @@ def _without_header(rows: Sequence[Row], names: Sequence[str]) -> Header:
         )
     used = {j for row in data for j, cell in enumerate(row.cells[:width]) if cell}
     labels = {f"column_{j + 1}": j for j in sorted(used - set(edges))}
-    return Header([""] * width, edges, labels, first.number, is_written=False)
+    # In a column of labels, #1 is a label.
+    labelled = [row for row in comments if 0 in labels.values() and len(without_end(row.cells)) == width]
+    starts = [row.number for row in labelled if all(is_number(row.cells[j]) for j in edges)]
+    return Header([""] * width, edges, labels, min([first.number, *starts]), is_written=False)
 
 
 def _is_title(row: Row, width: int) -> bool:

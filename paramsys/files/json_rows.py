@@ -5,12 +5,12 @@ from __future__ import annotations
 import json
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 from typing import Any
 
 from paramsys.errors import InputError, MetricError
-from paramsys.files.header import Header, named_header
+from paramsys.files.header import STORED_INDEX, Header, n_edges_named, named_header
 from paramsys.files.json_text import Numeral, parse_json
 from paramsys.files.rows import Row
 from paramsys.files.text import BLANKS
@@ -21,7 +21,7 @@ _METRIC_KEYS = ("metric", "lengths")
 
 def json_rows(texts: Iterator[tuple[int, str]], names: Sequence[str]) -> tuple[Header, Iterator[Row | tuple[int, str]]]:
     """The header, from the keys of the first records, and each record as a row or else a fault."""
-    records = ((number, _flat(record, names)) for number, record in _records(texts))
+    records = ((number, _flat(record, names)) for number, record in _by_row(_records(texts), names))
     head = list(islice(records, _HEAD_RECORDS))
     counts = Counter(key for _, record in head if isinstance(record, dict) for key in record)
     header = named_header(list(counts) or names, names)
@@ -56,6 +56,19 @@ def _records(texts: Iterator[tuple[int, str]]) -> Iterator[tuple[int, Any]]:
                     yield number, parse_json(one, None)
                 except InputError as error:
                     yield number, error
+
+
+def _by_row(records: Iterator[tuple[int, Any]], names: Sequence[str]) -> Iterable[tuple[int, Any]]:
+    """The records, or the rows of the one object that pandas' to_json writes: {column: {index: cell}}."""
+    first = list(islice(records, 2))
+    table = first[0][1] if len(first) == 1 else None
+    if not isinstance(table, dict) or not all(isinstance(column, dict) for column in table.values()):
+        return chain(first, records)
+    index = list(dict.fromkeys(key for column in table.values() for key in column))
+    if not n_edges_named(list(table), names) and ("0" not in table or n_edges_named(index, names)):
+        return first
+    rows = ({STORED_INDEX: key} | {name: column.get(key) for name, column in table.items()} for key in index)
+    return enumerate(rows, 1)
 
 
 def _flat(record: Any, names: Sequence[str]) -> dict[str, Any] | str:

@@ -161,7 +161,8 @@ class _Reader:
         is_first, self._is_first = self._is_first, False
         if not self._header.has_index or not (is_first or self._next_index is not None):
             return
-        column = block.columns[0]
+        column = block.columns[self._header.labels[INDEX]]
+        column = column.cast(pa.string()) if pa.types.is_integer(column.type) else column
         start = self._next_index or int(column[:1].to_pylist() == ["1"])
         is_counting = column.equals(pa.array(np.arange(start, start + len(column))).cast(pa.string()))
         self._next_index = start + len(column) + len(block.faults) if is_counting else None
