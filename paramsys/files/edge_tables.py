@@ -29,6 +29,8 @@ END_KEYS = (
     ("node1", "node2"),
     ("vertex1", "vertex2"),
     ("v1", "v2"),
+    ("vertexa", "vertexb"),
+    ("nodea", "nodeb"),
 )
 _KNOWN_KEYS = {*ATTRIBUTE_KEYS, *(key for pair in END_KEYS for key in pair)}
 _PLURALS = {"lengths": "length", "weights": "weight", "multiplicities": "multiplicity", "edgelength": "length"}
@@ -39,7 +41,7 @@ _HEADER_ADVICE = "Add a header such as 'tail,head,name,length'."
 
 def attribute_key(heading: str) -> str:
     """A heading as the key of an attribute: "Length (cm)" is "length"."""
-    key = heading_key(re.sub(r"\s*[(\[].*[)\]]$", "", heading))
+    key = heading_key(re.sub(r"\s*[(\[].*[)\]]$", "", heading)).rstrip(".:")
     return _PLURALS.get(key, key)
 
 
@@ -168,8 +170,14 @@ def _usual_keys(rows: list[Row]) -> list[str]:
     """With no header: the two ends, and then a length, a name, or both."""
     (number, first), rest = rows[0], rows[1:]
     vertices = {cell for row in rest for cell in row.cells[:2]}
-    if rest and vertices.isdisjoint(first[:2]) and not any(map(is_number, first)) and all(map(is_number, vertices)):
-        raise SkeletonError(f"row {number}: {', '.join(first)} is not a known header. {_HEADER_ADVICE}")
+    if rest and vertices.isdisjoint(first[:2]) and not any(map(is_number, first)):
+        otherwise = "" if all(map(is_number, vertices)) else ", and as an edge it is disconnected from the others"
+        raise SkeletonError(f"row {number}: {', '.join(first)} is not a known header{otherwise}. {_HEADER_ADVICE}")
+    if _has_names_first(rows):
+        raise SkeletonError(
+            f"row {number}: {first[0]!r} could be the name of an edge or a vertex. Add the header 'name tail head', "
+            "or 'tail head length'."
+        )
     if len(rest) > 2 and first == [str(len(vertices)), str(len(rest))] and first[1] not in vertices:
         raise SkeletonError(
             f"row {number}: '{' '.join(first)}' could be an edge, or the numbers of vertices and edges. "
@@ -184,6 +192,15 @@ def _usual_keys(rows: list[Row]) -> list[str]:
     if len(set(keys)) < len(keys):
         raise SkeletonError(f"row {number}: it is not clear what the {width} columns are. {_HEADER_ADVICE}")
     return keys
+
+
+def _has_names_first(rows: list[Row]) -> bool:
+    """Whether each row is a word of its own and two integers, which as ends and a length would make a star."""
+    words = {row.cells[0] for row in rows}
+    return len(words) == len(rows) > 1 and all(
+        len(cells) == 3 and not _INTEGER.fullmatch(cells[0]) and all(map(_INTEGER.fullmatch, cells[1:]))
+        for _, cells in rows
+    )
 
 
 def _edges(rows: list[Row], keys: list[str], spelling: Spelling) -> EdgeList:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -16,7 +16,7 @@ from paramsys.files.graphml import graphml_graphs
 from paramsys.files.json_graphs import json_graphs
 from paramsys.files.json_text import is_json, parse_json
 from paramsys.files.numerals import Spelling
-from paramsys.files.printed_graphs import printed_graph
+from paramsys.files.printed_graphs import printed_graph, without_prompts
 from paramsys.files.rows import Row, sheets
 from paramsys.files.source import STDIN, Source, located, name_of, opened
 from paramsys.files.text import BLANKS, heading_key, whole_text
@@ -29,6 +29,7 @@ _MATRIX_SUFFIXES = (".matrix", ".adj")
 # These would pass for edge lists, and be misread.
 _UNREAD_SUFFIXES = (".gml", ".dot", ".gv", ".net", ".mtx", ".adjlist", ".dimacs", ".col", ".d6")
 _MAX_VERTICES = 100_000
+_MULTIPLICITY = re.compile(r"multipli[cz]|\b(?:mults?|counts?|copies|parallel)\b", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -98,6 +99,20 @@ def _warn_of_lookalikes(skeleton: Skeleton, file: str) -> None:
             warnings.warn(f"{file}: {seen[key]!r} and {label!r} are read as two vertices", stacklevel=2)
 
 
+def _warn_of_multiplicities(lines: Iterable[tuple[int, str]], kind: str, edges: EdgeList, file: str) -> None:
+    """With no header a third number is a length, whatever a title or a comment says of it."""
+    if edges.lengths is None or not (kind == "list of edges" or edges.reading.startswith("no header")):
+        return
+    for number, line in lines:
+        if word := _MULTIPLICITY.search(line):
+            warnings.warn(
+                f"{file}, row {number}: {line[word.start() :].split()[0]!r} is not in a known header, so each edge's "
+                "number is read as its length. For multiplicities, use the header 'tail head multiplicity'.",
+                stacklevel=2,
+            )
+            return
+
+
 def _checked(edges: EdgeList) -> Skeleton | MetricGraph:
     return Skeleton(edges) if edges.lengths is None else MetricGraph(edges)
 
@@ -134,7 +149,7 @@ def _parsed(source: Source, encoding: str | None, decimal: str | None) -> Iterat
     if source.kind == "xlsx":
         yield from _from_sheets(source, decimal)
         return
-    text = whole_text(source, encoding)
+    text = without_prompts(whole_text(source, encoding))
     lines = {n: line for n, raw in enumerate(text.split("\n"), 1) if (line := raw.strip(BLANKS)) and line[0] != "#"}
     if not lines:
         raise SkeletonError("it is empty")
@@ -148,10 +163,12 @@ def _parsed(source: Source, encoding: str | None, decimal: str | None) -> Iterat
     elif (document := _json_document(text, source.suffix)) is not None:
         yield from (("JSON", "", edges) for edges in json_graphs(document, source.name))
     elif (printed := printed_graph(text)) is not None:
+        _warn_of_multiplicities(enumerate(text.split("\n"), 1), *printed, source.name)
         yield printed[0], "", printed[1]
     else:
         rows, delimiter = text_rows(text)
         kind, edges = graph_of_rows(rows, Spelling(decimal, delimiter), source.name, source.suffix in _MATRIX_SUFFIXES)
+        _warn_of_multiplicities(enumerate(text.split("\n"), 1), kind, edges, source.name)
         yield kind, "", edges
 
 
@@ -161,6 +178,7 @@ def _from_sheets(source: Source, decimal: str | None) -> Iterator[tuple[str, str
         if any(len(row.cells) > 1 for row in rows):
             with located(place):
                 kind, edges = graph_of_rows(rows, Spelling(decimal), source.name)
+            _warn_of_multiplicities(((n, " ".join(cells)) for n, cells in rows), kind, edges, source.name)
             yield kind, place, edges
         elif rows:
             warnings.warn(f"{source.name}: the {place} has just one column, and is not read", stacklevel=2)

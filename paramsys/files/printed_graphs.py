@@ -17,6 +17,18 @@ _MATRIX_LINE = re.compile(r"\s*\[*\[([-0-9./\s]+)\]\]*\s*")
 # NumPy's scalars print inside the name of their type.
 _WRAPPED = re.compile(r"np\.(?:float|int)\d+\(([^()]*)\)")
 _FRACTION = re.compile(r"Fraction\((\d+), *(\d+)\)")
+_PROMPT = re.compile(r"^(?:(?:sage:|>>>|\.{4}:|In \[\d+\]:)(?: .*)?$|Out\[\d+\]:)", re.MULTILINE)
+_LIST_START = re.compile(r"^[ \t]*\[\s*\(", re.MULTILINE)
+_EDGE_LIKE = re.compile(r"^[ \t]*(?:[0-9]+[ \t,;]+[0-9]|[(\[{<])|\(.*,.*\)", re.MULTILINE)
+
+
+def without_prompts(text: str) -> str:
+    """What was printed, with the commands and a title above a list set aside, so that rows keep their numbers."""
+    text = _PROMPT.sub("", text)
+    if (start := _LIST_START.search(text)) and not _EDGE_LIKE.search(title := text[: start.start()]):
+        # A title may speak of the third number, so it stays, as a comment.
+        return re.sub(r"(?m)^(?=.)", "# ", title) + text[start.start() :]
+    return text
 
 
 def printed_graph(text: str) -> tuple[str, EdgeList] | None:
@@ -33,7 +45,7 @@ def printed_graph(text: str) -> tuple[str, EdgeList] | None:
         return "edge list", EdgeList.of(edges)
     if not re.match(r"\s*(\[\s*[(\[]|\(.*,.*\),?\s*$)", next(iter(lines.values()))) and text.strip()[:2] != "[\n":
         return None
-    if text.lstrip().startswith("("):  # one edge on each line
+    if next(iter(lines.values())).lstrip().startswith("("):  # one edge on each line
         text = "[" + re.sub(r"\)[ \t]*\n", "),\n", text) + "]"
     source = _Source(text, 1)
     items = getattr(source.tree, "elts", [])

@@ -240,3 +240,33 @@ def test_every_entry_point_takes_them():
     assert len(ps.Catalog.build(weighted)) == 150
     with pytest.raises(ps.MetricError, match="no lengths of its own"):
         ps.linear_system(nx.complete_graph(4))
+
+
+@pytest.mark.parametrize("header", ["# u v mult.", "Vertex A,Vertex B,Multiplicity:"])
+def test_headers_as_people_write_them(read, header):
+    assert read(f"{header}\n0,1,2\n0,2,1\n1,3,1\n2,3,2\n").edges == EDGES_020
+
+
+@pytest.mark.parametrize("title", ["# third column: multiplicity", "Edges with their multiplicities, again"])
+@pytest.mark.parametrize("edges", ["0 1 2\n1 1 3\n", "[(0, 1, 2), (1, 1, 3)]"])
+def test_a_remark_on_multiplicities_draws_a_warning(read, title, edges):
+    with pytest.warns(UserWarning, match="row 1: .*read as its length"):
+        assert read(f"{title}\n{edges}").lengths == (2, 3)
+
+
+def test_names_first_need_a_header(read):
+    with pytest.raises(ps.SkeletonError, match="'e1' could be the name of an edge"):
+        read("e1 0 1\ne2 0 1\ne3 0 1")
+    assert read("name tail head\ne1 0 1\ne2 0 1\ne3 0 1").edge_names == ("e1", "e2", "e3")
+
+
+def test_an_unknown_header_is_not_taken_for_an_edge(read):
+    with pytest.raises(ps.SkeletonError, match="row 1: Left, Right, Length is not a known header"):
+        read("Left,Right,Length\nx,y,1\nx,y,2\n")
+
+
+@pytest.mark.parametrize("title", ["sage: G.edges()\n", ">>> G = Graph([(5, 6)])\n>>> G\n", "Out[2]: ", "My graph\n"])
+def test_a_prompt_or_a_title_above_a_list(read, title):
+    assert read(title + "[(0, 1, 2), (1, 1, 3)]\n").lengths == (2, 3)
+    with pytest.raises(ps.SkeletonError):
+        read("0 1 2\n[(0, 1, 2), (1, 1, 3)]\n")
