@@ -5,7 +5,6 @@ from __future__ import annotations
 import json
 import math
 import os
-import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import chain
@@ -20,19 +19,13 @@ from paramsys.errors import InputError
 from paramsys.files.atomic import replacing
 from paramsys.files.formats import table_format
 from paramsys.files.header import unused
+from paramsys.files.latex import latex_text
 from paramsys.graph.numbers import show
 from paramsys.graph.relations import Conditions
 
 _SLICE_ROWS = 1 << 16
 _FORMULA = r"^\s*[=+\-@]|^[\t\r]"
 _SIGNED_NUMBER = r"^[+-]([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?$"
-_LATEX = str.maketrans(
-    {character: "\\" + character for character in "&%$#_{}"}
-    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"}
-    | {"<": r"\textless{}", ">": r"\textgreater{}", "\n": " ", "\r": " "}
-    # At the start of a row, these would be read as arguments of the line break before it.
-    | {"[": "{[}", "*": "{*}"}
-)
 
 
 def write_table(frame: pd.DataFrame, path: str | os.PathLike[str], *, format: str | None = None) -> None:
@@ -161,17 +154,14 @@ def _json_value(value: Any) -> str:
 
 
 def _latex(schema: Any, batches: Iterator[Any], format: str) -> Iterator[Any]:
-    def escaped(text: str) -> str:
-        return re.sub("-(?=-)", "-{}", text.translate(_LATEX))
-
     def cells(column: Any) -> Any:
         texts = _texts(column)
         if _is_numeric(column.type):
             return pc.replace_substring_regex(texts, "^-", "$-$")
-        return pa.array(map(escaped, texts.to_pylist()), pa.string())
+        return pa.array(map(latex_text, texts.to_pylist()), pa.string())
 
     alignment = "".join("r" if _is_numeric(kind) else "l" for kind in schema.types)
-    headings = " & ".join(map(escaped, schema.names))
+    headings = " & ".join(map(latex_text, schema.names))
     yield f"\\begin{{tabular}}{{{alignment}}}\n\\hline\n{headings} \\\\\n\\hline\n".encode()
     for batch in batches:
         yield _lines([cells(column) for column in batch.columns], " & ", "", " \\\\\n")

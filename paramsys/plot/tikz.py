@@ -4,35 +4,17 @@ from __future__ import annotations
 
 import cmath
 import math
-import re
 from typing import Any
 
+from paramsys.files.latex import latex_text
 from paramsys.plot.canvas import BLUE, VERMILION
 from paramsys.plot.drawing import Arc
 from paramsys.plot.scene import CHIP, SMALL_CHIP, VERTEX, divisor_scene
-from paramsys.plot.words import MINUS
 
 _EM = 10 / 28.45
 """Ten points, in centimetres."""
 _MAX_SIZE = 500
 """TeX holds no length above 575 cm."""
-_ESCAPES = str.maketrans(
-    {character: "\\" + character for character in "&%$#_{}"}
-    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"}
-    | {"<": r"\textless{}", ">": r"\textgreater{}", MINUS: "$-$", "\N{ALMOST EQUAL TO}": r"$\approx$"}
-    | {"\N{HORIZONTAL ELLIPSIS}": r"\dots{}"}
-)
-_GREEK = dict(
-    zip(
-        "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ",
-        re.findall(
-            r"\w+",
-            "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon "
-            "varphi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega",
-        ),
-        strict=True,
-    )
-)
 _HEAD = rf"""\begin{{tikzpicture}}[
   edge/.style={{draw, line width=0.9pt}},
   vertex/.style={{circle, fill, inner sep=0pt, minimum size={10 * VERTEX:g}pt}},
@@ -68,10 +50,6 @@ def divisor_tikz(divisor: Any, graph: Any = None, *, positions: Any = None) -> s
     lines += [rf"\node[vertex] at {at(point)} {{}};" for point in scene.drawing.points]
     for chip in scene.chips:
         style = ("chip" if chip.chips > 0 else "debt") + ("" if chip.text else ", crowded")
-        lines.append(rf"\node[{style}] at {at(chip.at)} {{{_escaped(chip.text)}}};")
-    lines += [rf"\node[{label.role} label] at {at(label.at)} {{{_escaped(label.text)}}};" for label in scene.labels]
+        lines.append(rf"\node[{style}] at {at(chip.at)} {{{latex_text(chip.text)}}};")
+    lines += [rf"\node[{label.role} label] at {at(label.at)} {{{latex_text(label.text)}}};" for label in scene.labels]
     return "\n  ".join([_HEAD, *lines]) + "\n\\end{tikzpicture}\n"
-
-
-def _escaped(text: str) -> str:
-    return "".join(f"$\\{_GREEK[c]}$" if c in _GREEK else c for c in text.translate(_ESCAPES))

@@ -3,6 +3,8 @@
 import csv
 import json
 import os
+import shutil
+import subprocess
 from fractions import Fraction
 
 import pandas as pd
@@ -79,3 +81,12 @@ def test_bad_arguments(tmp_path):
         with pytest.raises(ps.InputError, match=message):
             ps.write_table(frame, tmp_path / name)
     assert not os.listdir(tmp_path)
+
+
+def test_greek_letters_in_latex(tmp_path):
+    letters = "".join(map(chr, [*range(0x391, 0x3A2), *range(0x3A3, 0x3AA), *range(0x3B1, 0x3CA)]))
+    ps.write_table(pd.DataFrame({"λ": [letters, "é ≤ ∞ x₁"]}), tmp_path / "t.tex")
+    assert r"$\lambda$" in (tmp_path / "t.tex").read_text("utf-8")
+    if shutil.which("pdflatex"):
+        (tmp_path / "d.tex").write_text(r"\documentclass{article}\begin{document}\input{t}\end{document}")
+        subprocess.run(["pdflatex", "-interaction=batchmode", "d.tex"], cwd=tmp_path, check=True, capture_output=True)
