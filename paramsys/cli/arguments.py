@@ -12,6 +12,7 @@ from paramsys.graph.divisor import Divisor, Point, RelativePoint
 from paramsys.graph.skeleton import Skeleton
 
 _BRACKETS = {"(": ")", "[": "]", "{": "}"}
+_TERM = re.compile(r"\s*([+-]?)\s*(?:([0-9]{1,4000})\s*\*?\s*)?\(((?:[^()]|\((?:[^()]|\([^()]*\))*\))+)\)\s*")
 
 
 def parse_metric(text: str) -> list[str] | dict[str, str]:
@@ -31,13 +32,15 @@ def parse_metric(text: str) -> list[str] | dict[str, str]:
 
 
 def parse_divisor(text: str | None, skeleton: Skeleton) -> Divisor:
-    """The divisor of a list in vertex order, of pairs `point:chips`, or of `2K`; K for None."""
+    """The divisor of a list in vertex order, of pairs `point:chips`, of `2*(0) + (1)` or of `2K`; K for None."""
     if text is None:
         return skeleton.canonical_divisor()
     if multiple := re.fullmatch(r"\s*(-?)([0-9]{1,100})?\s*\*?\s*K\s*", text):
         return skeleton.canonical_divisor() * int(multiple[1] + (multiple[2] or "1"))
     if re.fullmatch(r"\s*(0|\{\s*\})\s*", text):
         return Divisor()
+    if terms := _terms(re.sub(r"^\s*[KD]\s*=", "", text), skeleton):
+        return read_divisor(skeleton, Divisor((parse_point(point, skeleton), count) for point, count in terms))
     items = _items(text)
     pairs = [_pair(item) for item in items]
     if not any(pairs) and not re.search("[@~]", text):
@@ -55,6 +58,8 @@ def parse_point(text: str, skeleton: Skeleton) -> Any:
     for spell in (str, lambda label: str(label).replace(" ", "")):
         if found := [vertex for vertex in skeleton.vertices if spell(vertex) == spell(text)]:
             return found[0]
+    if printed := re.fullmatch(r"(.+)@(.+) of its length", text):
+        return RelativePoint(printed[1].strip(), printed[2])
     if inner := re.fullmatch(r"(.+)([@~])(.+)", text):
         return (Point if inner[2] == "@" else RelativePoint)(inner[1].strip(), inner[3])
     raise DivisorError(f"there is no vertex {text!r}; the vertices are {', '.join(map(str, skeleton.vertices))}")
@@ -63,6 +68,20 @@ def parse_point(text: str, skeleton: Skeleton) -> Any:
 def divisor_text(divisor: Divisor) -> dict[str, int]:
     """The chips at each point, spelled as `--divisor` takes them."""
     return {f"{p.edge}~{p.fraction}" if isinstance(p, RelativePoint) else str(p): n for p, n in divisor.items()}
+
+
+def _terms(text: str, skeleton: Skeleton) -> list[tuple[str, int]]:
+    """Each point and its chips, in a sum as a divisor prints; none where the text is something else."""
+    terms = list(_TERM.finditer(text))
+    if not terms or "".join(term[0] for term in terms) != text or not all(term[1] for term in terms[1:]):
+        return []
+    if len(terms) == 1 and not (terms[0][1] or terms[0][2]):
+        inside = terms[0][3].strip()
+        is_list = len(skeleton.vertices) == 1 or len(_items(inside)) > 1 or _pair(inside)
+        is_point = inside in map(str, skeleton.vertices) or (re.search("[@~]", inside) and not _pair(inside))
+        if is_list and not is_point:  # (2, 1, 0) or (0:2)
+            return []
+    return [(term[3].strip(), int(term[1] + (term[2] or "1"))) for term in terms]
 
 
 def _items(text: str) -> list[str]:

@@ -21,7 +21,7 @@ PAST_LIMIT = 3
 # What a shell reports for a process that the signal killed.
 INTERRUPTED = 130
 CLOSED_PIPE = 141
-TERMINATED = 143
+_SIGNALLED = 128
 
 
 def note(message: str) -> None:
@@ -36,6 +36,12 @@ class Program(click.Group):
         with _reported():  # --help and --version print here
             return super().make_context(*args, **kwargs)
 
+    def resolve_command(self, ctx: click.Context, args: list[str]) -> tuple[Any, Any, list[str]]:
+        name, command, rest = super().resolve_command(ctx, args)
+        if command is not None and not ctx.resilient_parsing:
+            _refuse_repeats(click.Context(command, ctx, name, resilient_parsing=True), rest)
+        return name, command, rest
+
     def invoke(self, ctx: click.Context) -> Any:
         if sys.stdout is None:  # it was closed before the start
             sys.stdout = open(os.devnull, "w")  # noqa: SIM115
@@ -43,6 +49,14 @@ class Program(click.Group):
             result = super().invoke(ctx)
             sys.stdout.flush()
             return result
+
+
+def _refuse_repeats(context: click.Context, arguments: list[str]) -> None:
+    """click would keep the last value of an option, and drop the others."""
+    given = context.command.make_parser(context).parse_args(list(arguments))[2]
+    for option in given:
+        if isinstance(option, click.Option) and not (option.multiple or option.is_flag) and given.count(option) > 1:
+            raise click.UsageError(f"{'/'.join(option.opts)} is given more than once", context)
 
 
 @contextmanager
@@ -86,12 +100,18 @@ def _plain_warnings() -> Iterator[None]:
 
 @contextmanager
 def _clean_termination() -> Iterator[None]:
-    """Inside, SIGTERM unwinds the stack, so that partial files are removed."""
+    """Inside, SIGTERM and SIGHUP unwind the stack, so that partial files are removed."""
     if threading.current_thread() is not threading.main_thread():
         yield
         return
-    previous = signal.signal(signal.SIGTERM, lambda *_: sys.exit(TERMINATED))
+    numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    previous = {
+        number: signal.signal(number, lambda caught, _: sys.exit(_SIGNALLED + caught))
+        for number in numbers
+        if signal.getsignal(number) != signal.SIG_IGN  # as under nohup
+    }
     try:
         yield
     finally:
-        signal.signal(signal.SIGTERM, previous or signal.SIG_DFL)
+        for number, handler in previous.items():
+            signal.signal(number, handler or signal.SIG_DFL)

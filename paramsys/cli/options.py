@@ -17,8 +17,8 @@ skeleton = click.argument("skeleton")
 divisor = click.option(
     "--divisor",
     metavar="CHIPS",
-    help="D: a list in vertex order (2,1,0,0), pairs (0:2,1:1), or a multiple of K (2K). A point is a vertex, "
-    "EDGE@DISTANCE or EDGE~FRACTION.  [default: K]",
+    help="D: a list in vertex order (2,1,0,0), pairs (0:2,1:1), a sum (2*(0)+(1)), or a multiple of K (2K). "
+    "A point is a vertex, EDGE@DISTANCE or EDGE~FRACTION.  [default: K]",
 )
 where = click.option(
     "--where",

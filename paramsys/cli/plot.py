@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
 
@@ -28,7 +29,11 @@ _DPI, _MAX_PIXELS = 200, 8000
 @options.skeleton
 @options.metric
 @options.divisor
-@click.option("--kind", type=click.Choice(_KINDS), help="The picture.  [default: complex, or divisor for TikZ]")
+@click.option(
+    "--kind",
+    type=click.Choice(_KINDS),
+    help="The picture.  [default: complex; slice for lengths in x and y; divisor for TikZ]",
+)
 @click.option(
     "--generator",
     type=click.IntRange(0),
@@ -73,7 +78,10 @@ def plot(
     suffix = Path(output).suffix.lower()
     if suffix not in (*_METADATA, *_TIKZ):
         raise InputError(f"cannot tell the format of {output}: end its name in {', '.join([*_METADATA, *_TIKZ])}")
-    kind = kind or ("divisor" if suffix in _TIKZ else "complex")
+    is_family = metric is not None and _has_parameters(metric)
+    if is_family and kind not in (None, "slice"):
+        raise click.UsageError("lengths in x and y go with --kind slice")
+    kind = kind or ("slice" if is_family else "divisor" if suffix in _TIKZ else "complex")
     if suffix in _TIKZ and kind != "divisor":
         raise click.UsageError(f"only a divisor can be written as TikZ; write the {kind} as .pdf, .svg or .png")
     for option, value in {"--x-range": x_range, "--y-range": y_range, "--color": color, "--where": where}.items():
@@ -104,6 +112,14 @@ def plot(
         else:
             figure = _picture(subject, metric, chips, kind, generator)
         _save(figure, file, suffix)
+
+
+def _has_parameters(metric: str) -> bool:
+    from paramsys.cli.arguments import parse_metric
+
+    lengths = parse_metric(metric)
+    texts = lengths.values() if isinstance(lengths, dict) else lengths  # an edge may be called x
+    return any(re.search(r"(?<![A-Za-z_])[xy](?![\w.])", text) for text in texts)
 
 
 def _system(subject: Subject, metric: str | None, divisor: Divisor) -> Any:

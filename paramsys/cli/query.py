@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 from paramsys.cli import options
+from paramsys.cli.exits import note
 from paramsys.cli.output import Destination, print_fields, print_json
 
 _METHODS = ("auto", "catalog", "search", "milp")
@@ -70,6 +71,7 @@ def query(
     """
     from paramsys._parallel import cluster
     from paramsys.cli.subject import read_subject
+    from paramsys.files.source import name_of
 
     if metric is not None and metrics is not None:
         raise click.UsageError("give --metric or --metrics, not both")
@@ -84,6 +86,8 @@ def query(
     destination = Destination.of(output, table_format, as_json, [skeleton, metrics])
     subject = read_subject(skeleton, encoding, decimal)
     chips = subject.divisor(divisor)
+    if subject.is_file and (as_json or any(option is not None for option in (metrics, destination.path, table_format))):
+        note(f"{name_of(skeleton)} is read as: {subject.reading}")  # a table has no place for it
 
     if metrics is not None:
         from paramsys.cli.batch import answered_parts
@@ -106,4 +110,4 @@ def query(
     elif as_json:
         print_json(result)
     else:
-        print_fields(answer_fields(result, graph.skeleton, chips))
+        print_fields(answer_fields(result, subject, chips))

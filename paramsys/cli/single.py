@@ -12,7 +12,6 @@ from paramsys.cli.subject import Subject
 from paramsys.graph.divisor import Divisor, Point
 from paramsys.graph.metric_graph import MetricGraph
 from paramsys.graph.numbers import show
-from paramsys.graph.skeleton import Skeleton
 
 _EXTRA_FIELDS = {"rank": "rank", "cell_set": "cell set"}
 
@@ -54,12 +53,13 @@ def answer(
     return result | {"metric": lengths, "divisor": divisor_text(divisor)}
 
 
-def answer_fields(result: dict[str, Any], skeleton: Skeleton, divisor: Divisor) -> dict[str, Any]:
+def answer_fields(result: dict[str, Any], subject: Subject, divisor: Divisor) -> dict[str, Any]:
     """The answer for a reader, after the question as it was understood."""
     return {
-        "skeleton": title(skeleton),
+        "skeleton": title(subject.skeleton),
+        **({"read as": subject.reading} if subject.is_file else {}),
         "metric": ", ".join(f"{name}={length}" for name, length in result["metric"].items()),
-        "divisor": divisor_line(skeleton, divisor),
+        "divisor": divisor_line(subject.skeleton, divisor),
         "anchor cells": result["n_anchor_cells"],
         "extremal generators": result["n_extremal_generators"],
         "dimension": result["dimension"] if result["f_vector"] else "-1 (|D| is empty)",

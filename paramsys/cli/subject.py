@@ -31,11 +31,17 @@ class Subject:
     """What the argument was taken for."""
     lengths: tuple[Number, ...] | None = None
     stored: Catalog | None = None
+    is_file: bool = False
 
     def graph(self, metric: str | None) -> MetricGraph:
         """The metric graph with the lengths of `--metric`, or else with its own."""
         if metric is not None:
-            return MetricGraph(self.skeleton, parse_metric(metric))
+            try:
+                return MetricGraph(self.skeleton, parse_metric(metric))
+            except InputError:
+                if not os.path.isfile(os.path.expanduser(metric)):
+                    raise
+                raise MetricError(f"--metric takes lengths; for the file {metric}, use query --metrics") from None
         if self.lengths is None and self.skeleton.edges:
             raise MetricError(f"give the lengths of {', '.join(self.skeleton.edge_names)} with --metric")
         return MetricGraph(self.skeleton, self.lengths or ())
@@ -96,8 +102,8 @@ def read_subjects(
     from paramsys.files.graphs import graphs_in_file
 
     return [
-        Subject(found.graph.skeleton, found.reading, found.graph.lengths)
+        Subject(found.graph.skeleton, found.reading, found.graph.lengths, is_file=True)
         if isinstance(found.graph, MetricGraph)
-        else Subject(found.graph, found.reading)
+        else Subject(found.graph, found.reading, is_file=True)
         for found in graphs_in_file(argument, encoding, decimal)
     ]

@@ -223,3 +223,50 @@ def test_refusals(line, code, message):
     result = run(line, code=code)
     assert message in result.stderr and not result.stdout
     assert os.listdir() == ["m.csv"]
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "query K4 --metric 1,1,1,1,1,1 --divisor K --divisor=2K",
+        "query K4 --metric 1,1,1,1,1,1 --metric 1,1,1,1,1,2",
+        "query K4 --metrics m.csv --metrics m.csv",
+        "query K4 --metrics m.csv -o a.csv --output b.csv",
+        "build K4 -o a -o b",
+    ],
+)
+def test_a_repeated_option_is_refused(line):
+    assert "more than once" in run(line, code=2).stderr
+    assert os.listdir() == ["m.csv"]
+
+
+@pytest.mark.parametrize(
+    ("edges", "chips"),
+    [
+        ([(0, 1)], {0: 2, 1: 1}),
+        ([(0, 1)], {1: 1}),
+        ([(0, 0)], {0: 1}),
+        ([(0, 1)], {0: -1, ps.Point("e0", "1+sqrt(2)"): -3, ps.RelativePoint("e0", "1/3"): 1}),
+        ([((0, 0), (0, 1))], {(0, 1): 1}),
+        ([("a-b", "c")], {"a-b": 2, "c": -1}),
+    ],
+)
+def test_a_divisor_is_read_as_it_prints(edges, chips):
+    divisor = ps.Divisor(chips)
+    for text in (str(divisor), f"K = {divisor}"):
+        assert parse_divisor(text, ps.Skeleton(edges)) == divisor
+
+
+def test_a_list_in_brackets_is_no_sum():
+    assert parse_divisor("(2, 1)", ps.Skeleton([(0, 1)])) == parse_divisor("2*(0)+(1)", ps.Skeleton([(0, 1)]))
+    assert parse_divisor("(2)", ps.Skeleton([(0, 0)])) == ps.Divisor({0: 2})
+
+
+def test_a_file_given_as_one_metric():
+    assert "--metrics" in run("query K4 --metric m.csv", code=2).stderr
+
+
+def test_query_shows_how_a_graph_file_was_read():
+    Path("g.txt").write_text("0 1 2\n0 1 3\n")
+    assert "lengths from column 3" in run("query g.txt").stdout
+    assert "lengths from column 3" in run("query g.txt --format csv").stderr

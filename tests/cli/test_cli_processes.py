@@ -66,13 +66,13 @@ def test_a_full_disk(output):
 
 
 @posix_only
-@pytest.mark.parametrize(("name", "code"), [("SIGINT", 130), ("SIGTERM", 143)])
+@pytest.mark.parametrize(("name", "code"), [("SIGINT", 130), ("SIGTERM", 143), ("SIGHUP", 129)])
 def test_a_signal_leaves_no_file(name, code):
     with subprocess.Popen(
         [*PARAMSYS, "query", "theta", "--metrics", "-", "-o", "out.parquet"],
         stdin=subprocess.PIPE,
         stderr=subprocess.PIPE,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background job inherits it ignored
+        preexec_fn=lambda: signal.signal(getattr(signal, name), signal.SIG_DFL),  # it may be inherited ignored
     ) as process:
         process.stdin.write(b"1,2,3\n" * 100_000)  # more than a pipe holds, so the process is reading by now
         process.stdin.flush()
@@ -98,3 +98,28 @@ def test_a_scheduler():
             subprocess.run([*PARAMSYS, *line.split(), "--scheduler", local.scheduler_address], check=True)
             assert local.scheduler.transition_counter > before
     assert pd.read_csv("out.csv")["n_anchor_cells"].tolist() == [50]
+
+
+@posix_only
+def test_nohup_is_respected():
+    with subprocess.Popen(
+        [*PARAMSYS, "query", "theta", "--metrics", "-", "-o", "out.csv"],
+        stdin=subprocess.PIPE,
+        preexec_fn=lambda: signal.signal(signal.SIGHUP, signal.SIG_IGN),
+    ) as process:
+        process.stdin.write(b"1,2,3\n" * 100_000)
+        process.stdin.flush()
+        process.send_signal(signal.SIGHUP)
+    assert (process.returncode, os.listdir()) == (0, ["out.csv"])
+
+
+@posix_only
+@pytest.mark.parametrize("name", ["/dev/stdout", "/dev/fd/1"])
+def test_a_name_for_redirected_output_adds_to_the_file(name):
+    Path("log.txt").write_text("earlier\n")
+    with Path("log.txt").open("a") as log:
+        command = [*PARAMSYS, "query", "theta", "--metric", "1,2,3", "--format", "csv", "-o", name]
+        subprocess.run(command, stdout=log, check=True)
+        log.write("later\n")
+    lines = Path("log.txt").read_text().splitlines()
+    assert (lines[0], len(lines), lines[-1]) == ("earlier", 4, "later")

@@ -71,3 +71,8 @@ def test_a_failed_run_changes_no_file(run, tmp_path, line, code, words):
     result = run(line)
     assert result.exit_code == code and words in result.stderr
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("a.png", "old")]
+
+
+def test_lengths_in_x_and_y_imply_a_slice(run):
+    assert run("theta --metric x,2*y,1 -o s.svg").exit_code == 0
+    assert "--kind slice" in run("theta --metric x,y,1 --kind complex -o s.svg").output
