@@ -18,7 +18,9 @@ INK, GREY = "#222222", "#666666"
 
 FONT = 10.0
 """The size of text, in points."""
-LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
+FAMILY = ["DejaVu Serif", "sans-serif"]
+"""It ships with matplotlib and tells l from I and 1. The user's own font supplies the glyphs that it lacks."""
+LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False, "fontfamily": FAMILY}
 """A user's label may hold `$` or `_`, and is never markup."""
 
 

@@ -163,5 +163,5 @@ def _picture(skeleton: Skeleton, divisor: Divisor, graph: MetricGraph | None = N
     width, height = pixel(complex(scene.high.real, scene.low.imag))
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" role="img" aria-label="the graph" width="{width}" height="{height}" '
-        f'viewBox="0 0 {width} {height}" text-anchor="middle" font-family="sans-serif">{"".join(parts)}</svg>'
+        f'viewBox="0 0 {width} {height}" text-anchor="middle" font-family="serif">{"".join(parts)}</svg>'
     )

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_TILT = 0.5
+_TILT = 0.62
 _SMALL = 0.85
 
 
@@ -52,7 +52,7 @@ def plot_function(function: Any, *, positions: Any = None, ax: Axes | None = Non
         raise InputError(f"expected a RationalFunction, or a divisor that has one, not {function!r}")
     graph, skeleton = function.graph, function.graph.skeleton
     drawing = Drawing(skeleton, positions)
-    em = drawing.em(25)
+    em = drawing.em(25 if len(drawing.arcs) < 9 else 29)  # edges cross, and the floor is foreshortened
     least, rise = function.minimum(), tidy(function.maximum() - function.minimum())
 
     def share(value: Number) -> float:
@@ -89,7 +89,8 @@ def plot_function(function: Any, *, positions: Any = None, ax: Axes | None = Non
         room.take_line(path, em)
     for at, value, _ in stops:
         room.take_line([at, at + lift(value)], em, weight=0.01)
-        room.take([at, at + lift(value)], 0.35 * em)
+        room.take(at, 0.35 * em)
+        room.take(at + lift(value), 0.45 * em)
     labels = []
 
     def write(text: str, size: float, color: str, role: str, anchors: Any, owner: int | None = None) -> None:
@@ -98,7 +99,8 @@ def plot_function(function: Any, *, positions: Any = None, ax: Axes | None = Non
     for vertex, (at, _, _) in zip(skeleton.vertices, stops, strict=False):
         write(name_text(vertex), 1, INK, "vertex", around(at, -1j, 0.4 * em))
     for at, value, order in stops:
-        write(number_text(value), _SMALL, BLUE, "value", around(at + lift(value), -1j if order > 0 else 1j, 0.45 * em))
+        color = VERMILION if order < 0 else BLUE
+        write(number_text(value), _SMALL, color, "value", around(at + lift(value), -1j if order > 0 else 1j, 0.55 * em))
     for edge, (name, arc, length) in enumerate(zip(skeleton.edge_names, drawing.arcs, graph.lengths, strict=True)):
         spots = [(floor(arc.at(t)), floor(arc.at(t + 0.01) - arc.at(t))) for t in (0.5, 0.4, 0.6, 0.3, 0.7, 0.2, 0.8)]
         sides = [(at, turn * way / abs(way)) for at, way in spots for turn in (-1j, 1j)]
@@ -115,10 +117,11 @@ def plot_function(function: Any, *, positions: Any = None, ax: Axes | None = Non
     canvas.dots([at for at, _, _ in stops[: len(drawing.points)]], 4.5, INK, gid="vertices")
     canvas.dots([at for at, _, _ in stops[len(drawing.points) :]], 3, GREY)
     entries = []
-    for side, word, face, rim in ((1, "zero", BLUE, BLUE), (-1, "pole", "white", VERMILION)):
+    # A zero is the smaller and lies on top, so that both show where it all but meets a pole.
+    for side, word, face, rim, wide in ((1, "zero", BLUE, BLUE, 4.5), (-1, "pole", "white", VERMILION, 8.5)):
         if marked := [at + lift(value) for at, value, order in stops if side * order > 0]:
-            canvas.dots(marked, 6.5, face, rim, linewidths=1.3 * canvas.zoom, gid=f"{word}s")
-            entries.append((Line2D([], [], ls="", marker="o", mfc=face, mec=rim, mew=1.3), f"{word} of f"))
+            canvas.dots(marked, wide, face, rim, linewidths=1.3 * canvas.zoom, zorder=6 + side, gid=f"{word}s")
+            entries.append((Line2D([], [], ls="", marker="o", ms=wide, mfc=face, mec=rim, mew=1.3), f"{word} of f"))
     for at, text, font, color, role in labels:
         canvas.text(at, text, font, color, gid=role)
     canvas.frame(low, high)
@@ -151,5 +154,5 @@ def _clearest_view(drawing: Drawing, em: float, paths: list[Array], shares: list
     for side, step in product((1, -1), sorted(range(-4, 5), key=abs)):
         turn = cmath.rect(side, -0.11 * step)
         depth = _TILT * float(np.ptp((ground * turn).imag))
-        views += [_View(turn, depth + 2 * em, factor * max(depth, 9 * em)) for factor in (0.9, 0.6, 1.3)]
+        views += [_View(turn, depth + 4 * em, factor * max(depth, 9 * em)) for factor in (0.7, 0.5, 0.95)]
     return min(views, key=lambda view: round(clutter(view), 6))

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -11,6 +11,23 @@ from paramsys._arrays import Array
 
 _NARROW = set(" .,:;|()[]/ijlrtf'\N{MIDDLE DOT}")
 _WIDE = set("=+@%mwMW\N{MINUS SIGN}\N{ALMOST EQUAL TO}\N{HORIZONTAL ELLIPSIS}")
+_APART = 1.9
+"""The distance that labels keep, in ems between their middle lines."""
+_NEGLIGIBLE = 0.02
+_GROWTH = (1.0, 1.2, 1.45)
+_MAX_GROWN_EDGES = 30
+_Placed = TypeVar("_Placed")
+
+
+def roomiest(place: Callable[[float], tuple[float, _Placed]], n_edges: int) -> _Placed:
+    """The picture at the least enlargement that frees its labels. `place` gives the crowding and the picture."""
+    tried = []
+    for growth in _GROWTH if n_edges <= _MAX_GROWN_EDGES else _GROWTH[:1]:
+        crowding, picture = place(growth)
+        tried.append((crowding + 0.1 * growth, picture))
+        if not crowding:
+            break
+    return min(tried, key=lambda choice: choice[0])[1]
 
 
 def text_width(text: str) -> float:
@@ -24,6 +41,9 @@ class Room:
     def __init__(self) -> None:
         self._centres, self._owners = np.zeros(0, complex), np.zeros(0, int)
         self._radii, self._weights = np.zeros(0), np.zeros(0)
+        self._labels = np.zeros(0, complex)
+        self.crowding = 0.0
+        """How badly the labels so far cover ink or touch each other."""
 
     def take(self, centres: Any, radius: float, weight: float = 1.0, owner: int = -1) -> None:
         """Fill these discs. A weight of 1 is solid."""
@@ -60,10 +80,15 @@ class Room:
             centre = beside(point, direction, text, em)
             discs = footprint(centre, text, em)
             cost = self.overlap(discs, 0.58 * em) + (0 if owner is None else self.overlap(discs, 1.3 * em, owner) / 8)
+            # Labels that nearly touch read as one.
+            cost += 0.3 * max(0.0, _APART - np.abs(discs[:, None] - self._labels).min(initial=np.inf) / em)
             best = min(best, (cost + 0.0002 * index, centre), key=lambda choice: choice[0])
             if not cost:
                 break
-        self.take(footprint(best[1], text, em), 0.58 * em)
+        discs = footprint(best[1], text, em)
+        self.crowding += best[0] if best[0] > _NEGLIGIBLE else 0
+        self.take(discs, 0.58 * em)
+        self._labels = np.append(self._labels, discs)
         return best[1]
 
     def bounds(self, margin: float) -> tuple[complex, complex]:

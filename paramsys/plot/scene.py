@@ -14,7 +14,7 @@ from paramsys.graph.metric_graph import MetricGraph
 from paramsys.graph.numbers import Number, approximate
 from paramsys.graph.skeleton import as_skeleton
 from paramsys.plot.drawing import Drawing
-from paramsys.plot.room import Room, around
+from paramsys.plot.room import Room, around, roomiest
 from paramsys.plot.words import length_text, name_text, number_text
 
 MAX_POINTS = 500
@@ -50,6 +50,7 @@ class Scene:
     labels: list[Label]
     low: complex
     high: complex
+    crowding: float
 
 
 def ratio(part: Number, whole: Number) -> float:
@@ -86,7 +87,13 @@ def divisor_scene(divisor: Any, graph: Any, positions: Any) -> Scene:
         graph = MetricGraph(skeleton, [1] * len(skeleton.edges))
         edge_texts, has_lengths = list(map(name_text, skeleton.edge_names)), False
     drawing = Drawing(skeleton, positions)
-    return compose(drawing, graph, graph.divisor(divisor), drawing.em(19), edge_texts, has_distances=has_lengths)
+    chips = graph.divisor(divisor)
+
+    def place(growth: float) -> tuple[float, Scene]:
+        scene = compose(drawing, graph, chips, drawing.em(19 * growth), edge_texts, has_distances=has_lengths)
+        return scene.crowding, scene
+
+    return roomiest(place, len(drawing.arcs))
 
 
 def compose(
@@ -134,8 +141,11 @@ def compose(
         spots = [
             (drawing.arcs[edge].at(t), drawing.outward(edge, t)) for t in (0.5, 0.4, 0.6, 0.3, 0.7, 0.2, 0.8, 0.12)
         ]
-        write(text, "edge", [(at + 0.2 * em * side * out, side * out) for at, out in spots for side in (1, -1)], edge)
-    return Scene(drawing, em, list(chips.values()), labels, *room.bounds(0.3 * em))
+        # The farther ring clears a chip that sits on a short edge.
+        sides = [(at, side * out) for at, out in spots for side in (1, -1)]
+        write(text, "edge", [(at + far * em * side, side) for far in (0.2, 0.9) for at, side in sides], edge)
+    low, high = room.bounds(0.3 * em)
+    return Scene(drawing, em, list(chips.values()), labels, low, high, room.crowding)
 
 
 def _chip(point: Any, count: int, places: Mapping[Any, complex], drawing: Drawing, em: float) -> Chip:

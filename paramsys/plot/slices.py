@@ -14,7 +14,7 @@ from paramsys._arrays import Array
 from paramsys.catalog.catalog import Catalog, require_catalog
 from paramsys.errors import InputError
 from paramsys.plot import canvas as ink
-from paramsys.plot.canvas import FONT, GREY, INK, LITERAL, Canvas, tint
+from paramsys.plot.canvas import FAMILY, FONT, GREY, INK, LITERAL, Canvas, tint
 from paramsys.plot.cutting import Answer, Cutting, Polygon
 from paramsys.plot.plane import Affine, Plane, Triple
 from paramsys.plot.room import Room, footprint
@@ -275,6 +275,8 @@ def _draw_axes(canvas: Canvas, plane: Plane, catalog: Catalog) -> None:
     ax.set_box_aspect(1)
     ax.grid(False)
     ax.tick_params(labelsize=0.9 * size)
+    for tick in (*ax.get_xticklabels(), *ax.get_yticklabels(), ax.xaxis.offsetText, ax.yaxis.offsetText):
+        tick.set_fontfamily(FAMILY)
     # A no-break space keeps each length on one line.
     rest = [f"{name_text(n)} = {_affine_text(x)}" for n, x in zip(names, plane.lengths, strict=True) if n not in named]
     title = system_text(catalog.skeleton, catalog.divisor)

@@ -229,3 +229,15 @@ def test_a_sheet_has_a_limit(monkeypatch):
     monkeypatch.setattr("paramsys.plot.divisors.MAX_GENERATORS", 10)
     with pytest.raises(ps.LimitError, match="15 extremal generators"):
         system("K4").plot("generators")
+
+
+def test_labels_on_a_crowded_graph_keep_off_edges_and_each_other():
+    generator = ps.linear_system("K33", [3, 91, 96, 94, 4, 92, 93, 95, 5]).extremal_generators[1]
+    ax = ps.plot_divisor(generator).axes[0]
+    ax.figure.draw_without_rendering()
+    boxes = [text.get_window_extent() for text in ax.texts if text.get_gid() in ("edge", "chip")]
+    assert not any(one.padded(3).overlaps(two.padded(3)) for one, two in combinations(boxes, 2))
+    edges = next(collection for collection in ax.collections if collection.get_gid() == "edges")
+    paths = [ax.transData.transform_path(path) for path in edges.get_paths()]
+    assert not any(path.intersects_bbox(box.padded(-1), filled=False) for path in paths for box in boxes)
+    assert {text.get_fontname() for text in ax.texts} == {"DejaVu Serif"}
