@@ -44,8 +44,9 @@ class Estimate:
     def __str__(self) -> str:
         disk = f"{self.disk_bytes / 1e6:,.1f} MB" if self.disk_bytes >= 1e5 else f"{self.disk_bytes / 1e3:.0f} kB"
         time = f"{self.seconds / 60:,.0f} min" if self.seconds >= 120 else f"{self.seconds:.1f} s"
+        shards = f"{self.n_shards:,} shard{'s' * (self.n_shards > 1)}"
         return (
-            f"about {self.n_cells:,} cells in {self.n_rows:,} stored rows ({self.n_shards} shard{'s' * (self.n_shards > 1)}), "
+            f"about {self.n_cells:,} cells in {self.n_rows:,} stored rows ({shards}), "
             f"{disk} on disk, {time} on one core"
         )
 

@@ -22,10 +22,10 @@ from paramsys.errors import InputError, ParamsysError
 EXTRAS = ("rank", "cell_set")
 OnBadRow = Callable[[ParamsysError], object]
 
-_CHUNK_LANES = 1 << 14
+_CHUNK_LANES = 1 << 15
 _CHUNK_CELLS = 1 << 29
 _CHUNK_LENGTHS = 1 << 20
-_REMOTE_FACTOR = 16
+_REMOTE_FACTOR = 8
 # So few cells are looked up sooner one metric at a time than numba can be loaded.
 _CELLS_WITHOUT_JIT = 1 << 24
 _METRICS_WITHOUT_JIT = 1000
