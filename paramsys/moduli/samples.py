@@ -51,7 +51,7 @@ def metric_grid(skeleton: Any, values: Any) -> pd.DataFrame:
 def sample_metrics(
     source: Any, n: int, *, high: int = 1000, where: Any = None, walls: int = 0, seed: int = 0
 ) -> pd.DataFrame:
-    """`n` random integer metrics on a skeleton, or in the family of a catalog. A seed always gives the same.
+    """`n` random integer metrics on a skeleton, or in the family of a catalog. The same seed gives the same metrics.
 
     With no conditions, lengths are uniform from 1 to `high`. With relations in `where` or in the catalog,
     or with each metric on `walls` independent walls of the catalog (or as many as meet), `high` is their rough size.

@@ -145,3 +145,9 @@ def test_choosing_rows_and_columns():
     for arguments in ({"columns": ["nope"]}, {"rows": [8560]}, {"rows": [-1]}, {"rows": [0.5]}):
         with pytest.raises(ps.InputError):
             catalog.to_pandas(**arguments)
+
+
+def test_worker_processes_build_the_same_family(monkeypatch):
+    expected = ps.Catalog.build("K33", where="e0 > e1", n_jobs=1).to_pandas()
+    monkeypatch.setattr("paramsys.catalog.build._SOLVES_FOR_PROCESSES", 0)
+    pd.testing.assert_frame_equal(ps.Catalog.build("K33", where="e0 > e1", n_jobs=2).to_pandas(), expected)
