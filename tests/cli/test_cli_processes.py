@@ -89,10 +89,12 @@ def test_parquet_through_a_pipe():
     assert result.stdout.splitlines()[1] == b"30,7,2,14,28,15,0"
 
 
-def test_a_scheduler():
+def test_a_scheduler_with_a_single_thread():
     distributed = pytest.importorskip("distributed")
     Path("m.csv").write_text("4,9,7,8,6,10\n")
-    with distributed.LocalCluster(n_workers=1, threads_per_worker=2, host="127.0.0.1", dashboard_address=None) as local:
+    with distributed.LocalCluster(
+        n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
+    ) as local:
         for line in ("build K4 -o cat", "query cat --metrics m.csv -o out.csv"):
             before = local.scheduler.transition_counter
             subprocess.run([*PARAMSYS, *line.split(), "--scheduler", local.scheduler_address], check=True)

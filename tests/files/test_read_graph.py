@@ -44,7 +44,7 @@ def read(tmp_path):
 NAMED_FILES = {
     "csv": CSV,
     "utf-16": CSV.replace("\n", "\r\n").encode("utf-16"),
-    "gzip": gzip.compress(CSV.encode()),
+    "gzip": gzip.compress(CSV.encode(), mtime=0),
     "title": "My graph, second try\n\n" + CSV.replace("tail,head", " Source , TARGET"),
     "semicolons": CSV.replace(",", ";").replace(".", ","),
     "index": f",name,u,v,weight\n0,c,1,2,1.5\n1,a,0,1,2\n2,b,1,0,3/7\n3,d,2,2,{BIG}\n",

@@ -43,7 +43,7 @@ def read(tmp_path):
 SAVED = {
     "clean": CLEAN,
     **{encoding: CLEAN.encode(encoding) for encoding in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32")},
-    "gzip": gzip.compress(CLEAN.encode()),
+    "gzip": gzip.compress(CLEAN.encode(), mtime=0),
     "crlf": CLEAN.replace("\n", "\r\n"),
     "cr": CLEAN.replace("\n", "\r")[:-1],
     "tabs": CLEAN.replace(",", "\t"),
@@ -165,7 +165,7 @@ def test_three_digits_after_a_mark(read):
         ("[1,2,3]\n[1,2]\n", "row 2: expected 3 lengths"),
         (b"PAR1\x15 cut short", "not a readable Parquet file"),
         (b"PK\x03\x04 cut short", "not a readable xlsx"),
-        (gzip.compress(CLEAN.encode())[:-9], "cannot read"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-9], "cannot read"),
     ],
 )
 def test_bad_files(read, content, message):

@@ -42,6 +42,11 @@ def test_bad_functions(values, message):
         ps.RationalFunction(THETA, values)
 
 
+def test_divisors_form_a_group():
+    divisor = {0: 1, 1: 2} - 2 * ps.Divisor({1: 1, ps.Point("e0", 1): -1})
+    assert (divisor.support, divisor.degree) == ((ps.Point("e0", 1), 0), 3)
+
+
 def test_firing_a_subgraph():
     vertex = ps.Subgraph(THETA, points=[0])
     assert vertex.boundary == {0: 3}

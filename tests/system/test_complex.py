@@ -48,6 +48,7 @@ def test_a_face_poset_past_its_limit_is_refused():
 def test_each_representative_has_its_cells_data_and_is_located_there(system, data):
     cells = list(system.cells())
     assert len(set(cells)) == sum(system.f_vector)
+    assert sum(cell.is_anchor for cell in cells) == system.n_anchor_cells
     for cell in data.draw(st.permutations(cells))[:8]:
         divisor = cell.representative()
         assert {v: divisor[v] for v in system.skeleton.vertices} == cell.vertex_chips
