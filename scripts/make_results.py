@@ -93,11 +93,11 @@ def top_dimension(name: str) -> list[object]:
     dimension = catalog.divisor.degree - 1
     cones = ps.dimension_locus(catalog, dimension, at_least=True)
     # A cone is an image of another where it holds an image of that one's generic metric, and is as large.
-    problem, symmetries = catalog._contents.problem, catalog._contents.symmetries
+    permutations = catalog._contents.problem.edge_permutations(catalog._contents.symmetries)
     shown: list[ps.Cone] = []
     for cone in cones:
         inside = ps.sample_metrics(catalog, 1, where=cone.conditions, high=10**9).to_numpy()[0]
-        images = [inside[problem.edge_map(problem, halves)] for halves in symmetries]
+        images = inside[permutations]
         if not any(other.dimension == cone.dimension and image in other for other in shown for image in images):
             shown.append(cone)
     texts = (f"`{cone.conditions}`" if cone.conditions else "every metric" for cone in shown)

@@ -5,11 +5,10 @@ from __future__ import annotations
 import io
 import json
 import time
-from collections.abc import Iterator
+from collections.abc import Generator
 from contextlib import closing, suppress
 from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import Any
 from zipfile import BadZipFile
 
 import numpy as np
@@ -96,7 +95,7 @@ def build_in_folder(plan: Plan, folder: Path, n_jobs: int | None) -> Contents:
         return contents
 
 
-def _computed(plan: Plan, first: int, n_jobs: int | None) -> Any:
+def _computed(plan: Plan, first: int, n_jobs: int | None) -> Generator[Shard, None, None]:
     jobs = plan.jobs[first:]
     n_solves = sum(job.count if plan.problem.is_restricted else len(job.patterns) for job in jobs)
     prefer = "processes" if n_solves > _SOLVES_FOR_PROCESSES else "threads"
@@ -104,13 +103,10 @@ def _computed(plan: Plan, first: int, n_jobs: int | None) -> Any:
         n_jobs = 1
     note = f"{'up to ' if plan.problem.is_restricted else ''}{plan.n_cells:,} cells"
 
-    def shards() -> Iterator[Shard]:
-        with progress_bar("building", len(plan.jobs), "shard", first, note) as bar:
-            for shard in ordered_map(compute_shard, jobs, n_jobs, prefer):
-                yield shard
-                bar.update()
-
-    return shards()
+    with progress_bar("building", len(plan.jobs), "shard", first, note) as bar:
+        for shard in ordered_map(compute_shard, jobs, n_jobs, prefer):
+            yield shard
+            bar.update()
 
 
 def _finished(plan: Plan, statement: Json, writer: FolderWriter) -> Contents | None:

@@ -43,8 +43,7 @@ class Contents:
     @cached_property
     def edge_orders(self) -> Array:
         """A row's image under lane g is a cell of M exactly when the row is one of `M[edge_orders[g]]`."""
-        maps = [self.problem.edge_map(self.problem, halves) for halves in self.lanes]
-        return np.argsort(np.array(maps), axis=1)
+        return np.argsort(self.problem.edge_permutations(self.lanes), axis=1)
 
     @cached_property
     def first_id(self) -> Array:

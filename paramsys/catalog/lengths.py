@@ -16,8 +16,8 @@ from paramsys.catalog.chunks import Chunk
 from paramsys.catalog.problem import Problem
 from paramsys.errors import MetricError, ParamsysError, UndecidedSignError
 from paramsys.graph.arguments import in_edge_order, read_length
-from paramsys.graph.numbers import Number, is_rational, primitive
-from paramsys.graph.signs import EXACT_IN_FLOAT, SAFE_FLOATS, coordinates, relative_floats, rounding_bound
+from paramsys.graph.numbers import Number
+from paramsys.graph.signs import EXACT_IN_FLOAT, SAFE_FLOATS, integer_ratios, relative_floats, rounding_bound
 
 _MAX_SHIFT = 40
 _SHIFT_FLOATS = np.array([float(10**k) for k in range(_MAX_SHIFT + 1)])
@@ -35,12 +35,6 @@ class Scaled(NamedTuple):
     """Whether that multiple is a vector of integers."""
     residues: Array
     """Those integers modulo 2**64; or no rows at all."""
-
-    def take(self, rows: Array) -> Scaled:
-        """Some of the rows."""
-        return Scaled(
-            self.values[rows], self.is_integral[rows], self.residues[rows] if len(self.residues) else self.residues
-        )
 
 
 class Lengths:
@@ -177,12 +171,8 @@ class Lengths:
 
 def _integers(lengths: Sequence[Number]) -> list[int] | None:
     """Integers of modest size in the same ratios, where there are any."""
-    if all(map(is_rational, lengths)):
-        integers = primitive(lengths)
-    else:
-        rows, atoms = coordinates(lengths)
-        integers = [abs(row[0]) if len(atoms) == 1 else _MAX_INTEGER for row in rows]
-    return integers if max(integers) < _MAX_INTEGER else None
+    integers = integer_ratios(lengths)
+    return integers if integers and max(integers) < _MAX_INTEGER else None
 
 
 def _near_floats(column: Any) -> Array:

@@ -102,6 +102,10 @@ class Problem:
         images[list(self.subdivision.parents)] = np.array(other.subdivision.parents, np.int64)[halves[::2] // 2]
         return images
 
+    def edge_permutations(self, symmetries: Array) -> Array:
+        """`edge_map` for each of this problem's own symmetries."""
+        return np.array([self.edge_map(self, halves) for halves in symmetries])
+
     def cones(self, slopes: Array) -> ConeTable:
         """The cones of these tuples of the model, in the lengths of the skeleton."""
         cones = ConeTable.of(self.incidence, slopes)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator
 from contextlib import closing
 from itertools import chain, islice
 from typing import Any
@@ -87,7 +87,7 @@ def _answers(
     has_cells: bool,
     n_jobs: int | None,
     on_bad_row: OnBadRow | None,
-) -> Any:
+) -> Generator[Answers, None, None]:
     contents, remote = lookup.contents, is_remote()
     n_edges = max(1, len(contents.problem.skeleton.edges))
     lanes = min(_CHUNK_LANES, _CHUNK_CELLS // max(1, len(contents.rows)), _CHUNK_LENGTHS // n_edges)
@@ -103,13 +103,10 @@ def _answers(
     answerer = Answerer(lookup, layout, extras, has_cells, is_compiled)
     answerer.prepare()
 
-    def checked() -> Iterator[Answers]:
-        is_inline = len(first) < 2 and not remote
-        for answers in map(answerer, first) if is_inline else ordered_map(answerer, chain(first, chunks), n_jobs):
-            for error in answers.errors.values():
-                if on_bad_row is None:
-                    raise error
-                on_bad_row(error)
-            yield answers
-
-    return checked()
+    is_inline = len(first) < 2 and not remote
+    for answers in map(answerer, first) if is_inline else ordered_map(answerer, chain(first, chunks), n_jobs):
+        for error in answers.errors.values():
+            if on_bad_row is None:
+                raise error
+            on_bad_row(error)
+        yield answers

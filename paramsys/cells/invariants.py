@@ -44,6 +44,11 @@ class CellTable:
     def __len__(self) -> int:
         return len(self.slopes)
 
+    @property
+    def top_dimension(self) -> Array:
+        """The dimension of each anchor's largest associate."""
+        return self.dimension + self.s
+
     def take(self, rows: Array | slice) -> CellTable:
         """Some of the rows."""
         return CellTable(*(getattr(self, field.name)[rows] for field in fields(self)))

@@ -60,8 +60,7 @@ def _answers(
         row = vars(error)["row"]
         errors.append(row_error(file, row, str(error).removeprefix(f"row {row}"), type(error)))
 
-    frames = [frame for frame in (part.machine, part.exact) if len(frame)] or [part.machine]
-    answers = [catalog.query_many(frame, extras, n_jobs=jobs, on_bad_row=on_bad_row) for frame in frames]
+    answers = [catalog.query_many(frame, extras, n_jobs=jobs, on_bad_row=on_bad_row) for frame in part.frames]
     joined = answers[0] if len(answers) == 1 else pd.concat(answers).sort_index()
     return joined, sorted(errors, key=lambda error: vars(error)["row"])
 

@@ -49,6 +49,7 @@ def build(
     A file of many graphs gives a catalog for each, in numbered folders inside DIR.
     """
     from paramsys._parallel import cluster
+    from paramsys.catalog.manifest import MANIFEST
     from paramsys.catalog.problem import Problem
     from paramsys.cli.subject import read_subjects
     from paramsys.files.source import located
@@ -63,7 +64,7 @@ def build(
         with located(f"graph {number}") if is_many else nullcontext():
             problems.append(Problem.read(subject.skeleton, subject.divisor(divisor), list(where) or None))
     root = Path(output or "").expanduser()
-    if is_many and not estimate and (root / "_catalog.json").exists():
+    if is_many and not estimate and (root / MANIFEST).exists():
         raise click.UsageError(f"{root} is a catalog, so it cannot hold the catalogs of {len(subjects)} graphs")
 
     results = []

@@ -41,12 +41,14 @@ def print_columns(rows: Sequence[Sequence[Any]]) -> None:
 
 def require_apart(output: str, inputs: Iterable[str | None]) -> None:
     """Refuse an output that is one of the inputs, or that lies in a catalog folder among them."""
+    from paramsys.catalog.manifest import MANIFEST
+
     target = Path(output).expanduser()
     for name in filter(None, inputs):
         is_same = False
         with suppress(OSError, ValueError):
             source = os.fstat(sys.stdin.fileno()) if name == "-" else Path(name).expanduser().stat()
-            if (Path(name) / "_catalog.json").is_file() and os.path.samestat(source, target.parent.stat()):
+            if (Path(name) / MANIFEST).is_file() and os.path.samestat(source, target.parent.stat()):
                 raise click.UsageError(f"{output} would be written into the catalog {name}; choose another folder")
             is_same = target.is_file() and os.path.samestat(source, target.stat())
         if is_same:

@@ -41,6 +41,11 @@ class Part:
     errors: list[ParamsysError]
     """One for each bad row, in their order."""
 
+    @property
+    def frames(self) -> list[pd.DataFrame]:
+        """Those of the two frames that have rows, and always at least one."""
+        return [frame for frame in (self.machine, self.exact) if len(frame)] or [self.machine]
+
 
 def read_metrics(
     path: str | os.PathLike[str],
@@ -63,8 +68,7 @@ def read_metrics(
             if on_bad_row is None:
                 raise error
             on_bad_row(error)
-        frames = [frame for frame in (part.machine, part.exact) if len(frame)]
-        lengths += frames or [part.machine]
+        lengths += part.frames
         columns = {name: column.to_pandas(integer_object_nulls=True).array for name, column in part.labels.items()}
         labels.append(pd.DataFrame(columns, index=part.numbers))
     lengths = [frame for frame in lengths if len(frame)] or lengths[:1]

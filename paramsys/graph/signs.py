@@ -41,6 +41,12 @@ def coordinates(lengths: Sequence[Number]) -> tuple[list[list[int]], list[Any]]:
     return [flat[i : i + len(atoms)] for i in range(0, len(flat), len(atoms))], atoms
 
 
+def integer_ratios(lengths: Sequence[Number]) -> list[int] | None:
+    """Coprime integers in the ratios of the lengths, where these are written as multiples of one number."""
+    rows, atoms = coordinates(lengths)
+    return [abs(row[0]) for row in rows] if len(atoms) == 1 else None
+
+
 def relative_floats(lengths: Sequence[Number]) -> list[float]:
     """Floats for a positive multiple of the lengths, the largest 1, as accurate as `rounding_bound` needs."""
     near = [approximate(length) for length in lengths]

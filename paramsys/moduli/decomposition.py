@@ -83,8 +83,8 @@ def _with_orbit_sizes(catalog: Catalog, generic_only: bool, up_to_symmetry: bool
 
 
 def _edge_orders(catalog: Catalog) -> set[tuple[int, ...]]:
-    problem = catalog._contents.problem
-    return {tuple(problem.edge_map(problem, halves).tolist()) for halves in catalog._contents.symmetries}
+    contents = catalog._contents
+    return set(map(tuple, contents.problem.edge_permutations(contents.symmetries).tolist()))
 
 
 def _is_known_to_exceed(catalog: Catalog, n_found: int, up_to_symmetry: bool) -> bool:

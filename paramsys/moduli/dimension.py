@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from paramsys._arrays import Array
 from paramsys._limits import read_limit
 from paramsys.catalog.catalog import Catalog, require_catalog
 from paramsys.errors import InputError, LimitError
@@ -25,8 +24,7 @@ class DimensionGoal:
     """|D| has a dimension from `low` to `high`: some cell reaches the first, and none exceeds the second."""
 
     def __init__(self, catalog: Catalog, low: int, high: float) -> None:
-        rows = catalog._contents.rows
-        tops = rows.dimension + rows.s
+        tops = catalog._contents.rows.top_dimension
         self.low, self.high = low, high
         self.is_impossible = high < least_dimension(catalog) or low > tops.max(initial=-1)
         self._needs_cell = low > least_dimension(catalog)
@@ -102,7 +100,7 @@ def dimension_locus(
     skeleton, m = catalog.skeleton, len(catalog.skeleton.edges)
     family = [*contents.problem.family, *read_relations(where, skeleton.edge_names)]
     max_steps = read_limit(max_steps, "max_steps", _MAX_STEPS)
-    tops: Array = contents.rows.dimension + contents.rows.s
+    tops = contents.rows.top_dimension
     too_many = LimitError(
         f"the locus takes more than {max_steps:,} steps; raise max_steps=, or restrict it with where="
     )

@@ -82,7 +82,8 @@ def find_metric(
     if next(search.regions(), None) is None:
         return None
     if column is None and dimension is None:
-        return small_witness(search.shortest(relations), len(catalog.skeleton.edges))
+        n_edges = len(catalog.skeleton.edges)
+        return small_witness(irredundant(relations, n_edges), n_edges)
     if column is None:
         point = search.first(DimensionGoal(catalog, *span))
         return None if point is None else search.simplified(point)
@@ -105,9 +106,6 @@ class _Search:
 
     def regions(self) -> Iterator[Region]:
         return Region.faces(self._relations, self._n_edges)
-
-    def shortest(self, relations: list[Relation]) -> list[Relation]:
-        return irredundant(relations, self._n_edges)
 
     def simplified(self, point: Sequence[int]) -> tuple[int, ...]:
         """A small metric with the same cells. On a large catalog that costs more than the search, so it stays."""
@@ -135,7 +133,7 @@ class _Search:
         """A metric, its dimension and the bound, by asking each time for one dimension better."""
         rows = self._catalog._contents.rows
         low = max(span[0], least_dimension(self._catalog))
-        high = int(min(span[1], (rows.dimension + rows.s).max(initial=-1)))
+        high = int(min(span[1], rows.top_dimension.max(initial=-1)))
         best = None
         while low <= high:
             try:

@@ -13,7 +13,7 @@ from paramsys._arrays import Array
 from paramsys.cells.incidence import Incidence, slope_bound
 from paramsys.errors import LimitError
 from paramsys.graph.numbers import Number
-from paramsys.graph.signs import coordinates
+from paramsys.graph.signs import integer_ratios
 from paramsys.solver.certificates import SparseForm
 from paramsys.solver.integer import Bounds, IntegerProgram
 
@@ -59,14 +59,13 @@ def milp_anchor_cells(graph: Incidence, lengths: Sequence[Number]) -> Array:
 
 def _scaled_lengths(lengths: Sequence[Number], n: int, bound: int) -> list[int]:
     """Coprime integers times n + 1. A cycle has at most n strict inequalities, so `< 0` is then `<= -1`."""
-    rows, atoms = coordinates(lengths)
-    scaled = [abs(row[0]) * (n + 1) for row in rows]
-    if len(atoms) > 1 or max(scaled) * max(1, bound) > MAX_SCALED_RISE:
+    integers = integer_ratios(lengths)
+    if integers is None or max(integers) * (n + 1) * max(1, bound) > MAX_SCALED_RISE:
         raise LimitError(
             'these lengths are beyond what SCIP\'s tolerances can decide: method="milp" needs a multiple of '
             f'integers up to {MAX_SCALED_RISE // (n + 1) // max(1, bound):,} here. Use method="search" or "catalog".'
         )
-    return scaled
+    return [length * (n + 1) for length in integers]
 
 
 def _configurations(degree: int, n_places: int) -> Iterator[list[int]]:

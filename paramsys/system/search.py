@@ -17,7 +17,7 @@ from paramsys.cells.size import log10_fewest_cells, row_limit, step_limit
 from paramsys.errors import LimitError, UndecidedSignError
 from paramsys.graph.linear_algebra import project_onto_kernel
 from paramsys.graph.numbers import Number, approximate, primitive
-from paramsys.graph.signs import Forms, coordinates
+from paramsys.graph.signs import Forms, coordinates, integer_ratios
 from paramsys.system.chains import Smoothing
 from paramsys.system.reduction import some_anchor_cell
 
@@ -36,10 +36,10 @@ def search(graph: Incidence, lengths: Sequence[Number], max_cells: int | None = 
     limit = row_limit(graph, max_cells, "max_cells")
     if (fewest := log10_fewest_cells(graph)) > log10(limit) + 0.01:
         raise _too_large(f"|D| has roughly 10^{int(fewest)} anchor cells or more", limit)
-    rows, atoms = coordinates(lengths)
-    if len(atoms) == 1:
-        return _search_integers(graph, [abs(row[0]) for row in rows], limit)
+    if (integers := integer_ratios(lengths)) is not None:
+        return _search_integers(graph, integers, limit)
 
+    rows, atoms = coordinates(lengths)
     equations: list[list[int]] = []
     for bits in _PRECISIONS:
         nearby = _nearby_integers(rows, atoms, equations, bits)
