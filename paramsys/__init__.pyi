@@ -1,9 +1,3 @@
-from .brill_noether.catalog import BrillNoetherCatalog as BrillNoetherCatalog
-from .brill_noether.gonality import gonality as gonality
-from .brill_noether.library import brill_noether_catalog as brill_noether_catalog
-from .brill_noether.library import gonality_many as gonality_many
-from .brill_noether.locus import BrillNoetherLocus as BrillNoetherLocus
-from .brill_noether.locus import brill_noether as brill_noether
 from .catalog.catalog import Catalog as Catalog
 from .catalog.library import get_catalog as get_catalog
 from .catalog.methods import linear_system as linear_system
@@ -41,6 +35,12 @@ from .graph.named import stable_skeletons as stable_skeletons
 from .graph.named import trivalent_skeletons as trivalent_skeletons
 from .graph.skeleton import Skeleton as Skeleton
 from .graph.subgraph import Subgraph as Subgraph
+from .loci.catalog import BrillNoetherCatalog as BrillNoetherCatalog
+from .loci.gonality import gonality as gonality
+from .loci.library import brill_noether_catalog as brill_noether_catalog
+from .loci.library import gonality_many as gonality_many
+from .loci.locus import BrillNoetherLocus as BrillNoetherLocus
+from .loci.locus import brill_noether as brill_noether
 from .moduli.chamber import Chamber as Chamber
 from .moduli.chamber import chamber_of as chamber_of
 from .moduli.cone import Cone as Cone

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import paramsys as ps
-from paramsys.brill_noether.library import SHIPPED
+from paramsys.loci.library import SHIPPED
 
 CATALOGS = Path(__file__).resolve().parent.parent / "catalogs"
 

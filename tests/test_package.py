@@ -25,7 +25,7 @@ LAYERS = [
     "cells",
     "system",
     "catalog",
-    "brill_noether",
+    "loci",
     "moduli",
     "files",
     "plot",
@@ -164,3 +164,7 @@ def test_the_wheel_runs_the_main_job_outside_the_checkout(tmp_path):
     environment = os.environ | {"PYTHONPATH": str(package.parent)}
     output = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, env=environment, text=True)
     assert output == f"{package.resolve() / '_shipped' / 'K33'} 370\n"
+
+
+def test_no_public_name_is_also_a_module():
+    assert not set(ps.__all__) & {path.stem for path in (ROOT / "paramsys").iterdir()}

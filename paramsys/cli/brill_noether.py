@@ -12,12 +12,12 @@ from paramsys.cli import options
 from paramsys.cli.output import print_columns, print_fields, print_json
 
 if TYPE_CHECKING:
-    from paramsys.brill_noether.locus import BrillNoetherLocus
-    from paramsys.brill_noether.piece import Piece
     from paramsys.cli.batch import Answerer
     from paramsys.cli.job import Job
     from paramsys.cli.subject import Subject
     from paramsys.graph.metric_graph import MetricGraph
+    from paramsys.loci.locus import BrillNoetherLocus
+    from paramsys.loci.piece import Piece
 
 _LISTED_PIECES = 20
 
@@ -54,18 +54,18 @@ def gonality(r: int | None, max_steps: int | None, jobs: int, scheduler: str | N
     SKELETON is a name or a graph file. A file of many graphs gives a row for each. With --metrics, each metric
     is looked up in the Brill-Noether catalogs, which are built and cached if need be.
     """
-    from paramsys.brill_noether.gonality import gonality
-    from paramsys.brill_noether.question import read_rank
     from paramsys.cli.describe import graph_fields, graph_record
     from paramsys.cli.job import Job
     from paramsys.graph.divisor_text import divisor_text
+    from paramsys.loci.gonality import gonality
+    from paramsys.loci.question import read_rank
 
     rank = read_rank(1 if r is None else r)
     job = Job.read(**arguments)
     subject = job.subjects[0]
 
     def prepare() -> Answerer:
-        from paramsys.brill_noether.library import gonality_lookup, gonality_table
+        from paramsys.loci.library import gonality_lookup, gonality_table
 
         lookup = gonality_lookup(subject.skeleton, rank, jobs, max_steps)
         return partial(gonality_table, subject.skeleton, rank, lookup, n_jobs=jobs)
@@ -117,7 +117,7 @@ def brill_noether(
     rank, degree = subject.rank_and_degree(r, d)
 
     def prepare() -> Answerer:
-        from paramsys.brill_noether.library import brill_noether_catalog
+        from paramsys.loci.library import brill_noether_catalog
 
         catalog = subject.pieces or brill_noether_catalog(
             subject.skeleton, rank, degree, n_jobs=jobs, max_steps=max_steps
@@ -179,8 +179,8 @@ def _write_table(
 
 
 def _build(job: Job, r: int, d: int, folder: str, **how: Any) -> None:
-    from paramsys.brill_noether.catalog import BrillNoetherCatalog
     from paramsys.cli.describe import counted
+    from paramsys.loci.catalog import BrillNoetherCatalog
 
     if job.subjects[0].is_one_of_many:
         raise click.UsageError(f"there are {len(job.subjects)} graphs, and --build goes with one")

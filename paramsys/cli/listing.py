@@ -17,8 +17,8 @@ from paramsys.errors import CatalogError
 @options.as_json
 def list_all(as_json: bool) -> None:
     """List the named skeletons, the shipped catalogs and the cached ones."""
-    from paramsys.brill_noether.library import SHIPPED
     from paramsys.graph.named import NAME_PATTERNS, NAMES, named_skeleton
+    from paramsys.loci.library import SHIPPED
     from paramsys.store.cache import cache_dir, shipped_dir
 
     skeletons = [
@@ -56,11 +56,11 @@ def list_all(as_json: bool) -> None:
 
 def _catalogs(*roots: Path) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
     """The catalogs of anchor cells and the Brill-Noether catalogs in some folders, by genus."""
-    from paramsys.brill_noether.format import KIND as PIECES
     from paramsys.catalog.format import KIND, stated_problem
     from paramsys.cli.describe import weights_record
     from paramsys.graph.divisor_text import divisor_text
     from paramsys.graph.records import skeleton_from_record
+    from paramsys.loci.format import KIND as PIECES
     from paramsys.store.cache import catalog_folders
     from paramsys.store.manifest import read_manifest
 

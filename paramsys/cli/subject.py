@@ -23,9 +23,9 @@ from paramsys.graph.metric_graph import MetricGraph
 from paramsys.graph.skeleton import Skeleton, as_skeleton
 
 if TYPE_CHECKING:  # catalogs need pandas and Arrow, which some commands do without
-    from paramsys.brill_noether.catalog import BrillNoetherCatalog
-    from paramsys.brill_noether.locus import BrillNoetherLocus
     from paramsys.catalog.catalog import Catalog
+    from paramsys.loci.catalog import BrillNoetherCatalog
+    from paramsys.loci.locus import BrillNoetherLocus
 
 
 @dataclass(frozen=True)
@@ -86,7 +86,7 @@ class Subject:
 
     def rank_and_degree(self, r: int | None, d: int | None) -> tuple[int, int]:
         """Those of `-r` and `-d`, or else those of the catalog."""
-        from paramsys.brill_noether.question import read_rank
+        from paramsys.loci.question import read_rank
 
         if (catalog := self.pieces) is not None:
             if r not in (None, catalog.r) or d not in (None, catalog.d):
@@ -100,7 +100,7 @@ class Subject:
 
     def locus(self, graph: MetricGraph, r: int, d: int, max_steps: int | None = None) -> BrillNoetherLocus:
         """W^r_d, from the catalog of the folder or else by a search."""
-        from paramsys.brill_noether.locus import brill_noether
+        from paramsys.loci.locus import brill_noether
 
         return self.pieces.query(graph.lengths) if self.pieces else brill_noether(graph, r, d, max_steps=max_steps)
 
@@ -180,9 +180,9 @@ def _is_catalog(folder: Path) -> bool:
 
 
 def _in_folder(path: Path) -> Subject:
-    from paramsys.brill_noether.catalog import BrillNoetherCatalog
-    from paramsys.brill_noether.format import KIND
     from paramsys.catalog.catalog import Catalog
+    from paramsys.loci.catalog import BrillNoetherCatalog
+    from paramsys.loci.format import KIND
     from paramsys.store.manifest import read_manifest
 
     if read_manifest(path)["kind"] == KIND:

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from paramsys.brill_noether.catalog import read_question, stored_pieces
-from paramsys.brill_noether.library import brill_noether_catalog, gonality_lookup
-from paramsys.brill_noether.question import open_degrees
 from paramsys.exact.relations import Relation
 from paramsys.graph.skeleton import Skeleton
 from paramsys.graph.symmetry import ColouredGraph
 from paramsys.graph.types import SkeletonLike
+from paramsys.loci.catalog import read_question, stored_pieces
+from paramsys.loci.library import brill_noether_catalog, gonality_lookup
+from paramsys.loci.question import open_degrees
 from paramsys.moduli.closed_unions import merged_closures
 from paramsys.moduli.cone import Cone, maximal_cones
 from paramsys.moduli.plane import Plane

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from paramsys._limits import read_limit
 from paramsys._parallel import progress_bar
-from paramsys.brill_noether.gonality import gonality
 from paramsys.catalog.methods import linear_system
 from paramsys.errors import InputError, LimitError, ParamsysError
 from paramsys.exact.lengths import UNIT
@@ -17,6 +16,7 @@ from paramsys.graph.metric_graph import MetricGraph
 from paramsys.graph.skeleton import Skeleton, as_skeleton, vertex_weights
 from paramsys.graph.sources import edge_list
 from paramsys.graph.types import DivisorLike, MetricLike, SkeletonLike
+from paramsys.loci.gonality import gonality
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from paramsys.brill_noether.locus import BrillNoetherLocus, effective_pieces
-from paramsys.brill_noether.piece import Piece, ends, sweep
 from paramsys.divisors.reduction import linear_equivalence
 from paramsys.errors import InputError, LimitError
 from paramsys.graph.divisor import Divisor
 from paramsys.graph.subgraph import Subgraph
 from paramsys.graph.types import PositionsLike
+from paramsys.loci.locus import BrillNoetherLocus, effective_pieces
+from paramsys.loci.piece import Piece, ends, sweep
 from paramsys.plot.label_text import locus_text, name_text
 from paramsys.plot.panels import MAX_PANELS, Panel, draw_panels
 

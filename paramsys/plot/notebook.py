@@ -18,11 +18,11 @@ from paramsys.plot.lettering import Lettering
 from paramsys.plot.scene import BAND, CHIP, SIZES, SMALL_CHIP, VERTEX, Composer
 
 if TYPE_CHECKING:
-    from paramsys.brill_noether.catalog import BrillNoetherCatalog
-    from paramsys.brill_noether.locus import BrillNoetherLocus
-    from paramsys.brill_noether.piece import Piece
     from paramsys.catalog.catalog import Catalog
     from paramsys.divisors.weierstrass import WeierstrassLocus
+    from paramsys.loci.catalog import BrillNoetherCatalog
+    from paramsys.loci.locus import BrillNoetherLocus
+    from paramsys.loci.piece import Piece
     from paramsys.moduli.cone import Cone
     from paramsys.system.linear_system import LinearSystem
 

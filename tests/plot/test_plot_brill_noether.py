@@ -4,7 +4,7 @@ import matplotlib.pyplot as plt
 import pytest
 
 import paramsys as ps
-from paramsys.brill_noether import locus
+from paramsys.loci import locus
 from paramsys.plot import brill_noether_loci, slices
 
 K4 = ps.MetricGraph("K4", [4, 9, 7, 8, 6, 10])

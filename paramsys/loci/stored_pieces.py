@@ -11,15 +11,15 @@ from typing import Any
 import numpy as np
 
 from paramsys._arrays import Array, starts_of
-from paramsys.brill_noether.forms import Row, negated, unit
-from paramsys.brill_noether.locus import with_loops
-from paramsys.brill_noether.piece import Frame, Piece
-from paramsys.brill_noether.question import Question
-from paramsys.brill_noether.rows import PieceRow
 from paramsys.exact.combinations import Scale
 from paramsys.exact.relations import Comparison, Relation
 from paramsys.graph.metric_graph import MetricGraph
 from paramsys.graph.skeleton import Skeleton, half_edge_ends
+from paramsys.loci.forms import Row, negated, unit
+from paramsys.loci.locus import with_loops
+from paramsys.loci.piece import Frame, Piece
+from paramsys.loci.question import Question
+from paramsys.loci.rows import PieceRow
 from paramsys.lookup.cones import ConeTable
 from paramsys.lookup.family import Family
 from paramsys.lookup.index import ConeIndex

@@ -11,10 +11,6 @@ import numpy as np
 from paramsys._arrays import Array
 from paramsys._limits import read_id
 from paramsys._parallel import check_jobs, cluster
-from paramsys.brill_noether.format import KIND, piece_columns, read_pieces, save_pieces
-from paramsys.brill_noether.locus import BrillNoetherLocus
-from paramsys.brill_noether.question import Question
-from paramsys.brill_noether.stored_pieces import StoredPieces
 from paramsys.errors import InputError
 from paramsys.exact.relations import Conditions, Relation
 from paramsys.exact.rounding import warn_of_near_miss
@@ -23,12 +19,16 @@ from paramsys.graph.metric_graph import MetricGraph
 from paramsys.graph.records import recordable
 from paramsys.graph.skeleton import Skeleton, as_skeleton
 from paramsys.graph.types import MetricLike, MetricsLike, PathLike, SkeletonLike
+from paramsys.loci.format import KIND, piece_columns, read_pieces, save_pieces
+from paramsys.loci.locus import BrillNoetherLocus
+from paramsys.loci.question import Question
+from paramsys.loci.stored_pieces import StoredPieces
 from paramsys.store.reader import StoredFolder, as_folder
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from paramsys.brill_noether.audit import PieceAudit
+    from paramsys.loci.audit import PieceAudit
     from paramsys.lookup.batch import Answers, OnBadRow
 
 
@@ -82,7 +82,7 @@ class BrillNoetherCatalog:
         >>> len(BrillNoetherCatalog.build("K4", 1, 2))
         0
         """
-        from paramsys.brill_noether.build import Recipe
+        from paramsys.loci.build import Recipe
 
         check_jobs(n_jobs)
         folder = None if path is None else as_folder(path)
@@ -310,7 +310,7 @@ class BrillNoetherCatalog:
         >>> BrillNoetherCatalog.build("020", 1, 2).verify().n_rows
         1
         """
-        from paramsys.brill_noether.audit import audit
+        from paramsys.loci.audit import audit
 
         return audit(self._stored, self._path, sample, seed)
 

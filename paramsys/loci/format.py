@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from paramsys._arrays import Array, starts_of
-from paramsys.brill_noether.piece import Frame
-from paramsys.brill_noether.question import Question
-from paramsys.brill_noether.rows import PieceRow
-from paramsys.brill_noether.stored_pieces import Segment, StoredPieces
 from paramsys.graph.records import skeleton_from_record, skeleton_record
+from paramsys.loci.piece import Frame
+from paramsys.loci.question import Question
+from paramsys.loci.rows import PieceRow
+from paramsys.loci.stored_pieces import Segment, StoredPieces
 from paramsys.lookup.index import ConeIndex, is_within
 from paramsys.store.cone_files import decode_cones, encode_cones
 from paramsys.store.manifest import Json

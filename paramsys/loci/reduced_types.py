@@ -14,11 +14,11 @@ from typing import NamedTuple
 import numpy as np
 
 from paramsys._arrays import Array
-from paramsys.brill_noether.budget import Budget
-from paramsys.brill_noether.many_fires import ManyFires, mask_of
-from paramsys.brill_noether.question import Question
 from paramsys.divisors.core_graph import Core
 from paramsys.divisors.rank import demand
+from paramsys.loci.budget import Budget
+from paramsys.loci.many_fires import ManyFires, mask_of
+from paramsys.loci.question import Question
 
 _ENTRIES_A_STEP = 2000
 """A type has an entry for each vertex and each edge. So many take about as long to test as one firing."""

@@ -12,15 +12,15 @@ import numpy as np
 
 from paramsys._arrays import Array, starts_of
 from paramsys._parallel import check_jobs, cluster
-from paramsys.brill_noether.catalog import BrillNoetherCatalog, read_question, stored_pieces
-from paramsys.brill_noether.format import KIND
-from paramsys.brill_noether.question import Question, open_degrees
-from paramsys.brill_noether.stored_pieces import lookup_over
 from paramsys.errors import CatalogCorruptError
 from paramsys.graph.records import recordable, skeleton_from_record
 from paramsys.graph.skeleton import Skeleton
 from paramsys.graph.symmetry import ColouredGraph
 from paramsys.graph.types import MetricsLike, SkeletonLike
+from paramsys.loci.catalog import BrillNoetherCatalog, read_question, stored_pieces
+from paramsys.loci.format import KIND
+from paramsys.loci.question import Question, open_degrees
+from paramsys.loci.stored_pieces import lookup_over
 from paramsys.lookup.index import ConeIndex
 from paramsys.lookup.lookup import Lookup
 from paramsys.store.cache import (
@@ -77,7 +77,7 @@ def brill_noether_catalog(
     graph, question = read_question(skeleton, r, d)
     if (found := _find(graph, question)) is not None:
         return found
-    from paramsys.brill_noether.build import Recipe
+    from paramsys.loci.build import Recipe
 
     recipe = Recipe.plan(recordable(graph), question, n_jobs, max_steps)
 

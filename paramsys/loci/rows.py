@@ -10,13 +10,13 @@ import numpy as np
 
 from paramsys._arrays import starts_of
 from paramsys._steps import OutOfSteps, Steps
-from paramsys.brill_noether.budget import too_long
-from paramsys.brill_noether.forms import Row, unit
-from paramsys.brill_noether.joint_cone import JointCone, shadow
-from paramsys.brill_noether.reduced_types import DivisorType, Sieve
-from paramsys.brill_noether.search import Search
 from paramsys.divisors.core_graph import Core
 from paramsys.errors import LimitError
+from paramsys.loci.budget import too_long
+from paramsys.loci.forms import Row, unit
+from paramsys.loci.joint_cone import JointCone, shadow
+from paramsys.loci.reduced_types import DivisorType, Sieve
+from paramsys.loci.search import Search
 from paramsys.lookup.cones import ConeTable
 
 

@@ -14,13 +14,13 @@ from hypothesis import given, settings
 from subdivision_twin import Subdivision, questions
 
 import paramsys as ps
-from paramsys.brill_noether import budget, reduced_types
-from paramsys.brill_noether.budget import Budget
-from paramsys.brill_noether.locus import search_pieces
-from paramsys.brill_noether.piece import ends
-from paramsys.brill_noether.question import Question
 from paramsys.divisors.core_graph import core_of
 from paramsys.divisors.rank import demand
+from paramsys.loci import budget, reduced_types
+from paramsys.loci.budget import Budget
+from paramsys.loci.locus import search_pieces
+from paramsys.loci.piece import ends
+from paramsys.loci.question import Question
 
 CASES = json.loads((Path(__file__).parent.parent / "data" / "brill_noether_cases.json").read_text())
 K4 = ps.MetricGraph("K4", [4, 9, 7, 8, 6, 10])

@@ -8,8 +8,8 @@ import pytest
 from distributed import LocalCluster
 
 import paramsys as ps
-from paramsys.brill_noether import build, format
-from paramsys.brill_noether.catalog import stored_pieces
+from paramsys.loci import build, format
+from paramsys.loci.catalog import stored_pieces
 from paramsys.store import resume
 
 Pieces = ps.BrillNoetherCatalog

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Sequence
 from math import gcd
 from operator import ge, mul
 
-from paramsys.brill_noether.forms import Equations, Row, as_equation, negated, reduced, unit, without_variable
 from paramsys.exact.relations import Comparison
+from paramsys.loci.forms import Equations, Row, as_equation, negated, reduced, unit, without_variable
 from paramsys.solver.feasibility import Solver, sparse
 
 

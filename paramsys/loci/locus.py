@@ -10,13 +10,6 @@ from typing import TYPE_CHECKING
 
 from paramsys._limits import read_limit
 from paramsys._steps import OutOfSteps
-from paramsys.brill_noether.budget import MAX_STEPS, Budget, too_long
-from paramsys.brill_noether.forms import Row, negated, unit
-from paramsys.brill_noether.piece import Frame, Piece, divisor_at, lattice_positions
-from paramsys.brill_noether.polytope import Polytope
-from paramsys.brill_noether.question import Question
-from paramsys.brill_noether.reduced_types import Sieve, likeliest_first
-from paramsys.brill_noether.search import Search
 from paramsys.divisors.core_graph import core_of
 from paramsys.divisors.rank import rank
 from paramsys.divisors.reduction import require_graph
@@ -26,6 +19,13 @@ from paramsys.exact.numbers import show
 from paramsys.graph.divisor import Divisor
 from paramsys.graph.metric_graph import MetricGraph
 from paramsys.graph.types import DivisorLike, PositionsLike
+from paramsys.loci.budget import MAX_STEPS, Budget, too_long
+from paramsys.loci.forms import Row, negated, unit
+from paramsys.loci.piece import Frame, Piece, divisor_at, lattice_positions
+from paramsys.loci.polytope import Polytope
+from paramsys.loci.question import Question
+from paramsys.loci.reduced_types import Sieve, likeliest_first
+from paramsys.loci.search import Search
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

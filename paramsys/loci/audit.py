@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 
 from paramsys._parallel import progress_bar
-from paramsys.brill_noether.format import KIND, piece_columns, read_pieces
-from paramsys.brill_noether.locus import BrillNoetherLocus, brill_noether
-from paramsys.brill_noether.stored_pieces import StoredPieces
 from paramsys.divisors.rank import rank
 from paramsys.graph.metric_graph import MetricGraph
+from paramsys.loci.format import KIND, piece_columns, read_pieces
+from paramsys.loci.locus import BrillNoetherLocus, brill_noether
+from paramsys.loci.stored_pieces import StoredPieces
 from paramsys.solver.feasibility import decide_relations
 from paramsys.store.audit import audit_failure, sampled_rows
 from paramsys.store.reader import StoredFolder

@@ -7,15 +7,15 @@ from functools import cached_property, partial
 
 from paramsys._limits import read_limit
 from paramsys._steps import OutOfSteps
-from paramsys.brill_noether.budget import MAX_STEPS, Budget, too_long
-from paramsys.brill_noether.locus import search_pieces
-from paramsys.brill_noether.question import Question, open_degrees, read_rank
-from paramsys.brill_noether.reduced_types import Sieve
 from paramsys.divisors.core_graph import core_of
 from paramsys.divisors.rank import demand
 from paramsys.divisors.reduction import require_graph
 from paramsys.graph.divisor import Divisor
 from paramsys.graph.metric_graph import MetricGraph
+from paramsys.loci.budget import MAX_STEPS, Budget, too_long
+from paramsys.loci.locus import search_pieces
+from paramsys.loci.question import Question, open_degrees, read_rank
+from paramsys.loci.reduced_types import Sieve
 
 
 class Gonality(int):

@@ -7,8 +7,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from paramsys.brill_noether.forms import Row
-from paramsys.brill_noether.polytope import Polytope
 from paramsys.divisors.reduction import reduced_divisor
 from paramsys.exact.combinations import Quick, Scale
 from paramsys.exact.numbers import Number
@@ -17,6 +15,8 @@ from paramsys.graph.divisor import Divisor
 from paramsys.graph.metric_graph import MetricGraph
 from paramsys.graph.paths import point_on_path, segments_on_path
 from paramsys.graph.skeleton import Skeleton
+from paramsys.loci.forms import Row
+from paramsys.loci.polytope import Polytope
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from subdivision_twin import Subdivision, questions
 
 import paramsys as ps
-from paramsys.brill_noether import build
+from paramsys.loci import build
 from paramsys.solver.feasibility import Solver
 
 

@@ -12,17 +12,17 @@ import numpy as np
 from paramsys._limits import read_limit
 from paramsys._parallel import is_remote, ordered_map, progress_bar
 from paramsys._steps import OutOfSteps
-from paramsys.brill_noether.budget import MAX_STEPS
-from paramsys.brill_noether.format import encode_index, encode_pieces, flattened, read_pieces, statement_of
-from paramsys.brill_noether.locus import budget_for
-from paramsys.brill_noether.piece import Frame
-from paramsys.brill_noether.question import Question
-from paramsys.brill_noether.reduced_types import Sieve
-from paramsys.brill_noether.rows import Shard, ShardJob, catalog_too_long, compute_shard
-from paramsys.brill_noether.stored_pieces import StoredPieces, indexed
 from paramsys.divisors.core_graph import core_of
 from paramsys.errors import LimitError
 from paramsys.graph.skeleton import Skeleton
+from paramsys.loci.budget import MAX_STEPS
+from paramsys.loci.format import encode_index, encode_pieces, flattened, read_pieces, statement_of
+from paramsys.loci.locus import budget_for
+from paramsys.loci.piece import Frame
+from paramsys.loci.question import Question
+from paramsys.loci.reduced_types import Sieve
+from paramsys.loci.rows import Shard, ShardJob, catalog_too_long, compute_shard
+from paramsys.loci.stored_pieces import StoredPieces, indexed
 from paramsys.lookup.cones import ConeTable
 from paramsys.store.manifest import Json
 from paramsys.store.parquet import EncodedFile

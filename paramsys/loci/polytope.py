@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from math import gcd
 from operator import mul
 
-from paramsys.brill_noether.forms import Equations, Row, as_equation, negated, reduced, without_variable
 from paramsys.exact.combinations import Quick, divided
+from paramsys.loci.forms import Equations, Row, as_equation, negated, reduced, without_variable
 
 Bounds = dict[Row, Quick]
 """For each primitive direction u, the constant c of the tightest condition u . t + c > 0."""
