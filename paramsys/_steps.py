@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 from paramsys._parallel import progress_bar
 
@@ -10,29 +11,68 @@ _STEPS_BETWEEN_UPDATES = 2048
 
 
 class OutOfSteps(Exception):
-    """The search has reached its limit. Its caller says what was found by then."""
+    """The search has reached its limit, or is forecast to. Its caller says what was found by then."""
+
+
+class Forecast(NamedTuple):
+    """Ends a hopeless search long before its limit, by assuming that the items left cost as much as those done."""
+
+    n_items: Callable[[], int]
+    """How many items the search may have to go through. It is called once at most, when the patience has run out."""
+    patience: int
+    """So many steps are taken before the forecast counts."""
+    margin: int = 1
+    """The search ends where it is forecast to take more than this many times its limit."""
 
 
 class Steps:
-    """A context in which `take` is called at each step. A short search, or one with no description, has no bar."""
+    """A context in which `take` is called at each step. A short search, or one with no description, has no bar.
 
-    def __init__(self, description: str | None, limit: int) -> None:
-        self._description, self._limit = description, limit
-        self.count, self._next_update = 0, min(limit + 1, _STEPS_BETWEEN_UPDATES)
+    A search with a forecast raises `n_done` as it finishes its items.
+    """
+
+    def __init__(self, description: str | None, limit: int, forecast: Forecast | None = None) -> None:
+        self.count = 0
+        self.n_done = 0
+        self._description = description
+        self._limit = limit
+        self._forecast = forecast
+        self._n_items: int | None = None
         self._bar: Any = None
+        self._next_check = min(self._allowance() + 1, _STEPS_BETWEEN_UPDATES)
+
+    @property
+    def n_left(self) -> int:
+        """How many more steps the limit allows, for a kernel that counts its own."""
+        return self._limit - self.count
 
     def take(self, count: int = 1) -> None:
         """Count one step, or so many."""
         self.count += count
-        if self.count < self._next_update:
+        if self.count < self._next_check:
             return
-        if self.count > self._limit:
+        allowance = self._allowance()
+        if self.count > allowance:
             raise OutOfSteps
-        if self._description is not None:
+        if self._description is not None and self.count >= _STEPS_BETWEEN_UPDATES:
             if self._bar is None:
                 self._bar = progress_bar(self._description, None, " steps", note=f"limit {self._limit:,}")
             self._bar.update(self.count - self._bar.n)
-        self._next_update = min(self._limit + 1, self.count + _STEPS_BETWEEN_UPDATES)
+        # The allowance never falls, so no check is needed before the count passes it.
+        self._next_check = min(allowance + 1, self.count + _STEPS_BETWEEN_UPDATES)
+
+    def _allowance(self) -> int:
+        """The greatest count at which the search may go on, with the items that are done."""
+        if self._forecast is None:
+            return self._limit
+        n_items, patience, margin = self._forecast
+        if self.count <= patience:
+            return min(self._limit, patience)
+        if self._n_items is None:
+            self._n_items = n_items()
+        if not self._n_items:
+            return self._limit
+        return min(self._limit, margin * self._limit * self.n_done // self._n_items)
 
     def __enter__(self) -> Steps:
         return self

@@ -26,7 +26,8 @@ class TooMany(Exception):
 def census(graph: Incidence, symmetries: Array, most_cells: int, limit: int | None) -> tuple[Array, Array, Array]:
     """One pattern of each orbit, with its number of tuples and the size of its orbit.
 
-    The steps are bounded in proportion to the user's `limit`, or else to the tuples that they have found.
+    The steps are bounded in proportion to the user's `limit`, or else to the tuples that they have found. So this is no
+    `Steps`, whose limit is fixed: the kernel counts its own steps, and one that is productive runs again with more.
     """
     empty = np.zeros(0, np.int64)
     found = [(np.zeros((0, len(graph.ends)), np.int8), empty, empty)]

@@ -13,6 +13,7 @@ from math import comb, prod
 import numpy as np
 
 from paramsys._arrays import Array
+from paramsys._steps import OutOfSteps, Steps
 from paramsys.cells.pouring import pour
 from paramsys.graph.incidence import Incidence
 
@@ -22,23 +23,20 @@ _DEEPEST = 200
 _STEPS_OF_A_CALL = 1000
 
 
-class _OverBudget(Exception):
-    pass
-
-
 def patterns_by_firing(graph: Incidence, budget: int) -> Array | None:
     """Every pattern that has a tuple, in no fixed order; None where that takes more than about `budget` visits."""
     firing = _Firing(graph, budget)
     try:
         chips = {vertex: count for vertex, count in enumerate(graph.chips.tolist()) if count > 0}
         return firing.with_valleys(firing.falls(frozenset(range(len(graph.chips))), chips, 0))
-    except _OverBudget:
+    except OutOfSteps:
         return None
 
 
 class _Firing:
     def __init__(self, graph: Incidence, budget: int) -> None:
-        self._graph, self._budget = graph, budget
+        self._graph = graph
+        self._steps = Steps(None, budget)
         ends, stars = graph.ends.tolist(), np.split(graph.halves, graph.starts[1:-1])
         self._leaving = [[(half, ends[half ^ 1]) for half in star.tolist()] for star in stars]
         self._known: dict[tuple[Vertices, frozenset[tuple[int, int]]], set[int]] = {}
@@ -46,7 +44,7 @@ class _Firing:
     def falls(self, rest: Vertices, chips: Chips, depth: int) -> set[int]:
         """The patterns without valleys on a connected set that has these chips, as masks of descending half-edges."""
         key = (rest, frozenset(chips.items()))
-        self._spend(len(rest) if depth < _DEEPEST else self._budget + 1)
+        self._steps.take(len(rest) if depth < _DEEPEST else self._steps.n_left + 1)
         if key not in self._known:
             found = self._known[key] = {0}
             for top in self._firing_sets(rest, chips):
@@ -55,7 +53,7 @@ class _Firing:
                 mask, parts = sum(1 << half for cut in cuts.values() for half, _ in cut), self._components(rest - top)
                 for after in self._arrivals(cuts, chips):
                     below = [self.falls(p, {v: c for v, c in after.items() if v in p}, depth + 1) for p in parts]
-                    self._spend(prod(map(len, below)))
+                    self._steps.take(prod(map(len, below)))
                     found.update(mask + sum(masks) for masks in product(*below))
         return self._known[key]
 
@@ -67,26 +65,26 @@ class _Firing:
         graph, n_halves = self._graph, len(self._graph.ends)
         found = [np.zeros((0, n_halves), np.int8)]
         while masks:
-            self._spend(_STEPS_OF_A_CALL + len(masks) * (4 + n_halves // 8))
+            self._steps.take(_STEPS_OF_A_CALL + len(masks) * (4 + n_halves // 8))
             listed = list(masks)
             data = np.frombuffer(b"".join(mask.to_bytes(n_halves // 8 + 1, "little") for mask in listed), np.uint8)
             descends = np.unpackbits(data.reshape(len(listed), -1), axis=1, count=n_halves, bitorder="little")
             patterns = np.where(descends, -1, descends[:, np.arange(n_halves) ^ 1].astype(np.int8)).astype(np.int8)
-            poured = pour(graph, patterns, max_steps=8 * self._budget)
-            self._spend(poured.steps // 8 + (poured.steps > 8 * self._budget))
+            poured = pour(graph, patterns, max_steps=8 * self._steps.n_left)
+            self._steps.take(poured.steps // 8 + (poured.steps > 8 * self._steps.n_left))
             found.append(patterns[poured.counts > 0])
             masks = set()
             for row in np.flatnonzero(poured.counts).tolist():
                 has_chips = graph.chips > 0
                 has_chips[graph.ends[patterns[row] > 0]] = True
                 can_pay = has_chips[graph.ends].reshape(-1, 2).all(axis=1) & (patterns[row].reshape(-1, 2) >= 0).any(1)
-                self._spend(30 + int(can_pay.sum()))
+                self._steps.take(30 + int(can_pay.sum()))
                 masks.update(listed[row] | 3 << 2 * edge for edge in np.flatnonzero(can_pay).tolist())
         return np.concatenate(found)
 
     def _arrivals(self, cuts: dict[int, list[tuple[int, int]]], chips: Chips) -> Iterator[Chips]:
         """The chips after each way to send them all across a cut. More chips below never rule a pattern out."""
-        self._spend(prod(comb(chips[vertex] - 1, len(cut) - 1) * chips[vertex] for vertex, cut in cuts.items()))
+        self._steps.take(prod(comb(chips[vertex] - 1, len(cut) - 1) * chips[vertex] for vertex, cut in cuts.items()))
         ways = [
             [[*cut, *more] for more in combinations_with_replacement(cut, chips[vertex] - len(cut))]
             for vertex, cut in cuts.items()
@@ -111,7 +109,7 @@ class _Firing:
         return found[1:]
 
     def _unburnt(self, rest: Vertices, safe: Vertices, chips: Chips) -> Vertices:
-        self._spend(3 * len(rest))
+        self._steps.take(3 * len(rest))
         left, spare, burning = set(safe), dict(chips), list(rest - safe)
         for vertex in burning:
             for _, other in self._leaving[vertex]:
@@ -123,7 +121,7 @@ class _Firing:
         return frozenset(left)
 
     def _components(self, vertices: Vertices) -> list[Vertices]:
-        self._spend(3 * len(vertices))
+        self._steps.take(3 * len(vertices))
         left, components = set(vertices), []
         while left:
             reached = [left.pop()]
@@ -134,8 +132,3 @@ class _Firing:
                         reached.append(other)
             components.append(frozenset(reached))
         return components
-
-    def _spend(self, visits: int) -> None:
-        self._budget -= visits
-        if self._budget < 0:
-            raise _OverBudget

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cache
 
-from paramsys._steps import OutOfSteps, Steps
+from paramsys._steps import Forecast, Steps
 from paramsys.errors import LimitError
 
 MAX_STEPS = 2_000_000
@@ -14,22 +13,9 @@ _PATIENCE = 40_000
 """So many steps, or that share of a higher limit, are taken before a forecast counts."""
 
 
-class Budget(Steps):
-    """`n_tested` is how many types are done with, of the `n_types()` that the search may have to go through."""
-
-    def __init__(self, description: str | None, limit: int, n_types: Callable[[], int] = int) -> None:
-        super().__init__(description, limit)
-        self.n_tested, self._n_types = 0, cache(n_types)
-        self._patience = max(_PATIENCE, limit * _PATIENCE // MAX_STEPS)
-
-    def take(self, count: int = 1) -> None:
-        """Count steps, and stop where the rest would pass the limit at the pace so far."""
-        super().take(count)
-        if self.count > self._patience and self.count * self._n_types() > self._limit * self.n_tested:
-            raise OutOfSteps
-
-    def __enter__(self) -> Budget:
-        return self
+def search_steps(description: str | None, limit: int, n_types: Callable[[], int]) -> Steps:
+    """The steps of a search that may have to go through `n_types()` types, and counts those that it is done with."""
+    return Steps(description, limit, Forecast(n_types, max(_PATIENCE, limit * _PATIENCE // MAX_STEPS)))
 
 
 def too_long(job: object, limit: int, advice: str = "") -> LimitError:

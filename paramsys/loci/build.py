@@ -11,7 +11,7 @@ import numpy as np
 
 from paramsys._limits import read_limit
 from paramsys._parallel import is_remote, ordered_map, progress_bar
-from paramsys._steps import OutOfSteps
+from paramsys._steps import Forecast, OutOfSteps, Steps
 from paramsys.divisors.core_graph import core_of
 from paramsys.errors import LimitError
 from paramsys.graph.skeleton import Skeleton
@@ -87,13 +87,17 @@ class Recipe:
         return True
 
     def shards(self, first: int) -> Generator[Shard, None, None]:
-        jobs, n_steps, limit = self.jobs[first:], 0, self.jobs[0].limit
+        jobs = self.jobs[first:]
+        limit = self.jobs[0].limit
+        steps = Steps(None, limit, Forecast(lambda: len(jobs), _PATIENCE, margin=2))
         n_jobs = self.n_jobs if len(jobs) >= _SHARDS_FOR_PROCESSES or is_remote() else 1
         with progress_bar(f"building {self.empty.question}", len(self.jobs), "shard", first) as bar:
-            for n_done, shard in enumerate(ordered_map(compute_shard, jobs, n_jobs, "processes"), 1):
-                n_steps += shard.n_steps
-                if n_steps > limit or (n_steps > _PATIENCE and n_steps * len(jobs) > 2 * limit * n_done):
-                    raise catalog_too_long(limit)
+            for shard in ordered_map(compute_shard, jobs, n_jobs, "processes"):
+                steps.n_done += 1
+                try:
+                    steps.take(shard.n_steps)
+                except OutOfSteps:
+                    raise catalog_too_long(limit) from None
                 yield shard
                 bar.update()
 

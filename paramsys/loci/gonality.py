@@ -6,13 +6,13 @@ from collections.abc import Callable
 from functools import cached_property, partial
 
 from paramsys._limits import read_limit
-from paramsys._steps import OutOfSteps
+from paramsys._steps import OutOfSteps, Steps
 from paramsys.divisors.core_graph import core_of
 from paramsys.divisors.rank import demand
 from paramsys.divisors.reduction import require_graph
 from paramsys.graph.divisor import Divisor
 from paramsys.graph.metric_graph import MetricGraph
-from paramsys.loci.budget import MAX_STEPS, Budget, too_long
+from paramsys.loci.budget import MAX_STEPS, search_steps, too_long
 from paramsys.loci.locus import search_pieces
 from paramsys.loci.question import Question, open_degrees, read_rank
 from paramsys.loci.reduced_types import Sieve
@@ -71,7 +71,7 @@ def gonality(graph: MetricGraph, r: int = 1, *, max_steps: int | None = None) ->
     )
     most = min(degrees.stop, plain.degree)
     questions = [Question(genus, r, degree) for degree in range(degrees.start, most)]
-    with Budget("gonality", limit, lambda: Sieve(core).n_types(questions)) as steps:
+    with search_steps("gonality", limit, lambda: Sieve(core).n_types(questions)) as steps:
         for question in questions:
             try:
                 piece = next(search_pieces(graph, question, steps), None)
@@ -95,7 +95,7 @@ def _promised_divisor(graph: MetricGraph, question: Question, limit: int) -> Div
     if question.is_everything:
         return Divisor({graph.skeleton.vertices[0]: question.d})
     try:
-        with Budget("divisor", limit) as steps:
+        with Steps("divisor", limit) as steps:
             return next(search_pieces(graph, question, steps, seeks_one=True)).representative()
     except OutOfSteps:
         raise too_long(f"the gonality is {question.d}, but to find a divisor", limit) from None

@@ -9,7 +9,7 @@ from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 from paramsys._limits import read_limit
-from paramsys._steps import OutOfSteps
+from paramsys._steps import OutOfSteps, Steps
 from paramsys.divisors.core_graph import core_of
 from paramsys.divisors.rank import rank
 from paramsys.divisors.reduction import require_graph
@@ -19,7 +19,7 @@ from paramsys.exact.numbers import show
 from paramsys.graph.divisor import Divisor
 from paramsys.graph.metric_graph import MetricGraph
 from paramsys.graph.types import DivisorLike, PositionsLike
-from paramsys.loci.budget import MAX_STEPS, Budget, too_long
+from paramsys.loci.budget import MAX_STEPS, search_steps, too_long
 from paramsys.loci.forms import Row, negated, unit
 from paramsys.loci.piece import Frame, Piece, divisor_at, lattice_positions
 from paramsys.loci.polytope import Polytope
@@ -185,7 +185,7 @@ def brill_noether(graph: MetricGraph, r: int, d: int, *, max_steps: int | None =
     return locus
 
 
-def search_pieces(graph: MetricGraph, question: Question, steps: Budget, seeks_one: bool = False) -> Iterator[Piece]:
+def search_pieces(graph: MetricGraph, question: Question, steps: Steps, seeks_one: bool = False) -> Iterator[Piece]:
     """The pieces, type by type."""
     if question.is_empty:
         return
@@ -213,12 +213,12 @@ def with_loops(zeros: Iterable[Row], positives: Iterable[Row], n_positions: int,
     return polytope
 
 
-def budget_for(sieve: Sieve, question: Question, limit: int) -> Budget:
+def budget_for(sieve: Sieve, question: Question, limit: int) -> Steps:
     """The budget of a whole locus. One with more types than the limit has room for is refused at once."""
     n_types = sieve.n_types([question])
     if sieve.steps_for(n_types) > limit:
         raise OutOfSteps
-    return Budget(str(question), limit, lambda: n_types)
+    return search_steps(str(question), limit, lambda: n_types)
 
 
 def effective_pieces(locus: BrillNoetherLocus) -> Sequence[Piece]:

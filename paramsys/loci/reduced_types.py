@@ -14,9 +14,9 @@ from typing import NamedTuple
 import numpy as np
 
 from paramsys._arrays import Array
+from paramsys._steps import Steps
 from paramsys.divisors.core_graph import Core
 from paramsys.divisors.rank import demand
-from paramsys.loci.budget import Budget
 from paramsys.loci.many_fires import ManyFires, mask_of
 from paramsys.loci.question import Question
 
@@ -95,7 +95,7 @@ class Sieve:
         """What it costs to test so many types."""
         return n_types * (len(self.core.vertices) + self.core.n_edges) // _ENTRIES_A_STEP
 
-    def types(self, r: int, d: int, steps: Budget) -> Iterator[DivisorType]:
+    def types(self, r: int, d: int, steps: Steps) -> Iterator[DivisorType]:
         """One type for each open box of classes that may have rank r, those with fewer chips inside edges first."""
         for n_occupied in range(min(d, len(self.core.loops)) + 1):
             for occupied in combinations(self.core.loops, n_occupied):
@@ -141,20 +141,20 @@ class Sieve:
                     yield _Block(np.tile(on_vertices, len(subsets)), (_counts(subsets, m) == 0).repeat(len(piles), 1))
 
     def _placements(
-        self, blocks: Sequence[_Block], base: int, fixed: int, demands: Sequence[int], steps: Budget
+        self, blocks: Sequence[_Block], base: int, fixed: int, demands: Sequence[int], steps: Steps
     ) -> Iterator[tuple[tuple[int, ...], tuple[int, ...]]]:
         """Those that, with `fixed` chips more at the base, are reduced there and stop a fire from where chips lack."""
         chips, is_free = (np.hstack(parts) for parts in zip(*blocks, strict=True))
-        n_before = steps.n_tested
+        n_before = steps.n_done
         steps.take(self.steps_for(chips.shape[1]))
         # The base is the source of its own fire, and no other comes from more directions than there are half-edges.
         chips[base] += (stand_in := min(fixed, 2 * self.core.n_edges))
         kept = self._survivors(chips, is_free, base, demands)
         for number, counts, free in zip(kept.tolist(), chips.T[kept].tolist(), is_free.T[kept].tolist(), strict=True):
-            steps.n_tested = n_before + number
+            steps.n_done = n_before + number
             counts[base] += fixed - stand_in
             yield tuple(counts), tuple(edge for edge, flag in enumerate(free) if not flag)
-        steps.n_tested = n_before + chips.shape[1]
+        steps.n_done = n_before + chips.shape[1]
 
     def _survivors(self, chips: Array, is_free: Array, base: int, demands: Sequence[int]) -> Array:
         """The numbers of the columns that pass."""

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from paramsys._limits import read_limit
+from paramsys._steps import OutOfSteps, Steps
 from paramsys.catalog.catalog import Catalog, stored_cells
 from paramsys.catalog.library import as_catalog
 from paramsys.errors import LimitError
-from paramsys.exact.relations import read_relations
+from paramsys.exact.relations import Relation, read_relations
 from paramsys.graph.types import RelationsLike, SkeletonLike
 from paramsys.moduli.branching import Tree
 from paramsys.moduli.chamber import edge_symmetries
@@ -58,29 +61,39 @@ def dimension_locus(
     [<Cone of dimension 6: every metric>]
     """
     catalog = as_catalog(catalog)
-    stored, dimension = stored_cells(catalog), read_invariant("dimension", dimension)
-    skeleton, m = catalog.skeleton, len(catalog.skeleton.edges)
-    family = [*stored.problem.family, *read_relations(where, skeleton.edge_names)]
-    max_steps = read_limit(max_steps, "max_steps", _MAX_STEPS)
+    dimension = read_invariant("dimension", dimension)
+    family = [*stored_cells(catalog).problem.family, *read_relations(where, catalog.skeleton.edge_names)]
+    limit = read_limit(max_steps, "max_steps", _MAX_STEPS)
     orders = edge_symmetries(catalog, family) if up_to_symmetry else []
-    tops = stored.kinds.top_dimension
-    too_many = LimitError(
-        f"the locus takes more than {max_steps:,} steps; raise max_steps=, or restrict it with where="
-    )
-    if at_least or dimension >= tops.max(initial=-1):
-        if dimension <= DimensionGoal.bounds(catalog)[0]:
-            stated = [family]
-        else:
-            cones = Tree(catalog, tops >= dimension).cones
-            if cones.n_cones > max_steps:
-                raise too_many
-            stated = [[*family, *cones.relations(cone)] for cone in range(cones.n_cones)]
-        return maximal_cones([Cone(skeleton, r) for r in stated if decide_relations(r, m).witness is not None], orders)
-    locus = []
-    nodes = Goal(catalog, {"dimension": (dimension, dimension)}).explore(Region.faces(family, m))
-    for count, (region, is_leaf) in enumerate(nodes):
-        if count == max_steps:
-            raise too_many
-        if is_leaf:
-            locus.append(Cone(skeleton, region.relations, region.point))
+    steps = Steps(None, limit)
+    try:
+        if at_least or dimension >= stored_cells(catalog).kinds.top_dimension.max(initial=-1):
+            return maximal_cones(_at_least(catalog, dimension, family, steps), orders)
+        locus = _exactly(catalog, dimension, family, steps)
+    except OutOfSteps:
+        raise LimitError(
+            f"the locus takes more than {limit:,} steps; raise max_steps=, or restrict it with where="
+        ) from None
     return maximal_cones(locus, orders) if up_to_symmetry else locus
+
+
+def _at_least(catalog: Catalog, dimension: int, family: Sequence[Relation], steps: Steps) -> list[Cone]:
+    """|D| has at least this dimension exactly where one of its cells has, so the locus is the union of their cones."""
+    stated = [family]
+    if dimension > DimensionGoal.bounds(catalog)[0]:
+        cones = Tree(catalog, stored_cells(catalog).kinds.top_dimension >= dimension).cones
+        steps.take(cones.n_cones)
+        stated = [[*family, *cones.relations(cone)] for cone in range(cones.n_cones)]
+    n_edges = len(catalog.skeleton.edges)
+    return [Cone(catalog.skeleton, r) for r in stated if decide_relations(r, n_edges).witness is not None]
+
+
+def _exactly(catalog: Catalog, dimension: int, family: Sequence[Relation], steps: Steps) -> list[Cone]:
+    """Higher cells must be absent too, so the family is split at walls until each region is in the locus or out."""
+    goal = Goal(catalog, {"dimension": (dimension, dimension)})
+    locus = []
+    for region, is_leaf in goal.explore(Region.faces(family, len(catalog.skeleton.edges))):
+        steps.take()
+        if is_leaf:
+            locus.append(Cone(catalog.skeleton, region.relations, region.point))
+    return locus

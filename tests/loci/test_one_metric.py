@@ -14,10 +14,10 @@ from hypothesis import given, settings
 from subdivision_twin import Subdivision, questions
 
 import paramsys as ps
+from paramsys._steps import Steps
 from paramsys.divisors.core_graph import core_of
 from paramsys.divisors.rank import demand
 from paramsys.loci import budget, reduced_types
-from paramsys.loci.budget import Budget
 from paramsys.loci.locus import search_pieces
 from paramsys.loci.piece import ends
 from paramsys.loci.question import Question
@@ -99,7 +99,7 @@ def test_the_classes_on_the_subdivision_are_those_of_brute_force(question):
 def test_serre_duality_and_the_rank_of_every_witness(question):
     graph, r, d = question
     locus, genus = ps.brill_noether(graph, r, d), graph.skeleton.genus
-    direct = list(search_pieces(graph, Question(genus, r, d, uses_duality=False), Budget(None, 10**7)))
+    direct = list(search_pieces(graph, Question(genus, r, d, uses_duality=False), Steps(None, 10**7)))
     dimensions = [piece.dimension for piece in direct]
     assert counts(locus) == (max(dimensions, default=-1), sum((-1) ** k for k in dimensions))
     if (dual := genus - d + r - 1) >= 0:
@@ -122,7 +122,7 @@ def test_the_sieve_in_blocks_is_the_sieve_of_each_type(monkeypatch):
     monkeypatch.setattr(reduced_types, "_BLOCK_ENTRIES", 2000)
     for skeleton in [ps.Skeleton.named("K5"), ps.Skeleton.named("cube"), *ps.trivalent_skeletons(5)[5:30:8]]:
         core = core_of(skeleton)
-        found = [kind for kind in reduced_types.Sieve(core).types(1, 4, Budget(None, 10**7)) if not kind.loops]
+        found = [kind for kind in reduced_types.Sieve(core).types(1, 4, Steps(None, 10**7)) if not kind.loops]
         base, burn, loops, plain = found[0].base, core.firing().burn, core.empty_loops(), []
         for size in range(4):
             for edges in combinations(range(core.n_edges), size):
