@@ -44,17 +44,19 @@ class Kernel(Generic[Arguments, Result]):
     """A loop over arrays. `microseconds` says from the arguments roughly how long it takes as Python."""
 
     def __init__(self, function: Callable[Arguments, Result], microseconds: Callable[..., float] | None) -> None:
-        self._function, self._microseconds = function, microseconds
+        self._function = function
+        self._microseconds = microseconds
         self._is_loaded = False
 
     @property
     def is_compiled(self) -> bool:
         """Whether the next call is sure to run as machine code."""
-        return self._is_loaded if _forced is None else _forced
+        return self._is_loaded if _forced is None else _forced and can_compile()
 
     def __call__(self, *arguments: Arguments.args, **keywords: Arguments.kwargs) -> Result:
         cost = None if self.is_compiled else self._microseconds
-        if cost is not None and not repays_compiling(cost(*arguments) / 1e6, lambda: self):
+        is_small = cost is not None and not repays_compiling(cost(*arguments) / 1e6, lambda: self)
+        if is_small or not can_compile():
             with uncompiled_work():
                 return _interpret(self._function, arguments)
         self._is_loaded = True
@@ -76,13 +78,16 @@ class Kernel(Generic[Arguments, Result]):
     def _dispatcher(self) -> Any:
         import numba
 
+        from paramsys._machine_code import CheckedCache
+
         _listen_for_compiling()
         function = _with_compiled_parts(self._function)
         function.__qualname__ = self._stored_name
+        dispatcher = numba.njit(**_SETTINGS)(function)
         try:
-            dispatcher = numba.njit(cache=True, **_SETTINGS)(function)
+            dispatcher._cache = CheckedCache(function)
         except RuntimeError:  # numba found no folder that it may write
-            return numba.njit(**_SETTINGS)(function)
+            return dispatcher
         module = self._function.__module__.rpartition(".")[2]
         for stale in Path(dispatcher.stats.cache_path).glob(f"{module}.{function.__name__}_{'[0-9a-f]' * 16}-*"):
             if self._stored_name not in stale.name:
@@ -94,7 +99,7 @@ class Kernel(Generic[Arguments, Result]):
 def kernel(
     microseconds: Callable[..., float] | None,
 ) -> Callable[[Callable[Arguments, Result]], Kernel[Arguments, Result]]:
-    """Make a `Kernel`, which holds no GIL once it is compiled. With None, it cannot run as Python."""
+    """Make a `Kernel`, which holds no GIL once it is compiled. With None, no work is too small for that."""
     return lambda function: Kernel(function, microseconds)
 
 
@@ -113,11 +118,19 @@ def subroutine(function: Function) -> Function:
 def repays_compiling(seconds: float, load: Callable[[], Kernel[..., Any]]) -> bool:
     """Whether work that takes this long uncompiled should go to the kernel that `load` imports."""
     if _forced is not None:
-        return _forced
+        return _forced and can_compile()
     total = _seconds_uncompiled + seconds
     if total < _SECONDS_TO_LOAD and "numba" not in sys.modules:
         return False
-    return total > _SECONDS_TO_COMPILE or load().is_stored
+    return can_compile() and (total > _SECONDS_TO_COMPILE or load().is_stored)
+
+
+@cache
+def can_compile() -> bool:
+    """Whether numba is switched on. Under NUMBA_DISABLE_JIT=1 all work is done as Python. It imports numba."""
+    from numba import config
+
+    return not config.DISABLE_JIT  # type: ignore[attr-defined]
 
 
 @contextmanager

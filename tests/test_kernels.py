@@ -2,6 +2,7 @@
 
 import ast
 import os
+import runpy
 import shutil
 import subprocess
 import sys
@@ -22,11 +23,11 @@ PACKAGE = Path(ps.__file__).parent
 NOTICE = "paramsys is compiling"
 
 
-def run(code, folder, package_root=PACKAGE.parent):
+def run(code, folder, package_root=PACKAGE.parent, **variables):
     """What a new process prints, as a notebook would show it. Its machine code is stored under the folder."""
     # Python's own bytecode is keyed on size and date too, but pip replaces that.
     environment = {"PYTHONPATH": str(package_root), "NUMBA_CACHE_DIR": str(folder / "numba")}
-    environment |= {"PYTHONDONTWRITEBYTECODE": "1"}
+    environment |= {"PYTHONDONTWRITEBYTECODE": "1", **variables}
     command = [sys.executable, "-c", f"import sys; sys.modules['ipykernel'] = sys\n{code}"]
     return subprocess.run(command, cwd=folder, env=os.environ | environment, capture_output=True, text=True, check=True)
 
@@ -53,6 +54,79 @@ def test_an_upgrade_gives_new_machine_code_and_the_notice_is_true(tmp_path):
     assert answer() == ("12", 1)
     assert len(list(tmp_path.glob("numba/**/*.nbi"))) == 1
     assert answer(0.5) == ("2.5", 1)
+
+
+SMALL_KERNEL = """
+from paramsys._jit import kernel
+@kernel(None)
+def advance(x):
+    return x + 0x1234567
+"""
+
+
+@pytest.fixture
+def compiled_anew(tmp_path, monkeypatch):
+    """A function that calls a small kernel as a new process would, and says whether that had to compile it."""
+    (tmp_path / "small_kernels.py").write_text(SMALL_KERNEL)
+    monkeypatch.setattr(_jit, "source_digest", lambda _: "0" * 16)
+    monkeypatch.setattr("numba.config.CACHE_DIR", str(tmp_path))
+
+    def call(argument=1):
+        advance = runpy.run_path(str(tmp_path / "small_kernels.py"), run_name=__name__)["advance"]
+        assert repr(advance(argument)) == repr(argument + 0x1234567)
+        return bool(advance._dispatcher.stats.cache_misses)
+
+    return call
+
+
+DAMAGE = {
+    "emptied": lambda data: b"",
+    "truncated": lambda data: data[: len(data) // 2],
+    "zeroed": lambda data: bytes(len(data)),
+    "altered": lambda data: data.replace(b"\x67\x45\x23\x01", b"\x68\x45\x23\x01").replace(b"nbc", b"/bc"),
+}
+
+
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+@pytest.mark.parametrize("damage", DAMAGE)
+def test_damaged_machine_code_is_compiled_again_once(damage, suffix, compiled_anew, tmp_path):
+    assert compiled_anew() and not compiled_anew()
+    (path,) = tmp_path.rglob(f"*.{suffix}")
+    path.write_bytes(DAMAGE[damage](path.read_bytes()))
+    assert compiled_anew() and not compiled_anew()
+
+
+def test_the_code_of_another_signature_is_not_run(compiled_anew, tmp_path):
+    assert compiled_anew(1) and compiled_anew(0.5)
+    shutil.copy(*sorted(tmp_path.rglob("*.nbc")))
+    assert compiled_anew(0.5)
+
+
+@pytest.mark.parametrize("n_bytes", [0, 2000])
+def test_a_full_disk_costs_a_compilation(n_bytes, compiled_anew):
+    resource = pytest.importorskip("resource")
+    before = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (n_bytes, before[1]))
+    try:
+        compiled = [compiled_anew(), compiled_anew()]
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, before)
+    assert [*compiled, compiled_anew(), compiled_anew()] == [True, True, True, False]
+
+
+@pytest.mark.slow
+def test_with_numba_switched_off_every_job_runs_as_python(tmp_path):
+    code = """
+import numba, paramsys as ps
+from paramsys.lookup import batch
+batch._CHUNK_LANES = batch.LANES = 2
+catalog, metrics = ps.Catalog.build("K4", by_orbit=True), [[1] * 6, [4, 9, 7, 8, 6, 10], [0.1, 0.1, 0.2, 0.2, 0.1, 0.1]]
+print(catalog.query_many(metrics, ["rank", "cell_set"])[["f0", "rank"]].values.tolist())
+print(len(catalog.cells_for(metrics[:2])), ps.linear_system("K4", metrics[1], method="search").f_vector)
+print(ps.gonality_many("020", [[1, 2, 5, 5, 3, 4], [1, 2, 5, 6, 3, 4]] * 2).tolist())
+"""
+    printed = run(code, tmp_path, NUMBA_DISABLE_JIT="1").stdout
+    assert printed == "[[14, 2], [34, 2], [26, 2]]\n80 (34, 60, 27)\n[2, 3, 2, 3]\n"
 
 
 def test_first_jobs_of_genus_3_compile_nothing(tmp_path):

@@ -6,13 +6,14 @@ from collections.abc import Callable, Generator, Hashable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
 from itertools import chain, islice
+from math import inf
 from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from paramsys._arrays import Array
-from paramsys._jit import repays_compiling, uncompiled_work
+from paramsys._jit import can_compile, repays_compiling, uncompiled_work
 from paramsys._parallel import is_remote, ordered_map
 from paramsys.errors import InputError, MetricError, ParamsysError, UndecidedSignError
 from paramsys.exact.rounding import looks_rounded, warn_of_near_miss
@@ -64,7 +65,8 @@ def answer_chunks(
     chunks = batch.chunks(max(1, max(lanes, LANES) * (_REMOTE_FACTOR if remote else 1) // len(lookup.edge_orders)))
     first = list(islice(chunks, 2))
     is_one = len(first) < 2
-    is_compiled = not is_one or repays_compiling(sum(map(len, first)) * lookup.plain_seconds, counting_kernel)
+    seconds = sum(map(len, first)) * lookup.plain_seconds if is_one else inf
+    is_compiled = repays_compiling(seconds, counting_kernel)
     if is_compiled:
         _ = lookup.programs  # once, before the workers share them
     answerer = _Answerer(lookup, follow_up, is_compiled)
@@ -117,7 +119,7 @@ class _Answerer:
         lengths, columns = Lengths(self.lookup.family, chunk), self.lookup.weights.columns
         rows = np.arange(len(lengths))
         near: list[int] = []
-        if self.is_compiled:
+        if self.is_compiled and can_compile():  # a remote worker has its own settings
             scaled = lengths.scaled()
             lengths.check_family(scaled)
             totals, status = self.lookup.add_up(scaled)
