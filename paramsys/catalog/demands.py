@@ -1,53 +1,44 @@
-"""What the vertices of a linear system must supply for it to have a rank."""
+"""Which cones have a vertex of |D| that meets which demands. See "Batches" under "Rank" in docs/mathematics.md."""
 
 from __future__ import annotations
 
-from itertools import combinations_with_replacement
-
 import numpy as np
 
-from paramsys._arrays import Array
-from paramsys.graph.incidence import Incidence
-from paramsys.graph.skeleton import Skeleton, half_edge_ends, vertex_weights
+from paramsys._arrays import Array, starts_of, take_runs
+from paramsys.lookup.cones import distinct_rows
 
 _BLOCK = 1 << 22
 
 
-def forced_rank(model: Skeleton, graph: Incidence) -> int | None:
-    """The rank where Riemann-Roch fixes it for all metrics: below degree 0, above 2g - 2, and for K."""
-    degree, genus, canonical = int(graph.chips.sum()), model.genus, model.canonical_divisor()
-    if graph.chips.tolist() == [canonical[vertex] for vertex in model.vertices]:
-        return genus - 1
-    return -1 if degree < 0 else degree - genus if degree > 2 * genus - 2 else None
+class Supplies:
+    """The distinct rows of `chips` that some vertices of |D| have on the vertices of the graph, and their cones."""
+
+    def __init__(self, chips: Array, cones: Array) -> None:
+        supply_of_vertex, firsts = distinct_rows(chips)
+        self._chips = chips[firsts]
+        self._cones, self._supplies = _distinct_pairs(cones.astype(np.int64), supply_of_vertex, len(firsts))
+
+    def meeting(self, wanted: Array) -> tuple[Array, Array]:
+        """Each pair of a supply and a demand, a row of `wanted`, that it is at least; sorted by the first."""
+        useful = np.flatnonzero(self._chips.sum(axis=1) >= wanted.sum(axis=1).min())
+        firsts, seconds = [useful[:0]], [useful[:0]]
+        step = max(1, _BLOCK // len(wanted))
+        for start in range(0, len(useful), step):
+            block = useful[start : start + step]
+            is_met = np.ones((len(block), len(wanted)), bool)
+            for have, need in zip(self._chips[block].T, wanted.T, strict=True):
+                is_met &= have[:, None] >= need
+            rows, columns = np.nonzero(is_met)
+            firsts.append(block[rows])
+            seconds.append(columns)
+        return np.concatenate(firsts), np.concatenate(seconds)
+
+    def by_cone(self, supplies: Array, met: Array) -> tuple[Array, Array]:
+        """From pairs that `meeting` gave, each pair of a cone and a demand that is met on it; sorted by the first."""
+        met = met[np.argsort(supplies, kind="stable")]
+        places, starts = take_runs(starts_of(np.bincount(supplies, minlength=len(self._chips))), self._supplies)
+        return _distinct_pairs(np.repeat(self._cones, np.diff(starts)), met[places], int(met.max(initial=0)) + 1)
 
 
-def demands(model: Skeleton, rank: int) -> Array:
-    """Chips on the vertices, one demand a row. The rank is at least `rank` exactly when |D| meets them all.
-
-    They are the effective divisors of that degree, each with one more chip for every chip that could
-    sit on a loop of its own: taking a chip from inside a loop costs two at its vertex. A weight is so many loops.
-    """
-    n = len(model.vertices)
-    tails, heads = half_edge_ends(model).reshape(-1, 2).T
-    loops = np.bincount(tails[tails == heads], minlength=n) + vertex_weights(model)
-    places = np.array(list(combinations_with_replacement(range(n), rank)), np.int64)
-    chips = np.zeros((len(places), n), np.int64)
-    for column in places.T:
-        chips[np.arange(len(places)), column] += 1
-    return chips + np.minimum(chips, loops)
-
-
-def meeting_pairs(supplies: Array, wanted: Array) -> tuple[Array, Array]:
-    """Each pair of a row of `supplies` and a row of `wanted` that it is at least, sorted by the first."""
-    useful = np.flatnonzero(supplies.sum(axis=1) >= wanted.sum(axis=1).min())
-    firsts, seconds = [useful[:0]], [useful[:0]]
-    step = max(1, _BLOCK // len(wanted))
-    for start in range(0, len(useful), step):
-        block = useful[start : start + step]
-        is_met = np.ones((len(block), len(wanted)), bool)
-        for have, need in zip(supplies[block].T, wanted.T, strict=True):
-            is_met &= have[:, None] >= need
-        rows, columns = np.nonzero(is_met)
-        firsts.append(block[rows])
-        seconds.append(columns)
-    return np.concatenate(firsts), np.concatenate(seconds)
+def _distinct_pairs(firsts: Array, seconds: Array, n_seconds: int) -> tuple[Array, Array]:
+    return np.divmod(np.unique(firsts * n_seconds + seconds), max(1, n_seconds))

@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 
 from paramsys._arrays import Array, starts_of, take_runs
-from paramsys.catalog.demands import forced_rank
 from paramsys.catalog.listing import Listing
 from paramsys.catalog.ranks import Ranks
 from paramsys.catalog.stored_cells import StoredCells
+from paramsys.divisors.bounds import forced_rank
 from paramsys.errors import InputError
 from paramsys.lookup.batch import Answers, OnBadRow, answer_chunks, answer_table
 from paramsys.lookup.chunks import Batch
@@ -36,7 +36,7 @@ class Queries:
         counted = stored.kinds.column_names
         names = [*counted[:2], "dimension", *counted[2:], *extras]
         dtypes = {name: stored.kinds.weights.columns.dtype if name[0] == "f" else np.int64 for name in names}
-        known_rank = forced_rank(stored.problem.model, stored.problem.incidence) if "rank" in extras else -1
+        known_rank = forced_rank(stored.problem.skeleton, stored.problem.divisor) if "rank" in extras else -1
         if known_rank is None and self._ranks is None:
             self._ranks = Ranks(stored)
         follow_up = _Extras(

@@ -6,11 +6,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from paramsys._arrays import Array, starts_of, take_runs
-from paramsys.catalog.demands import demands, meeting_pairs
+from paramsys._arrays import Array, starts_of
+from paramsys.catalog.demands import Supplies
 from paramsys.catalog.listing_kernels import meet_demands
 from paramsys.catalog.segment import Segment
 from paramsys.catalog.stored_cells import StoredCells
+from paramsys.divisors.demands import demands
 from paramsys.graph.incidence import Incidence, vertex_chips
 from paramsys.lookup.cones import distinct_rows
 from paramsys.lookup.lookup import Hits
@@ -24,23 +25,27 @@ class Ranks:
         graph = stored.problem.incidence
         vertex_maps = np.tile(np.arange(len(graph.chips)), (len(stored.group), 1))
         vertex_maps[:, graph.ends] = graph.ends[stored.group]
-        supplies = [_Supplies(segment, graph) for segment in stored.segments]
+        supplies = [_supplies(segment, graph) for segment in stored.segments]
+        meetings = [[np.zeros((2, 0), np.int64)] for _ in supplies]
         sources = [np.zeros((len(vertex_maps), 0), np.int64)]
         counts: list[int] = []
         while True:
             wanted = demands(stored.problem.model, len(counts))
-            pairs = [meeting_pairs(some.chips, wanted) for some in supplies]
+            pairs = [some.meeting(wanted) for some in supplies]
             # The first rows are the demands themselves, so the id of an image is its number.
             images = np.concatenate([wanted[:, np.argsort(vertices)] for vertices in vertex_maps])
             source = distinct_rows(images)[0].reshape(len(vertex_maps), len(wanted))
             if not np.isin(source, np.concatenate([met for _, met in pairs])).any(axis=0).all():
                 break
-            for some, (giving, met) in zip(supplies, pairs, strict=True):
-                some.meet(giving, sum(counts) + met)
+            for found, (giving, met) in zip(meetings, pairs, strict=True):
+                found.append(np.stack([giving, sum(counts) + met]))
             sources.append(sum(counts) + source)
             counts.append(len(wanted))
         self._degree_starts = starts_of(np.array(counts, np.int64))
-        self._by_cone = [some.by_cone(max(1, sum(counts))) for some in supplies]
+        self._by_cone = []
+        for segment, some, found in zip(stored.segments, supplies, meetings, strict=True):
+            cones, met = some.by_cone(*np.hstack(found))
+            self._by_cone.append((starts_of(np.bincount(cones, minlength=segment.n_cones)), met))
         # Demand d is met at a metric where demand `sources[g, d]` is met in the order of symmetry g, for some g.
         self._sources, self._orders = np.concatenate(sources, axis=1), stored.order_of_symmetry
         self._n_orders = len(stored.lookup.edge_orders)
@@ -65,26 +70,10 @@ class Ranks:
         return ranks
 
 
-class _Supplies:
-    """The distinct chips on the vertices that a segment's rows of dimension 0 have, and the cones that give each."""
-
-    def __init__(self, segment: Segment, graph: Incidence) -> None:
-        cells, self._n_cones = segment.cells(), segment.n_cones
-        rows = np.flatnonzero(cells.dimension == 0)
-        chips = vertex_chips(graph, cells.slopes[rows])
-        supply_of_row, firsts = distinct_rows(chips)
-        self.chips = chips[firsts]
-        pairs = np.unique(segment.rows().cone[rows].astype(np.int64) * max(1, len(firsts)) + supply_of_row)
-        self._cones, self._supplies = np.divmod(pairs, max(1, len(firsts)))
-        self._met = [(self._cones[:0], self._cones[:0])]
-
-    def meet(self, supplies: Array, met: Array) -> None:
-        places, starts = take_runs(starts_of(np.bincount(supplies, minlength=len(self.chips))), self._supplies)
-        self._met.append((np.repeat(self._cones, np.diff(starts)), met[places]))
-
-    def by_cone(self, n_demands: int) -> tuple[Array, Array]:
-        cones, met = np.divmod(np.unique(np.concatenate([c * n_demands + d for c, d in self._met])), n_demands)
-        return starts_of(np.bincount(cones, minlength=self._n_cones)), met
+def _supplies(segment: Segment, graph: Incidence) -> Supplies:
+    cells = segment.cells()
+    vertices = np.flatnonzero(cells.dimension == 0)
+    return Supplies(vertex_chips(graph, cells.slopes[vertices]), segment.rows().cone[vertices])
 
 
 def _bits(words: Array) -> Array:

@@ -15,6 +15,8 @@ import numpy as np
 from paramsys._arrays import Array
 from paramsys._steps import OutOfSteps, Steps
 from paramsys.cells.pouring import pour
+from paramsys.divisors.firing import Firing
+from paramsys.graph.connectivity import components, neighbours_of
 from paramsys.graph.incidence import Incidence
 
 Vertices = frozenset[int]
@@ -37,8 +39,10 @@ class _Firing:
     def __init__(self, graph: Incidence, budget: int) -> None:
         self._graph = graph
         self._steps = Steps(None, budget)
-        ends, stars = graph.ends.tolist(), np.split(graph.halves, graph.starts[1:-1])
-        self._leaving = [[(half, ends[half ^ 1]) for half in star.tolist()] for star in stars]
+        ends = graph.ends.tolist()
+        self._fire = Firing(ends, len(graph.chips))
+        self._neighbours = neighbours_of(ends, len(graph.chips))
+        self._leaving = [[(half, other) for half, _, other in around] for around in self._fire.around]
         self._known: dict[tuple[Vertices, frozenset[tuple[int, int]]], set[int]] = {}
 
     def falls(self, rest: Vertices, chips: Chips, depth: int) -> set[int]:
@@ -110,25 +114,12 @@ class _Firing:
 
     def _unburnt(self, rest: Vertices, safe: Vertices, chips: Chips) -> Vertices:
         self._steps.take(3 * len(rest))
-        left, spare, burning = set(safe), dict(chips), list(rest - safe)
-        for vertex in burning:
-            for _, other in self._leaving[vertex]:
-                if other in left:
-                    spare[other] = spare.get(other, 0) - 1
-                    if spare[other] < 0:
-                        left.remove(other)
-                        burning.append(other)
-        return frozenset(left)
+        guards, burning = [-1] * len(self._leaving), list(rest - safe)
+        for vertex in safe:
+            guards[vertex] = chips.get(vertex, 0)
+        self._fire.spread(guards, burning)
+        return safe.difference(burning)
 
     def _components(self, vertices: Vertices) -> list[Vertices]:
         self._steps.take(3 * len(vertices))
-        left, components = set(vertices), []
-        while left:
-            reached = [left.pop()]
-            for vertex in reached:
-                for _, other in self._leaving[vertex]:
-                    if other in left:
-                        left.remove(other)
-                        reached.append(other)
-            components.append(frozenset(reached))
-        return components
+        return list(map(frozenset, components(vertices, self._neighbours)))

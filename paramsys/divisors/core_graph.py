@@ -15,7 +15,7 @@ from paramsys.divisors.firing import Firing, Inner
 from paramsys.divisors.heights import gather
 from paramsys.exact.combinations import Quick, Scale
 from paramsys.exact.numbers import Number
-from paramsys.graph.connectivity import bridges, chains, half_edges_at
+from paramsys.graph.connectivity import bridges, chains, components, half_edges_at, neighbours_of
 from paramsys.graph.divisor import Divisor, Point
 from paramsys.graph.metric_graph import MetricGraph
 from paramsys.graph.paths import point_on_path
@@ -138,12 +138,9 @@ _core = lru_cache(maxsize=64)(Core)
 
 def _leaders(ends: Sequence[int], n_vertices: int, edges: set[int]) -> list[int]:
     """The least vertex of each one's component in the graph of these edges."""
-    leaving = half_edges_at([vertex if half >> 1 in edges else -1 for half, vertex in enumerate(ends)], n_vertices)
-    leader = [-1] * n_vertices
-    for first in range(n_vertices):
-        stack = [first]
-        while stack:
-            if leader[vertex := stack.pop()] < 0:
-                leader[vertex] = first
-                stack += [ends[half ^ 1] for half in leaving[vertex]]
+    neighbours = neighbours_of([vertex if half >> 1 in edges else -1 for half, vertex in enumerate(ends)], n_vertices)
+    leader = [0] * n_vertices
+    for component in components(range(n_vertices), neighbours):
+        for vertex in component:
+            leader[vertex] = component[0]
     return leader

@@ -25,17 +25,26 @@ class Firing:
 
     def burn(self, chips: Sequence[int], inner: Container[int], source: int) -> tuple[list[int], list[int]]:
         """The vertices that a fire from this one reaches, and their half-edges that lead to the others."""
-        around, guards, burnt = self.around, list(chips), [source]
+        guards, burnt = list(chips), [source]
         guards[source] = -1
-        for vertex in burnt:
-            for _, edge, other in around[vertex]:
-                if edge not in inner:
-                    guards[other] -= 1
-                    if guards[other] == -1:
-                        burnt.append(other)
+        self.spread(guards, burnt, inner)
         if len(burnt) == len(guards):
             return burnt, []
-        return burnt, [half for vertex in burnt for half, _, other in around[vertex] if guards[other] >= 0]
+        return burnt, [half for vertex in burnt for half, _, other in self.around[vertex] if guards[other] >= 0]
+
+    def spread(self, guards: list[int], burning: list[int], blocked: Container[int] = ()) -> None:
+        """Dhar's fire. It crosses each edge that is not blocked, and each vertex that it takes is added to `burning`.
+
+        A vertex holds off as many directions as it has `guards`. One that has fewer than none is burning already, or
+        takes no part. The cost is one visit to each half-edge at a burning vertex.
+        """
+        around = self.around
+        for vertex in burning:
+            for _, edge, other in around[vertex]:
+                if edge not in blocked:
+                    guards[other] -= 1
+                    if guards[other] == -1:
+                        burning.append(other)
 
     def distances(self, inner: Inner, cut: Sequence[int]) -> list[Quick]:
         """How far the chip that comes along each of these half-edges has to go."""

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from paramsys._limits import read_limit
 from paramsys._steps import OutOfSteps, Steps
 from paramsys.divisors.core_graph import CoreDivisor, MetricCore
+from paramsys.divisors.demands import demand, least_unmet
 from paramsys.divisors.evidence import evidence_of
 from paramsys.divisors.firing import Firing, Inner
 from paramsys.divisors.heights import reduce_if_effective
@@ -104,11 +105,6 @@ def _prepared_for_vertices(identity: int, graph: MetricGraph) -> tuple[MetricCor
     return _prepared(graph, ())
 
 
-def demand(count: int, loops: int) -> int:
-    """The chips that a vertex with so many empty loops must have, for `count` to be taken at the worst places."""
-    return count + min(count, loops)
-
-
 class _State(NamedTuple):
     """D less the chips that were `taken`, reduced at a `place` of the tour, where so many empty `loops` are left."""
 
@@ -156,8 +152,7 @@ class _Obstacles:
         while self._is_new((place, loops, *chips, *chain.from_iterable(sorted(inner.items())))):
             steps.take()
             vertex = self._stops[place].vertex
-            have = chips[vertex]
-            enough = have // 2 + 1 if have // 2 < loops else have - loops + 1
+            enough = least_unmet(chips[vertex], loops)
             if len(taken) + enough < len(self.best):
                 self.best = taken + (vertex,) * enough
             if enough == 1 or place + 1 == len(self._stops):

@@ -50,6 +50,8 @@ class WeierstrassComponent(Subgraph):
 class WeierstrassLocus:
     """The points x at which the x-reduced divisor of D has more chips than the rank. `point in locus` is exact.
 
+    It is false where it is empty.
+
     Examples
     --------
     >>> import paramsys as ps
@@ -110,6 +112,9 @@ class WeierstrassLocus:
 
         labelled = [(component, str(component.weight)) for component in self._components]
         return draw_subgraphs(self._graph, labelled, positions=positions, rename=rename, hide=hide, ax=ax)
+
+    def __bool__(self) -> bool:
+        return bool(self._components)
 
     def __contains__(self, point: PointLike) -> bool:
         point = self._graph.point(point)

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 from functools import cmp_to_key
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from paramsys.errors import InputError
 
@@ -110,10 +110,14 @@ def floor_ratio(number: Number, length: Number) -> int:
 
 def primitive(rationals: Sequence[int | Fraction]) -> list[int]:
     """The positive multiple of a rational vector whose entries are coprime integers."""
-    scale = math.lcm(*(x.denominator for x in rationals))
-    integers = [x.numerator * (scale // x.denominator) for x in rationals]
-    common = math.gcd(*integers)
-    return [x // common for x in integers] if common > 1 else integers
+    integers: Sequence[Any] = rationals
+    try:
+        common = math.gcd(*integers)
+    except TypeError:  # there is a fraction among them; most callers have none
+        scale = math.lcm(*(x.denominator for x in rationals))
+        integers = [x.numerator * (scale // x.denominator) for x in rationals]
+        common = math.gcd(*integers)
+    return [x // common for x in integers] if common > 1 else list(integers)
 
 
 def show(number: Number) -> str:

@@ -1,8 +1,8 @@
-"""Bridges and chains of a multigraph, which is given by the vertex of each half-edge."""
+"""Components, bridges and chains of a multigraph, which is given by the vertex of each half-edge."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 
 
 def half_edges_at(ends: Sequence[int], n_vertices: int) -> list[list[int]]:
@@ -12,6 +12,26 @@ def half_edges_at(ends: Sequence[int], n_vertices: int) -> list[list[int]]:
         if vertex >= 0:
             leaving[vertex].append(half)
     return leaving
+
+
+def neighbours_of(ends: Sequence[int], n_vertices: int) -> list[list[int]]:
+    """The other end of each half-edge at each vertex, for `components`."""
+    return [[ends[half ^ 1] for half in halves] for halves in half_edges_at(ends, n_vertices)]
+
+
+def components(vertices: Collection[int], neighbours: Sequence[Iterable[int]]) -> Iterator[list[int]]:
+    """The components of the subgraph on these vertices. Each begins with its first vertex, and they come in order."""
+    left = set(vertices)
+    for first in vertices:
+        if first in left:
+            left.remove(first)
+            reached = [first]
+            for vertex in reached:
+                for other in neighbours[vertex]:
+                    if other in left:
+                        left.remove(other)
+                        reached.append(other)
+            yield reached
 
 
 def bridges(ends: Sequence[int], n_vertices: int) -> set[int]:

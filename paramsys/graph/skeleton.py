@@ -11,6 +11,7 @@ import numpy as np
 from paramsys._arrays import Array
 from paramsys.errors import InputError, SkeletonError
 from paramsys.exact.conversion import to_number
+from paramsys.graph.connectivity import components, neighbours_of
 from paramsys.graph.divisor import Divisor
 from paramsys.graph.edge_list import EdgeList
 from paramsys.graph.sources import edge_list
@@ -165,16 +166,11 @@ class Skeleton:
         return self._vertices, self._edges, self._edge_names, self._weights
 
     def _require_connected(self) -> None:
-        neighbours: dict[Any, list[Any]] = {vertex: [] for vertex in self._vertices}
-        for tail, head in self._edges:
-            neighbours[tail].append(head)
-            neighbours[head].append(tail)
-        start = self._vertices[0]
-        reached, stack = {start}, [start]
-        while stack:
-            fresh = set(neighbours[stack.pop()]) - reached
-            reached |= fresh
-            stack.extend(fresh)
+        n, start = len(self._vertices), self._vertices[0]
+        first_component = next(components(range(n), neighbours_of(self._ends.tolist(), n)))
+        if len(first_component) == n:
+            return
+        reached = {self._vertices[vertex] for vertex in first_component}
         for name, (tail, head) in zip(self._edge_names, self._edges, strict=True):
             if tail not in reached:
                 raise SkeletonError(

@@ -30,7 +30,7 @@ class _Gap(NamedTuple):
 class Subgraph:
     """A closed part of a metric graph: the union of some points, edges and segments.
 
-    `point in subgraph` tests a point, and `|` is the union.
+    `point in subgraph` tests a point, and `|` is the union. The empty subgraph is false.
 
     Parameters
     ----------
@@ -184,6 +184,9 @@ class Subgraph:
             if gap.from_end:
                 values |= {Point(name, gap.end): 0, Point(name, gap.end - distance): -distance}
         return EquivalentDivisor(chips, RationalFunction(graph, values))
+
+    def __bool__(self) -> bool:
+        return bool(self._vertices) or any(self._intervals)
 
     def __contains__(self, point: PointLike) -> bool:
         point = self._graph.point(point)

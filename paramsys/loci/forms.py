@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
-from operator import add, neg, sub
-from typing import Any, Protocol, TypeAlias, TypeVar
+from operator import add, sub
+from typing import Any, Protocol, TypeVar
 
-Row: TypeAlias = tuple[Any, ...]
-Equations: TypeAlias = tuple[tuple[int, Row], ...]
-"""Forms that vanish, each with the first variable that it has, whose coefficient is positive. None has an earlier's."""
+from paramsys.exact.linear_algebra import Equations, Row
 
-AnyRegion = TypeVar("AnyRegion", bound="Region")
+AnyRegion = TypeVar("AnyRegion", bound="Positions")
 
 
 class Form(tuple[Any, ...]):
@@ -26,7 +24,7 @@ class Form(tuple[Any, ...]):
         return Form(map(sub, self, other))
 
 
-class Region(Protocol):
+class Positions(Protocol):
     """A relatively open convex set of positions, or of positions and lengths."""
 
     equations: Equations
@@ -36,42 +34,6 @@ class Region(Protocol):
 
     def where(self: AnyRegion, zeros: Sequence[Row], positives: Sequence[Row]) -> AnyRegion | None:
         """The part on which some forms vanish and others are positive; None where it is empty."""
-
-
-def reduced(form: Row, equations: Iterable[tuple[int, Row]]) -> Row:
-    """A positive multiple of the form, modulo the equations, that has none of their first variables."""
-    for pivot, row in equations:
-        if factor := form[pivot]:
-            if row[pivot] != 1:
-                form = tuple(row[pivot] * x for x in form)
-            if factor == 1 or factor == -1:
-                form = tuple(map(sub if factor == 1 else add, form, row))
-            else:
-                form = tuple(x - factor * y for x, y in zip(form, row, strict=True))
-    return form
-
-
-def negated(form: Row) -> Row:
-    """Minus the form."""
-    return tuple(map(neg, form))
-
-
-def as_equation(form: Row, n_variables: int) -> tuple[int, Row] | None:
-    """The form as a member of `Equations`; None where it has no variable."""
-    for pivot in range(n_variables):
-        if form[pivot]:
-            return pivot, form if form[pivot] > 0 else negated(form)
-    return None
-
-
-def without_variable(forms: Iterable[Row], variable: int) -> list[Row]:
-    """Forms that are all positive exactly where these are for some value of the variable (Fourier-Motzkin)."""
-    rest: list[Row] = []
-    lower: list[Row] = []
-    upper: list[Row] = []
-    for form in forms:
-        (rest if not form[variable] else lower if form[variable] > 0 else upper).append(form)
-    return rest + [reduced(high, [(variable, low)]) for low in lower for high in upper]
 
 
 @lru_cache(maxsize=4096)

@@ -8,7 +8,7 @@ from functools import cached_property, partial
 from paramsys._limits import read_limit
 from paramsys._steps import OutOfSteps, Steps
 from paramsys.divisors.core_graph import core_of
-from paramsys.divisors.rank import demand
+from paramsys.divisors.demands import demand
 from paramsys.divisors.reduction import require_graph
 from paramsys.graph.divisor import Divisor
 from paramsys.graph.metric_graph import MetricGraph

@@ -1,18 +1,34 @@
-"""The positions of a few chips together with the lengths, as a relatively open cone that SCIP decides."""
+"""The positions of a few chips together with the lengths, as a relatively open cone that SCIP decides.
+
+It shares its elimination with `solver.region.Region`, but not its invariant. A `Region` has a true metric and one
+canonical basis, since chambers are looked up and compared by those. Here the pivots are substituted away for good, so
+the point need not satisfy the equations, and one point serves many cuts without a call of the solver. Catalogs store
+these equations as they arose.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from math import gcd
-from operator import ge, mul
+from operator import ge
 
+from paramsys.exact.linear_algebra import (
+    Equations,
+    Row,
+    as_equation,
+    dot,
+    negated,
+    reduced,
+    reduced_primitive,
+    without_variable,
+)
+from paramsys.exact.numbers import primitive
 from paramsys.exact.relations import Comparison
-from paramsys.loci.forms import Equations, Row, as_equation, negated, reduced, unit, without_variable
+from paramsys.loci.forms import unit
 from paramsys.solver.feasibility import Solver, sparse
 
 
 class JointCone:
-    """All its variables are positive. `point` satisfies `positives`, in which no equation's first variable occurs."""
+    """All its variables are positive. `point` satisfies `positives`, in which no pivot occurs."""
 
     __slots__ = ("equations", "point", "positives")
 
@@ -37,14 +53,14 @@ class JointCone:
         """The part on which some forms vanish and others are positive; None where it is empty."""
         size, equations = len(self.point), self.equations
         for form in zeros:
-            if (equation := as_equation(_primitive(reduced(form, equations)), size)) is not None:
+            if (equation := as_equation(reduced_primitive(form, equations), size)) is not None:
                 equations += (equation,)
         new = equations[len(self.equations) :]
         forms = [reduced(form, equations) for form in (*positives, *(unit(size, pivot) for pivot, _ in new))]
         forms = strongest([*(reduced(form, new) for form in self.positives), *forms])
         if any(max(form) <= 0 for form in forms):
             return None
-        if all(sum(map(mul, form, self.point)) > 0 for form in forms):
+        if all(dot(form, self.point) > 0 for form in forms):
             return JointCone(equations, forms, self.point)
         witness = Solver(list(map(sparse, forms)), size, size).decide([Comparison.GT] * len(forms)).witness
         return None if witness is None else JointCone(equations, forms, witness)
@@ -62,7 +78,7 @@ def shadow(equations: Equations, positives: Sequence[Row], n_positions: int) -> 
 def strongest(forms: Iterable[Row]) -> list[Row]:
     """The forms made primitive, without those that are positive at a glance where the others and the variables are."""
     kept: list[Row] = []
-    for form in sorted(dict.fromkeys(map(_primitive, forms)), key=sum):
+    for form in sorted(dict.fromkeys(map(tuple, map(primitive, forms))), key=sum):
         if not _follows(form, kept):
             kept.append(form)
     return kept
@@ -70,8 +86,3 @@ def strongest(forms: Iterable[Row]) -> list[Row]:
 
 def _follows(form: Row, positives: Iterable[Row]) -> bool:
     return (min(form) >= 0 and any(form)) or any(all(map(ge, form, known)) for known in positives)
-
-
-def _primitive(form: Row) -> Row:
-    common = gcd(*form)
-    return tuple(c // common for c in form) if common > 1 else tuple(form)

@@ -15,12 +15,13 @@ from paramsys.divisors.rank import rank
 from paramsys.divisors.reduction import require_graph
 from paramsys.errors import CatalogCorruptError, InputError, LimitError
 from paramsys.exact.combinations import Quick, Scale
+from paramsys.exact.linear_algebra import Row, negated
 from paramsys.exact.numbers import show
 from paramsys.graph.divisor import Divisor
 from paramsys.graph.metric_graph import MetricGraph
 from paramsys.graph.types import DivisorLike, PositionsLike
 from paramsys.loci.budget import MAX_STEPS, search_steps, too_long
-from paramsys.loci.forms import Row, negated, unit
+from paramsys.loci.forms import unit
 from paramsys.loci.piece import Frame, Piece, divisor_at, lattice_positions
 from paramsys.loci.polytope import Polytope
 from paramsys.loci.question import Question
@@ -38,6 +39,8 @@ _DEAD_ENDS_PER_POINT = 10
 
 class BrillNoetherLocus:
     """W^r_d: the divisor classes of degree d and rank at least r. `divisor in locus` is exact.
+
+    It is false where it is empty.
 
     Examples
     --------
@@ -145,6 +148,9 @@ class BrillNoetherLocus:
         from paramsys.plot.notebook import brill_noether_html
 
         return brill_noether_html(self, None if self._question.is_everything else self.pieces)
+
+    def __bool__(self) -> bool:
+        return self.dimension >= 0
 
     def __contains__(self, divisor: DivisorLike) -> bool:
         chips = self._graph.divisor(divisor)

@@ -9,13 +9,13 @@ from typing import Any
 
 from paramsys.divisors.reduction import reduced_divisor
 from paramsys.exact.combinations import Quick, Scale
+from paramsys.exact.linear_algebra import Row
 from paramsys.exact.numbers import Number
 from paramsys.exact.relations import Conditions
 from paramsys.graph.divisor import Divisor
 from paramsys.graph.metric_graph import MetricGraph
 from paramsys.graph.paths import point_on_path, segments_on_path
 from paramsys.graph.skeleton import Skeleton
-from paramsys.loci.forms import Row
 from paramsys.loci.polytope import Polytope
 
 

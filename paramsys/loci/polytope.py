@@ -7,7 +7,7 @@ from math import gcd
 from operator import mul
 
 from paramsys.exact.combinations import Quick, divided
-from paramsys.loci.forms import Equations, Row, as_equation, negated, reduced, without_variable
+from paramsys.exact.linear_algebra import Equations, Row, as_equation, negated, reduced, without_variable
 
 Bounds = dict[Row, Quick]
 """For each primitive direction u, the constant c of the tightest condition u . t + c > 0."""

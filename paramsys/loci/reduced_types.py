@@ -16,7 +16,7 @@ import numpy as np
 from paramsys._arrays import Array
 from paramsys._steps import Steps
 from paramsys.divisors.core_graph import Core
-from paramsys.divisors.rank import demand
+from paramsys.divisors.demands import demand
 from paramsys.loci.many_fires import ManyFires, mask_of
 from paramsys.loci.question import Question
 

@@ -12,8 +12,9 @@ from paramsys._arrays import starts_of
 from paramsys._steps import OutOfSteps, Steps
 from paramsys.divisors.core_graph import Core
 from paramsys.errors import LimitError
+from paramsys.exact.linear_algebra import Row
 from paramsys.loci.budget import too_long
-from paramsys.loci.forms import Row, unit
+from paramsys.loci.forms import unit
 from paramsys.loci.joint_cone import JointCone, shadow
 from paramsys.loci.reduced_types import DivisorType, Sieve
 from paramsys.loci.search import Search

@@ -11,9 +11,10 @@ from itertools import combinations
 from typing import Generic, NamedTuple
 
 from paramsys._steps import Steps
+from paramsys.divisors.demands import demand
 from paramsys.divisors.firing import Inner
-from paramsys.divisors.rank import demand
-from paramsys.loci.forms import AnyRegion, Form, Row, reduced, unit
+from paramsys.exact.linear_algebra import Row, reduced
+from paramsys.loci.forms import AnyRegion, Form, unit
 from paramsys.loci.reduced_types import DivisorType, Sieve, less
 
 _LONG_WAY = 32

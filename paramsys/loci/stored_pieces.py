@@ -12,10 +12,11 @@ import numpy as np
 
 from paramsys._arrays import Array, starts_of
 from paramsys.exact.combinations import Scale
+from paramsys.exact.linear_algebra import Row, negated
 from paramsys.exact.relations import Comparison, Relation
 from paramsys.graph.metric_graph import MetricGraph
 from paramsys.graph.skeleton import Skeleton, half_edge_ends
-from paramsys.loci.forms import Row, negated, unit
+from paramsys.loci.forms import unit
 from paramsys.loci.locus import with_loops
 from paramsys.loci.piece import Frame, Piece
 from paramsys.loci.question import Question

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 
-from paramsys.exact.linear_algebra import dot, reduce_form
+from paramsys.exact.linear_algebra import dot, reduced_primitive
 from paramsys.exact.relations import Comparison, Relation
 from paramsys.solver.feasibility import decide_relations
 from paramsys.solver.polyhedra import interior, irredundant
-from paramsys.solver.region import Form, Region
+from paramsys.solver.region import Region
 
 
 class _Closure:
@@ -27,8 +27,8 @@ class _Closure:
     def facets(self) -> list[Relation]:
         return [relation for relation in self.relations if relation.comparison is not Comparison.EQ]
 
-    def holds(self, point: Form) -> bool:
-        return not any(dot(form, point) for form in self.region.equations) and all(
+    def holds(self, point: Sequence[int]) -> bool:
+        return not any(dot(form, point) for form in self.region.zeros) and all(
             dot(form, point) >= 0 for form in self.region.positives
         )
 
@@ -36,13 +36,13 @@ class _Closure:
         """Whether all of it is on the closed side of this facet."""
         if dot(facet.oriented, self.region.point) < 0:
             return False
-        if tuple(reduce_form(facet.oriented, self.region.equations)) in self.region.positives:
+        if reduced_primitive(facet.oriented, self.region.equations) in self.region.positives:
             return True
         opposite = Relation(facet.form, facet.comparison.mirrored())
         return decide_relations([*self.relations, opposite], self.n_edges).witness is None
 
     def with_facets(self, facets: Iterable[Relation]) -> _Closure:
-        equations = (Relation(form, Comparison.EQ) for form in self.region.equations)
+        equations = (Relation(form, Comparison.EQ) for form in self.region.zeros)
         return _Closure([*equations, *facets], self.n_edges)
 
 
@@ -52,7 +52,7 @@ def merged_closures(cones: Iterable[Sequence[Relation]], n_edges: int) -> list[l
     Each is grown for as long as it stays in the union, so they may overlap. None is covered by the others.
     """
     given = sorted((_Closure(cone, n_edges) for cone in cones), key=lambda c: (-c.region.dimension, len(c.stated)))
-    norm = max((sum(map(abs, f)) for c in given for f in (*c.region.equations, *c.region.positives)), default=1)
+    norm = max((sum(map(abs, f)) for c in given for f in (*c.region.zeros, *c.region.positives)), default=1)
     needed: list[_Closure] = []
     for cone in given:
         needed += [] if _is_covered(cone, needed, norm) else [cone]

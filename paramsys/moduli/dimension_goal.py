@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from paramsys.catalog.catalog import Catalog, stored_cells
+from paramsys.divisors.bounds import rank_bounds
 from paramsys.moduli.branching import Outlook, Step, Tree
 
 
@@ -28,8 +29,7 @@ class DimensionGoal:
         most = int(stored_cells(catalog).kinds.top_dimension.max(initial=-1))
         if not catalog.skeleton.edges:  # on a single point no chip can move
             return -1, most
-        is_canonical = catalog.divisor == catalog.skeleton.canonical_divisor()
-        return max(-1, catalog.divisor.degree - catalog.skeleton.genus + is_canonical), most
+        return rank_bounds(catalog.skeleton, catalog.divisor)[0], most
 
     def holds_at(self, point: Sequence[int]) -> bool:
         """Whether this metric meets the goal."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from paramsys.exact.linear_algebra import Row
 from paramsys.exact.relations import Relation
 from paramsys.graph.skeleton import Skeleton
 from paramsys.graph.symmetry import ColouredGraph
@@ -14,7 +15,7 @@ from paramsys.loci.question import open_degrees
 from paramsys.moduli.closed_unions import merged_closures
 from paramsys.moduli.cone import Cone, maximal_cones
 from paramsys.moduli.plane import Plane
-from paramsys.moduli.slices import Answer, Form, Metric, Slice
+from paramsys.moduli.slices import Answer, Metric, Slice
 
 
 def gonality_locus(
@@ -68,7 +69,7 @@ def slice_of_gonality(skeleton: Skeleton, plane: Plane, family: Sequence[Relatio
         value = int(lookup.weights.kinds[lookup.kind_counts(metric) > 0].min(initial=most))
         return Answer(value, value)
 
-    def culprits(on: Metric, beside: Sequence[Metric]) -> set[Form]:
+    def culprits(on: Metric, beside: Sequence[Metric]) -> set[Row]:
         """The walls of the cones that give the line its gonality."""
         value, forms = classify(on).value, set()
         for number, cones, _ in lookup.holding(on):

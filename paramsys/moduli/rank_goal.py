@@ -6,11 +6,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from paramsys._arrays import Array, starts_of, take_runs
+from paramsys._arrays import Array
 from paramsys.catalog.catalog import Catalog, stored_cells
-from paramsys.catalog.demands import demands, forced_rank, meeting_pairs
+from paramsys.catalog.demands import Supplies
+from paramsys.divisors.bounds import rank_bounds
+from paramsys.divisors.demands import demands
 from paramsys.graph.incidence import vertex_chips
-from paramsys.lookup.cones import distinct_rows
 from paramsys.moduli.branching import Outlook, Step, Tree
 
 
@@ -28,10 +29,8 @@ class RankGoal:
     @staticmethod
     def bounds(catalog: Catalog) -> tuple[int, int]:
         """The range that Riemann-Roch and Clifford's theorem leave for the rank."""
-        problem, degree = stored_cells(catalog).problem, catalog.divisor.degree
-        if (forced := forced_rank(problem.model, problem.incidence)) is not None:
-            return forced, forced
-        return max(-1, degree - catalog.skeleton.genus), degree // 2 if len(catalog) else -1
+        least, most = rank_bounds(catalog.skeleton, catalog.divisor)
+        return least, most if len(catalog) else -1
 
     def holds_at(self, point: Sequence[int]) -> bool:
         """Whether this metric meets the goal."""
@@ -42,9 +41,9 @@ class RankGoal:
         rows = np.flatnonzero(self.is_relevant[tree.kind_of_cell])
         problem = self._stored.problem
         chips = vertex_chips(problem.incidence, self._stored.cells(tree.ids[rows]).slopes)
+        supplies = Supplies(chips, tree.cones.cone_of_row[rows])
         self._wanted, self._unwanted = (
-            None if degree is None else _Demands(demands(problem.model, degree), chips, tree.cones.cone_of_row[rows])
-            for degree in self._degrees
+            None if degree is None else _Demands(demands(problem.model, degree), supplies) for degree in self._degrees
         )
 
     def is_lost(self, outlook: Outlook) -> bool:
@@ -64,13 +63,9 @@ class RankGoal:
 class _Demands:
     """The demands of one degree, each paired with the cones on which a vertex of |D| meets it."""
 
-    def __init__(self, wanted: Array, chips: Array, cone_of_vertex: Array) -> None:
-        supply_of_vertex, firsts = distinct_rows(chips)
-        supplies, met = meeting_pairs(chips[firsts], wanted)
-        places, starts = take_runs(starts_of(np.bincount(supplies, minlength=len(firsts))), supply_of_vertex)
+    def __init__(self, wanted: Array, supplies: Supplies) -> None:
         self._size = len(wanted)
-        pairs = np.repeat(cone_of_vertex.astype(np.int64), np.diff(starts)) * self._size + met[places]
-        self._cones, self._demands = np.divmod(np.unique(pairs), self._size)
+        self._cones, self._demands = supplies.by_cone(*supplies.meeting(wanted))
 
     def count(self, is_chosen: Array) -> Array:
         """For each demand, how many of the chosen cones meet it."""

@@ -5,21 +5,20 @@ The answer depends only on the signs of the walls, so one metric answers for a w
 
 from __future__ import annotations
 
-import math
 from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 from paramsys.errors import FamilyError, LimitError, MetricError
-from paramsys.exact.linear_algebra import dot
+from paramsys.exact.linear_algebra import Row, dot
+from paramsys.exact.numbers import primitive
 from paramsys.exact.relations import Relation
 from paramsys.moduli.plane import Plane, Triple
 
 MAX_POLYGONS = 10_000
 
 Polygon = tuple[Triple, ...]
-Form = tuple[int, ...]
 Metric = list[int]
 
 
@@ -33,7 +32,7 @@ class Answer(NamedTuple):
 class Wall(NamedTuple):
     """A line on or across which the answer changes, as the longest segments that each have one answer."""
 
-    form: Form
+    form: Row
     segments: list[tuple[Triple, Triple, Answer]]
 
 
@@ -48,17 +47,17 @@ class Slice:
     def __init__(
         self,
         plane: Plane,
-        walls: Iterable[Form],
+        walls: Iterable[Row],
         classify: Callable[[Metric], Answer],
         *,
         family: Sequence[Relation] = (),
-        culprits: Callable[[Metric, Sequence[Metric]], Collection[Form]] | None = None,
+        culprits: Callable[[Metric, Sequence[Metric]], Collection[Row]] | None = None,
         max_polygons: int = MAX_POLYGONS,
     ) -> None:
         self.plane, self.family = plane, family
         self._classify, self._culprits = classify, culprits
         self._lengths = plane.on_square()
-        self._forms: dict[Triple, list[Form]] = defaultdict(list)
+        self._forms: dict[Triple, list[Row]] = defaultdict(list)
         for form in [*walls, *(relation.form for relation in self.family)]:
             if any((line := self._restricted(form))[:2]):
                 self._forms[_normal(line)].append(form)
@@ -165,7 +164,7 @@ class Slice:
             walls.append(Wall(self._cause(self._forms[line], pieces[0]), segments))
         return walls
 
-    def _cause(self, forms: list[Form], ends: tuple[Triple, Triple]) -> Form:
+    def _cause(self, forms: list[Row], ends: tuple[Triple, Triple]) -> Row:
         """Of the forms that vanish on one line, the simplest that matters there."""
         if len(forms) > 1 and self._culprits is not None:
             on, *beside = (self._metric(_inside(piece)) for piece in [ends, *self.sides[ends]])
@@ -197,9 +196,8 @@ def _inside(corners: Iterable[Triple]) -> Triple:
 
 
 def _reduced(entries: Iterable[int]) -> Triple:
-    a, b, c = entries
-    common = math.gcd(a, b, c)
-    return a // common, b // common, c // common
+    a, b, c = primitive(list(entries))
+    return a, b, c
 
 
 def _normal(line: Triple) -> Triple:

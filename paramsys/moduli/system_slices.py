@@ -8,8 +8,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from paramsys.catalog.catalog import Catalog, stored_cells
+from paramsys.exact.linear_algebra import Row
 from paramsys.moduli.plane import Plane
-from paramsys.moduli.slices import Answer, Form, Metric, Slice
+from paramsys.moduli.slices import Answer, Metric, Slice
 
 INVARIANTS: tuple[str, ...] = ("chamber", "f_vector", "rank")
 _MAX_WORK = 400_000_000
@@ -29,7 +30,7 @@ def slice_of_systems(catalog: Catalog, plane: Plane, invariant: str) -> Slice:
             known[cell_set] = Answer(cell_set if invariant == "chamber" else value, value)
         return known[cell_set]
 
-    def culprits(on: Metric, beside: Sequence[Metric]) -> set[Form]:
+    def culprits(on: Metric, beside: Sequence[Metric]) -> set[Row]:
         """The walls of the cells that come or go."""
         ids = stored.present(on)
         changed = np.concatenate([np.setxor1d(ids, stored.present(metric)) for metric in beside])

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 from paramsys.errors import SolverError
-from paramsys.exact.linear_algebra import dot, reduce_form, row_basis
+from paramsys.exact.linear_algebra import dot, reduced_primitive, row_basis
 from paramsys.exact.numbers import primitive
 from paramsys.exact.relations import Comparison, Relation
 from paramsys.solver.feasibility import decide_relations, sparse
@@ -33,15 +33,15 @@ def irredundant(relations: Iterable[Relation], n_edges: int, point: Sequence[int
     is_open = all(r.comparison not in (Comparison.LE, Comparison.GE) for r in relations)
     if point is None or not is_open:
         region = interior(relations, n_edges)
-        basis, point = [list(form) for form in region.equations], region.point
+        basis, point = region.equations, region.point
     else:
         basis = row_basis(r.form for r in relations if r.comparison is Comparison.EQ)
-    equations = [Relation.of(form, Comparison.EQ) for form in basis]
+    equations = [Relation.of(form, Comparison.EQ) for _, form in basis]
     candidates: dict[tuple[int, ...], Relation] = {}
     # Of the forms that agree on the span, the strictest and then the shortest stands for them all.
     for relation in sorted(relations, key=lambda r: (r.comparison.allows(0), sum(map(abs, r.form)), r)):
-        if any(rest := reduce_form(relation.oriented, basis)):
-            candidates.setdefault(tuple(rest), relation)
+        if any(rest := reduced_primitive(relation.oriented, basis)):
+            candidates.setdefault(rest, relation)
 
     def is_implied(relation: Relation, others: Iterable[Relation]) -> bool:
         opposite = Relation(relation.form, Comparison(Comparison.ANY ^ relation.comparison))

@@ -6,15 +6,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from paramsys.exact.linear_algebra import dot, kernel_basis, reduce_form, row_basis
+from paramsys.exact.linear_algebra import Equations, Row, dot, kernel_basis, negated, reduced_primitive, row_basis
 from paramsys.exact.numbers import primitive
 from paramsys.exact.relations import Comparison, Relation
 from paramsys.solver.feasibility import decide_relations
 
-Form = tuple[int, ...]
 
-
-def nudged(vectors: Sequence[Sequence[int]], norm: int) -> Form:
+def nudged(vectors: Sequence[Sequence[int]], norm: int) -> tuple[int, ...]:
     """The first vector, moved a little along the second, far less along the third, and so on.
 
     A form whose absolute coefficients sum to at most `norm` has there its first non-zero sign on the vectors.
@@ -30,9 +28,9 @@ def nudged(vectors: Sequence[Sequence[int]], norm: int) -> Form:
 class Region:
     """The positive lengths where `equations` vanish and `positives` are > 0. `point` is one of them."""
 
-    equations: tuple[Form, ...]
-    positives: tuple[Form, ...]
-    point: Form
+    equations: Equations
+    positives: tuple[Row, ...]
+    point: tuple[int, ...]
 
     @staticmethod
     def faces(relations: Iterable[Relation], n_edges: int) -> Iterator[Region]:
@@ -53,8 +51,12 @@ class Region:
     @staticmethod
     def _of(equations: Iterable[Sequence[int]], positives: Iterable[Sequence[int]], point: Sequence[int]) -> Region:
         basis = row_basis(equations)
-        reduced = dict.fromkeys(tuple(reduce_form(form, basis)) for form in positives)
-        return Region(tuple(map(tuple, basis)), tuple(reduced), tuple(point))
+        return Region(basis, tuple(dict.fromkeys(reduced_primitive(form, basis) for form in positives)), tuple(point))
+
+    @property
+    def zeros(self) -> list[Row]:
+        """The forms of its equations."""
+        return [form for _, form in self.equations]
 
     @property
     def dimension(self) -> int:
@@ -70,20 +72,20 @@ class Region:
     def relations(self) -> list[Relation]:
         """Its conditions; some may be redundant."""
         return [
-            *(Relation(form, Comparison.EQ) for form in self.equations),
+            *(Relation(form, Comparison.EQ) for form in self.zeros),
             *(Relation(form, Comparison.GT) for form in self.positives),
         ]
 
-    def generic_point(self, norm: int, then: Sequence[Sequence[int]] = ()) -> Form:
+    def generic_point(self, norm: int, then: Sequence[Sequence[int]] = ()) -> tuple[int, ...]:
         """A point on no wall of at most this norm that cuts the region; `then` moves it on, by far less."""
         return nudged([self.point, *self.directions, *then], max(norm, self._norm))
 
     def split(self, form: Sequence[int]) -> dict[int, Region]:
         """The part of the region for each sign that the form takes on it: one part, or all three."""
-        rest = reduce_form(form, self.equations)
+        rest = reduced_primitive(form, self.equations)
         if not any(rest):
             return {0: self}
-        sides = {1: tuple(rest), -1: tuple(-c for c in rest)}
+        sides = {1: rest, -1: negated(rest)}
         value = dot(rest, self.point)
         if value == 0:
             step = next(direction for direction in self.directions if dot(rest, direction))
@@ -99,7 +101,7 @@ class Region:
             between = [abs(dot(rest, other)) * x + abs(value) * y for x, y in zip(self.point, other, strict=True)]
             points = {own: self.point, -own: other, 0: tuple(primitive(between))}
         parts = {s: Region(self.equations, (*self.positives, side), points[s]) for s, side in sides.items()}
-        return {**parts, 0: Region._of([*self.equations, rest], self.positives, points[0])}
+        return {**parts, 0: Region._of([*self.zeros, rest], self.positives, points[0])}
 
     def outside(self, relations: Iterable[Relation]) -> Iterator[Region]:
         """Regions that partition what is left after the metrics that satisfy all these relations are taken out."""

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from itertools import combinations
 from typing import NamedTuple
 
+from paramsys.divisors.firing import Firing
 from paramsys.divisors.refinement import Refinement
 from paramsys.exact.numbers import Number, compare
 from paramsys.graph.function import RationalFunction
@@ -50,26 +51,24 @@ def covering_subgraphs(refinement: Refinement) -> tuple[Subgraph, Subgraph] | No
 
     The largest subgraph that can fire and misses an edge of the model is what a fire lit there leaves.
     """
-    fires = {_burn(refinement, edge): None for edge in range(len(refinement.lengths))}
+    firing = Firing(refinement.ends, len(refinement.chips))
+    fires = {_burnt_from(firing, refinement.chips, edge): None for edge in range(len(refinement.lengths))}
     for one, two in combinations(fires, 2):
         if not one[0] & two[0]:
             return _unburnt(refinement, *one), _unburnt(refinement, *two)
     return None
 
 
-def _burn(refinement: Refinement, source: int) -> tuple[frozenset[int], frozenset[int]]:
+def _burnt_from(firing: Firing, chips: Sequence[int], source: int) -> tuple[frozenset[int], frozenset[int]]:
     """The edges and the vertices that Dhar's fire reaches from inside an edge."""
-    edges, vertices, stack, guards = {source}, set(), [source], list(refinement.chips)
-    while stack:
-        edge = stack.pop()
-        for vertex in refinement.ends[2 * edge : 2 * edge + 2]:
-            guards[vertex] -= 1
-            if guards[vertex] == -1:
-                vertices.add(vertex)
-                caught = {half // 2 for half, end in enumerate(refinement.ends) if end == vertex} - edges
-                edges |= caught
-                stack += caught
-    return frozenset(edges), frozenset(vertices)
+    guards, burning = list(chips), []
+    for vertex in firing.ends[2 * source : 2 * source + 2]:
+        guards[vertex] -= 1
+        if guards[vertex] == -1:
+            burning.append(vertex)
+    firing.spread(guards, burning, blocked=[source])
+    edges = {source, *(edge for vertex in burning for _, edge, _ in firing.around[vertex])}
+    return frozenset(edges), frozenset(burning)
 
 
 def _unburnt(refinement: Refinement, edges: frozenset[int], vertices: frozenset[int]) -> Subgraph:

@@ -19,6 +19,8 @@ _POLYMAKE = {"_ns": {"polymake": ["https://polymake.org", "4.0"]}, "_type": "fan
 class PolyhedralComplex:
     """|D| as polytopes that meet in common faces. `LinearSystem.polyhedral_complex` makes one.
 
+    It is false where |D| is empty.
+
     Attributes
     ----------
     axes
@@ -61,6 +63,9 @@ class PolyhedralComplex:
             )
         vertices = [["1", *map(show, vertex)] for vertex in self.vertices]
         return json.dumps(_POLYMAKE | {"VERTICES": vertices, "MAXIMAL_POLYTOPES": self.maximal_cells}) + "\n"
+
+    def __bool__(self) -> bool:
+        return bool(self.vertices)
 
     def __repr__(self) -> str:
         sizes = f"{len(self.vertices):,} vertices, {len(self.maximal_cells):,} maximal cells"

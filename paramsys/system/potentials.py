@@ -11,7 +11,11 @@ from paramsys.exact.numbers import Number, compare, divide
 def rigid_parts(
     ends: Sequence[int], slopes: Sequence[int], lengths: Sequence[Any], n: int
 ) -> tuple[list[int], list[Any]]:
-    """The component of chip-free edges that each vertex is in, and its height above that component's first."""
+    """The component of chip-free edges that each vertex is in, and its height above that component's first.
+
+    This is not `connectivity.components`, since it sums rises along its tree. With symbols for the lengths, the
+    formulas that users see depend on which tree that is.
+    """
     leaving: list[list[int]] = [[] for _ in range(n)]
     for half, vertex in enumerate(ends):
         if slopes[half] + slopes[half ^ 1] == 0:

@@ -10,7 +10,7 @@ from sympy import E, log, pi, sqrt
 
 import paramsys as ps
 from paramsys.exact.conversion import to_number
-from paramsys.exact.linear_algebra import dot, kernel_basis, row_basis
+from paramsys.exact.linear_algebra import dot, kernel_basis, project_onto_kernel, row_basis
 from paramsys.exact.numbers import floor_ratio, show, sign
 from paramsys.exact.signs import Forms
 
@@ -118,3 +118,7 @@ def test_bases_against_sympy(rows):
     assert len(basis) == sympy.Matrix(rows).rank() == 4 - sympy.Matrix(kernel).rank()
     assert all(dot(row, vector) == 0 for row in rows for vector in kernel)
     assert row_basis(rows[::-1]) == basis
+    nearest = sympy.Matrix(project_onto_kernel([3, -1, 10**30, 2], rows))
+    assert nearest == (sympy.eye(4) - sympy.Matrix(rows).pinv() * sympy.Matrix(rows)) * sympy.Matrix([3, -1, 10**30, 2])
+    echelon, pivots = sympy.Matrix(rows).rref()
+    assert [(p, [sympy.Rational(c, row[p]) for c in row]) for p, row in basis] == list(zip(pivots, echelon.tolist()))  # noqa: B905

@@ -16,7 +16,7 @@ from subdivision_twin import Subdivision, questions
 import paramsys as ps
 from paramsys._steps import Steps
 from paramsys.divisors.core_graph import core_of
-from paramsys.divisors.rank import demand
+from paramsys.divisors.demands import demand
 from paramsys.loci import budget, reduced_types
 from paramsys.loci.locus import search_pieces
 from paramsys.loci.piece import ends
