@@ -64,7 +64,8 @@ class _DaskWorkers(Workers):
         import cloudpickle
 
         super().__init__(1, self._submit)
-        self._client, self._options = client, options
+        self._client = client
+        self._options = options
         self._function = cloudpickle.dumps(function)
         self._name = f"the Dask scheduler at {client.scheduler.address}" if client.scheduler else "the Dask scheduler"
         self._tasks: dict[Future[Any], Any] = {}
@@ -80,12 +81,14 @@ class _DaskWorkers(Workers):
 
     def first_result(self, pending: Sequence[Future[Any]]) -> Any:
         # The time that the reader of the results took says nothing about the cluster.
-        self._heard_at, self._seconds_stalled = time.monotonic(), 0.0
-        self._n_deaths, result_at, n_done = 0, time.monotonic(), 0
+        self._heard_at = result_at = time.monotonic()
+        self._seconds_stalled = 0.0
+        self._n_deaths = n_done = 0
         while True:
             self._check()
             if n_done != (n_done := sum(future.done() for future in pending)):
-                self._n_deaths, result_at = 0, time.monotonic()
+                self._n_deaths = 0
+                result_at = time.monotonic()
             if self._n_deaths >= _FATAL_DEATHS and time.monotonic() - result_at > _PATIENCE_SECONDS:
                 raise ParamsysError(f"a task failed on {self._name}: {_KILLED}")
             if wait([pending[0]], WAIT_SECONDS).done and not _has_failed(pending[0]):

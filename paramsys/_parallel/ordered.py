@@ -13,7 +13,8 @@ from numbers import Integral
 from typing import Any, TypeVar
 
 from paramsys._parallel.dask_cluster import dask_workers
-from paramsys._parallel.workers import Workers, processes, threads
+from paramsys._parallel.processes import processes
+from paramsys._parallel.workers import Workers, threads
 from paramsys.errors import InputError, ParamsysError
 
 Job = TypeVar("Job")

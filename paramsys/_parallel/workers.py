@@ -1,16 +1,13 @@
-"""Threads and processes of this machine, each of which runs one function on the jobs that it is given."""
+"""Workers, each of which runs one function on the jobs that it is given; and threads as such workers."""
 
 from __future__ import annotations
 
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, Future, wait
+from concurrent.futures import Future, wait
 from contextlib import contextmanager
-from functools import partial
 from queue import SimpleQueue
 from typing import Any
-
-from paramsys.errors import ParamsysError
 
 # On Windows, a wait with no end does not notice Ctrl-C.
 WAIT_SECONDS = 0.2
@@ -20,7 +17,8 @@ class Workers:
     """`size` jobs can run at once, and `submit` queues one."""
 
     def __init__(self, size: int, submit: Callable[[Any], Future[Any]]) -> None:
-        self.size, self.submit = size, submit
+        self.size = size
+        self.submit = submit
 
     def first_result(self, pending: Sequence[Future[Any]]) -> Any:
         """Wait for the oldest job."""
@@ -60,21 +58,3 @@ def threads(function: Callable[[Any], Any], size: int) -> Iterator[Workers]:
         has_ended.set()
         for _ in started:
             queue.put(None)
-
-
-@contextmanager
-def processes(function: Callable[[Any], Any], size: int, backend: Any) -> Iterator[Workers]:
-    """The processes of joblib's loky backend, which it keeps for the next job unless this one is cut short."""
-    import joblib
-
-    submit = getattr(backend, "submit", None) or backend.apply_async  # the name before joblib 1.5
-    with joblib.Parallel(size, backend=backend):
-        try:
-            yield Workers(size, lambda job: submit(partial(function, job)))
-        except BaseException as error:
-            backend.abort_everything(ensure_ready=False)
-            if isinstance(error, BrokenExecutor):
-                raise ParamsysError(
-                    "a worker process died, most likely for lack of memory; fewer jobs at once need less"
-                ) from error
-            raise
