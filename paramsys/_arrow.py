@@ -157,7 +157,9 @@ def _polars_batches(frame: Any) -> tuple[Any, Iterator[Any]]:
     if _is_polars(frame, "DataFrame"):
         parts = frame.iter_slices(1 << 18)
     else:
-        parts = frame.collect_batches() if hasattr(frame, "collect_batches") else [frame.collect()]
+        # Before polars 1.37, collect_batches ends as if it were done where the query fails.
+        version = tuple(map(int, sys.modules["polars"].__version__.split(".")[:2]))
+        parts = frame.collect_batches() if version >= (1, 37) else [frame.collect()]
     return schema, (batch for part in parts for batch in _from_polars(part).to_batches())
 
 

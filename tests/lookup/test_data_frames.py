@@ -148,3 +148,16 @@ def test_duckdb_and_polars_read_a_catalog(tmp_path):
     ps.get_catalog("K4").save(tmp_path / "k4")
     cells = str(tmp_path / "k4" / "cells-*.parquet")
     assert len(duckdb.read_parquet(cells)) == len(pl.read_parquet(cells)) == 150
+
+
+@pytest.mark.parametrize("version", [pl.__version__, "1.34.0", "1.36.1"])
+def test_a_lazy_frame_that_fails_late_loses_no_row_in_silence(tmp_path, monkeypatch, version):
+    if version != pl.__version__:  # these give the batches before the fault, and no error
+        monkeypatch.setattr(pl, "__version__", version)
+        monkeypatch.setattr(pl.LazyFrame, "collect_batches", lambda frame: iter([frame.head(0).collect()]))
+    frame = pl.LazyFrame({"e0": ["1"] * 300_000 + ["x"]}).with_columns(pl.col("e0").cast(pl.Int64), e1=2, e2=3)
+    with pytest.raises(ps.InputError, match="cannot read the LazyFrame"):
+        ps.write_table(frame, tmp_path / "short.csv")
+    assert not list(tmp_path.iterdir())
+    with pytest.raises(ps.InputError, match="cannot read the LazyFrame"):
+        ps.get_catalog("theta").query_many(frame)
