@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Iterator
 from contextlib import suppress
 
+from paramsys._brackets import CLOSING, closing, scan
 from paramsys.errors import MetricError
 
-_BRACKETS = {"(": ")", "[": "]", "{": "}"}
 # An apostrophe opens a string only at the start of a word, since it is also the prime of v'.
 _STRING = r""""(?:[^"\\]|\\.)*"|(?<![^\s(\[{,:;=])'(?:[^'\\]|\\.)*'"""
 _TOKEN = re.compile(f"{_STRING}|.", re.DOTALL)
@@ -35,7 +34,7 @@ def parse_metric(text: str) -> list[str] | dict[str, str]:
 def list_items(text: str) -> list[str]:
     """The items of a list, which may stand in brackets. They keep their quotes."""
     text = text.strip()
-    if text[:1] in _BRACKETS and _BRACKETS[text[0]] == text[-1] and _is_enclosed(text):
+    if _is_enclosed(text):
         text = text[1:-1].strip()
     items = _split(text, ",")
     if len(semicolons := _split(text, ";")) > 1:
@@ -65,25 +64,17 @@ def _length(item: str) -> str:
     return f"{fraction[1]}/{fraction[2]}" if fraction else unquoted(item)
 
 
-def _depths(text: str) -> Iterator[tuple[str, int]]:
-    """Each character, or whole string, with the number of brackets that are open after it."""
-    depth = 0
-    for token in _TOKEN.findall(text):
-        depth += (token in _BRACKETS) - (token in _BRACKETS.values())
-        yield token, depth
-
-
 def _is_enclosed(text: str) -> bool:
-    """Whether the first bracket closes only at the end, unlike that of (1+2)*(3+4)."""
-    return all(depth for _, depth in _depths(text[:-1]))
+    """Whether the text begins with a bracket that closes only at its end, unlike that of (1+2)*(3+4)."""
+    return text[:1] in CLOSING and CLOSING[text[0]] == text[-1] and closing(text[:-1], 1, _TOKEN) is None
 
 
 def _split(text: str, separators: str) -> list[str]:
     """Cut at the separators that are outside brackets and strings."""
     items: list[list[str]] = [[]]
-    for token, depth in _depths(text):
-        if depth == 0 and token in separators:
+    for token, depth in scan(text, _TOKEN):
+        if depth == 0 and token[0] in separators:
             items.append([])
         else:
-            items[-1].append(token)
+            items[-1].append(token[0])
     return ["".join(item).strip() for item in items]

@@ -12,7 +12,7 @@ _DENOMINATOR = re.compile(r"[?#0] */ *(?:([1-9][0-9]*)|([?#0]+))")
 
 
 def shown_fraction(value: float, number_format: str) -> Fraction | None:
-    """The fraction, or None where the format is of another kind.
+    """The fraction, or None where the format shows no fraction.
 
     >>> shown_fraction(1.333333333333333, "# ?/?"), shown_fraction(0.3, "?/8"), shown_fraction(0.3, "0.00")
     (Fraction(4, 3), Fraction(1, 4), None)

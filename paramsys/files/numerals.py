@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 
+from paramsys._dates import is_date
 from paramsys.errors import InputError
 from paramsys.exact.conversion import to_number
-from paramsys.exact.dates import is_date
 
 _NUMERAL = re.compile(r"[+-]?[0-9.,' \xa0\u2009\u202f\u2019]*[0-9][.,]?(?:[eE][+-]?[0-9]+)?")
 _SPACED = re.compile(r"[+-]?[1-9][0-9]{0,2}(?:[' \xa0\u2009\u202f\u2019][0-9]{3})+(?![0-9])")

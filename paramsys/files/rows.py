@@ -12,8 +12,8 @@ from contextlib import contextmanager
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from paramsys._dates import DATE_ADVICE
 from paramsys.errors import InputError, ParamsysError
-from paramsys.exact.dates import DATE_ADVICE
 from paramsys.files.fraction_format import shown_fraction
 from paramsys.files.source import Source
 from paramsys.files.text import BLANKS
@@ -29,7 +29,7 @@ FORMULA_START = r"'*(?:\s*[=+\-@]|[\t\r])"
 _GUARDED = re.compile(f"^'(?={FORMULA_START})")
 
 
-class Row(NamedTuple):
+class FileRow(NamedTuple):
     """The trimmed cells of a row, and its number as an editor or a spreadsheet shows it."""
 
     number: int
@@ -59,14 +59,14 @@ def stated_delimiter(text: str) -> tuple[str | None, str]:
     return (match[1], text[match.end() - 1 :]) if match else (None, text)
 
 
-def split_rows(text: str, delimiter: str, first: int = 1) -> Iterator[Row]:
+def split_rows(text: str, delimiter: str, first: int = 1) -> Iterator[FileRow]:
     """The rows that are not empty. `first` is the number of the first line."""
     lines = text.split("\n")
     if delimiter == SPACES:
         for number, line in enumerate(lines, first):
             cells = [quoted or bare for quoted, bare in _WORD.findall(line)] if '"' in line else line.split()
             if any(cells):
-                yield Row(number, cells)
+                yield FileRow(number, cells)
         return
     # The reader takes the last, empty line into a cell only where a quote is still open.
     reader = csv.reader((line + "\n" for line in [*lines, ""]), delimiter=delimiter, skipinitialspace=True)
@@ -77,7 +77,7 @@ def split_rows(text: str, delimiter: str, first: int = 1) -> Iterator[Row]:
                 raise OpenQuoteError(f"row {number}: a quotation mark is never closed")
             cells = [(_GUARDED.sub("", cell) if cell[:1] == "'" else cell).strip(BLANKS) for cell in record]
             if any(cells):
-                yield Row(number, cells)
+                yield FileRow(number, cells)
             number = first + reader.line_num
     except csv.Error:
         raise InputError(f"row {number}: a cell is too long, or a quotation mark is never closed") from None
@@ -108,7 +108,7 @@ def _workbook_errors() -> Iterator[None]:
         raise InputError(f"it is not a readable xlsx workbook ({error})") from None
 
 
-def sheets(source: Source, sheet: str | int | None = None) -> dict[str, Iterator[Row]]:
+def sheets(source: Source, sheet: str | int | None = None) -> dict[str, Iterator[FileRow]]:
     """The rows of each visible worksheet, or of just the one with this name, or this number from 1."""
     from openpyxl import load_workbook
 
@@ -122,7 +122,7 @@ def sheets(source: Source, sheet: str | int | None = None) -> dict[str, Iterator
 
 def require_workbook(source: Source, sheet: str | int | None) -> None:
     """Refuse the choice of a sheet in a file that has none."""
-    if sheet is not None and source.kind != "xlsx":
+    if sheet is not None and source.container != "xlsx":
         raise InputError(f"it is not an xlsx workbook, so it has no sheet {sheet!r}")
 
 
@@ -135,7 +135,7 @@ def _title_of(sheet: str | int, visible: list[str], titles: list[str]) -> str:
     return title
 
 
-def _sheet_rows(values: Any, formulas: Any, file: str) -> Iterator[Row]:
+def _sheet_rows(values: Any, formulas: Any, file: str) -> Iterator[FileRow]:
     for sheet in (values, formulas):
         sheet.reset_dimensions()  # some programs state a smaller size than the sheet has
     pairs = enumerate(zip(values.rows, formulas.values, strict=True), 1)
@@ -160,7 +160,7 @@ def _sheet_rows(values: Any, formulas: Any, file: str) -> Iterator[Row]:
         if not number:
             return
         if cells := without_end(list(map(_cell_text, map(shown, row), written))):
-            yield Row(number, cells)
+            yield FileRow(number, cells)
 
 
 def _cell_text(value: Any, formula: Any) -> str:

@@ -1,4 +1,4 @@
-"""Opens a file or standard input, and tells its kind from its first bytes."""
+"""Opens a file or standard input, and tells its container from its first bytes."""
 
 from __future__ import annotations
 
@@ -23,11 +23,11 @@ _MAGIC_BYTES = 5
 
 @dataclass
 class Source:
-    """An open input. `kind` is "parquet" or "xlsx", whose `stream` can seek, or "text"."""
+    """An open input. `container` is "parquet" or "xlsx", whose `stream` can seek, or "text"."""
 
     name: str
     suffix: str
-    kind: str
+    container: str
     stream: IO[bytes]
     start: bytes = b""
     """The bytes of a text that were taken from the stream already."""
@@ -67,22 +67,23 @@ def opened(path: Any) -> Iterator[Source]:
             raise InputError("it is closed")
         stream: Any = sys.stdin.buffer if path == STDIN else stack.enter_context(Path(path).expanduser().open("rb"))
         start = stream.read(_MAGIC_BYTES)
-        if _kind(start) == "gzip":
+        if _container(start) == "gzip":
             stream = stack.enter_context(gzip.GzipFile(fileobj=_rewound(stream, start, stack)))
             start = stream.read(_MAGIC_BYTES)
-        kind, suffix = _kind(start), Path(name.lower().removesuffix(".gz")).suffix
-        if kind in ("xls", "gzip"):
+        container = _container(start)
+        suffix = Path(name.lower().removesuffix(".gz")).suffix
+        if container in ("xls", "gzip"):
             raise InputError("it is an old or encrypted workbook, or an archive; save it as xlsx or CSV")
-        if kind == "text" and suffix in (".parquet", ".xlsx"):
+        if container == "text" and suffix in (".parquet", ".xlsx"):
             raise InputError(f"its name ends in {suffix}, but it is empty, damaged or of another format")
-        if kind == "text":
-            yield Source(name, suffix, kind, stream, start)
+        if container == "text":
+            yield Source(name, suffix, container, stream, start)
         else:
-            yield Source(name, suffix, kind, _rewound(stream, start, stack))
+            yield Source(name, suffix, container, _rewound(stream, start, stack))
 
 
-def _kind(start: bytes) -> str:
-    return next((kind for magic, kind in _MAGIC.items() if start.startswith(magic)), "text")
+def _container(start: bytes) -> str:
+    return next((container for magic, container in _MAGIC.items() if start.startswith(magic)), "text")
 
 
 def _rewound(stream: IO[bytes], start: bytes, stack: ExitStack) -> IO[bytes]:

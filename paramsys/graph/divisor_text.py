@@ -7,6 +7,7 @@ from collections.abc import Callable, Hashable
 from functools import cached_property
 from typing import Any
 
+from paramsys._brackets import closing
 from paramsys.errors import DivisorError
 from paramsys.exact.list_text import list_items, split_pair, unquoted
 from paramsys.graph.divisor import Divisor, Point, RelativePoint
@@ -97,11 +98,13 @@ class DivisorReader:
             start = _TERM_START.match(text, position)
             if start is None or (terms and not start[1]):
                 return None
-            position, point = start.end(), None
+            position = start.end()
+            point = None
             if start[3] == "(":
                 if (end := self._end_of_point(text, position)) is None:
                     return None
-                position, point = end + 1, text[position:end]
+                point = text[position:end]
+                position = end + 1
                 if start[0] == "(" and position == len(text) and self._is_list(point):
                     return None
             terms.append((point, int(start[2] or 1) * (1 if start[1] in (None, "+") else -1)))
@@ -112,10 +115,10 @@ class DivisorReader:
         """The parenthesis that closes a term. Those within a label or an edge's name need not match."""
         for name, is_vertex in self._names_with_parentheses:
             if text.startswith(name, start):
-                end = start + len(name) if is_vertex else _closing(text, start + len(name))
+                end = start + len(name) if is_vertex else closing(text, start + len(name), _PARENTHESIS)
                 if end is not None and _TERM_END.match(text, end):
                     return end
-        return _closing(text, start)
+        return closing(text, start, _PARENTHESIS)
 
     @cached_property
     def _names_with_parentheses(self) -> list[tuple[str, bool]]:
@@ -133,15 +136,6 @@ class DivisorReader:
             is_many = len(list_items(inside)) > 1 or len(self._skeleton.vertices) == 1
             return split_pair(inside) is not None or (is_many and not re.search("[@~]", inside))
         return False
-
-
-def _closing(text: str, start: int) -> int | None:
-    depth = 1
-    for match in _PARENTHESIS.finditer(text, start):
-        depth += 1 if match[0] == "(" else -1
-        if depth == 0:
-            return match.start()
-    return None
 
 
 def _without_spaces(label: Hashable) -> str:

@@ -26,6 +26,12 @@ THIRD = "<third>"
 MAX_EDGES = 100_000
 
 
+def check_size(n_edges: int) -> None:
+    """Refuse a graph in a file that has too many edges."""
+    if n_edges > MAX_EDGES:
+        raise LimitError(f"a graph in a file may not have more than {MAX_EDGES:,} edges")
+
+
 def setting(option: str, value: str) -> str:
     """An option of the graph readers, as messages spell it for the command line and for Python."""
     return f"--{'input-format' if option == 'format' else option} {value} ({option}={value!r} in Python)"

@@ -8,16 +8,8 @@ from typing import Any
 
 from paramsys.errors import LimitError, SkeletonError
 from paramsys.exact.conversion import to_number
-from paramsys.graph.attributes import (
-    number_or_none,
-)
-from paramsys.graph.edge_list import (
-    MAX_EDGES,
-    EdgeList,
-    read_entry,
-    read_multiplicity,
-    setting,
-)
+from paramsys.graph.attributes import number_or_none
+from paramsys.graph.edge_list import MAX_EDGES, EdgeList, read_entry, read_multiplicity, setting
 
 _NO_EDGE = ("inf", "infinity", "\u221e")
 

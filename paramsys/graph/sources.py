@@ -8,13 +8,7 @@ from dataclasses import replace
 from typing import Any
 
 from paramsys.errors import SkeletonError
-from paramsys.graph.edge_list import (
-    EdgeList,
-    array_rows,
-    has_items,
-    has_paired_arcs,
-    read_edge,
-)
+from paramsys.graph.edge_list import EdgeList, array_rows, has_items, has_paired_arcs, read_edge
 from paramsys.graph.matrices import from_matrix, is_matrix
 
 

@@ -36,13 +36,7 @@ class Batch:
         self.index: Any = None
         """The labels of the metrics, where their number is known beforehand."""
         if _arrow.is_arrow(metrics) and _arrow.is_column(metrics):
-            column = _arrow.column_of(metrics)
-            is_table = pa.types.is_struct(column.type)
-            metrics = (
-                pa.table(column.flatten(), [f.name for f in column.type])
-                if is_table
-                else _arrow.widened(column).to_pylist()
-            )
+            metrics = _table_or_rows(_arrow.column_of(metrics))
         self._rows = metrics
         if isinstance(metrics, np.ndarray) and metrics.dtype.names:
             metrics = {name: metrics[name] for name in metrics.dtype.names}
@@ -51,30 +45,15 @@ class Batch:
             self._batches = _edge_batches(names, stream)
             self.index = None if stream.n_rows is None else _stored_index(metrics, stream.n_rows)
         elif isinstance(metrics, pd.DataFrame):
-            if not set(names) <= set(map(str, metrics.columns)):
-                _refuse_transposed(names, chain([metrics.index], (column for _, column in metrics.items())))
             self.index = metrics.index
-            self._columns = [metrics.iloc[:, j].array for j in _edge_positions(names, list(metrics.columns))]
+            self._columns = _frame_columns(names, metrics)
         elif isinstance(metrics, Mapping):
-            given = list(metrics.values())
-            if not all(map(_is_column, given)) or len(set(map(len, given))) > 1:
-                raise MetricError(
-                    "a mapping of metrics needs one equally long list for each edge; query takes one metric"
-                )
-            self.index = pd.RangeIndex(len(given[0]) if given else 0)
-            self._columns = [getattr(given[j], "array", given[j]) for j in _edge_positions(names, list(metrics))]
+            self._columns = _mapped_columns(names, metrics)
+            self.index = pd.RangeIndex(len(next(iter(metrics.values()), ())))
         elif isinstance(metrics, np.ndarray) and metrics.ndim == 2:
-            if metrics.shape[1] != len(names):
-                raise MetricError(
-                    f"expected {len(names)} lengths ({', '.join(names)}) in each row, but row 0 has {metrics.shape[1]}"
-                )
+            self._columns = _array_columns(names, metrics)
             self.index = pd.RangeIndex(len(metrics))
-            self._columns = list((np.asarray(metrics) if isinstance(metrics, np.matrix) else metrics).T)
-        elif (
-            isinstance(metrics, str | bytes | Set)
-            or not isinstance(metrics, Iterable)
-            or getattr(metrics, "ndim", 1) != 1
-        ):
+        elif not _has_rows(metrics):
             raise MetricError(
                 f"metrics must be a DataFrame, a 2-dimensional array or rows, not {type(metrics).__name__}; "
                 "read_metrics reads a file"
@@ -89,7 +68,8 @@ class Batch:
                 part = slice(start, start + size)
                 yield Chunk(self.index[part], columns=[column[part] for column in self._columns])
             return
-        start, rows = 0, iter(self._rows if self._batches is None else ())
+        start = 0
+        rows = iter(self._rows if self._batches is None else ())
         while some := list(islice(rows, size)):
             yield Chunk(self._labels(start, len(some)), rows=some)
             start += len(some)
@@ -102,9 +82,43 @@ class Batch:
         return range(start, start + count) if self.index is None else self.index[start : start + count]
 
 
+def _table_or_rows(column: Any) -> Any:
+    """A column of records as a table, and one of lists as those lists."""
+    if pa.types.is_struct(column.type):
+        return pa.table(column.flatten(), [field.name for field in column.type])
+    return _arrow.widened(column).to_pylist()
+
+
+def _frame_columns(names: Sequence[str], frame: pd.DataFrame) -> list[Any]:
+    if not set(names) <= set(map(str, frame.columns)):
+        _refuse_transposed(names, chain([frame.index], (column for _, column in frame.items())))
+    return [frame.iloc[:, j].array for j in _edge_positions(names, list(frame.columns))]
+
+
+def _mapped_columns(names: Sequence[str], metrics: Mapping[Any, Any]) -> list[Any]:
+    given = list(metrics.values())
+    if not all(map(_is_column, given)) or len(set(map(len, given))) > 1:
+        raise MetricError("a mapping of metrics needs one equally long list for each edge; query takes one metric")
+    return [getattr(given[j], "array", given[j]) for j in _edge_positions(names, list(metrics))]
+
+
+def _array_columns(names: Sequence[str], array: Any) -> list[Any]:
+    if array.shape[1] != len(names):
+        raise MetricError(
+            f"expected {len(names)} lengths ({', '.join(names)}) in each row, but row 0 has {array.shape[1]}"
+        )
+    return list((np.asarray(array) if isinstance(array, np.matrix) else array).T)
+
+
+def _has_rows(metrics: Any) -> bool:
+    is_ordered = isinstance(metrics, Iterable) and not isinstance(metrics, str | bytes | Set)
+    return is_ordered and getattr(metrics, "ndim", 1) == 1
+
+
 def _edge_batches(names: Sequence[str], stream: _arrow.Stream) -> Iterator[Any]:
     """The batches with just the edges, in their order."""
-    batches, headings = stream.batches, list[Any](stream.names)
+    batches = stream.batches
+    headings = list[Any](stream.names)
     if not set(names) <= set(headings):
         first = next(batches)
         _refuse_transposed(names, (column[: len(names)].to_pylist() for column in first.columns))
@@ -127,14 +141,17 @@ def _stored_index(table: Any, n_rows: int) -> pd.Index:
 
 def _recut(batches: Iterable[Any], size: int) -> Iterator[Any]:
     """Tables of `size` rows, and a last one of fewer, from batches of any sizes."""
-    waiting, n_rows = [], 0
+    waiting = []
+    n_rows = 0
     for batch in batches:
         waiting.append(batch)
         n_rows += len(batch)
         if n_rows >= size:
-            table, end = pa.Table.from_batches(waiting), n_rows - n_rows % size
+            table = pa.Table.from_batches(waiting)
+            end = n_rows - n_rows % size
             yield from (table.slice(start, size) for start in range(0, end, size))
-            waiting, n_rows = table.slice(end).to_batches(), n_rows - end
+            waiting = table.slice(end).to_batches()
+            n_rows -= end
     if n_rows:
         yield pa.Table.from_batches(waiting)
 

@@ -7,9 +7,10 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, field
-from itertools import groupby, pairwise
+from itertools import pairwise
 from typing import Any, NamedTuple
 
+from paramsys._brackets import CLOSING, MAX_DEPTH, scan
 from paramsys.errors import SkeletonError
 from paramsys.files.graphs.labels import ARROW
 from paramsys.files.json_text import Numeral
@@ -19,11 +20,9 @@ _TOKEN = re.compile(
     | (?P<text>(?<![\w)\]}}'])u?(?:'(?:[^'\\\n]|\\.)*' | "(?:[^"\\\n]|\\.)*"
         | \u2018[^\u2019\n]*\u2019 | \u201c[^\u201d\n]*\u201d))
     | (?P<arrow>{ARROW}) | (?P<assign>:=|=|<-|:) | (?P<comma>,) | (?P<semicolon>;) | (?P<newline>\n)
-    | (?P<open>[(\[{{]) | (?P<close>[)\]}}]) | (?P<word>[\w.]+(?:(?<=[0-9.][eE])[-+][0-9]+)? | .)""",
+    | (?P<group>[(\[{{]) | (?P<close>[)\]}}]) | (?P<word>[\w.]+(?:(?<=[0-9.][eE])[-+][0-9]+)? | .)""",
     re.VERBOSE,
 )
-_CLOSING = {"(": ")", "[": "]", "{": "}"}
-_MAX_DEPTH = 40
 _PLAIN_NUMBER = re.compile(r"[-+]?[0-9.]+(?:[eE][-+]?[0-9]+|//?[0-9]+)?|(?i:inf)")
 _NOTHING = ("None", "Null", "null", "nothing")
 # Other systems' spellings of numbers, and ours.
@@ -73,9 +72,9 @@ class Statement(NamedTuple):
     value: Any
 
 
-@dataclass
+@dataclass(slots=True)
 class _Token:
-    kind: str
+    type: str
     start: int
     end: int
     row: int
@@ -84,52 +83,54 @@ class _Token:
 
 def statements(text: str, first_row: int = 1) -> list[Statement]:
     """The values of a text, which commas, semicolons or line ends separate."""
-    parser, found = _Parser(text), []
+    parser = _Parser(text)
+    found = []
     for tokens in _split(_tree(text, first_row), "comma", "semicolon", "newline", joins_assignments=True):
         name = None
-        if tokens[-1].kind == "assign":  # Maple ends a statement with a colon
+        if tokens[-1].type == "assign":  # Maple ends a statement with a colon
             tokens = tokens[:-1]
-        if (at := next((i for i, token in enumerate(tokens) if token.kind == "assign"), 0)) and tokens[at + 1 :]:
-            name, tokens = parser.source(tokens[:at]), tokens[at + 1 :]
+        if (at := next((i for i, token in enumerate(tokens) if token.type == "assign"), 0)) and tokens[at + 1 :]:
+            name = parser.source(tokens[:at])
+            tokens = tokens[at + 1 :]
         found += [Statement(run[0].row, name, parser.value(run)) for run in parser.runs(tokens) if run]
     return found
 
 
 def _tree(text: str, row: int) -> list[_Token]:
-    stack = [_Token("group", 0, 0, row)]
-    for match in _TOKEN.finditer(text):
+    """The tokens outside all brackets. Each pair of brackets is one token of the type "group"."""
+    groups = [_Token("group", 0, 0, row)]
+    for match, depth in scan(text, _TOKEN):
         token = _Token(match.lastgroup or "", match.start(), match.end(), row)
         row += match[0].count("\n")
-        if token.kind == "close":
-            if len(stack) == 1 or _CLOSING[text[stack[-1].start]] != match[0]:
-                raise SkeletonError(f"row {row}: {match[0]!r} closes no bracket of its kind")
-            stack.pop().end = token.end
-        elif token.kind != "skip":
-            stack[-1].inside.append(token)
-            if token.kind == "open":
-                token.kind = "group"
-                stack.append(token)
-                if len(stack) > _MAX_DEPTH:
-                    raise SkeletonError(f"row {row}: the brackets are nested too deeply")
-    if len(stack) > 1:
-        raise SkeletonError(f"row {stack[-1].row}: {text[stack[-1].start]!r} is never closed")
-    return stack[0].inside
+        if depth >= MAX_DEPTH:
+            raise SkeletonError(f"row {row}: the brackets are nested too deeply")
+        if token.type == "close":
+            if depth < 0 or CLOSING[text[groups[-1].start]] != match[0]:
+                raise SkeletonError(f"row {row}: {match[0]!r} closes no bracket of its shape")
+            groups.pop().end = token.end
+        elif token.type != "skip":
+            groups[-1].inside.append(token)
+            if token.type == "group":
+                groups.append(token)
+    if len(groups) > 1:
+        raise SkeletonError(f"row {groups[-1].row}: {text[groups[-1].start]!r} is never closed")
+    return groups[0].inside
 
 
-def _split(tokens: list[_Token], *kinds: str, joins_assignments: bool = False) -> list[list[_Token]]:
-    """The runs between separators of these kinds, without line ends."""
+def _split(tokens: list[_Token], *types: str, joins_assignments: bool = False) -> list[list[_Token]]:
+    """The runs between separators of these types, without line ends."""
     runs: list[list[_Token]] = [[]]
     for token in tokens:
-        is_continued = joins_assignments and token.kind == "newline" and runs[-1] and _awaits_value(runs[-1])
-        if token.kind in kinds and not is_continued:
+        is_continued = joins_assignments and token.type == "newline" and runs[-1] and _awaits_value(runs[-1])
+        if token.type in types and not is_continued:
             runs.append([])
-        elif token.kind != "newline":
+        elif token.type != "newline":
             runs[-1].append(token)
     return [run for run in runs if run]
 
 
 def _awaits_value(run: list[_Token]) -> bool:
-    return run[-1].kind == "assign" and all(token.kind == "word" for token in run[:-1])
+    return run[-1].type == "assign" and all(token.type == "word" for token in run[:-1])
 
 
 class _Parser:
@@ -141,29 +142,29 @@ class _Parser:
 
     def runs(self, tokens: list[_Token]) -> list[list[_Token]]:
         """Values that stand side by side, as `(0, 1) (1, 2)` or `0--1 1--2`; else the one value."""
-        kinds = [token.kind for token in tokens]
-        if set(kinds) == {"group"}:
+        types = [token.type for token in tokens]
+        if set(types) == {"group"}:
             return [[token] for token in tokens]
-        if len(kinds) % 3 == 0 and kinds.count("arrow") == kinds[1::3].count("arrow") == len(kinds) // 3:
+        if len(types) % 3 == 0 and types.count("arrow") == types[1::3].count("arrow") == len(types) // 3:
             return [tokens[i : i + 3] for i in range(0, len(tokens), 3)]
         return [tokens]
 
     def value(self, tokens: list[_Token]) -> Any:
-        marks = [i for i, token in enumerate(tokens) if token.kind in ("arrow", "assign")]
+        marks = [i for i, token in enumerate(tokens) if token.type in ("arrow", "assign")]
         if marks:
-            left, mark, right = tokens[: marks[0]], self.source([tokens[marks[0]]]), tokens[marks[0] + 1 :]
+            left, right = tokens[: marks[0]], tokens[marks[0] + 1 :]
             if not left or not right or len(marks) > 2:
                 raise SkeletonError(f"row {tokens[0].row}: {self.source(tokens)!r:.60} is not one edge")
             if len(left) == 2 and self.source(left[:1]) == "Edge":  # as Julia prints one
                 left = left[1:]
-            return Arrow(self.value(left), mark, self.value(right))
+            return Arrow(self.value(left), self.source([tokens[marks[0]]]), self.value(right))
         first, last = tokens[0], tokens[-1]
-        if len(tokens) == 1 and first.kind == "group":
+        if len(tokens) == 1 and first.type == "group":
             return self._group(first)
-        if len(tokens) == 1 and first.kind == "text":
+        if len(tokens) == 1 and first.type == "text":
             return _unescaped(self.source(tokens).removeprefix("u")[1:-1])
         text = _respelled(self.source(tokens))
-        if len(tokens) == 2 and last.kind == "group" and re.fullmatch(r"[^\W\d][\w.]*", self.source([first])):
+        if len(tokens) == 2 and last.type == "group" and re.fullmatch(r"[^\W\d][\w.]*", self.source([first])):
             # Macaulay2 writes `graph {...}` for `graph({...})`.
             arguments = [self._group(last)] if self._text[last.start] == "{" else self._items(last.inside)
             name = self.source([first])
@@ -171,33 +172,34 @@ class _Parser:
         return None if text in _NOTHING else text
 
     def _group(self, group: _Token) -> Any:
-        opening, kinds = self._text[group.start], {token.kind for token in group.inside}
+        opening = self._text[group.start]
+        types = {token.type for token in group.inside}
         lines = _split(group.inside, "semicolon", "newline")
-        is_grid = len(lines) > 1 and not kinds & {"group", "comma"} and all(len(self._words(x)) > 1 for x in lines)
+        is_grid = len(lines) > 1 and not types & {"group", "comma"} and all(len(self._words(x)) > 1 for x in lines)
         items: Items
-        if "semicolon" in kinds or (is_grid and not kinds & {"arrow", "assign"}):
+        if "semicolon" in types or (is_grid and not types & {"arrow", "assign"}):
             items = _listed([self._items(line) for line in lines], [line[0].row for line in lines])
-            for line in items if "semicolon" in kinds else ():
+            for line in items if "semicolon" in types else ():
                 line.is_spaced = False  # it was typed, and may as well be an edge
         else:
             items = self._items(group.inside)
         items.opening = opening
         if opening == "(":
-            return items[0] if len(items) == 1 and "comma" not in kinds else tuple(items)
+            return items[0] if len(items) == 1 and "comma" not in types else tuple(items)
         if opening == "{" and all(isinstance(item, Arrow) and item.mark == ":" for item in items):
             return _dictionary(items)
         return items
 
     def _items(self, tokens: list[_Token]) -> Items:
         parts = _split(tokens, "comma")
-        kinds = [token.kind for token in tokens if token.kind != "newline"]
-        if kinds[:1] == ["comma"] or any(a == b == "comma" for a, b in pairwise(kinds)):
+        types = [token.type for token in tokens if token.type != "newline"]
+        if types[:1] == ["comma"] or any(a == b == "comma" for a, b in pairwise(types)):
             raise SkeletonError(f"row {tokens[0].row}: a value is missing before a comma")
         runs = [run for part in parts for run in self.runs(part)]
         is_spaced = False
-        if len(runs) == 1 and "comma" not in kinds and len(words := self._words(runs[0])) > 1:
+        if len(runs) == 1 and "comma" not in types and len(words := self._words(runs[0])) > 1:
             is_spaced = all(_PLAIN_NUMBER.fullmatch(self.source(word)) or len(word) == 1 for word in words) and all(
-                re.search(r"\w", self.source(word)) and word[0].kind != "group" for word in words
+                re.search(r"\w", self.source(word)) and word[0].type != "group" for word in words
             )
             runs = words if is_spaced else runs
         items = _listed([self.value(run) for run in runs], [run[0].row for run in runs])
@@ -207,11 +209,12 @@ class _Parser:
     @staticmethod
     def _words(tokens: list[_Token]) -> list[list[_Token]]:
         """The runs of tokens that no space separates."""
-        number, numbers = 0, []
-        for before, token in zip([tokens[0], *tokens], tokens, strict=False):
-            number += token.start > before.end
-            numbers.append(number)
-        return [[token for _, token in run] for _, run in groupby(zip(numbers, tokens, strict=True), lambda x: x[0])]
+        words = [[tokens[0]]]
+        for before, token in pairwise(tokens):
+            if token.start > before.end:
+                words.append([])
+            words[-1].append(token)
+        return words
 
 
 def _listed(values: list[Any], rows: list[int]) -> Items:

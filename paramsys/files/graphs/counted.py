@@ -9,7 +9,7 @@ from dataclasses import replace
 from paramsys.errors import InputError, SkeletonError
 from paramsys.files.graphs.document import Document, Fit
 from paramsys.files.graphs.edge_tables import graph_of_rows, header_position
-from paramsys.files.rows import Row
+from paramsys.files.rows import FileRow
 from paramsys.graph.edge_list import MAX_EDGES, THIRD, EdgeList
 
 _DIMACS_COUNTS = re.compile(r"p\s+[a-z]+\s+([0-9]{1,9})\s+([0-9]{1,9})")
@@ -37,7 +37,7 @@ def recognise(document: Document) -> Fit:
     return Fit.SHAPE if n_edges not in later and len(later) == int(n_vertices) and len(rows) > start + 2 else Fit.NO
 
 
-def _recognise_single_count(rows: list[Row]) -> Fit:
+def _recognise_single_count(rows: list[FileRow]) -> Fit:
     is_counted = len(rows) > 2 and len(rows[0].cells) == 1 and _is_numbers(rows[0]) and len(rows[-1].cells) in (2, 3)
     return Fit.SHAPE if is_counted and all(map(_is_numbers, rows)) else Fit.NO
 
@@ -55,11 +55,13 @@ def read(document: Document) -> list[EdgeList]:
         head, position = rows[position], position + 1
         if (counts := _counts(head)) is None or (graphs and position == len(rows) and counts != (1, 0)):
             raise SkeletonError(f"row {head.number}: there are more rows than the count of edges above says")
-        edges: list[Row] = []
+        edges: list[FileRow] = []
         while len(edges) < counts[1] and position < len(rows) and _is_numbers(rows[position]):
             number, cells = rows[position]
             is_one = len(cells) == 3 or len(cells) % 2
-            edges += [rows[position]] if is_one else [Row(number, cells[j : j + 2]) for j in range(0, len(cells), 2)]
+            edges += (
+                [rows[position]] if is_one else [FileRow(number, cells[j : j + 2]) for j in range(0, len(cells), 2)]
+            )
             position += 1
         graph = _graph(head.number, *counts, edges, document)
         is_named = name is not None and not re.match(r"Graph \d+,? order", name)
@@ -67,33 +69,33 @@ def read(document: Document) -> list[EdgeList]:
     return graphs
 
 
-def _with_both_counts(rows: list[Row]) -> list[Row]:
+def _with_both_counts(rows: list[FileRow]) -> list[FileRow]:
     """The vertices may be counted alone, or on a line above the count of the edges."""
     if _recognise_single_count(rows) is Fit.NO or (len(rows[1].cells) == 2 and _is_block(rows[1:])):
         return rows
     if len(rows[1].cells) == 1:
-        return [Row(rows[0].number, rows[0].cells + rows[1].cells), *rows[2:]]
-    return [Row(rows[0].number, [*rows[0].cells, str(len(rows) - 1)]), *rows[1:]]
+        return [FileRow(rows[0].number, rows[0].cells + rows[1].cells), *rows[2:]]
+    return [FileRow(rows[0].number, [*rows[0].cells, str(len(rows) - 1)]), *rows[1:]]
 
 
-def _is_block(rows: list[Row]) -> bool:
+def _is_block(rows: list[FileRow]) -> bool:
     """Whether the first row counts the next ones, so that a number above it is the name of a graph."""
     n_vertices, n_edges = _counts(rows[0]) or (0, 0)
     ends = {cell for row in rows[1 : n_edges + 1] for cell in row.cells[:2]}
     return 0 < n_edges < len(rows) and ends == set(map(str, range(min(n_vertices, MAX_EDGES))))
 
 
-def _is_numbers(row: Row) -> bool:
+def _is_numbers(row: FileRow) -> bool:
     return all(cell.isdecimal() and len(cell) < 10 for cell in row.cells[:2])
 
 
-def _counts(row: Row) -> tuple[int, int] | None:
+def _counts(row: FileRow) -> tuple[int, int] | None:
     """Graphs.jl goes on with u or d, for undirected or directed, and more."""
     is_counts = len(row.cells) == 2 or (len(row.cells) > 3 and row.cells[2] in ("u", "d"))
     return (int(row.cells[0]), int(row.cells[1])) if is_counts and _is_numbers(row) else None
 
 
-def _graph(number: int, n_vertices: int, n_edges: int, rows: list[Row], document: Document) -> EdgeList:
+def _graph(number: int, n_vertices: int, n_edges: int, rows: list[FileRow], document: Document) -> EdgeList:
     if len(rows) != n_edges:
         raise SkeletonError(f"row {number} counts {n_edges} edges, but {len(rows)} follow")
     if not 0 < n_vertices <= MAX_EDGES:
@@ -115,13 +117,13 @@ def recognise_dimacs(document: Document) -> Fit:
 
 def read_dimacs(document: Document) -> list[EdgeList]:
     """The graph of the `e` or `a` lines below each `p` line."""
-    blocks: list[tuple[int, int, int, list[Row]]] = []
+    blocks: list[tuple[int, int, int, list[FileRow]]] = []
     for number, line in document.lines.items():
-        kind, *cells = line.split()
+        keyword, *cells = line.split()
         if counts := _DIMACS_COUNTS.fullmatch(line):
             blocks.append((number, int(counts[1]), int(counts[2]), []))
-        elif kind in ("e", "a") and blocks:
-            blocks[-1][3].append(Row(number, cells))
-        elif kind != "c":
+        elif keyword in ("e", "a") and blocks:
+            blocks[-1][3].append(FileRow(number, cells))
+        elif keyword != "c":
             raise SkeletonError(f"row {number}: {line!r:.60} is not an edge such as 'e 1 2', below 'p edge 4 6'")
     return [_graph(*block, document) for block in blocks]

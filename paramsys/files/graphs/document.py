@@ -14,7 +14,7 @@ from paramsys.files.graphs.labels import ARROW
 from paramsys.files.graphs.options import GraphOptions
 from paramsys.files.json_text import parse_json
 from paramsys.files.numerals import Spelling
-from paramsys.files.rows import DELIMITERS, SPACES, Row, is_comment, split_rows, stated_delimiter, without_end
+from paramsys.files.rows import DELIMITERS, SPACES, FileRow, is_comment, split_rows, stated_delimiter, without_end
 from paramsys.files.text import BLANKS
 from paramsys.graph.attributes import ATTRIBUTE_KEYS, attribute_key
 
@@ -68,7 +68,7 @@ class Fit(Enum):
 class Document:
     """A text, or the rows of a sheet or a DataFrame, with what the user said about it."""
 
-    def __init__(self, text: str, suffix: str, options: GraphOptions, rows: list[Row] | None = None) -> None:
+    def __init__(self, text: str, suffix: str, options: GraphOptions, rows: list[FileRow] | None = None) -> None:
         self.text = _answers(text)
         self.suffix = suffix
         self.options = options
@@ -91,7 +91,7 @@ class Document:
         return next(iter(self.lines.values()), "")
 
     @property
-    def rows(self) -> list[Row]:
+    def rows(self) -> list[FileRow]:
         """The cells of each row, without an empty margin."""
         return self._table[0]
 
@@ -100,10 +100,10 @@ class Document:
         return Spelling(self.options.decimal, self._table[1])
 
     @cached_property
-    def _table(self) -> tuple[list[Row], str | None]:
+    def _table(self) -> tuple[list[FileRow], str | None]:
         rows, delimiter = _text_rows(self.text) if self._given_rows is None else (self._given_rows, None)
         margin = min((next(j for j, cell in enumerate(row.cells) if cell) for row in rows), default=0)
-        return [Row(row.number, without_end(row.cells[margin:])) for row in rows], delimiter
+        return [FileRow(row.number, without_end(row.cells[margin:])) for row in rows], delimiter
 
     @cached_property
     def json(self) -> Any:
@@ -154,7 +154,7 @@ def _answers(text: str) -> str:
     return printed if printed.strip() else re.sub(_PROMPT, "", text, flags=re.MULTILINE)
 
 
-def _text_rows(text: str) -> tuple[list[Row], str]:
+def _text_rows(text: str) -> tuple[list[FileRow], str]:
     """The rows of delimited text, and its delimiter. A comment is kept only where it is a header."""
     stated, text = stated_delimiter(text)
     lines = []
@@ -167,7 +167,7 @@ def _text_rows(text: str) -> tuple[list[Row], str]:
     if rows := _terminated_rows(lines):
         return rows, SPACES
 
-    def split(delimiter: str) -> list[Row]:
+    def split(delimiter: str) -> list[FileRow]:
         joined = "\n".join(line[1:].replace(" ", delimiter) if line[:1] == "\1" else line for line in lines)
         return list(split_rows(_SPACED_ARROW.sub(r"\1 ", joined) if delimiter == SPACES else joined, delimiter))
 
@@ -184,7 +184,7 @@ def _text_rows(text: str) -> tuple[list[Row], str]:
     return split(delimiter), delimiter
 
 
-def _terminated_rows(lines: list[str]) -> list[Row]:
+def _terminated_rows(lines: list[str]) -> list[FileRow]:
     """The rows of numbers that semicolons or bars end, and do not separate: `0 2; 2 0`, or `| 0 2 |`."""
     if not any(_ROW_END.search(line) for line in lines):
         return []
@@ -193,5 +193,5 @@ def _terminated_rows(lines: list[str]) -> list[Row]:
     has_commas = len({number for number, _ in pieces}) in (1, len(pieces)) and ";" in "".join(lines)
     first = next((i for i, (_, piece) in enumerate(pieces) if not piece.lstrip()[0].isalpha()), 0)
     if all(_SPACED_NUMBERS.fullmatch(x) or (has_commas and _LISTED_NUMBERS.fullmatch(x)) for _, x in pieces[first:]):
-        return [Row(number, piece.replace(",", " ").split()) for number, piece in pieces]
+        return [FileRow(number, piece.replace(",", " ").split()) for number, piece in pieces]
     return []

@@ -11,7 +11,7 @@ from paramsys.errors import SkeletonError
 from paramsys.files.graphs.document import END_KEYS, Document, Fit
 from paramsys.files.graphs.labels import INTEGER, is_label, require_label, vertex_labels
 from paramsys.files.numerals import is_number
-from paramsys.files.rows import Row
+from paramsys.files.rows import FileRow
 from paramsys.files.source import located
 from paramsys.files.text import heading_key
 from paramsys.graph.attributes import ATTRIBUTE_KEYS, LENGTH_KEYS, attribute_key
@@ -64,7 +64,7 @@ def ends_among(keys: Sequence[str]) -> tuple[str, str] | None:
     return next((pair for pair in END_KEYS if set(pair) <= set(keys)), None)
 
 
-def header_position(rows: list[Row]) -> int | None:
+def header_position(rows: list[FileRow]) -> int | None:
     """Which row names the two ends, if any."""
     vertices: Counter[str] = Counter()
     for position, (_, cells) in enumerate(rows):
@@ -78,14 +78,14 @@ def header_position(rows: list[Row]) -> int | None:
     return None
 
 
-def _is_matrix_of_r(keys: list[str], below: list[Row]) -> bool:
+def _is_matrix_of_r(keys: list[str], below: list[FileRow]) -> bool:
     """R heads the columns of any table V1, V2, V3, ..."""
     size = len(below)
     is_headed = size > 2 and list(filter(None, keys)) == [f"v{j + 1}" for j in range(size)]
     return is_headed and bool(matrix_verdict([row.cells[-size:] for row in below]))
 
 
-def below_title(rows: list[Row]) -> list[Row]:
+def below_title(rows: list[FileRow]) -> list[FileRow]:
     """Leading words are a title where they are not as many as a row's cells, and are no vertices."""
     later = Counter(cell for row in rows for cell in row.cells)
     for position, (_, cells) in enumerate(rows[:-1]):
@@ -95,7 +95,7 @@ def below_title(rows: list[Row]) -> list[Row]:
     return rows[-1:]
 
 
-def _keys(header: Row) -> tuple[list[str], list[str]]:
+def _keys(header: FileRow) -> tuple[list[str], list[str]]:
     """The meaning of each column, and a doubt for each that has none."""
     keys = [attribute_key(cell) for cell in header.cells]
     roles = dict(zip(ends_among(keys) or (), ("tail", "head"), strict=True))
@@ -109,7 +109,7 @@ def _keys(header: Row) -> tuple[list[str], list[str]]:
     return [roles.get(key, key if key in ATTRIBUTE_KEYS else "") for key in keys], doubts
 
 
-def _usual_keys(rows: list[Row]) -> list[str]:
+def _usual_keys(rows: list[FileRow]) -> list[str]:
     """With no header: the two ends, and then a number, a name, or both."""
     (number, first), rest = rows[0], rows[1:]
     vertices = {cell for row in rest for cell in row.cells[:2]}
@@ -140,7 +140,7 @@ def _usual_keys(rows: list[Row]) -> list[str]:
     return keys
 
 
-def _has_names_first(rows: list[Row]) -> bool:
+def _has_names_first(rows: list[FileRow]) -> bool:
     """Whether each row is a word of its own and two integers, which as ends and a length would make a star."""
     words = {row.cells[0] for row in rows}
     return len(words) == len(rows) > 1 and all(
@@ -149,13 +149,13 @@ def _has_names_first(rows: list[Row]) -> bool:
     )
 
 
-def _may_begin_with_counts(rows: list[Row]) -> bool:
+def _may_begin_with_counts(rows: list[FileRow]) -> bool:
     """Whether the first row begins with the number of the vertices of the others, which count from 0."""
     vertices = {cell for row in rows[1:] for cell in row.cells[:2]}
     return len(rows) > 3 and rows[0].cells[0] == str(len(vertices)) and vertices == set(map(str, range(len(vertices))))
 
 
-def graph_of_rows(rows: list[Row], keys: list[str], document: Document, numbers: str | None = None) -> EdgeList:
+def graph_of_rows(rows: list[FileRow], keys: list[str], document: Document, numbers: str | None = None) -> EdgeList:
     """The graph of rows whose columns have these meanings. `numbers` is the format's own meaning of a third number."""
     if not rows:
         raise SkeletonError("it lists no edge")

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from paramsys.errors import InputError
-from paramsys.files.rows import Row
+from paramsys.files.rows import FileRow
 from paramsys.files.text import BLANKS
 
 # What polars and DuckDB call the columns of a table that has no header.
@@ -24,7 +24,7 @@ def _is_pandas(source: Any) -> bool:
     return hasattr(source, "iloc") and hasattr(source, "columns")
 
 
-def frame_rows(frame: Any) -> list[Row]:
+def frame_rows(frame: Any) -> list[FileRow]:
     """The header, if any, as row 0, and then the rows. A frame whose index repeats its header keeps both."""
     if not _is_pandas(frame):
         headings, columns = _arrow_columns(frame)
@@ -33,7 +33,7 @@ def frame_rows(frame: Any) -> list[Row]:
     is_headed = all(isinstance(x, str) and not _DEFAULT_HEADING.fullmatch(x) for x in headings)
     records = [headings if is_headed else [], *zip(*columns, strict=True)]
     texts = ([("" if cell is None else str(cell)).strip(BLANKS) for cell in record] for record in records)
-    return [Row(number, cells) for number, cells in enumerate(texts) if any(cells)]
+    return [FileRow(number, cells) for number, cells in enumerate(texts) if any(cells)]
 
 
 def labelled_matrix(frame: Any) -> tuple[list[list[Any]], list[Any]] | None:

@@ -1,23 +1,17 @@
-"""Reads GML and Pajek with NetworkX.
-
-Its readers lose the order and direction of the edges, and round numbers. So the text that they get has each edge
-directed and numbered, and its numbers as text.
-"""
+"""Reads GML and Pajek, whose vertices have ids and perhaps labels."""
 
 from __future__ import annotations
 
 import re
 import shlex
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
-from itertools import count
+from itertools import count, dropwhile
 from typing import Any
 
 from paramsys.errors import SkeletonError
 from paramsys.files.graphs.document import Document, Fit
-from paramsys.files.graphs.labels import vertex_labels
-from paramsys.graph.edge_list import MAX_EDGES, THIRD, Edge, EdgeList
+from paramsys.files.graphs.labels import INTEGER, vertex_labels
+from paramsys.graph.edge_list import THIRD, Edge, EdgeList, check_size
 
 _POSITION = "paramsysposition"
 _GML_START = re.compile(r"^[ \t]*graph\s*\[\s*[a-zA-Z]\w*\s+[^\s,<>-]", re.MULTILINE)
@@ -26,17 +20,8 @@ _GML_TOKEN = re.compile(
     r"|(?<=\s)(?P<real>[-+]?(?:[0-9]+\.[0-9]*|\.[0-9]+|[0-9]+(?=[eE]))(?:[eE][-+]?[0-9]+)?)"
 )
 _PAJEK_START = re.compile(r"^[ \t]*\*vertices\s+[0-9]", re.MULTILINE | re.IGNORECASE)
-_PAJEK_SHAPES = ("ellipse", "box", "diamond", "triangle", "cross", "empty", "house", "man", "woman")
-
-
-@contextmanager
-def _networkx_errors() -> Iterator[None]:
-    import networkx as nx
-
-    try:
-        yield
-    except (nx.NetworkXError, ValueError, TypeError, AttributeError, IndexError, RecursionError) as error:
-        raise SkeletonError(str(error)) from None
+_PAJEK_DRAWING = re.compile(r"[-+.0-9][-+.0-9eE]*|ellipse|box|diamond|triangle|cross|empty|house|man|woman")
+_EDGE_SECTIONS = ("*edges", "*arcs", "*edgeslist", "*arcslist")
 
 
 def recognise_gml(document: Document) -> Fit:
@@ -45,7 +30,11 @@ def recognise_gml(document: Document) -> Fit:
 
 
 def read_gml(document: Document) -> list[EdgeList]:
-    """The graph of a GML file. Its vertices have their labels where all differ, and otherwise their ids."""
+    """The graph of a GML file.
+
+    NetworkX would lose the order and direction of the edges, and round numbers. So the text that it gets has each edge
+    directed and numbered, and its numbers as text.
+    """
     import networkx as nx
 
     positions = count(1)
@@ -56,9 +45,15 @@ def read_gml(document: Document) -> list[EdgeList]:
             return token[0] + (" directed 1 multigraph 1 " if is_graph else f" {_POSITION} {next(positions)} ")
         return "" if token["flag"] else f'"{token["real"]}"' if token["real"] else token[0]
 
-    with _networkx_errors():
+    try:
         graph = nx.parse_gml(_GML_TOKEN.sub(rewritten, document.text), label=None)
-    return [_from_networkx(graph, "edge", document)]
+    except (nx.NetworkXError, ValueError, TypeError, AttributeError, IndexError) as error:
+        raise SkeletonError(str(error)) from None
+    edges = []
+    for tail, head, key, data in sorted(graph.edges(keys=True, data=True), key=lambda edge: int(edge[3][_POSITION])):
+        place = f"edge {data.pop(_POSITION)}"
+        edges.append(Edge(tail, head, {"key": key, **data}, place))
+    return [_labelled(dict(graph.nodes(data=True)), edges, graph.name, document)]
 
 
 def recognise_pajek(document: Document) -> Fit:
@@ -68,65 +63,65 @@ def recognise_pajek(document: Document) -> Fit:
 
 def read_pajek(document: Document) -> list[EdgeList]:
     """The graph of a Pajek network, with its edges and arcs alike."""
-    import networkx as nx
-
-    vertices: dict[str, list[str]] = {}
-    edges: list[list[str]] = []
-    section, name = "", None
-    with _networkx_errors():
-        for number, line in document.lines.items():
-            words = shlex.split(line) if '"' in line else line.split()
-            if line.startswith("*"):
-                section = words[0].lower()
-                if section == "*network":
-                    name = " ".join(words[1:])
-                elif section == "*vertices" and not vertices and int(words[1]) <= MAX_EDGES:
-                    vertices = {str(i + 1): [] for i in range(int(words[1]))}  # igraph lists none
-                elif section not in ("*edges", "*arcs", "*edgeslist", "*arcslist"):
-                    raise SkeletonError(f"row {number}: {line!r:.60} is not read; list one network by its *Edges")
-            elif section == "*vertices":
-                vertices[words[0]] = _vertex_attributes(words[1:])
-            elif section.endswith("list"):
-                edges += [[words[0], head, "1", _POSITION, str(number)] for head in words[1:]]
-            elif section in ("*edges", "*arcs"):
-                if len(words) < 2:
-                    raise SkeletonError(f"row {number}: the edge has no head")
-                third = [THIRD, *words[2:]] if len(words) % 2 else words[2:]
-                edges.append([*words[:2], "1", _POSITION, str(number), *third])
-        if "0" in vertices and not vertices.get(last := str(len(vertices) - 1), True):
-            del vertices[last]  # they are numbered from 0
-        rows = [[key, key, "0", "0", "box", *attributes] for key, attributes in vertices.items()]
-        graph = nx.parse_pajek([f"*vertices {len(rows)}", *map(shlex.join, rows), "*arcs", *map(shlex.join, edges)])
-    if stray := [vertex for vertex in graph if vertex not in vertices]:
-        raise SkeletonError(f"an edge ends at {stray[0]}, which is not among the {len(vertices)} vertices")
-    for _, _, data in graph.edges(data=True):
-        del data["weight"]
-    graph.name = name
-    return [_from_networkx(graph, "row", document)]
+    vertices: dict[str, dict[str, str]] = {}
+    edges: list[Edge] = []
+    section = name = ""
+    for number, line in document.lines.items():
+        words = _words(line, number)
+        if line.startswith("*"):
+            section = words[0].lower()
+            if section == "*network":
+                name = " ".join(words[1:])
+            elif not vertices and _PAJEK_START.match(line) and INTEGER.fullmatch(words[1]):
+                check_size(int(words[1]) - 1)
+                vertices = {str(i + 1): {} for i in range(int(words[1]))}  # igraph lists none
+            elif section not in _EDGE_SECTIONS:
+                raise SkeletonError(f"row {number}: {line!r:.60} is not read; list one network by its *Edges")
+        elif section == "*vertices":
+            vertices[words[0]] = _vertex_attributes(words[1:])
+        elif section in _EDGE_SECTIONS:
+            edges += _pajek_edges(words, section, f"row {number}")
+    if "0" in vertices and not vertices.get(last := str(len(vertices) - 1), True):
+        del vertices[last]  # they are numbered from 0
+    return [_labelled(vertices, edges, name, document)]
 
 
-def _vertex_attributes(words: list[str]) -> list[str]:
+def _words(line: str, number: int) -> list[str]:
+    try:
+        return shlex.split(line) if '"' in line else line.split()
+    except ValueError:
+        raise SkeletonError(f"row {number}: a quotation mark is never closed") from None
+
+
+def _pajek_edges(words: list[str], section: str, place: str) -> list[Edge]:
+    """A row of a list is a tail with its heads. Any other has two ends, perhaps a number, and then named values."""
+    if section.endswith("list"):
+        return [Edge(words[0], head, {}, place) for head in words[1:]]
+    if len(words) < 2:
+        raise SkeletonError(f"{place}: the edge has no head")
+    rest = [THIRD, *words[2:]] if len(words) % 2 else words[2:]
+    return [Edge(words[0], words[1], dict(zip(rest[::2], rest[1::2], strict=True)), place)]
+
+
+def _vertex_attributes(words: list[str]) -> dict[str, str]:
     """The label and the named values, without the coordinates and the shape, which may each be missing."""
-    rest = words[1:]
-    while rest and (re.fullmatch(r"[-+.0-9][-+.0-9eE]*", rest[0]) or rest[0] in _PAJEK_SHAPES):
-        rest = rest[1:]
-    return ["label", *words[:1], *rest] if words else []
+    rest = list(dropwhile(_PAJEK_DRAWING.fullmatch, words[1:]))
+    return {"label": words[0], **dict(zip(rest[::2], rest[1::2], strict=False))} if words else {}
 
 
-def _from_networkx(graph: Any, unit: str, document: Document) -> EdgeList:
-    nodes = dict(graph.nodes(data=True))
+def _labelled(nodes: dict[Any, Any], edges: list[Edge], name: Any, document: Document) -> EdgeList:
+    """The graph whose vertices have their names or labels where all differ, and otherwise their ids."""
     if not nodes:
         raise SkeletonError("it has a graph with no vertex")
+    if stray := [end for edge in edges for end in edge[:2] if end not in nodes]:
+        raise SkeletonError(f"an edge ends at {stray[0]}, which is not among the {len(nodes)} vertices")
     choices = ([data.get(key) for data in nodes.values()] for key in ("name", "label"))
     names = next((x for x in choices if all(map(_is_given, x)) and len(set(map(str, x))) == len(x)), list(nodes))
     labels = vertex_labels(map(str, names))
     label_of = {node: labels[str(name)] for node, name in zip(nodes, names, strict=True)}
-    entries = []
-    for tail, head, key, data in sorted(graph.edges(keys=True, data=True), key=lambda edge: int(edge[3][_POSITION])):
-        place = f"{unit} {data.pop(_POSITION)}"
-        entries.append(Edge(label_of[tail], label_of[head], {"key": key, **data}, place))
-    found = EdgeList.of(entries, {label_of[node]: data for node, data in nodes.items()}, document.options.numbers)
-    return replace(found, name=str(graph.name or "") or None)
+    edges = [edge._replace(tail=label_of[edge.tail], head=label_of[edge.head]) for edge in edges]
+    found = EdgeList.of(edges, {label_of[node]: data for node, data in nodes.items()}, document.options.numbers)
+    return replace(found, name=str(name or "") or None)
 
 
 def _is_given(name: Any) -> bool:

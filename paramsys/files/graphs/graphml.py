@@ -34,12 +34,12 @@ def read(document: Document) -> list[EdgeList]:
         raise SkeletonError("it is XML, but not GraphML")
     keys = {key.get("id"): key.get("attr.name") or key.get("id") or "" for key in root.findall("{*}key")}
     defaults = {
-        kind: {
+        tag: {
             keys[key.get("id")]: default.strip()
             for key in root.findall("{*}key")
-            if key.get("for", "all") in (kind, "all") and (default := key.findtext("{*}default"))
+            if key.get("for", "all") in (tag, "all") and (default := key.findtext("{*}default"))
         }
-        for kind in ("graph", "node", "edge")
+        for tag in ("graph", "node", "edge")
     }
     return [_graph(graph, keys, defaults, document.options.numbers) for graph in root.findall("{*}graph")]
 

@@ -7,6 +7,7 @@ import unicodedata
 from collections.abc import Iterable
 from typing import Any
 
+from paramsys._brackets import is_balanced
 from paramsys.errors import SkeletonError
 from paramsys.files.json_text import Numeral
 from paramsys.files.text import BLANKS
@@ -35,8 +36,7 @@ def is_label(text: str) -> bool:
     if text.isalnum():
         return True
     is_punctuation = all(unicodedata.category(c)[0] in "PZ" or (c.isascii() and not c.isalnum()) for c in text)
-    is_balanced = all(text.count(opening) == text.count(closing) for opening, closing in ("()", "[]", "{}"))
-    return is_balanced and not is_punctuation and not _SYNTAX.search(text)
+    return is_balanced(text) and not is_punctuation and not _SYNTAX.search(text)
 
 
 def require_label(text: str, place: str) -> None:

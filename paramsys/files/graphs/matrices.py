@@ -11,7 +11,7 @@ from paramsys.files.graphs.document import Document, Fit
 from paramsys.files.graphs.edge_tables import below_title, header_position
 from paramsys.files.graphs.labels import vertex_labels
 from paramsys.files.numerals import is_number
-from paramsys.files.rows import Row
+from paramsys.files.rows import FileRow
 from paramsys.files.source import located
 from paramsys.graph.edge_list import EdgeList
 from paramsys.graph.matrices import from_matrix, matrix_verdict
@@ -20,7 +20,7 @@ SUFFIXES = (".matrix", ".adj")
 
 
 class _Matrix(NamedTuple):
-    rows: list[Row]
+    rows: list[FileRow]
     labels: list[str] | None = None
 
 
@@ -68,7 +68,7 @@ def refuse_incidence_matrix(rows: list[list[Any]]) -> None:
 
 def _matrices(document: Document) -> list[_Matrix]:
     """Several only where each is a square of its own, since empty rows mean nothing within one."""
-    rows = below_title([Row(number, _entries(cells)) for number, cells in document.rows])
+    rows = below_title([FileRow(number, _entries(cells)) for number, cells in document.rows])
     blocks = [[rows[0]]]
     for before, row in pairwise(rows):
         if row.number > before.number + 1 or _is_title(row) != _is_title(before) or _is_size(row, before):
@@ -91,15 +91,15 @@ def _entries(cells: list[str]) -> list[str]:
     return ["0" if cell == "\u22c5" else cell for cell in cells]
 
 
-def _is_title(row: Row) -> bool:
+def _is_title(row: FileRow) -> bool:
     return re.match(r"Graph \d+", row.cells[0] if len(row.cells) == 1 else " ".join(row.cells)) is not None
 
 
-def _is_size(row: Row, above: Row) -> bool:
+def _is_size(row: FileRow, above: FileRow) -> bool:
     return len(row.cells) == 1 and len(row.cells[0]) < len("".join(above.cells)) and row.cells[0].isdecimal()
 
 
-def _without_size(rows: list[Row]) -> list[Row]:
+def _without_size(rows: list[FileRow]) -> list[FileRow]:
     """The rows below a line that states their number. nauty's showg writes a row of digits with no spaces."""
     size = len(rows) - 1
     if size > 1 and rows[0].cells in ([str(size)], [str(size)] * 2):
@@ -107,11 +107,11 @@ def _without_size(rows: list[Row]) -> list[Row]:
         if widths == {size} and len(rows[0].cells) != size:
             rows = rows[1:]
     if all(len(row.cells) == 1 and re.fullmatch(f"[01]{{{len(rows)}}}", row.cells[0]) for row in rows):
-        return [Row(row.number, list(row.cells[0])) for row in rows]
+        return [FileRow(row.number, list(row.cells[0])) for row in rows]
     return rows
 
 
-def _labelled(rows: list[Row], is_stated: bool) -> _Matrix:
+def _labelled(rows: list[FileRow], is_stated: bool) -> _Matrix:
     top, below = rows[0].cells, rows[1:]
     side, names = [row.cells[0] for row in below], top[len(top) - len(below) :]
     # Any symmetric matrix repeats its first row in its first column, so numbers are labels only in order.
@@ -124,7 +124,7 @@ def _labelled(rows: list[Row], is_stated: bool) -> _Matrix:
         and is_cornered
         and {len(row.cells) for row in below} == {len(rows)}
     ):
-        return _Matrix([Row(number, cells[1:]) for number, cells in below], side)
+        return _Matrix([FileRow(number, cells[1:]) for number, cells in below], side)
     is_named = not any(map(is_number, top)) or (len(top) > 3 and top == list(map(str, range(len(top)))))
     if len(top) == len(below) and is_named and (is_stated or _verdict([row.cells for row in below])):
         return _Matrix(below, top)

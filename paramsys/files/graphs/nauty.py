@@ -14,7 +14,7 @@ from paramsys.graph.edge_list import MAX_EDGES, THIRD, Edge, EdgeList
 
 _CODE = re.compile(r"(?:>>(?:graph6|sparse6|digraph6)<<)?([:;&]?)((?<=;)|[?-~]+)")
 _SUFFIXES = (".g6", ".s6", ".d6", ".graph6", ".sparse6", ".digraph6")
-_KINDS = {"": "graph6", ":": "sparse6", ";": "incremental sparse6", "&": "digraph6"}
+_CODE_NAMES = {"": "graph6", ":": "sparse6", ";": "incremental sparse6", "&": "digraph6"}
 _BIAS = 63
 
 
@@ -51,13 +51,13 @@ def _from_code(line: str, previous: EdgeList | None) -> EdgeList:
         # A short sparse6 code can claim billions of vertices, which NetworkX would set out to make.
         if mark == "&" and size and len(bits) == (size * size + 5) // 6:
             arcs = [divmod(i, size) for i in range(size * size) if bits[i // 6] >> (5 - i % 6) & 1]
-            return EdgeList(arcs, vertices=range(size), reading=_KINDS[mark])
+            return EdgeList(arcs, vertices=range(size), reading=_CODE_NAMES[mark])
         if mark != "&" and 0 < size <= MAX_EDGES:
             graph = nx.from_sparse6_bytes(b":" + code) if mark else nx.from_graph6_bytes(code)
             edges = [(min(edge), max(edge)) for edge in graph.edges()]
             if mark == ";" and previous is not None:
                 edges = list(set(edges) ^ set(previous.edges))
-            return EdgeList(sorted(edges), vertices=range(size), reading=_KINDS[mark], may_be_arcs=False)
+            return EdgeList(sorted(edges), vertices=range(size), reading=_CODE_NAMES[mark], may_be_arcs=False)
     raise SkeletonError(f"{line[:40]!r} is not the graph6 or sparse6 code of a skeleton")
 
 

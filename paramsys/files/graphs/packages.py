@@ -175,19 +175,19 @@ def recognise_polymake(document: Document) -> Fit:
 def read_polymake(document: Document) -> list[EdgeList]:
     """A graph's ADJACENCY, or on request an incidence matrix with the edges at each vertex."""
     rows: Any = [re.findall(r"\d+", line) for line in document.lines.values()]
-    kind = ""
+    type_name = ""
     if not _SET_ROW.fullmatch(document.first_line):
         record = parse_json(document.text)
         record = record if isinstance(record, dict) else {}
-        kind, rows = str(record.get("_type")), record.get("ADJACENCY", record.get("data"))
-        if not re.search("Graph|IncidenceMatrix", kind) or not isinstance(rows, list):
-            raise SkeletonError(f"it is polymake's {kind}, which is not read; save the ADJACENCY of its graph")
+        type_name, rows = str(record.get("_type")), record.get("ADJACENCY", record.get("data"))
+        if not re.search("Graph|IncidenceMatrix", type_name) or not isinstance(rows, list):
+            raise SkeletonError(f"it is polymake's {type_name}, which is not read; save the ADJACENCY of its graph")
         rows = [row for row in rows if not isinstance(row, dict)]
         if not all(isinstance(row, list) and all(isinstance(x, str) for x in row) for row in rows):
-            raise SkeletonError(f"the rows of polymake's {kind} must be sets of numbers")
-    if "IncidenceMatrix" not in kind and (neighbours := numbered_neighbours(rows)):
+            raise SkeletonError(f"the rows of polymake's {type_name} must be sets of numbers")
+    if "IncidenceMatrix" not in type_name and (neighbours := numbered_neighbours(rows)):
         return [from_neighbours(neighbours, document.options)]
-    if "Graph" in kind:
+    if "Graph" in type_name:
         return [from_neighbours(dict(enumerate(rows)), document.options)]
     if document.options.format is None:
         raise SkeletonError(

@@ -17,7 +17,7 @@ from paramsys.files.graphs.document import Document
 from paramsys.files.graphs.formats import read_document
 from paramsys.files.graphs.frames import frame_rows, is_frame, labelled_matrix
 from paramsys.files.graphs.options import GraphOptions
-from paramsys.files.rows import Row, require_workbook, sheets
+from paramsys.files.rows import FileRow, require_workbook, sheets
 from paramsys.files.source import STDIN, Source, located, name_of, opened
 from paramsys.files.text import heading_key, whole_text
 from paramsys.graph.edge_list import EdgeList, array_rows, read_edge, setting
@@ -206,7 +206,7 @@ def _in_memory(source: Any, options: GraphOptions) -> EdgeList:
     return stated_edges(array, options.numbers)
 
 
-def _table(rows: list[Row], options: GraphOptions, suffix: str = "") -> Document:
+def _table(rows: list[FileRow], options: GraphOptions, suffix: str = "") -> Document:
     """Its text is for remarks and messages alone."""
     lines = {number: " ".join(cells).replace("\n", " ") for number, cells in rows}
     text = "\n".join(lines.get(number, "") for number in range(1, max(lines, default=0) + 1))
@@ -215,9 +215,9 @@ def _table(rows: list[Row], options: GraphOptions, suffix: str = "") -> Document
 
 def _documents(source: Source, options: GraphOptions) -> Iterator[tuple[str, Document]]:
     require_workbook(source, options.sheet)
-    if source.kind == "text":
+    if source.container == "text":
         yield "", Document(whole_text(source, options.encoding), source.suffix, options)
-    elif source.kind == "parquet":
+    elif source.container == "parquet":
         import pyarrow as pa
         import pyarrow.parquet as pq
 

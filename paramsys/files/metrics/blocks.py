@@ -15,10 +15,7 @@ from paramsys.errors import MetricError
 from paramsys.files.metrics.header import HEAD_ROWS, Header, find_header
 from paramsys.files.metrics.skipped import Skipped
 from paramsys.files.metrics.transposed import check_upright, refuse_transposed, turned_rows, with_advice
-from paramsys.files.rows import (
-    Row,
-    is_comment,
-)
+from paramsys.files.rows import FileRow, is_comment
 from paramsys.files.source import located
 
 TURNED = " (transposed)"
@@ -57,7 +54,7 @@ class Reading:
     transposed: bool | None = None
 
 
-def table_of_rows(rows: Iterator[Row], names: Sequence[str], reading: Reading, file: str) -> RawTable:
+def table_of_rows(rows: Iterator[FileRow], names: Sequence[str], reading: Reading, file: str) -> RawTable:
     """The table in rows that are cut into cells already, and that end at their last cell which is not empty."""
     head = list(islice(rows, HEAD_ROWS))
     rows, ahead = tee(rows)
@@ -70,13 +67,13 @@ def table_of_rows(rows: Iterator[Row], names: Sequence[str], reading: Reading, f
     return RawTable(header, blocks_of(data, header, skipped))
 
 
-def turned_table(rows: list[Row], names: Sequence[str], file: str) -> RawTable:
+def turned_table(rows: list[FileRow], names: Sequence[str], file: str) -> RawTable:
     """The table whose rows are the columns of a file."""
     with located("read as transposed"):
         return replace(table_of_rows(iter(rows), names, Reading(transposed=False), file + TURNED), is_turned=True)
 
 
-def upright_header(head: list[Row], names: Sequence[str], reading: Reading, file: str) -> Header:
+def upright_header(head: list[FileRow], names: Sequence[str], reading: Reading, file: str) -> Header:
     """The header of a table that is not turned, with what there is to say if it looks transposed."""
     if reading.transposed is not None:
         return find_header(head, names)
@@ -94,7 +91,7 @@ def unheaded_columns(header: Header) -> set[int]:
     return set(range(len(header.headings))) - {*header.edges, *header.labels.values()}
 
 
-def blocks_of(rows: Iterable[Row | tuple[int, str]], header: Header, skipped: Skipped) -> Iterator[Block]:
+def blocks_of(rows: Iterable[FileRow | tuple[int, str]], header: Header, skipped: Skipped) -> Iterator[Block]:
     """Blocks of the rows that fit the header. An item whose cells are one text is a fault already."""
     width, unheaded = len(header.headings), unheaded_columns(header)
     rows = iter(rows)
@@ -104,7 +101,7 @@ def blocks_of(rows: Iterable[Row | tuple[int, str]], header: Header, skipped: Sk
             if isinstance(cells, str):
                 faults.append((number, cells))
             elif is_comment(cells[0]) and not _is_labelled(cells, header):
-                comments.append(Row(number, cells))
+                comments.append(FileRow(number, cells))
             elif fault := _misfit(cells, header, unheaded):
                 faults.append((number, fault))
             else:

@@ -4,18 +4,18 @@ from __future__ import annotations
 
 import re
 
-_FLAT = r"[^()\[\]{}\n]*"
-_INSIDE = rf"((?![)\]]){_FLAT}(?:\([^()\n]*(?:\([^()\n]*\)[^()\n]*)*\){_FLAT})*)"
-_ROW = re.compile(rf"^[ \t]*\[?(?:\({_INSIDE}\)|\[{_INSIDE}\])[\],]?[ \t]*$", re.MULTILINE)
+from paramsys._brackets import CLOSING, closing
+
+_ROW_START = re.compile(r"[ \t]*(\[?)([(\[])")
+_ROW_END = re.compile(r"[\],]?[ \t]*")
 _NOT_JSON = re.compile(r"[^-+0-9.eE,\s\[\]]|[0-9.] +[0-9]|\],\s*\Z|\A\s*\[[^\[\]]*\],")
 _HEAD_LINES = 50
-_LONGEST_ROW = 1 << 20
 
 
 def is_bracketed(text: str) -> bool:
     """Whether at least half of the first rows stand in brackets."""
     lines = [line for line in text.split("\n", _HEAD_LINES)[:_HEAD_LINES] if line.strip() and line[0] != "#"]
-    return 2 * sum(len(line) < _LONGEST_ROW and bool(_ROW.match(line)) for line in lines) >= max(1, len(lines))
+    return 2 * sum(_inside(line) != line for line in lines) >= max(1, len(lines))
 
 
 def is_printed(text: str) -> bool:
@@ -25,4 +25,14 @@ def is_printed(text: str) -> bool:
 
 def unbracketed(text: str) -> str:
     """The text with the brackets around each row taken off."""
-    return _ROW.sub(r"\1\2", text)
+    return "\n".join(map(_inside, text.split("\n")))
+
+
+def _inside(line: str) -> str:
+    """What the brackets of a row hold. The first row may also open the list of all rows, and the last close it."""
+    if (opening := _ROW_START.match(line)) is not None:
+        for start in (opening.end(), opening.start(1) + 1):
+            end = closing(line, start)
+            if end is not None and line[end] == CLOSING[line[start - 1]] and _ROW_END.fullmatch(line, end + 1):
+                return line if re.search(r"[\[{]", line[start:end]) else line[start:end]
+    return line

@@ -31,8 +31,8 @@ from paramsys.files.rows import (
     DELIMITERS,
     FORMULA_START,
     SPACES,
+    FileRow,
     OpenQuoteError,
-    Row,
     is_comment,
     split_rows,
     stated_delimiter,
@@ -60,7 +60,7 @@ def text_table(texts: Iterator[tuple[int, str]], names: Sequence[str], reading: 
         refuse_wide(*next(texts, (1, "")))  # the likelier cause
         raise
     if has_row_names(header, head, text, delimiter, file):
-        top = Row(header.first_row - 1, ["", *header.headings])
+        top = FileRow(header.first_row - 1, ["", *header.headings])
         header = find_header([top if row.number == top.number else row for row in head], names)
     skipped = Skipped(file, header, names)
     skipped.check_above(head)
@@ -68,7 +68,7 @@ def text_table(texts: Iterator[tuple[int, str]], names: Sequence[str], reading: 
     return RawTable(header, _delimited(chain([(header.first_row, data)], texts), delimiter, header, skipped), delimiter)
 
 
-def _later_rows(texts: Iterable[tuple[int, str]], delimiter: str, taken: list[tuple[int, str]]) -> Iterator[Row]:
+def _later_rows(texts: Iterable[tuple[int, str]], delimiter: str, taken: list[tuple[int, str]]) -> Iterator[FileRow]:
     """The rows of more runs of lines, which are kept in `taken` in case they must be read again."""
     for line, text in texts:
         taken.append((line, text))
@@ -76,20 +76,20 @@ def _later_rows(texts: Iterable[tuple[int, str]], delimiter: str, taken: list[tu
         yield from split_rows(text, delimiter, line)
 
 
-def _head(text: str, delimiter: str) -> list[Row]:
-    rows: list[Row] = []
+def _head(text: str, delimiter: str) -> list[FileRow]:
+    rows: list[FileRow] = []
     with suppress(InputError):  # the rows before the fault serve here, and the full reading reports it
         for row in islice(split_rows(text[: text.find("\n", _HEAD_CHARACTERS) + 1 or None], delimiter), HEAD_ROWS):
             # NumPy's "# a b c" names three columns.
-            rows.append(Row(row.number, ["#" + row.cells[1], *row.cells[2:]]) if _is_bare(row, delimiter) else row)
+            rows.append(FileRow(row.number, ["#" + row.cells[1], *row.cells[2:]]) if _is_bare(row, delimiter) else row)
     return rows
 
 
-def _is_bare(row: Row, delimiter: str) -> bool:
+def _is_bare(row: FileRow, delimiter: str) -> bool:
     return delimiter == SPACES and row.cells[0] in ("#", "%") and len(row.cells) > 1
 
 
-def _fitness(rows: list[Row], names: Sequence[str]) -> tuple[int, ...]:
+def _fitness(rows: list[FileRow], names: Sequence[str]) -> tuple[int, ...]:
     """Larger for the delimiter under which the rows look more like metrics."""
     sample = rows[-10:]
     n_numbers = [sum(map(is_number, row.cells)) for row in sample]

@@ -11,13 +11,7 @@ import pyarrow as pa
 
 from paramsys.errors import InputError, MetricError, ParamsysError
 from paramsys.files.json_text import is_json
-from paramsys.files.metrics.blocks import (
-    Block,
-    RawTable,
-    Reading,
-    blocks_of,
-    table_of_rows,
-)
+from paramsys.files.metrics.blocks import Block, RawTable, Reading, blocks_of, table_of_rows
 from paramsys.files.metrics.bracketed import is_bracketed, is_printed, unbracketed
 from paramsys.files.metrics.delimited import text_table
 from paramsys.files.metrics.header import n_edges_named, named_header
@@ -26,10 +20,7 @@ from paramsys.files.metrics.latex_rows import is_latex_table, latex_rows
 from paramsys.files.metrics.skipped import Skipped
 from paramsys.files.metrics.transposed import refuse_transposed
 from paramsys.files.metrics.wide_rows import WideRow, max_cells, narrowed, refuse_wide, too_wide
-from paramsys.files.rows import (
-    require_workbook,
-    sheets,
-)
+from paramsys.files.rows import require_workbook, sheets
 from paramsys.files.source import Source
 from paramsys.files.text import BLANKS, pieces
 
@@ -37,11 +28,11 @@ _BLOCK_CELLS = 1 << 21
 
 
 def raw_table(source: Source, names: Sequence[str], reading: Reading) -> RawTable:
-    """The table in a source of any kind, with the columns of these edges found."""
+    """The table in a source of any format, with the columns of these edges found."""
     require_workbook(source, reading.sheet)
-    if source.kind == "xlsx":
+    if source.container == "xlsx":
         return _workbook(source, names, reading)
-    if source.kind == "parquet":
+    if source.container == "parquet":
         _require_upright(reading)
         return _parquet(source, names)
     texts = pieces(source, reading.encoding)

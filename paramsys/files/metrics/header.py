@@ -11,7 +11,7 @@ from itertools import chain, count
 
 from paramsys.errors import InputError, MetricError
 from paramsys.files.numerals import is_number
-from paramsys.files.rows import DELIMITERS, Row, is_comment, split_rows, without_end
+from paramsys.files.rows import DELIMITERS, FileRow, is_comment, split_rows, without_end
 from paramsys.files.text import heading_key
 
 HEAD_ROWS = 200
@@ -76,7 +76,7 @@ def named_header(headings: Sequence[str], names: Sequence[str], first_row: int =
     return Header(headings, edges, labels, first_row)
 
 
-def find_header(rows: Sequence[Row], names: Sequence[str]) -> Header:
+def find_header(rows: Sequence[FileRow], names: Sequence[str]) -> Header:
     """The columns of a table that may have a title, and may have no header."""
     if not rows:
         raise MetricError("it is empty")
@@ -108,7 +108,7 @@ def unused(name: str, taken: Container[str]) -> str:
     return next(candidate for candidate in candidates if candidate not in taken)
 
 
-def _recut(row: Row, below: Sequence[Row], names: Sequence[str]) -> Row | None:
+def _recut(row: FileRow, below: Sequence[FileRow], names: Sequence[str]) -> FileRow | None:
     """The row under another delimiter than the data's, where that makes it their whole header."""
     if is_number(row.cells[-1]):
         return None
@@ -118,11 +118,11 @@ def _recut(row: Row, below: Sequence[Row], names: Sequence[str]) -> Row | None:
                 if n_edges_named(cells, names) == len(names) and (
                     not below or len(without_end(cells)) == _width(below)
                 ):
-                    return Row(row.number, cells)
+                    return FileRow(row.number, cells)
     return None
 
 
-def _width(rows: Sequence[Row]) -> int:
+def _width(rows: Sequence[FileRow]) -> int:
     """How many cells most rows of data have."""
     rows = [row for row in rows if not is_comment(row.cells[0])] or rows
     return Counter(len(without_end(row.cells)) for row in reversed(rows)).most_common(1)[0][0]
@@ -141,7 +141,7 @@ def _counting_start(cells: Sequence[str], n_edges: int) -> int | None:
     return start if is_counting and not any(map(is_number, [*cells[:start], *cells[start + n_edges :]])) else None
 
 
-def _is_header(row: Row, n_named: int, most: int, names: Sequence[str]) -> bool:
+def _is_header(row: FileRow, n_named: int, most: int, names: Sequence[str]) -> bool:
     """Whether a row that lacks some edge is a header all the same."""
     if _counting_start(row.cells, len(names)) is not None:
         return True
@@ -168,7 +168,7 @@ def _listed(cells: Sequence[str]) -> str:
     return text if len(text) <= _LISTED_CHARACTERS else f"{text[:_LISTED_CHARACTERS]}... ({len(cells):,} in all)"
 
 
-def _without_header(rows: Sequence[Row], names: Sequence[str]) -> Header:
+def _without_header(rows: Sequence[FileRow], names: Sequence[str]) -> Header:
     width, comments = _width(rows), [row for row in rows if is_comment(row.cells[0])]
     rows = [row for row in rows if not is_comment(row.cells[0])] or rows
     start = next((i for i, row in enumerate(rows) if not _is_title(row, width)), 0)
@@ -196,6 +196,6 @@ def _without_header(rows: Sequence[Row], names: Sequence[str]) -> Header:
     return Header([""] * width, edges, labels, min([first.number, *starts]), is_written=False)
 
 
-def _is_title(row: Row, width: int) -> bool:
+def _is_title(row: FileRow, width: int) -> bool:
     cells = [cell for cell in row.cells if cell]
     return len(without_end(row.cells)) != width and 2 * sum(map(is_number, cells)) <= len(cells) - is_number(cells[0])

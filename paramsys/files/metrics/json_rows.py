@@ -14,7 +14,7 @@ from paramsys.files.json_text import Numeral, json_items, parse_json
 from paramsys.files.metrics.header import HEAD_ROWS, STORED_INDEX, Header, n_edges_named, named_header
 from paramsys.files.metrics.transposed import refuse_transposed
 from paramsys.files.metrics.wide_rows import WideRow, narrowed, refuse_wide_json
-from paramsys.files.rows import Row
+from paramsys.files.rows import FileRow
 from paramsys.files.text import BLANKS
 
 _HEAD_RECORDS = 10_000
@@ -29,7 +29,9 @@ def is_document(text: str) -> bool:
     return bool(_DOCUMENT.match(text) or _COLUMNS.match(text))
 
 
-def json_rows(texts: Iterator[tuple[int, str]], names: Sequence[str]) -> tuple[Header, Iterator[Row | tuple[int, str]]]:
+def json_rows(
+    texts: Iterator[tuple[int, str]], names: Sequence[str]
+) -> tuple[Header, Iterator[FileRow | tuple[int, str]]]:
     """The header, from the keys of the first records, and each record as a row or else a fault."""
     records = ((number, _flat(record, names)) for number, record in _by_row(_records(texts, len(names)), names))
     head = list(islice(records, _HEAD_RECORDS))
@@ -40,14 +42,14 @@ def json_rows(texts: Iterator[tuple[int, str]], names: Sequence[str]) -> tuple[H
     header = named_header(list(counts) or names, names)
     keys = header.headings
 
-    def rows() -> Iterator[Row | tuple[int, str]]:
+    def rows() -> Iterator[FileRow | tuple[int, str]]:
         for number, record in chain(head, records):
             if isinstance(record, str):
                 yield number, record
             elif unknown := record.keys() - keys:
                 yield number, f": the key {min(unknown)!r} is in none of the first {_HEAD_RECORDS:,} rows"
             else:
-                yield Row(number, [_text(record.get(key)) for key in keys])
+                yield FileRow(number, [_text(record.get(key)) for key in keys])
 
     return header, rows()
 

@@ -9,7 +9,7 @@ from paramsys.errors import InputError, MetricError
 from paramsys.files.metrics.wide_rows import max_cells, too_wide
 from paramsys.files.results.latex import plain_text
 from paramsys.files.results.latex_table import BREAK, COUNTER
-from paramsys.files.rows import Row, without_end
+from paramsys.files.rows import FileRow, without_end
 
 _START = re.compile(r"\s*(?:\\par\\begingroup.*\s*\\noindent\s*)?\\begin\{tabular\}")
 _BOX = re.compile(r"\\parbox\[t\]\{[^{}]*\}\{\\ragged[a-z]+\\strut (.*)\\strut\}")
@@ -21,9 +21,9 @@ def is_latex_table(text: str) -> bool:
     return bool(_START.match(text))
 
 
-def latex_rows(text: str, n_edges: int) -> Iterator[Row]:
+def latex_rows(text: str, n_edges: int) -> Iterator[FileRow]:
     """The header and the rows, put together from all the tabulars into which the page cut them."""
-    groups: dict[tuple[str, ...], list[Row]] = {}
+    groups: dict[tuple[str, ...], list[FileRow]] = {}
     rows, top = None, 0
     for number, line in enumerate(text.split("\n"), 1):
         if line.count("&") >= max_cells(n_edges):
@@ -38,7 +38,7 @@ def latex_rows(text: str, n_edges: int) -> Iterator[Row]:
             elif len(cells) != width:
                 raise InputError(f"row {number}: it has {len(cells)} cells, but the table has {width} columns")
             else:
-                rows.append(Row(number, cells))
+                rows.append(FileRow(number, cells))
         elif "&" in line:
             raise InputError(f"row {number}: each row of a LaTeX table must be one line that ends in \\\\")
     if not groups:
@@ -48,10 +48,10 @@ def latex_rows(text: str, n_edges: int) -> Iterator[Row]:
     if any(headings[0] != first for headings in groups) or len(set(map(len, groups.values()))) != 1:
         raise InputError("its tabulars are not the parts of one table")
     skips = [int(first == COUNTER and len(groups) > 1)] + [1] * (len(groups) - 1)
-    yield Row(top, [heading for headings, skip in zip(groups, skips, strict=True) for heading in headings[skip:]])
+    yield FileRow(top, [heading for headings, skip in zip(groups, skips, strict=True) for heading in headings[skip:]])
     for parts in zip(*groups.values(), strict=True):
         if cells := without_end([cell for row, skip in zip(parts, skips, strict=True) for cell in row.cells[skip:]]):
-            yield Row(parts[0].number, cells)
+            yield FileRow(parts[0].number, cells)
 
 
 def _text(cell: str) -> str:

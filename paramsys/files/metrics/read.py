@@ -56,7 +56,7 @@ class Part:
         return [frame for frame in (self.machine, self.fractions, self.exact) if len(frame)] or [self.machine]
 
     def as_numbers(self) -> list[pd.DataFrame]:
-        """The same, with no text."""
+        """The `frames`, with each fraction as a number and not as text."""
         return [frame.apply(_rationals) if frame is self.fractions else frame for frame in self.frames]
 
 
@@ -106,7 +106,8 @@ def read_metrics(
     0  first  1  3/7  2
     """
     skeleton = as_skeleton(skeleton)
-    labels, lengths = [], []
+    labels = []
+    lengths = []
     for part in metric_parts(path, skeleton, Reading(encoding, decimal, sheet, transposed)):
         for error in part.errors:
             if on_bad_row is None:
@@ -134,9 +135,9 @@ def metric_parts(path: PathLike, skeleton: Skeleton, reading: Reading) -> Genera
             yield reader.part(block)
 
 
-def row_error(file: str, row: int, rest: str, kind: type[ParamsysError] = MetricError) -> ParamsysError:
+def row_error(file: str, row: int, rest: str, error_type: type[ParamsysError] = MetricError) -> ParamsysError:
     """An error that begins with the file and the row."""
-    error = kind(f"{file}, row {row}{rest}")
+    error = error_type(f"{file}, row {row}{rest}")
     error.__dict__.update(row=row)
     return error
 
@@ -153,16 +154,19 @@ def _rationals(texts: pd.Series) -> pd.Series:
 
 
 def _joined(columns: list[pd.Series]) -> pd.Series:
-    """pandas would turn large integers into floats where it joins the two."""
-    kinds = {column.dtype.kind for column in columns}
-    if kinds == {"i", "f"} and all(column.max() < 2**53 for column in columns if column.dtype.kind == "i"):
+    """The columns end to end. pandas alone would round large integers where it joins them to floats."""
+    type_codes = {column.dtype.kind for column in columns}
+    if type_codes == {"i", "f"} and all(column.max() < 2**53 for column in columns if column.dtype.kind == "i"):
         return pd.concat([column.astype(np.float64) for column in columns])
-    return pd.concat(columns if len(kinds) == 1 else [column.astype(object) for column in columns])
+    return pd.concat(columns if len(type_codes) == 1 else [column.astype(object) for column in columns])
 
 
 class _Reader:
     def __init__(self, file: str, skeleton: Skeleton, header: Header, spelling: Spelling) -> None:
-        self._file, self._names, self._header, self._spelling = file, skeleton.edge_names, header, spelling
+        self._file = file
+        self._names = skeleton.edge_names
+        self._header = header
+        self._spelling = spelling
         self._labels = dict(header.labels)
         self._suspects = Suspects(file, header)
         self._is_first = True
@@ -178,11 +182,13 @@ class _Reader:
                 columns.append(as_lengths(block.columns[position]))
             observe(columns[-1], self._spelling)
         texts, is_fraction = fraction_rows(columns, self._spelling)
-        fractions, numbers = pd.DataFrame(), block.numbers
+        fractions = pd.DataFrame()
+        numbers = block.numbers
         if is_fraction.any():
             arrays = [pd.arrays.ArrowExtensionArray(text.filter(is_fraction)) for text in texts]
             fractions = pd.DataFrame(dict(zip(self._names, arrays, strict=True)), index=numbers[is_fraction])
-            columns, numbers = [column.filter(~is_fraction) for column in columns], numbers[~is_fraction]
+            columns = [column.filter(~is_fraction) for column in columns]
+            numbers = numbers[~is_fraction]
         labels = {name: block.columns[position] for name, position in self._labels.items()}
         machine, exact, errors = self._other_rows(columns, numbers)
         errors |= {row: row_error(self._file, row, fault) for row, fault in block.faults}
@@ -206,7 +212,9 @@ class _Reader:
         kept = slice(None) if is_machine.all() else is_machine
         machine = {name: column[kept] for name, column in zip(self._names, values, strict=True)}
 
-        others, exact, errors = np.flatnonzero(~is_machine), {}, {}
+        others = np.flatnonzero(~is_machine)
+        exact = {}
+        errors = {}
         cells = zip(*(column.take(others).to_pylist() for column in columns), strict=True)
         for number, row in zip(numbers[others].tolist(), cells, strict=True):
             try:
@@ -226,8 +234,8 @@ class _Reader:
                 return read_length(cell, name)
             return self._read_text(cell if cell.isascii() and cell.isdigit() else self._spelling.plain(cell), name)
         except (InputError, UndecidedSignError) as cause:
-            kind = MetricError if isinstance(cause, InputError) else UndecidedSignError
-            error = row_error(self._file, row, f", {self._header.column(edge)}: {cause}", kind)
+            error_type = MetricError if isinstance(cause, InputError) else UndecidedSignError
+            error = row_error(self._file, row, f", {self._header.column(edge)}: {cause}", error_type)
             error.__dict__.update(edge=name)
             raise error from None
 

@@ -8,10 +8,10 @@ from collections.abc import Sequence
 
 from paramsys.files.metrics.header import Header
 from paramsys.files.numerals import is_number
-from paramsys.files.rows import Row, is_comment
+from paramsys.files.rows import FileRow, is_comment
 
 
-def has_row_names(header: Header, head: Sequence[Row], text: str, delimiter: str, file: str) -> bool:
+def has_row_names(header: Header, head: Sequence[FileRow], text: str, delimiter: str, file: str) -> bool:
     """Whether the table is as pandas' to_string and R's write.table make it.
 
     The extra cell could also be the last one, or half of a decimal, so the first column must show what it is.

@@ -10,7 +10,7 @@ from itertools import groupby
 from paramsys.errors import MetricError
 from paramsys.files.metrics.header import Header
 from paramsys.files.numerals import is_number
-from paramsys.files.rows import Row, is_comment
+from paramsys.files.rows import FileRow, is_comment
 from paramsys.files.text import heading_key
 
 _ROWS_SHOWN = 5
@@ -23,7 +23,7 @@ class Skipped:
         self._file, self._header, self._names = file, header, names
         self._in_order = [heading_key(name) for _, name in sorted(zip(header.edges, names, strict=True))]
 
-    def check_above(self, head: Sequence[Row]) -> None:
+    def check_above(self, head: Sequence[FileRow]) -> None:
         """Check what stands above the header, or above the data where there is none."""
         header = self._header
         rows = [row for row in head if row.number < header.first_row - header.is_written]
@@ -46,7 +46,7 @@ class Skipped:
                 )
         self._warn_of_metrics(rows)
 
-    def check_comments(self, rows: Sequence[Row]) -> None:
+    def check_comments(self, rows: Sequence[FileRow]) -> None:
         """Check comments among the data. Files that were joined each bring a header of their own."""
         for row in rows:
             named = self._edges_in(row)
@@ -55,17 +55,17 @@ class Skipped:
                 raise MetricError(f"row {row.number} is a second header, with the edges in another order")
         self._warn_of_metrics(rows)
 
-    def _edges_in(self, row: Row) -> list[str]:
+    def _edges_in(self, row: FileRow) -> list[str]:
         cuts = (_words(row), re.findall(r"\w+", " ".join(row.cells)))
         return max(([key for key in map(heading_key, cut) if key in self._in_order] for cut in cuts), key=len)
 
-    def _holds_metric(self, row: Row) -> bool:
+    def _holds_metric(self, row: FileRow) -> bool:
         """Whether it has a metric's numbers side by side, or all but one, as opposed to a few in a sentence."""
         flags, size = list(map(is_number, _words(row))), len(self._names)
         longest = max((len(list(run)) for flag, run in groupby(flags) if flag), default=0)
         return longest >= max(2, size) or sum(flags) >= max(2, size - 1, len(flags) - 1) or flags == [True] * size
 
-    def _warn_of_metrics(self, rows: Sequence[Row]) -> None:
+    def _warn_of_metrics(self, rows: Sequence[FileRow]) -> None:
         if numbers := [row.number for row in rows if self._holds_metric(row)]:
             shown = ", ".join(map(str, numbers[:_ROWS_SHOWN]))
             shown += f" and {len(numbers) - _ROWS_SHOWN:,} more" * (len(numbers) > _ROWS_SHOWN)
@@ -76,7 +76,7 @@ class Skipped:
             )
 
 
-def _words(row: Row) -> list[str]:
+def _words(row: FileRow) -> list[str]:
     """The cells under any delimiter."""
     text = " ".join(row.cells).lstrip("#% ([").rstrip("]")
     text = text.removesuffix(")") if text.count(")") > text.count("(") else text

@@ -9,15 +9,15 @@ from itertools import islice, zip_longest
 from paramsys.errors import MetricError
 from paramsys.files.metrics.header import HEAD_ROWS, Header, n_edges_named
 from paramsys.files.numerals import is_number
-from paramsys.files.rows import Row, is_comment, without_end
+from paramsys.files.rows import FileRow, is_comment, without_end
 from paramsys.files.text import heading_key
 
 _OPTION = "--transposed or --no-transposed; transposed= in Python"
 
 
 def turned_rows(
-    head: Sequence[Row], rows: Iterable[Row], names: Sequence[str], stated: bool | None, file: str
-) -> list[Row] | None:
+    head: Sequence[FileRow], rows: Iterable[FileRow], names: Sequence[str], stated: bool | None, file: str
+) -> list[FileRow] | None:
     """The columns as rows, if the table is stated to be transposed or the names of the edges run down its side.
 
     `rows` are all the rows, and are read only if `head` gives cause.
@@ -27,7 +27,7 @@ def turned_rows(
         return None
     side = min(next(j for j, cell in enumerate(row.cells) if cell) for row in head)
 
-    def is_edge(row: Row) -> bool:
+    def is_edge(row: FileRow) -> bool:
         return heading_key(row.cells[side]) in keys and not is_number(row.cells[side])
 
     across = max(n_edges_named(row.cells, names) for row in head)
@@ -57,7 +57,7 @@ def turned_rows(
     return _turned(rows, edges) if rows else None
 
 
-def check_upright(header: Header, head: Sequence[Row], names: Sequence[str], file: str) -> None:
+def check_upright(header: Header, head: Sequence[FileRow], names: Sequence[str], file: str) -> None:
     """Warn of a square table whose columns are not named, since either way to read it fits."""
     rows = [row.cells for row in head if row.number >= header.first_row and not is_comment(row.cells[0])]
     if len(rows) == len(names) and n_edges_named(header.headings, names) < len(names):
@@ -82,7 +82,7 @@ def refuse_transposed(rows: Sequence[Sequence[str]], names: Sequence[str]) -> No
             )
 
 
-def with_advice(error: MetricError, head: Sequence[Row], names: Sequence[str]) -> MetricError:
+def with_advice(error: MetricError, head: Sequence[FileRow], names: Sequence[str]) -> MetricError:
     """The fault of a header, which also says so where the table has the shape of a transposed one."""
     counts = [_n_numbers(row.cells) for row in head if not is_comment(row.cells[0])]
     counts = [count for count in counts if count]
@@ -96,7 +96,7 @@ def _n_numbers(cells: Sequence[str]) -> int:
     return sum(map(is_number, cells))
 
 
-def _turned(rows: list[Row], edges: list[Row]) -> list[Row]:
+def _turned(rows: list[FileRow], edges: list[FileRow]) -> list[FileRow]:
     data = edges or [row for row in rows if _n_numbers(row.cells)] or rows
     width = max(len(row.cells) for row in data)
     above = [row.cells for row in rows if row.number < data[0].number]
@@ -108,4 +108,4 @@ def _turned(rows: list[Row], edges: list[Row]) -> list[Row]:
     ]
     table += [row.cells for row in rows if row.number >= data[0].number]
     columns = (without_end(list(column)) for column in zip_longest(*table, fillvalue=""))
-    return [Row(number, cells) for number, cells in enumerate(columns, 1) if cells]
+    return [FileRow(number, cells) for number, cells in enumerate(columns, 1) if cells]

@@ -107,8 +107,8 @@ def _plain(batch: Any) -> Any:
 
 def _arrow_column(column: pd.Series) -> Any:
     # Arrow would round a mix of integers and floats, so it is given only columns of one plain type.
-    kinds = {type(value) for value in column if not _is_missing(value)} if column.dtype == object else set()
-    if len(kinds) <= 1 and kinds <= {int, float, bool, str}:
+    types = {type(value) for value in column if not _is_missing(value)} if column.dtype == object else set()
+    if len(types) <= 1 and types <= {int, float, bool, str}:
         with suppress(pa.ArrowException, OverflowError):
             return pa.array(column, from_pandas=True)
     return pa.array([None if _is_missing(value) else _exact_text(value) for value in column], pa.string())
@@ -126,8 +126,8 @@ def _exact_text(value: Any) -> str:
     return str(value) if isinstance(value, bool) else show(value)
 
 
-def _is_numeric(kind: Any) -> bool:
-    return bool(pa.types.is_integer(kind) or pa.types.is_floating(kind) or pa.types.is_decimal(kind))
+def _is_numeric(dtype: Any) -> bool:
+    return bool(pa.types.is_integer(dtype) or pa.types.is_floating(dtype) or pa.types.is_decimal(dtype))
 
 
 def _texts(column: Any) -> Any:
