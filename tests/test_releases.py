@@ -2,6 +2,9 @@
 
 import hashlib
 import json
+import re
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -34,7 +37,7 @@ def assert_takes_the_same_calls(name, old, new):
 
 
 def test_there_is_a_record():
-    assert RECORDS
+    assert RECORDS and PROGRAMS
 
 
 def test_functions(released, today):
@@ -79,3 +82,14 @@ def test_cell_ids_are_those_of_the_first_release(case):
     slopes = catalog.to_pandas(rows=slice(None, None, case["stride"])).filter(like="_slope_").to_numpy().tolist()
     assert hashlib.sha256(json.dumps(slopes).encode()).hexdigest()[:16] == case["digest"]
     assert catalog.query_many([case["metric"]], "cell_set").cell_set[0] == case["cell_set"]
+
+
+PROGRAMS = sorted(path for path in (Path(__file__).parent / "programs").glob("*.py") if path.stem != "conftest")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("program", PROGRAMS, ids=lambda path: path.stem)
+def test_a_whole_program_prints_what_it_did(program, tmp_path):
+    done = subprocess.run([sys.executable, program], cwd=tmp_path, capture_output=True, text=True, timeout=300)
+    assert done.returncode == 0, done.stderr
+    assert done.stdout.splitlines() == re.findall("^# prints: (.*)", program.read_text(encoding="utf-8"), re.M)

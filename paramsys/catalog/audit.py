@@ -5,15 +5,14 @@ The columns and the search use the same kernels as the build, so there it checks
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields
-from pathlib import Path
+from dataclasses import fields
 
 import numpy as np
 
 from paramsys._arrays import Array
 from paramsys._parallel import progress_bar
 from paramsys.catalog.divisor_family import DivisorFamily
-from paramsys.catalog.format import KIND, read_cells
+from paramsys.catalog.format import FORMAT
 from paramsys.catalog.shard import describe_rows
 from paramsys.catalog.stored_cells import StoredCells
 from paramsys.cells.invariants import CellTable
@@ -22,8 +21,8 @@ from paramsys.exact.relations import Comparison
 from paramsys.graph.incidence import edge_chips, vertex_chips
 from paramsys.solver.certificates import SparseForm
 from paramsys.solver.feasibility import Solver, sparse
-from paramsys.store.audit import audit_failure, sampled_rows
-from paramsys.store.reader import StoredFolder
+from paramsys.store.audit import Audit, audit_failure, check_files, sampled_rows
+from paramsys.store.reader import Origin
 from paramsys.system.linear_system import Counts
 from paramsys.system.search import search
 
@@ -31,15 +30,8 @@ _SEARCHED_METRICS = 3
 _BLOCK = 4096
 
 
-@dataclass(frozen=True)
-class Audit:
-    """What `Catalog.verify` checked. It raises an error rather than return a failure."""
-
-    n_files: int
-    n_rows: int
-    """Stored rows, each put to SCIP and then looked up at its witness."""
-    n_searched: int
-    """Witness metrics at which a search found no cell that the catalog lacks."""
+class CellAudit(Audit):
+    """What `Catalog.verify` checked."""
 
     def __str__(self) -> str:
         return (
@@ -48,10 +40,10 @@ class Audit:
         )
 
 
-def audit(stored: StoredCells, folder: Path | None, sample: int | None, seed: int) -> Audit:
+def audit(stored: StoredCells, origin: Origin | None, sample: int | None, seed: int) -> CellAudit:
     """Check the files, and then every stored row or a sample of them."""
     rows, generator = sampled_rows(stored.n_rows, sample, seed)
-    n_files = 0 if folder is None else _check_files(folder)
+    n_files = check_files(FORMAT, origin)
     firsts = stored.row_ids()
     ids = generator.integers(firsts[rows], firsts[rows + 1])
     searched = set(generator.permutation(ids)[:_SEARCHED_METRICS].tolist())
@@ -67,31 +59,13 @@ def audit(stored: StoredCells, folder: Path | None, sample: int | None, seed: in
                 if cell_id in searched:
                     _check_complete(stored, witness)
                 bar.update()
-    return Audit(n_files, len(ids), len(searched))
-
-
-def _check_files(path: Path) -> int:
-    """The checksums, and the columns that only pandas reads."""
-    folder = StoredFolder(path, KIND)
-    stored, entries = read_cells(folder), iter(folder.entries("cells"))
-    for first, segment in zip(stored.first_id, stored.segments, strict=False):
-        start, rows, cells = 0, segment.rows(), segment.cells()
-        for size, entry in zip(segment.shard_rows, entries, strict=False):
-            table, part = folder.table(entry), slice(start, start + size)
-            columns = cells.take(part).columns(stored.problem.model, stored.problem.incidence)
-            columns["cell_id"] = first + rows.first_id[part]
-            if stored.by_orbit:
-                columns["orbit_size"] = rows.orbit_size[part]
-            for name, column in columns.items():
-                if name not in table.column_names or not np.array_equal(table[name].to_numpy(), column):
-                    raise audit_failure(f"the column {name} of {entry['name']} does not follow from the slopes")
-            start += size
-    return len(folder.manifest["files"]) + 1
+    return CellAudit(n_files, len(ids), len(searched))
 
 
 def _witness(problem: DivisorFamily, cell_id: int, slopes: Array) -> tuple[int, ...]:
     """Lengths that solve the system of the paper's Lemma 2.18, whose unknowns are M and the potentials a."""
-    graph, m = problem.incidence, len(problem.skeleton.edges)
+    graph = problem.incidence
+    m = len(problem.skeleton.edges)
     row = slopes[None].astype(np.int64)
     if (vertex_chips(graph, row) < 0).any() or (edge_chips(row) < 0).any():
         raise audit_failure(f"the divisor of cell {cell_id} is not effective")
@@ -121,7 +95,8 @@ def _check_columns(problem: DivisorFamily, ids: Array, cells: CellTable) -> None
 
 def _check_complete(stored: StoredCells, witness: tuple[int, ...]) -> None:
     present = stored.present(witness)
-    problem, cells = stored.problem, stored.cells(present)
+    problem = stored.problem
+    cells = stored.cells(present)
     lengths = [witness[e] * share for e, share in zip(problem.subdivision.parents, problem.shares, strict=True)]
     found = search(problem.incidence, lengths, max_cells=2**40)
     if sorted(found.tolist()) != sorted(cells.slopes.tolist()):

@@ -12,13 +12,15 @@ from pathlib import Path
 import numpy as np
 
 from paramsys import _jit
-from paramsys._parallel import is_remote, ordered_map, progress_bar
-from paramsys.catalog.format import encode_cells, encode_index, encode_symmetries, read_cells, statement_of
+from paramsys._catalog_contents import ANCHOR_CELLS
+from paramsys._parallel import cluster, is_remote, ordered_map, progress_bar
+from paramsys.catalog.format import FORMAT, cell_shard, encode_locator, encode_symmetries, statement_of
 from paramsys.catalog.plan import Plan
-from paramsys.catalog.segment import Segment, indexed
+from paramsys.catalog.segment import CellSegment, indexed
 from paramsys.catalog.shard import Shard, compute_shard
 from paramsys.catalog.stored_cells import StoredCells
 from paramsys.cells.invariants import CellTable
+from paramsys.store.cone_files import encode_cones
 from paramsys.store.manifest import Json
 from paramsys.store.parquet import EncodedFile
 from paramsys.store.reader import StoredFolder
@@ -55,38 +57,47 @@ class Estimate:
 
 def estimate(plan: Plan) -> Estimate:
     """Scale up a few shards that are spread through the plan."""
-    recipe, n_jobs = _Recipe(plan, 1), len(plan.jobs)
-    n_samples = min(n_jobs, _SAMPLE_SHARDS[n_jobs >= _SHARDS_OF_A_LONG_BUILD])
-    jobs = [plan.jobs[(2 * i + 1) * n_jobs // (2 * n_samples)] for i in range(n_samples)]
-    with _jit.forced(True) if n_jobs > 1 else nullcontext():
+    recipe = CellBuild(plan, 1)
+    n_shards = len(plan.jobs)
+    n_samples = min(n_shards, _SAMPLE_SHARDS[n_shards >= _SHARDS_OF_A_LONG_BUILD])
+    jobs = [plan.jobs[(2 * i + 1) * n_shards // (2 * n_samples)] for i in range(n_samples)]
+    with _jit.forced(True) if n_shards > 1 else nullcontext():
         recipe.encode_index(0, [compute_shard(jobs[0]).summary] * 2)  # so that no compilation is timed
         start = time.perf_counter()
         shards = [compute_shard(job) for job in jobs]
         files = [recipe.encode(0, shard, [])[0] for shard in shards]
         files += recipe.encode_index(0, [shard.summary for shard in shards])
-    seconds, scale = time.perf_counter() - start, n_jobs / n_samples
-    sampled_cells, sampled_rows = sum(int(s.orbit_size.sum()) for s in shards), sum(len(s.cells) for s in shards)
+    seconds = time.perf_counter() - start
+    scale = n_shards / n_samples
+    sampled_cells = sum(int(shard.orbit_size.sum()) for shard in shards)
+    sampled_rows = sum(len(shard.cells) for shard in shards)
     n_cells = round(sampled_cells * scale) if plan.problem.is_restricted else plan.n_cells
     n_rows = round(n_cells * sampled_rows / max(1, sampled_cells))
-    return Estimate(n_cells, n_rows, n_jobs, round(sum(len(file.data) for file in files) * scale), seconds * scale)
-
-
-def build_cells(plan: Plan, folder: Path | None, n_jobs: int | None) -> StoredCells:
-    """The catalog, in a folder or else in memory. A long build says its size first, and always needs a disk."""
-    recipe = _Recipe(plan, n_jobs)
-    if len(plan.jobs) < _SHARDS_OF_A_LONG_BUILD:
-        return recipe.in_memory() if folder is None else read_cells(build_folder(recipe, folder))
-    size = estimate(plan)
-    print(f"paramsys is building {size}.", file=sys.stderr, flush=True)
-    return read_cells(build_folder(recipe, folder, size.disk_bytes * 5 // 4))
+    return Estimate(n_cells, n_rows, n_shards, round(sum(len(file.data) for file in files) * scale), seconds * scale)
 
 
 @dataclass(frozen=True)
-class _Recipe:
-    """A plan, as `build_folder` takes it."""
+class CellBuild:
+    """A plan, as `build_folder` and the cache take it."""
 
     plan: Plan
     n_jobs: int | None
+    scheduler: str | None = None
+
+    content = ANCHOR_CELLS
+
+    def run(self, folder: Path | None) -> StoredCells:
+        """The catalog, in a folder or else in memory. A long build says its size first, and always needs a disk."""
+        with cluster(self.scheduler):
+            if self.n_shards < _SHARDS_OF_A_LONG_BUILD:
+                return self._in_memory() if folder is None else FORMAT.read(build_folder(self, folder))
+            size = estimate(self.plan)
+            print(f"paramsys is building {size}.", file=sys.stderr, flush=True)
+            return FORMAT.read(build_folder(self, folder, size.disk_bytes * 5 // 4))
+
+    @property
+    def cache_statement(self) -> Json:
+        return statement_of(self.plan.problem)
 
     @property
     def statement(self) -> Json:
@@ -101,42 +112,43 @@ class _Recipe:
         return len(self.plan.jobs)
 
     def is_made(self, stored: StoredFolder) -> bool:
-        return np.array_equal(read_cells(stored).symmetries, self.plan.symmetries)
+        return np.array_equal(FORMAT.read(stored).symmetries, self.plan.symmetries)
 
     def shards(self, first: int) -> Generator[Shard, None, None]:
-        plan, jobs = self.plan, self.plan.jobs[first:]
+        plan = self.plan
+        jobs = plan.jobs[first:]
         is_restricted = plan.problem.is_restricted
         n_solves = sum(job.count if is_restricted else len(job.patterns) for job in jobs)
         is_mostly_solving = n_solves * _TUPLES_A_SOLVE > sum(job.count for job in jobs)
         prefer = "processes" if n_solves > _SOLVES_FOR_PROCESSES and is_mostly_solving else "threads"
         n_jobs = 1 if len(jobs) < 2 and not is_remote() else self.n_jobs
         note = f"{'up to ' if is_restricted else ''}{plan.n_cells:,} cells"
+        lead = SEGMENT_SHARDS if len(jobs) > SEGMENT_SHARDS else 0  # the workers go on while a segment is indexed
         with progress_bar("building", len(plan.jobs), "shard", first, note) as bar:
-            # The workers go on while a segment is indexed.
-            for shard in ordered_map(
-                compute_shard, jobs, n_jobs, prefer, SEGMENT_SHARDS * (len(jobs) > SEGMENT_SHARDS)
-            ):
+            for shard in ordered_map(compute_shard, jobs, n_jobs, prefer, lead):
                 yield shard
                 bar.update()
 
     def encode(self, number: int, shard: Shard, earlier: Sequence[Json]) -> tuple[EncodedFile, Summary]:
-        plan = self.plan
-        file = encode_cells(plan.problem, plan.by_orbit, number, shard.cells, _next_id(earlier), shard.orbit_size)
-        return file, shard.summary
+        table = cell_shard(self.plan.problem, self.plan.by_orbit, shard.cells, _next_id(earlier), shard.orbit_size)
+        return table.encoded(number), shard.summary
 
     def encode_index(self, number: int, summaries: Sequence[Summary]) -> list[EncodedFile]:
-        return encode_index(number, *indexed(summaries))
+        index, rows = indexed(summaries)
+        return [*encode_cones(number, index), *encode_locator(number, rows)]
 
     def finish(self, entries: Sequence[Json]) -> tuple[Json, list[EncodedFile]]:
         return {"n_cells": _next_id(entries)}, [encode_symmetries(self.plan.symmetries)]
 
-    def in_memory(self) -> StoredCells:
-        segments, pending = [], []
+    def _in_memory(self) -> StoredCells:
+        segments = []
+        pending = []
         for number, shard in enumerate(self.shards(0), 1):
             pending.append(shard)
             if number % SEGMENT_SHARDS == 0 or number == self.n_shards:
-                cells, sizes = CellTable.joined([s.cells for s in pending]), [len(s.cells) for s in pending]
-                segments.append(Segment.in_memory(cells, sizes, *indexed([s.summary for s in pending])))
+                cells = CellTable.joined([s.cells for s in pending])
+                sizes = [len(s.cells) for s in pending]
+                segments.append(CellSegment.in_memory(cells, sizes, *indexed([s.summary for s in pending])))
                 pending = []
         return StoredCells(self.plan.problem, self.plan.symmetries, self.plan.by_orbit, segments)
 

@@ -2,25 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from paramsys._limits import read_limit
 from paramsys._parallel import check_jobs, cluster
 from paramsys.catalog.divisor_family import DivisorFamily
-from paramsys.catalog.format import KIND, read_cells, save_cells
+from paramsys.catalog.format import FORMAT
 from paramsys.catalog.stored_cells import StoredCells
 from paramsys.divisors.refinement import Refinement
 from paramsys.errors import InputError, ParamsysError
-from paramsys.exact.relations import Conditions, Relation
+from paramsys.exact.relations import Conditions
 from paramsys.graph.divisor import Divisor
 from paramsys.graph.metric_graph import MetricGraph
-from paramsys.graph.skeleton import Skeleton, weights_note
-from paramsys.store.reader import StoredFolder, as_folder
+from paramsys.graph.skeleton import Skeleton
+from paramsys.store.reader import as_folder
+from paramsys.store.shell import CatalogShell, built, stored_in
 from paramsys.system.cell import chip_positions
 from paramsys.system.linear_system import LinearSystem
 
@@ -28,7 +27,6 @@ if TYPE_CHECKING:
     import pandas as pd
     import sympy
 
-    from paramsys.catalog.audit import Audit
     from paramsys.catalog.build import Estimate
     from paramsys.catalog.queries import Queries
     from paramsys.graph.types import (
@@ -37,15 +35,16 @@ if TYPE_CHECKING:
         MetricsLike,
         PathLike,
         RelationsLike,
-        RowsLike,
         SkeletonLike,
     )
+    from paramsys.store.audit import Audit
 
 
-class Catalog:
+class Catalog(CatalogShell[StoredCells]):
     """The anchor cells of one divisor over all metrics. `get_catalog`, `build` and `open` make one.
 
-    `len(catalog)` is the number of cells, whose ids run from 0.
+    `len(catalog)` is the number of cells, whose ids run from 0. `to_pandas` has the `cell_id`, the slopes, the chips,
+    the `dimension`, `s`, `is_extremal` and the `codimension` of each.
 
     Examples
     --------
@@ -55,10 +54,8 @@ class Catalog:
     (150, (34, 60, 27))
     """
 
-    def __init__(self, stored: StoredCells, path: Path | None = None, is_relabelled: bool = False) -> None:
-        if not isinstance(stored, StoredCells):
-            raise InputError("make a Catalog with get_catalog, Catalog.build or Catalog.open")
-        self._stored, self._path, self._is_relabelled = stored, path, is_relabelled
+    _format = FORMAT
+    _makers = "get_catalog, Catalog.build or Catalog.open"
 
     @staticmethod
     def build(
@@ -92,7 +89,8 @@ class Catalog:
             Whether a stored row stands for a whole orbit of cells. By default the size decides. Cell ids are the same
             either way.
         max_rows
-            The most rows that a build may store; 5,000,000 by default.
+            The most cells that a build may have for each symmetry in use: 200,000,000 by default, or fewer on a
+            skeleton of more than 15 edges.
 
         Returns
         -------
@@ -104,15 +102,16 @@ class Catalog:
         >>> ps.Catalog.build("theta", where="e0 == e1")
         <Catalog of theta, D = K, where e0 == e1: 4 anchor cells>
         """
-        from paramsys.catalog.build import build_cells
+        from paramsys.catalog.build import CellBuild
         from paramsys.catalog.plan import plan_build
 
         check_jobs(n_jobs)
-        folder = None if path is None else as_folder(path)
-        plan = plan_build(DivisorFamily.read(skeleton, divisor, where), by_orbit, max_rows)
-        with cluster(scheduler):
-            stored = build_cells(plan, folder, n_jobs)
-        return Catalog(stored, None if folder is None else folder.resolve())
+        problem = DivisorFamily.read(skeleton, divisor, where)
+
+        def plan(stated: DivisorFamily) -> CellBuild:
+            return CellBuild(plan_build(stated, by_orbit, max_rows), n_jobs, scheduler)
+
+        return Catalog(built(problem, plan, path))
 
     @staticmethod
     def estimate(
@@ -170,35 +169,7 @@ class Catalog:
         >>> ps.Catalog.open(ps.get_catalog("K4").path)
         <Catalog of K4, D = K: 150 anchor cells>
         """
-        folder = as_folder(path)
-        return Catalog(read_cells(StoredFolder(folder, KIND)), folder.resolve())
-
-    def save(self, path: PathLike) -> None:
-        """Write the catalog, whole or not at all.
-
-        Parameters
-        ----------
-        path
-            A folder that is new, is empty or holds a catalog, which is then replaced.
-
-        Examples
-        --------
-        >>> import paramsys as ps
-        >>> import tempfile
-        >>> with tempfile.TemporaryDirectory() as folder:
-        ...     ps.get_catalog("K4").save(folder)
-        ...     len(ps.Catalog.open(folder))
-        150
-        """
-        folder = as_folder(path)
-        save_cells(self._stored, folder)
-        if self.path is None:
-            self._path, self._is_relabelled = folder.resolve(), False
-
-    @property
-    def skeleton(self) -> Skeleton:
-        """The skeleton, whose edges a metric gives the lengths of."""
-        return self._stored.problem.skeleton
+        return Catalog(FORMAT.open(as_folder(path)))
 
     @property
     def model(self) -> Skeleton:
@@ -216,20 +187,9 @@ class Catalog:
         return self._stored.problem.where
 
     @property
-    def path(self) -> Path | None:
-        """The folder that the catalog came from or was first saved to; None if none holds it in these labels."""
-        return None if self._is_relabelled else self._path
-
-    @property
     def by_orbit(self) -> bool:
         """Whether each stored row stands for an orbit of cells."""
         return self._stored.by_orbit
-
-    def __len__(self) -> int:
-        return self._stored.n_cells
-
-    def __bool__(self) -> bool:
-        return True
 
     def query(self, metric: MetricLike) -> LinearSystem:
         """|D| for one metric.
@@ -320,61 +280,6 @@ class Catalog:
         with cluster(scheduler):
             return self._queries.cell_ids(metrics, n_jobs)
 
-    def to_pandas(
-        self, columns: Sequence[str] | None = None, rows: RowsLike | None = None, *, max_bytes: float | None = None
-    ) -> pd.DataFrame:
-        """The cells as a table.
-
-        Parameters
-        ----------
-        columns
-            The names of the columns to take; all by default.
-        rows
-            A slice, some cell ids or a boolean mask; all the cells by default.
-        max_bytes
-            The most memory that the table may take. By default 4 GiB, or half the machine's if that is less.
-
-        Returns
-        -------
-        pandas.DataFrame
-            A row for each cell, indexed by its id.
-
-        Examples
-        --------
-        >>> import paramsys as ps
-        >>> ps.get_catalog("K4").to_pandas(["dimension", "is_extremal"], rows=[0, 149])
-             dimension  is_extremal
-        0            0        False
-        149          0         True
-        """
-        from paramsys.catalog.dataframes import cell_frame, read_columns, read_rows
-
-        stored = self._stored
-        return cell_frame(stored, read_columns(stored, columns), read_rows(stored, rows), max_bytes)
-
-    def iter_batches(self, batch_size: int = 1_000_000, columns: Sequence[str] | None = None) -> Iterator[pd.DataFrame]:
-        """`to_pandas` in consecutive parts.
-
-        Parameters
-        ----------
-        batch_size
-            The number of rows in each part but the last.
-        columns
-            The names of the columns to take; all by default.
-
-        Returns
-        -------
-        iterator of pandas.DataFrame
-
-        Examples
-        --------
-        >>> import paramsys as ps
-        >>> [len(part) for part in ps.get_catalog("K4").iter_batches(100)]
-        [100, 50]
-        """
-        batch_size = read_limit(batch_size, "batch_size", 1_000_000)
-        return (self.to_pandas(columns, slice(i, i + batch_size)) for i in range(0, len(self), batch_size))
-
     def orbits(self, columns: Sequence[str] | None = None) -> pd.DataFrame:
         """The stored rows: one for each orbit of cells where `by_orbit` holds, and otherwise one for each cell.
 
@@ -418,7 +323,7 @@ class Catalog:
         >>> ps.Catalog.build("020", {0: 1, 1: 1}).conditions(4)
         [Eq(b, c)]
         """
-        return Conditions.of(self._cone(cell_id), self.skeleton.edge_names)
+        return self._conditions(cell_id)
 
     def witness(self, cell_id: int) -> tuple[int, ...]:
         """A small integer metric that has a cell.
@@ -440,9 +345,7 @@ class Catalog:
         >>> 7 in catalog.query(catalog.witness(7)).anchor_cells.cell_id.values
         True
         """
-        from paramsys.solver.polyhedra import small_witness
-
-        return small_witness(self._cone(cell_id), len(self.skeleton.edges))
+        return self._witness(cell_id)
 
     def chip_positions(self, cell_id: int) -> dict[str, sympy.Expr]:
         """Where the chips of a cell of dimension 0 lie, as formulas in the lengths.
@@ -464,7 +367,7 @@ class Catalog:
         >>> [catalog.chip_positions(cell_id) for cell_id in range(len(catalog))]
         [{}, {'e0': e0/2}, {'e0': e0/3}, {'e0': 2*e0/3}]
         """
-        cell = self._stored.cells(np.array([self._stored.require_id(cell_id)]))
+        cell = self._stored.cells(np.array([self._read_id(cell_id)]))
         return chip_positions(self._stored.problem.subdivision, cell.slopes[0].tolist(), int(cell.dimension[0]))
 
     def verify(self, sample: int | None = None, *, seed: int = 0) -> Audit:
@@ -495,26 +398,20 @@ class Catalog:
         """
         from paramsys.catalog.audit import audit
 
-        return audit(self._stored, self._path, sample, seed)
+        return audit(self._stored, self._origin, sample, seed)
 
     def __repr__(self) -> str:
-        title = self.skeleton.name or f"a skeleton of genus {self.skeleton.genus}"
-        title += weights_note(self.skeleton)
         divisor = "K" if self.divisor == self.skeleton.canonical_divisor() else self.divisor
         family = f", where {', '.join(self.where)}" if self.where else ""
-        return f"<Catalog of {title}, D = {divisor}{family}: {len(self):,} anchor cell{'s' * (len(self) != 1)}>"
+        return f"<Catalog of {self._title()}, D = {divisor}{family}: {len(self):,} anchor cell{'s' * (len(self) != 1)}>"
 
     def _repr_html_(self) -> str:
         from paramsys.plot.notebook import catalog_html
 
         return catalog_html(self, self._stored.n_rows)
 
-    def _cone(self, cell_id: int) -> list[Relation]:
-        from paramsys.solver.polyhedra import irredundant
-
-        stored = self._stored
-        relations = [*stored.problem.family, *stored.relations(np.array([stored.require_id(cell_id)]))]
-        return irredundant(relations, len(self.skeleton.edges))
+    def _smaller_tables(self) -> str:
+        return "read them with iter_batches(), take one row for each orbit with orbits()"
 
     @cached_property
     def _queries(self) -> Queries:
@@ -525,7 +422,7 @@ class Catalog:
 
 def stored_cells(catalog: Catalog) -> StoredCells:
     """What a user's catalog holds, for the other parts of the package."""
-    return require_catalog(catalog)._stored
+    return stored_in(require_catalog(catalog))
 
 
 def require_catalog(catalog: Any) -> Catalog:

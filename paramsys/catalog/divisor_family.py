@@ -17,6 +17,7 @@ from paramsys.exact.relations import Relation, read_relations
 from paramsys.graph.arguments import read_divisor, refuse_own_divisor
 from paramsys.graph.divisor import Divisor, Point, RelativePoint
 from paramsys.graph.incidence import Incidence, incidence_of
+from paramsys.graph.records import recordable
 from paramsys.graph.skeleton import Skeleton, as_skeleton
 from paramsys.graph.subdivision import Subdivision
 from paramsys.graph.symmetry import ColouredGraph
@@ -92,6 +93,20 @@ class DivisorFamily:
         """The model, coloured so that its isomorphisms come from those of the skeleton and the divisor."""
         colours = [(self.divisor[point], isinstance(point, RelativePoint)) for point in self.subdivision.points]
         return ColouredGraph(self.model, colours, self.shares)
+
+    @property
+    def cache_key(self) -> str:
+        """Text that isomorphic problems share. It says nothing of the family."""
+        return self.coloured.fingerprint
+
+    def storable(self) -> DivisorFamily:
+        """The problem, with numbers for its vertices where the format cannot hold their labels."""
+        skeleton = recordable(self.skeleton)
+        if skeleton is self.skeleton:
+            return self
+        labels = dict(zip(self.skeleton.vertices, skeleton.vertices, strict=True))
+        divisor = Divisor({p if isinstance(p, RelativePoint) else labels[p]: n for p, n in self.divisor.items()})
+        return DivisorFamily(skeleton, divisor, self.family)
 
     def symmetries(self) -> Array:
         """A group of permutations of the model's half-edges that keep the divisor and the family."""

@@ -9,7 +9,7 @@ import numpy as np
 from paramsys._arrays import Array, starts_of
 from paramsys.catalog.demands import Supplies
 from paramsys.catalog.listing_kernels import meet_demands
-from paramsys.catalog.segment import Segment
+from paramsys.catalog.segment import CellSegment
 from paramsys.catalog.stored_cells import StoredCells
 from paramsys.divisors.demands import demands
 from paramsys.graph.incidence import Incidence, vertex_chips
@@ -70,7 +70,7 @@ class Ranks:
         return ranks
 
 
-def _supplies(segment: Segment, graph: Incidence) -> Supplies:
+def _supplies(segment: CellSegment, graph: Incidence) -> Supplies:
     cells = segment.cells()
     vertices = np.flatnonzero(cells.dimension == 0)
     return Supplies(vertex_chips(graph, cells.slopes[vertices]), segment.rows().cone[vertices])

@@ -1,4 +1,4 @@
-"""A segment: consecutive stored rows that share one index of cones."""
+"""A segment of a catalog of anchor cells: its stored rows, and the cone and the orbit of each."""
 
 from __future__ import annotations
 
@@ -16,10 +16,11 @@ from paramsys.lookup.cones import ConeTable
 from paramsys.lookup.index import ConeIndex
 from paramsys.store.resume import Summary
 from paramsys.store.shelf import held
+from paramsys.store.stored import Segment
 
 
 @dataclass(frozen=True)
-class Rows:
+class Locator:
     """The cone and the orbit of each stored row. The members of an orbit have consecutive cell ids."""
 
     cone: Array
@@ -52,22 +53,17 @@ class Rows:
 
 
 @dataclass(frozen=True)
-class Segment:
-    """Its sizes are at hand. Its three parts are functions, which may read them from disk."""
+class CellSegment(Segment):
+    """Counts need its index alone. Ids need `rows` too, and slopes `cells`."""
 
-    shard_rows: tuple[int, ...]
-    n_cones: int
-    kinds: list[int]
-    totals: list[int]
-    index: Callable[[], ConeIndex]
-    rows: Callable[[], Rows]
+    rows: Callable[[], Locator]
     cells: Callable[[], CellTable]
 
     @staticmethod
-    def in_memory(cells: CellTable, shard_rows: Sequence[int], index: ConeIndex, rows: Rows) -> Segment:
+    def in_memory(cells: CellTable, shard_rows: Sequence[int], index: ConeIndex, rows: Locator) -> CellSegment:
         """The segment with these parts."""
         sizes = tuple(shard_rows), index.n_cones, index.kinds.tolist(), index.totals.tolist()
-        return Segment(*sizes, held(index), held(rows), held(cells))
+        return CellSegment(*sizes, held(index), held(rows), held(cells))
 
 
 def summarize(cells: CellTable, cones: ConeTable, stabilizer: Array, symmetries: Array) -> Summary:
@@ -81,7 +77,7 @@ def summarize(cells: CellTable, cones: ConeTable, stabilizer: Array, symmetries:
     return {**vars(cones), "kind": kind_of(cells), "orbit": stabilizer.astype(np.int32), "members": members}
 
 
-def indexed(summaries: Sequence[Summary]) -> tuple[ConeIndex, Rows]:
+def indexed(summaries: Sequence[Summary]) -> tuple[ConeIndex, Locator]:
     """The index and the rows of consecutive shards."""
     tables = [ConeTable.from_arrays(summary) for summary in summaries]
     members, number = np.unique(np.concatenate([s["members"] for s in summaries]), axis=0, return_inverse=True)
@@ -92,4 +88,4 @@ def indexed(summaries: Sequence[Summary]) -> tuple[ConeIndex, Rows]:
     sizes = np.count_nonzero(members >= 0, axis=1).astype(np.int64)[orbit]
     cones = tables[0] if len(tables) == 1 else ConeTable.joined(tables)
     index, cone_of_row = ConeIndex.of(cones, np.concatenate([s["kind"] for s in summaries]), sizes)
-    return index, Rows(cone_of_row.astype(np.int32), orbit.astype(np.int32), members)
+    return index, Locator(cone_of_row.astype(np.int32), orbit.astype(np.int32), members)

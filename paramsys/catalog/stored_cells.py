@@ -13,52 +13,43 @@ from paramsys._arrays import Array, starts_of, take_runs
 from paramsys._limits import read_id
 from paramsys.catalog.divisor_family import DivisorFamily
 from paramsys.catalog.kinds import Kinds, kind_of
-from paramsys.catalog.segment import Rows, Segment
+from paramsys.catalog.segment import CellSegment, Locator
 from paramsys.cells.invariants import CellTable
 from paramsys.divisors.refinement import Refinement
 from paramsys.exact.numbers import Number
 from paramsys.exact.relations import Comparison, Relation
 from paramsys.lookup.cones import ConeTable
-from paramsys.lookup.index import ConeIndex
 from paramsys.lookup.lookup import Lookup
-from paramsys.store.cone_files import kind_totals
+from paramsys.store.reader import Origin
 from paramsys.store.shelf import Shelf
+from paramsys.store.stored import Stored, kind_totals
 from paramsys.system.linear_system import Counts, LinearSystem
 
 
 @dataclass(frozen=True)
-class StoredCells:
+class StoredCells(Stored):
     """Each stored row stands for its orbit under `group`, which without `by_orbit` holds just the identity."""
 
     problem: DivisorFamily
     symmetries: Array
     by_orbit: bool
-    segments: Sequence[Segment]
+    segments: Sequence[CellSegment]
+    origin: Origin | None = None
 
     @property
     def group(self) -> Array:
         """The symmetries that give a stored row's cells."""
         return self.symmetries if self.by_orbit else self.symmetries[:1]
 
-    @cached_property
-    def first_id(self) -> Array:
-        """The first cell id of each segment, and then the number of cells."""
-        return starts_of(np.array([sum(segment.totals) for segment in self.segments], np.int64))
-
     @property
     def n_cells(self) -> int:
         """The number of anchor cells, counting every member of every orbit."""
-        return int(self.first_id[-1])
-
-    @property
-    def n_rows(self) -> int:
-        """The number of stored rows."""
-        return sum(sum(segment.shard_rows) for segment in self.segments)
+        return self.n_ids
 
     @cached_property
     def kinds(self) -> Kinds:
         """The kinds of its cells."""
-        return Kinds(*kind_totals((segment.kinds, segment.totals) for segment in self.segments))
+        return Kinds(*kind_totals(self.segments))
 
     @cached_property
     def edge_orders(self) -> Array:
@@ -112,7 +103,7 @@ class StoredCells:
         cone, order = self.segments[own].rows().cone[rows[0]], self.order_of_symmetry[symmetries[0]]
         return any(n == own and ((c == cone) & (o == order)).any() for n, c, o in self.lookup.holding(lengths))
 
-    def members_by_order(self, rows: Rows) -> tuple[Array, Array]:
+    def members_by_order(self, rows: Locator) -> tuple[Array, Array]:
         """For each orbit in turn and each of the lookup's orders, the run of the members that the order gives."""
         n_orders = len(self.lookup.edge_orders)
         orbits, symmetries = np.nonzero(rows.members >= 0)
@@ -142,6 +133,14 @@ class StoredCells:
             parts.append(cells)
             places.append(chosen)
         return parts[0] if len(parts) == 1 else CellTable.joined(parts).take(np.argsort(np.concatenate(places)))
+
+    def columns(self, ids: Array) -> dict[str, Array]:
+        """The table of these cells. See docs/catalogs.md."""
+        return {"cell_id": ids, **self.cells(ids).columns(self.problem.model, self.problem.incidence)}
+
+    def conditions(self, one_id: int) -> list[Relation]:
+        """The family's relations and the cell's own."""
+        return [*self.problem.family, *self.relations(np.array([one_id]))]
 
     def of_kinds(self, is_chosen: Array) -> tuple[Array, Array]:
         """The ids of all the cells of some kinds, and the position of each one's kind among `kinds`."""
@@ -182,17 +181,18 @@ class StoredCells:
         """The same catalog for an isomorphic problem, whose half-edge h is this one's `halves[h]`."""
         if np.array_equal(halves, np.arange(len(halves))):
             return replace(self, problem=problem)
-        edges, shelf = problem.edge_map(self.problem, halves), Shelf()
+        edges = problem.edge_map(self.problem, halves)
+        shelf = Shelf()
         segments = [
-            replace(s, index=shelf.part(_with_edges, s.index, edges), cells=shelf.part(_with_halves, s.cells, halves))
-            for s in self.segments
+            replace(segment.with_edges(edges, shelf), cells=shelf.part(_with_halves, segment.cells, halves))
+            for segment in self.segments
         ]
         symmetries = np.ascontiguousarray(np.argsort(halves)[self.symmetries[:, halves]])
-        return StoredCells(problem, symmetries, self.by_orbit, segments)
+        return replace(self, problem=problem, symmetries=symmetries, segments=segments)
 
     def _located(self, ids: Array) -> Iterator[tuple[int, Array, Array, Array]]:
         """For each segment with some of the ids, or else the first: their positions, rows and symmetries."""
-        numbers = np.searchsorted(self.first_id, ids, side="right") - 1
+        numbers = self.segment_of(ids)
         for number in np.flatnonzero(np.bincount(numbers)).tolist() or [0]:
             chosen = np.flatnonzero(numbers == number)
             yield number, chosen, *self.segments[number].rows().locate(ids[chosen] - self.first_id[number])
@@ -211,10 +211,6 @@ class StoredCells:
             images, inverse = np.unique(images, return_inverse=True)
             forms = stored.walls[images[:, None] // len(orders), np.argsort(orders, axis=1)[images % len(orders)]]
             yield ConeTable(forms, starts, 3 * inverse + signs, cone_of_row)
-
-
-def _with_edges(load: Callable[[], ConeIndex], edges: Array) -> ConeIndex:
-    return load().with_edges(edges)
 
 
 def _with_halves(load: Callable[[], CellTable], halves: Array) -> CellTable:

@@ -119,9 +119,9 @@ def brill_noether(
     def prepare() -> Answerer:
         from paramsys.loci.library import brill_noether_catalog
 
-        catalog = subject.pieces or brill_noether_catalog(
-            subject.skeleton, rank, degree, n_jobs=jobs, max_steps=max_steps
-        )
+        catalog = subject.pieces
+        if catalog is None:
+            catalog = brill_noether_catalog(subject.skeleton, rank, degree, n_jobs=jobs, max_steps=max_steps)
         return partial(catalog.query_many, n_jobs=jobs)
 
     def columns(one: Subject, graph: MetricGraph) -> dict[str, Any]:

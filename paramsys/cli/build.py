@@ -90,7 +90,7 @@ def _estimated(problem: DivisorFamily, max_rows: int | None) -> tuple[dict[str, 
 
 
 def _built(problem: DivisorFamily, folder: Path, max_rows: int | None, jobs: int) -> tuple[dict[str, Any], str]:
-    from paramsys.catalog.build import build_cells
+    from paramsys.catalog.build import CellBuild
     from paramsys.catalog.plan import plan_build
     from paramsys.cli.describe import counted
 
@@ -101,6 +101,6 @@ def _built(problem: DivisorFamily, folder: Path, max_rows: int | None, jobs: int
             f"Building up to {plan.n_cells:,} cells in {counted(len(plan.jobs), 'shard')}. "
             "If it is interrupted, the same command resumes."
         )
-    stored = build_cells(plan, folder, jobs)
+    stored = CellBuild(plan, jobs).run(folder)
     result = {"path": str(folder), "n_cells": stored.n_cells, "n_rows": stored.n_rows}
     return result, f"{counted(stored.n_cells, 'anchor cell')} in {folder}"

@@ -49,45 +49,50 @@ def list_all(as_json: bool) -> None:
         print_columns([["name", "genus", "cells", "divisor", "metrics", "folder"], *map(_cached_row, cached)])
     if cached_loci:
         rows = [
-            [e["name"] or "-", e["genus"], f"{e['n_pieces']:,}", _locus(e), Path(e["path"]).name] for e in cached_loci
+            [e["name"] or "-", _genus(e), f"{e['n_pieces']:,}", _locus(e), Path(e["path"]).name] for e in cached_loci
         ]
         print_columns([["name", "genus", "pieces", "locus", "folder"], *rows])
 
 
 def _catalogs(*roots: Path) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
     """The catalogs of anchor cells and the Brill-Noether catalogs in some folders, by genus."""
-    from paramsys.catalog.format import KIND, stated_problem
+    from paramsys._catalog_contents import ANCHOR_CELLS, PIECES
+    from paramsys.catalog.format import FORMAT
     from paramsys.cli.describe import weights_record
     from paramsys.graph.divisor_text import divisor_text
     from paramsys.graph.records import skeleton_from_record
-    from paramsys.loci.format import KIND as PIECES
     from paramsys.store.cache import catalog_folders
-    from paramsys.store.manifest import read_manifest
+    from paramsys.store.manifest import content_name, read_manifest
 
-    found: dict[str, list[dict[str, Any]]] = {KIND: [], PIECES: []}
+    found: dict[str, list[dict[str, Any]]] = {ANCHOR_CELLS.name: [], PIECES.name: []}
     for folder in (folder for root in roots for folder in catalog_folders(root)):
         try:
             manifest = read_manifest(folder)
         except CatalogError as error:
             note(f"Warning: {error}")
             continue
-        if manifest["kind"] == KIND:
-            problem = stated_problem(manifest)
-            skeleton = problem.skeleton
+        content = content_name(manifest)
+        if content == ANCHOR_CELLS.name:
+            problem = FORMAT.problem_in(manifest)
             facts = {
                 "n_cells": manifest["n_cells"],
                 "divisor": divisor_text(problem.divisor),
                 "where": [*problem.where],
             }
-        elif manifest["kind"] == PIECES:
-            skeleton = skeleton_from_record(manifest["skeleton"])
+        elif content == PIECES.name:
             facts = {key: manifest[key] for key in ("n_pieces", "r", "d")}
         else:
             continue
+        skeleton = skeleton_from_record(manifest["skeleton"])
         about = {"name": skeleton.name, "genus": skeleton.genus, **weights_record(skeleton)}
-        found[manifest["kind"]].append({**about, **facts, "path": str(folder)})
+        found[content].append({**about, **facts, "path": str(folder)})
     cells, pieces = (sorted(entries, key=lambda entry: entry["genus"]) for entries in found.values())
     return cells, pieces
+
+
+def _genus(entry: dict[str, Any]) -> str:
+    weights = ",".join(f"{vertex}:{weight}" for vertex, weight in entry.get("weights", {}).items())
+    return f"{entry['genus']} (weights {weights})" if weights else str(entry["genus"])
 
 
 def _locus(entry: dict[str, Any]) -> str:
@@ -97,6 +102,4 @@ def _locus(entry: dict[str, Any]) -> str:
 def _cached_row(entry: dict[str, Any]) -> list[Any]:
     divisor = ",".join(f"{point}:{chips}" for point, chips in entry["divisor"].items()) or "0"
     family = ", ".join(entry["where"]) or "all"
-    weights = ",".join(f"{vertex}:{weight}" for vertex, weight in entry.get("weights", {}).items())
-    genus = f"{entry['genus']} (weights {weights})" if weights else entry["genus"]
-    return [entry["name"] or "-", genus, f"{entry['n_cells']:,}", divisor, family, Path(entry["path"]).name]
+    return [entry["name"] or "-", _genus(entry), f"{entry['n_cells']:,}", divisor, family, Path(entry["path"]).name]

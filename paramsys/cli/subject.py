@@ -47,7 +47,8 @@ class Subject:
     def with_weights(self, text: str) -> Subject:
         """The same with the weights of `--weights`."""
         skeleton = parse_weights(text, self.skeleton)
-        if (catalog := self.stored or self.pieces) is not None and skeleton != self.skeleton:
+        catalog = self.pieces if self.stored is None else self.stored
+        if catalog is not None and skeleton != self.skeleton:
             raise InputError(f"--weights cannot change the weights of the catalog {catalog.path}")
         return replace(self, skeleton=skeleton)
 
@@ -102,7 +103,9 @@ class Subject:
         """W^r_d, from the catalog of the folder or else by a search."""
         from paramsys.loci.locus import brill_noether
 
-        return self.pieces.query(graph.lengths) if self.pieces else brill_noether(graph, r, d, max_steps=max_steps)
+        if self.pieces is None:
+            return brill_noether(graph, r, d, max_steps=max_steps)
+        return self.pieces.query(graph.lengths)
 
     def catalog(self, divisor: Divisor, where: Sequence[str], jobs: int, max_rows: int | None) -> Catalog:
         """The catalog of the folder, or else a shipped, cached or newly built one."""
@@ -180,12 +183,12 @@ def _is_catalog(folder: Path) -> bool:
 
 
 def _in_folder(path: Path) -> Subject:
+    from paramsys._catalog_contents import PIECES
     from paramsys.catalog.catalog import Catalog
     from paramsys.loci.catalog import BrillNoetherCatalog
-    from paramsys.loci.format import KIND
-    from paramsys.store.manifest import read_manifest
+    from paramsys.store.manifest import content_name, read_manifest
 
-    if read_manifest(path)["kind"] == KIND:
+    if content_name(read_manifest(path)) == PIECES.name:
         pieces = BrillNoetherCatalog.open(path)
         return Subject(pieces.skeleton, "a Brill-Noether catalog folder", pieces=pieces)
     catalog = Catalog.open(path)

@@ -28,7 +28,9 @@ def verify(catalog: str, sample: int | None, as_json: bool, weights: str | None,
     from paramsys.cli.subject import read_subject
 
     subject = read_subject(catalog, file_options, weights)
-    found = subject.stored or subject.pieces or find(DivisorFamily.read(subject.skeleton))
+    found = subject.pieces if subject.stored is None else subject.stored
+    if found is None:
+        found = find(DivisorFamily.read(subject.skeleton))
     if found is None:
         raise CatalogError(f"no sound catalog of {catalog} is shipped or cached; give the folder of one")
     audit = found.verify(sample)

@@ -2,34 +2,24 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from pathlib import Path
-
 import numpy as np
 
 from paramsys._parallel import progress_bar
 from paramsys.divisors.rank import rank
 from paramsys.graph.metric_graph import MetricGraph
-from paramsys.loci.format import KIND, piece_columns, read_pieces
+from paramsys.loci.format import FORMAT
 from paramsys.loci.locus import BrillNoetherLocus, brill_noether
 from paramsys.loci.stored_pieces import StoredPieces
 from paramsys.solver.feasibility import decide_relations
-from paramsys.store.audit import audit_failure, sampled_rows
-from paramsys.store.reader import StoredFolder
+from paramsys.store.audit import Audit, audit_failure, check_files, sampled_rows
+from paramsys.store.reader import Origin
 
 _SEARCHED_WITNESSES = 5
 _SEARCHED_SIZES = (1, 2, 4, 1000)
 
 
-@dataclass(frozen=True)
-class PieceAudit:
-    """What `BrillNoetherCatalog.verify` checked. It raises an error rather than return a failure."""
-
-    n_files: int
-    n_rows: int
-    """Pieces, each put to SCIP, looked up at its witness, and shown there to have the rank."""
-    n_searched: int
-    """Metrics at which a search agreed with the lookup."""
+class PieceAudit(Audit):
+    """What `BrillNoetherCatalog.verify` checked. Each of its rows was also shown to have the rank at its witness."""
 
     def __str__(self) -> str:
         return (
@@ -38,39 +28,28 @@ class PieceAudit:
         )
 
 
-def audit(stored: StoredPieces, folder: Path | None, sample: int | None, seed: int) -> PieceAudit:
+def audit(stored: StoredPieces, origin: Origin | None, sample: int | None, seed: int) -> PieceAudit:
     """Check the files, and then every piece or a sample of them."""
-    ids, generator = sampled_rows(int(stored.first_id[-1]), sample, seed)
-    n_files = 0 if folder is None else _check_files(folder)
-    skeleton, searched = stored.frame.skeleton, set(generator.permutation(ids)[:_SEARCHED_WITNESSES].tolist())
+    ids, generator = sampled_rows(stored.n_ids, sample, seed)
+    n_files = check_files(FORMAT, origin)
+    skeleton = stored.frame.skeleton
+    searched = set(generator.permutation(ids)[:_SEARCHED_WITNESSES].tolist())
     graphs = [MetricGraph(skeleton, generator.integers(1, high + 1, len(skeleton.edges))) for high in _SEARCHED_SIZES]
     with progress_bar("verifying", len(ids), "piece") as bar:
         for piece_id in ids.tolist():
             graph = _checked_witness(stored, piece_id)
-            graphs += [graph] * (piece_id in searched)
+            if piece_id in searched:
+                graphs.append(graph)
             bar.update()
     for graph in graphs:
         _check_complete(stored, graph)
     return PieceAudit(n_files, len(ids), len(graphs))
 
 
-def _check_files(path: Path) -> int:
-    """The checksums, and the columns that only pandas reads."""
-    folder = StoredFolder(path, KIND)
-    stored, entries = read_pieces(folder), iter(folder.entries("pieces"))
-    for first, segment in zip(stored.first_id.tolist(), stored.segments, strict=False):
-        start = 0
-        for size, entry in zip(segment.shard_rows, entries, strict=False):
-            table = folder.table(entry).to_pydict()
-            for name, column in piece_columns(stored, segment.rows()[0][start : start + size], first + start).items():
-                if table.get(name) != list(column):
-                    raise audit_failure(f"the column {name} of {entry['name']} does not follow from the pieces")
-            start += size
-    return len(folder.manifest["files"]) + 1
-
-
 def _checked_witness(stored: StoredPieces, piece_id: int) -> MetricGraph:
-    row, skeleton, question = stored.row(piece_id), stored.frame.skeleton, stored.question
+    row = stored.row(piece_id)
+    skeleton = stored.frame.skeleton
+    question = stored.question
     relations, names = stored.joint_relations(row)
     witness = decide_relations(relations, len(names)).witness
     if witness is None:
@@ -86,7 +65,8 @@ def _checked_witness(stored: StoredPieces, piece_id: int) -> MetricGraph:
 
 
 def _check_complete(stored: StoredPieces, graph: MetricGraph) -> None:
-    question, lookup = stored.question, stored.lookup
+    question = stored.question
+    lookup = stored.lookup
     found = BrillNoetherLocus(graph, question, lambda: stored.pieces(graph, stored.present(graph.lengths)))
     dimensions = np.repeat(lookup.weights.kinds, lookup.sums(graph.lengths)).tolist()
     if dimensions != sorted(piece.dimension for piece in found.pieces):

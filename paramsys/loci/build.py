@@ -9,21 +9,22 @@ from pathlib import Path
 
 import numpy as np
 
+from paramsys._catalog_contents import PIECES
 from paramsys._limits import read_limit
-from paramsys._parallel import is_remote, ordered_map, progress_bar
+from paramsys._parallel import cluster, is_remote, ordered_map, progress_bar
 from paramsys._steps import Forecast, OutOfSteps, Steps
 from paramsys.divisors.core_graph import core_of
 from paramsys.errors import LimitError
-from paramsys.graph.skeleton import Skeleton
 from paramsys.loci.budget import MAX_STEPS
-from paramsys.loci.format import encode_index, encode_pieces, flattened, read_pieces, statement_of
+from paramsys.loci.format import FORMAT, encode_rows, flattened, piece_shard, statement_of
 from paramsys.loci.locus import budget_for
 from paramsys.loci.piece import Frame
-from paramsys.loci.question import Question
+from paramsys.loci.problem import LocusProblem
 from paramsys.loci.reduced_types import Sieve
-from paramsys.loci.rows import Shard, ShardJob, catalog_too_long, compute_shard
+from paramsys.loci.shard import Shard, ShardJob, catalog_too_long, compute_shard
 from paramsys.loci.stored_pieces import StoredPieces, indexed
 from paramsys.lookup.cones import ConeTable
+from paramsys.store.cone_files import encode_cones
 from paramsys.store.manifest import Json
 from paramsys.store.parquet import EncodedFile
 from paramsys.store.reader import StoredFolder
@@ -40,17 +41,24 @@ _SHARES_OF_A_SHARD = 16
 
 
 @dataclass(frozen=True)
-class Recipe:
-    """The shards of a build, which depend on the skeleton, r and d alone."""
+class PieceBuild:
+    """The shards of a build, which depend on the skeleton, r and d alone. `build_folder` and the cache take it."""
 
     empty: StoredPieces
+    """The catalog with no segment yet."""
     jobs: Sequence[ShardJob]
     n_jobs: int | None
+    scheduler: str | None
+
+    content = PIECES
 
     @staticmethod
-    def plan(skeleton: Skeleton, question: Question, n_jobs: int | None, max_steps: int | None) -> Recipe:
-        """The recipe, or a `LimitError` where the types are too many."""
-        core, limit, asked = core_of(skeleton), read_limit(max_steps, "max_steps", MAX_STEPS), question.searched
+    def plan(problem: LocusProblem, n_jobs: int | None, scheduler: str | None, max_steps: int | None) -> PieceBuild:
+        """The build, or a `LimitError` where the types are too many."""
+        question = problem.question
+        asked = question.searched
+        limit = read_limit(max_steps, "max_steps", MAX_STEPS)
+        core = core_of(problem.skeleton)
         sieve = Sieve(core)
         if question.d >= 2**62:
             raise LimitError("a catalog holds degrees below 2**62")
@@ -64,12 +72,17 @@ class Recipe:
         n_shards = max(1, -(-len(types) // size))
         share = min(limit, max(_PATIENCE, _SHARES_OF_A_SHARD * limit // n_shards))
         jobs = [ShardJob(core, asked.r, types[first::n_shards], share, limit) for first in range(n_shards)]
-        frame = Frame(skeleton, core.vertices, core.paths, question.is_residual)
-        return Recipe(StoredPieces(question, frame, core.n_edges, ()), jobs, n_jobs)
+        frame = Frame(problem.skeleton, core.vertices, core.paths, question.is_residual)
+        return PieceBuild(StoredPieces(problem, frame, core.n_edges, ()), jobs, n_jobs, scheduler)
 
-    def build(self, folder: Path | None) -> StoredPieces:
+    def run(self, folder: Path | None) -> StoredPieces:
         """The catalog, in this folder or else in a temporary one."""
-        return read_pieces(build_folder(self, folder))
+        with cluster(self.scheduler):
+            return FORMAT.read(build_folder(self, folder))
+
+    @property
+    def cache_statement(self) -> Json:
+        return self.statement
 
     @property
     def statement(self) -> Json:
@@ -104,12 +117,13 @@ class Recipe:
     def encode(self, number: int, shard: Shard, earlier: Sequence[Json]) -> tuple[EncodedFile, Summary]:
         dimensions = np.array([row.dimension for row in shard.rows], np.int64)
         summary = {**vars(shard.cones), **flattened(shard.rows), "dimension": dimensions}
-        return encode_pieces(self.empty, number, shard.rows, _n_pieces(earlier)), summary
+        return piece_shard(self.empty, shard.rows, _n_pieces(earlier)).encoded(number), summary
 
     def encode_index(self, number: int, summaries: Sequence[Summary]) -> list[EncodedFile]:
         cones = [ConeTable.from_arrays(summary) for summary in summaries]
         dimensions = np.concatenate([summary["dimension"] for summary in summaries])
-        return encode_index(number, *indexed(self.empty.frame, cones, dimensions), summaries)
+        index, cone_of_row = indexed(self.empty.frame, cones, dimensions)
+        return [*encode_cones(number, index), encode_rows(number, cone_of_row, summaries)]
 
     def finish(self, entries: Sequence[Json]) -> tuple[Json, list[EncodedFile]]:
         return {"n_pieces": _n_pieces(entries)}, []

@@ -3,27 +3,22 @@
 from __future__ import annotations
 
 from functools import partial
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from paramsys._arrays import Array
-from paramsys._limits import read_id
 from paramsys._parallel import check_jobs, cluster
-from paramsys.errors import InputError
-from paramsys.exact.relations import Conditions, Relation
+from paramsys.exact.relations import Conditions
 from paramsys.exact.rounding import warn_of_near_miss
-from paramsys.graph.arguments import refuse_own_divisor
 from paramsys.graph.metric_graph import MetricGraph
-from paramsys.graph.records import recordable
-from paramsys.graph.skeleton import Skeleton, as_skeleton
 from paramsys.graph.types import MetricLike, MetricsLike, PathLike, SkeletonLike
-from paramsys.loci.format import KIND, piece_columns, read_pieces, save_pieces
+from paramsys.loci.format import FORMAT
 from paramsys.loci.locus import BrillNoetherLocus
-from paramsys.loci.question import Question
+from paramsys.loci.problem import LocusProblem, read_question
 from paramsys.loci.stored_pieces import StoredPieces
-from paramsys.store.reader import StoredFolder, as_folder
+from paramsys.store.reader import as_folder
+from paramsys.store.shell import CatalogShell, built
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,19 +27,23 @@ if TYPE_CHECKING:
     from paramsys.lookup.batch import Answers, OnBadRow
 
 
-class BrillNoetherCatalog:
+class BrillNoetherCatalog(CatalogShell[StoredPieces]):
     """The pieces of W^r_d over all the metrics of a skeleton. `brill_noether_catalog`, `build` and `open` make one.
+
+    `to_pandas` has each piece's `piece_id`, its `dimension`, the `codimension` of the metrics that have it, its fixed
+    `vertex_chips_*`, its moving `edge_chips_*`, and its `conditions` on their positions and the lengths.
 
     Examples
     --------
     >>> BrillNoetherCatalog.build("020", 1, 2)
     <Catalog of W^1_2 on 020: 1 piece>
+    >>> BrillNoetherCatalog.build("020", 1, 2).to_pandas(["dimension", "codimension", "conditions"])
+       dimension  codimension conditions
+    0          0            1     b == c
     """
 
-    def __init__(self, stored: StoredPieces, path: Path | None = None, is_relabelled: bool = False) -> None:
-        if not isinstance(stored, StoredPieces):
-            raise InputError("make a BrillNoetherCatalog with brill_noether_catalog, or with its build or open")
-        self._stored, self._path, self._is_relabelled = stored, path, is_relabelled
+    _format = FORMAT
+    _makers = "brill_noether_catalog, or with its build or open"
 
     @staticmethod
     def build(
@@ -82,15 +81,11 @@ class BrillNoetherCatalog:
         >>> len(BrillNoetherCatalog.build("K4", 1, 2))
         0
         """
-        from paramsys.loci.build import Recipe
+        from paramsys.loci.build import PieceBuild
 
         check_jobs(n_jobs)
-        folder = None if path is None else as_folder(path)
-        graph, question = read_question(skeleton, r, d)
-        recipe = Recipe.plan(graph if folder else recordable(graph), question, n_jobs, max_steps)
-        with cluster(scheduler):
-            stored = recipe.build(folder).relabelled(graph, np.arange(2 * len(graph.edges)))
-        return BrillNoetherCatalog(stored, folder and folder.resolve())
+        plan = partial(PieceBuild.plan, n_jobs=n_jobs, scheduler=scheduler, max_steps=max_steps)
+        return BrillNoetherCatalog(built(LocusProblem(*read_question(skeleton, r, d)), plan, path))
 
     @staticmethod
     def open(path: PathLike) -> BrillNoetherCatalog:
@@ -113,34 +108,7 @@ class BrillNoetherCatalog:
         ...     BrillNoetherCatalog.open(folder)
         <Catalog of W^1_2 on 020: 1 piece>
         """
-        folder = as_folder(path)
-        return BrillNoetherCatalog(read_pieces(StoredFolder(folder, KIND)), folder.resolve())
-
-    def save(self, path: PathLike) -> None:
-        """Write the catalog, atomically.
-
-        Parameters
-        ----------
-        path : PathLike
-            A folder that is new, is empty or holds a catalog, which is replaced.
-
-        Examples
-        --------
-        >>> import tempfile, paramsys as ps
-        >>> with tempfile.TemporaryDirectory() as folder:
-        ...     ps.brill_noether_catalog("K4", 1, 2).save(folder)
-        ...     ps.BrillNoetherCatalog.open(folder).r
-        1
-        """
-        folder = as_folder(path)
-        save_pieces(self._stored, folder)
-        if self.path is None:
-            self._path, self._is_relabelled = folder.resolve(), False
-
-    @property
-    def skeleton(self) -> Skeleton:
-        """The skeleton, whose edges a metric gives the lengths of."""
-        return self._stored.frame.skeleton
+        return BrillNoetherCatalog(FORMAT.open(as_folder(path)))
 
     @property
     def r(self) -> int:
@@ -151,17 +119,6 @@ class BrillNoetherCatalog:
     def d(self) -> int:
         """The degree."""
         return self._stored.question.d
-
-    @property
-    def path(self) -> Path | None:
-        """The folder that the catalog came from or was first saved to; None if none holds it in these labels."""
-        return None if self._is_relabelled else self._path
-
-    def __len__(self) -> int:
-        return int(self._stored.first_id[-1])
-
-    def __bool__(self) -> bool:
-        return True
 
     def query(self, metric: MetricLike) -> BrillNoetherLocus:
         """W^r_d for one metric, by lookup.
@@ -180,7 +137,8 @@ class BrillNoetherCatalog:
         >>> BrillNoetherCatalog.build("020", 1, 2).query([1, 2, 5, 5, 3, 4])
         <W^1_2: dimension 0, Euler characteristic 1>
         """
-        stored, graph = self._stored, MetricGraph(self.skeleton, metric)
+        stored = self._stored
+        graph = MetricGraph(self.skeleton, metric)
         if stored.lookup.is_near_miss(graph.lengths):
             warn_of_near_miss()
         return BrillNoetherLocus(graph, stored.question, partial(stored.pieces, graph, stored.present(graph.lengths)))
@@ -219,9 +177,11 @@ class BrillNoetherCatalog:
 
         check_jobs(n_jobs)
         lookup = self._stored.lookup
-        dimensions, batch = lookup.weights.kinds[:, None], Batch(self.skeleton.edge_names, metrics)
+        dimensions = lookup.weights.kinds[:, None]
+        batch = Batch(self.skeleton.edge_names, metrics)
 
         def columns_of(answers: Answers) -> dict[str, Array]:
+            # The pieces are disjoint open polytopes that make up a compact set (mathematics.md, "Projection").
             return {
                 "dimension": np.where(answers.totals > 0, dimensions, -1).max(axis=0, initial=-1),
                 "euler_characteristic": ((-1) ** dimensions * answers.totals).sum(axis=0),
@@ -230,26 +190,6 @@ class BrillNoetherCatalog:
         with cluster(scheduler):
             dtypes = {"dimension": np.int64, "euler_characteristic": np.int64}
             return answer_table(batch, answer_chunks(lookup, batch, n_jobs, on_bad_row), dtypes, columns_of)
-
-    def to_pandas(self) -> pd.DataFrame:
-        """One row for each piece.
-
-        Returns
-        -------
-        pandas.DataFrame
-            `piece_id`, the piece's `dimension`, the `codimension` of the metrics that have it, its fixed
-            `vertex_chips_*`, its moving `edge_chips_*`, and its `conditions` on their positions and the lengths.
-
-        Examples
-        --------
-        >>> BrillNoetherCatalog.build("020", 1, 2).to_pandas()[["dimension", "codimension", "conditions"]]
-           dimension  codimension conditions
-        0          0            1     b == c
-        """
-        import pandas as pd
-
-        rows = [row for segment in self._stored.segments for row in segment.rows()[0][:]]
-        return pd.DataFrame(piece_columns(self._stored, rows, 0)).astype({"conditions": "str"})
 
     def conditions(self, piece_id: int) -> Conditions:
         """The metrics that have a piece.
@@ -268,7 +208,7 @@ class BrillNoetherCatalog:
         >>> BrillNoetherCatalog.build("020", 1, 2).conditions(0)
         [Eq(b, c)]
         """
-        return Conditions.of(self._cone(piece_id), self.skeleton.edge_names)
+        return self._conditions(piece_id)
 
     def witness(self, piece_id: int) -> tuple[int, ...]:
         """A small integer metric that has a piece.
@@ -286,9 +226,7 @@ class BrillNoetherCatalog:
         >>> BrillNoetherCatalog.build("020", 1, 2).witness(0)
         (1, 1, 1, 1, 1, 1)
         """
-        from paramsys.solver.polyhedra import small_witness
-
-        return small_witness(self._cone(piece_id), len(self.skeleton.edges))
+        return self._witness(piece_id)
 
     def verify(self, sample: int | None = None, *, seed: int = 0) -> PieceAudit:
         """Audit the files and the pieces, and raise `CatalogError` on a fault.
@@ -312,31 +250,12 @@ class BrillNoetherCatalog:
         """
         from paramsys.loci.audit import audit
 
-        return audit(self._stored, self._path, sample, seed)
+        return audit(self._stored, self._origin, sample, seed)
 
     def __repr__(self) -> str:
-        title = self.skeleton.name or f"a skeleton of genus {self.skeleton.genus}"
-        return f"<Catalog of {self._stored.question} on {title}: {len(self):,} piece{'s' * (len(self) != 1)}>"
+        return f"<Catalog of {self._stored.question} on {self._title()}: {len(self):,} piece{'s' * (len(self) != 1)}>"
 
     def _repr_html_(self) -> str:
         from paramsys.plot.notebook import pieces_html
 
         return pieces_html(self)
-
-    def _cone(self, piece_id: object) -> list[Relation]:
-        from paramsys.solver.polyhedra import irredundant
-
-        number = read_id(piece_id, "piece", len(self))
-        return irredundant(self._stored.relations(number), len(self.skeleton.edges))
-
-
-def stored_pieces(catalog: BrillNoetherCatalog) -> StoredPieces:
-    """What a catalog holds, for the other parts of the package."""
-    return catalog._stored
-
-
-def read_question(skeleton: SkeletonLike, r: int, d: int) -> tuple[Skeleton, Question]:
-    """The skeleton and the question that a user's arguments state."""
-    refuse_own_divisor(skeleton)
-    graph = as_skeleton(skeleton)
-    return graph, Question.read(graph.genus, r, d)

@@ -2,73 +2,85 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from itertools import count, pairwise
-from pathlib import Path
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from paramsys._arrays import Array, starts_of
-from paramsys.graph.records import skeleton_from_record, skeleton_record
+from paramsys._catalog_contents import PIECES
+from paramsys.graph.records import skeleton_from_record
 from paramsys.loci.piece import Frame
+from paramsys.loci.problem import LocusProblem
 from paramsys.loci.question import Question
-from paramsys.loci.rows import PieceRow
-from paramsys.loci.stored_pieces import Segment, StoredPieces
-from paramsys.lookup.index import ConeIndex, is_within
-from paramsys.store.cone_files import decode_cones, encode_cones
-from paramsys.store.manifest import Json
-from paramsys.store.parquet import EncodedFile, encode_hidden, encode_shard, list_column, lists_in
+from paramsys.loci.shard import StoredPiece
+from paramsys.loci.stored_pieces import PieceSegment, StoredPieces
+from paramsys.lookup.index import is_within
+from paramsys.store.cone_files import stored_segments
+from paramsys.store.format import Format
+from paramsys.store.manifest import Json, statement_head
+from paramsys.store.parquet import EncodedFile, ShardTable, encode_hidden, list_column, lists_in
 from paramsys.store.reader import StoredFolder
 from paramsys.store.resume import Summary
 from paramsys.store.shelf import Shelf
-from paramsys.store.writer import save_files
 
-KIND = "brill_noether_pieces"
+
+class PieceFormat(Format[StoredPieces]):
+    """The files of a Brill-Noether catalog."""
+
+    content = PIECES
+
+    def problem_in(self, manifest: Json) -> LocusProblem:
+        skeleton = skeleton_from_record(manifest["skeleton"])
+        return LocusProblem(skeleton, Question(skeleton.genus, manifest["r"], manifest["d"]))
+
+    def read(self, folder: StoredFolder) -> StoredPieces:
+        with folder.decoding():
+            problem = self.problem_in(folder.manifest)
+            core = folder.manifest["core"]
+            shelf = Shelf()
+            segments = []
+            for segment, _, files in stored_segments(folder, len(problem.skeleton.edges), shelf):
+                rows = shelf.part(_decode_rows, folder, files["rows"], files["cones"], core["n_edges"])
+                segments.append(PieceSegment(**vars(segment), rows=rows))
+            frame = Frame(problem.skeleton, core["vertices"], core["paths"], problem.question.is_residual)
+            stored = StoredPieces(problem, frame, core["n_edges"], segments, folder.origin)
+            if stored.n_ids != folder.manifest["n_pieces"]:
+                raise ValueError("the numbers of pieces differ")
+            return stored
+
+    def manifest_of(self, stored: StoredPieces) -> Json:
+        return {**statement_of(stored), "n_pieces": stored.n_ids}
+
+    def shard(self, stored: StoredPieces, segment: int, rows: slice) -> ShardTable:
+        pieces, _ = stored.segments[segment].rows()
+        return piece_shard(stored, pieces[rows], int(stored.first_id[segment]) + rows.start)
+
+    def row_files(self, stored: StoredPieces, segment: int) -> list[EncodedFile]:
+        pieces, cone_of_piece = stored.segments[segment].rows()
+        return [encode_rows(segment, cone_of_piece, [flattened(pieces)])]
+
+
+FORMAT = PieceFormat()
 
 
 def statement_of(stored: StoredPieces) -> Json:
     """The skeleton, r and d, and where the core lies in the skeleton."""
     frame = stored.frame
     core = {"vertices": list(frame.vertices), "paths": list(map(list, frame.paths)), "n_edges": stored.n_edges}
-    question = {"r": stored.question.r, "d": stored.question.d}
-    return {"kind": KIND, "skeleton": skeleton_record(frame.skeleton), **question, "core": core}
+    return {**statement_head(PIECES, frame.skeleton), "r": stored.question.r, "d": stored.question.d, "core": core}
 
 
-def piece_columns(stored: StoredPieces, rows: Sequence[PieceRow], first_id: int) -> dict[str, Any]:
-    """The table that users read."""
-    frame = stored.frame
-    skeleton, fixed = frame.skeleton, {chips: frame.fixed(chips) for chips in {row.chips for row in rows}}
-    moving = np.zeros((len(skeleton.edges), len(rows)), np.int16)
-    texts = []
-    for place, row in enumerate(rows):
-        for path in (*row.edges, *row.loops):
-            moving[frame.paths[path][0] >> 1, place] = -1 if frame.is_residual else 1
-        relations, names = stored.joint_relations(row)
-        texts.append(", ".join(relation.text(names) for relation in relations))
-    return {
-        "piece_id": np.arange(first_id, first_id + len(rows), dtype=np.int64),
-        "dimension": np.array([row.dimension for row in rows], np.int32),
-        "codimension": np.array([row.codimension for row in rows], np.int32),
-        **{f"vertex_chips_{v}": np.array([fixed[row.chips][v] for row in rows], np.int64) for v in skeleton.vertices},
-        **{f"edge_chips_{edge}": column for edge, column in zip(skeleton.edge_names, moving, strict=True)},
-        "conditions": texts,
-    }
+def piece_shard(stored: StoredPieces, rows: Sequence[StoredPiece], first_id: int) -> ShardTable:
+    """One shard of the table that users read."""
+    ids = np.arange(first_id, first_id + len(rows), dtype=np.int64)
+    return ShardTable(PIECES.shard_role, stored.columns_of(rows, ids), {})
 
 
-def encode_pieces(stored: StoredPieces, number: int, rows: Sequence[PieceRow], first_id: int) -> EncodedFile:
-    """One shard of that table."""
-    import pyarrow as pa
-
-    columns = piece_columns(stored, rows, first_id)
-    columns["conditions"] = pa.array(columns["conditions"], pa.string())
-    return encode_shard("pieces", number, columns)
-
-
-def flattened(rows: Sequence[PieceRow]) -> Summary:
+def flattened(rows: Sequence[StoredPiece]) -> Summary:
     """Each field of the rows as one run of integers a row."""
     summary = {}
-    for name in PieceRow._fields:
+    for name in StoredPiece._fields:
         runs = [getattr(row, name) for row in rows]
         if name in ("equations", "positives"):
             runs = [[c for form in forms for c in form] for forms in runs]
@@ -77,58 +89,21 @@ def flattened(rows: Sequence[PieceRow]) -> Summary:
     return summary
 
 
-def encode_index(number: int, index: ConeIndex, cone_of_row: Array, flat: Sequence[Summary]) -> list[EncodedFile]:
-    """The files that follow the shards of a segment."""
+def encode_rows(number: int, cone_of_row: Array, flat: Sequence[Summary]) -> EncodedFile:
+    """The file that follows the cones of a segment, from its `flattened` shards."""
     columns = {"cone": cone_of_row.astype(np.int32)}
-    for name in PieceRow._fields:
+    for name in StoredPiece._fields:
         sizes, values = (np.concatenate([summary[key] for summary in flat]) for key in (f"{name}_sizes", name))
         columns[name] = list_column(starts_of(sizes), values, np.int64)
-    return [*encode_cones(number, index), encode_hidden("rows", number, columns)]
+    return encode_hidden("rows", number, columns)
 
 
-def save_pieces(stored: StoredPieces, folder: Path) -> None:
-    """Write a catalog, one segment at a time."""
-
-    def files() -> Iterator[EncodedFile]:
-        numbers = count()
-        for number, segment in enumerate(stored.segments):
-            rows, cone_of_row = segment.rows()
-            for start, end in pairwise(starts_of(np.array(segment.shard_rows)).tolist()):
-                yield encode_pieces(stored, next(numbers), rows[start:end], int(stored.first_id[number]) + start)
-            yield from encode_index(number, segment.index(), cone_of_row, [flattened(rows)])
-
-    save_files(folder, {**statement_of(stored), "n_pieces": int(stored.first_id[-1])}, files())
-
-
-def read_pieces(folder: StoredFolder) -> StoredPieces:
-    """The catalog in a folder."""
-    with folder.decoding():
-        manifest, shelf = folder.manifest, Shelf()
-        skeleton, core = skeleton_from_record(manifest["skeleton"]), manifest["core"]
-        question = Question(skeleton.genus, manifest["r"], manifest["d"])
-        segments = [
-            Segment(
-                tuple(shard["rows"] for shard in shards),
-                files["cones"]["rows"],
-                files["cones"]["kinds"],
-                files["cones"]["totals"],
-                shelf.part(decode_cones, folder, files, len(skeleton.edges)),
-                shelf.part(_decode_rows, folder, files["rows"], files["cones"], core["n_edges"]),
-            )
-            for shards, files in folder.segments()
-        ]
-        frame = Frame(skeleton, core["vertices"], core["paths"], question.is_residual)
-        stored = StoredPieces(question, frame, core["n_edges"], segments)
-        if stored.first_id[-1] != manifest["n_pieces"]:
-            raise ValueError("the numbers of pieces differ")
-        return stored
-
-
-class _StoredRows(Sequence[PieceRow]):
+class _FlatPieces(Sequence[StoredPiece]):
     """The inverse of `flattened`. A row is made when it is asked for, since a metric has few of them."""
 
     def __init__(self, runs: Sequence[tuple[Array, Array]], n_lengths: int) -> None:
-        self._runs, self._n_lengths = runs, n_lengths
+        self._runs = runs
+        self._n_lengths = n_lengths
 
     def __len__(self) -> int:
         return len(self._runs[0][0]) - 1
@@ -139,13 +114,13 @@ class _StoredRows(Sequence[PieceRow]):
         chips, edges, loops, *flat = (tuple(values[at[place] : at[place + 1]].tolist()) for at, values in self._runs)
         width = max(1, len(edges) + self._n_lengths)
         equations, positives = (tuple(run[i : i + width] for i in range(0, len(run), width)) for run in flat)
-        return PieceRow(chips, edges, loops, equations, positives)
+        return StoredPiece(chips, edges, loops, equations, positives)
 
 
-def _decode_rows(folder: StoredFolder, rows: Json, cones: Json, n_lengths: int) -> tuple[Sequence[PieceRow], Array]:
+def _decode_rows(folder: StoredFolder, rows: Json, cones: Json, n_lengths: int) -> tuple[Sequence[StoredPiece], Array]:
     with folder.decoding():
         table = folder.table(rows)
         cone_of_row = table["cone"].to_numpy()
         if not is_within(cone_of_row, cones["rows"]) or len(table) != sum(cones["totals"]):
             raise ValueError("a cone is out of range")
-        return _StoredRows([lists_in(table[name]) for name in PieceRow._fields], n_lengths), cone_of_row
+        return _FlatPieces([lists_in(table[name]) for name in StoredPiece._fields], n_lengths), cone_of_row

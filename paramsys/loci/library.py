@@ -4,34 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache, lru_cache, partial
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from paramsys._arrays import Array, starts_of
 from paramsys._parallel import check_jobs, cluster
-from paramsys.errors import CatalogCorruptError
-from paramsys.graph.records import recordable, skeleton_from_record
 from paramsys.graph.skeleton import Skeleton
-from paramsys.graph.symmetry import ColouredGraph
 from paramsys.graph.types import MetricsLike, SkeletonLike
-from paramsys.loci.catalog import BrillNoetherCatalog, read_question, stored_pieces
-from paramsys.loci.format import KIND
-from paramsys.loci.question import Question, open_degrees
+from paramsys.loci.catalog import BrillNoetherCatalog
+from paramsys.loci.problem import LocusProblem, read_question
+from paramsys.loci.question import open_degrees
 from paramsys.loci.stored_pieces import lookup_over
 from paramsys.lookup.index import ConeIndex
 from paramsys.lookup.lookup import Lookup
-from paramsys.store.cache import (
-    build_into_cache,
-    cached_folders,
-    catalog_folders,
-    manifests,
-    opened_if_sound,
-    shipped_dir,
-)
+from paramsys.store.library import Library
 from paramsys.store.shelf import Shelf
+from paramsys.store.shell import Build, stored_in
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -41,6 +30,7 @@ if TYPE_CHECKING:
 
 SHIPPED = "brill-noether"
 """Their folder among the shipped catalogs."""
+_LIBRARY = Library(BrillNoetherCatalog, SHIPPED, n_remembered=8)
 
 
 def brill_noether_catalog(
@@ -74,18 +64,13 @@ def brill_noether_catalog(
     <W^1_3: dimension 0, Euler characteristic 2>
     """
     check_jobs(n_jobs)
-    graph, question = read_question(skeleton, r, d)
-    if (found := _find(graph, question)) is not None:
-        return found
-    from paramsys.loci.build import Recipe
 
-    recipe = Recipe.plan(recordable(graph), question, n_jobs, max_steps)
+    def plan(storable: LocusProblem) -> Build:
+        from paramsys.loci.build import PieceBuild
 
-    def build(folder: Path | None) -> BrillNoetherCatalog:
-        with cluster(scheduler):
-            return _in_labels_of(graph, BrillNoetherCatalog(recipe.build(folder), folder and folder.resolve()))
+        return PieceBuild.plan(storable, n_jobs, scheduler, max_steps)
 
-    return build_into_cache(_cache_key(graph, question), recipe.statement, partial(_find, graph, question), build)
+    return _LIBRARY.obtain(LocusProblem(*read_question(skeleton, r, d)), plan)
 
 
 def gonality_many(
@@ -154,10 +139,14 @@ def gonality_table(
 
 
 def gonality_lookup(skeleton: Skeleton, r: int, n_jobs: int | None = -1, max_steps: int | None = None) -> Lookup:
-    """One lookup over the catalogs of all the `open_degrees`, whose kinds are those degrees."""
-    shelf, segments = Shelf(), []
+    """One lookup over the catalogs of all the `open_degrees`, in which the kind of a piece is its degree.
+
+    The gonality is the least kind that a metric has. Once every metric has a piece, no higher degree is needed.
+    """
+    shelf = Shelf()
+    segments = []
     for degree in open_degrees(skeleton.genus, r):
-        stored = stored_pieces(brill_noether_catalog(skeleton, r, degree, n_jobs=n_jobs, max_steps=max_steps))
+        stored = stored_in(brill_noether_catalog(skeleton, r, degree, n_jobs=n_jobs, max_steps=max_steps))
         segments += [
             replace(s, kinds=[degree], totals=[s.n_cones], index=shelf.part(_of_one_kind, s.index, degree))
             for s in stored.segments
@@ -169,56 +158,9 @@ def gonality_lookup(skeleton: Skeleton, r: int, n_jobs: int | None = -1, max_ste
 
 
 def _of_one_kind(load: Callable[[], ConeIndex], kind: int) -> ConeIndex:
+    """The same cones, each of which counts as one piece of this kind."""
     index = load()
-    kinds, ones = np.array([kind], np.int64), np.ones(1, np.int64)
+    kinds = np.array([kind], np.int64)
+    ones = np.ones(1, np.int64)
     terms = {"term_starts": starts_of(ones), "term_kinds": np.zeros(1, np.int32), "counts": ones}
     return replace(index, weight=np.zeros(index.n_cones, np.int32), kinds=kinds, **terms)
-
-
-def _find(skeleton: Skeleton, question: Question) -> BrillNoetherCatalog | None:
-    coloured, spelling = _coloured(skeleton), repr((skeleton.name, skeleton.vertices))
-    # An equal skeleton comes first, which spares the test.
-    shipped = sorted(_shipped(), key=lambda entry: entry[1] != skeleton)
-    for folder, stored, asked in (*shipped, *_stated(cached_folders(_cache_key(skeleton, question)))):
-        is_alike = asked == question and (stored == skeleton or coloured.isomorphism(_coloured(stored)) is not None)
-        if is_alike and (found := opened_if_sound(folder, partial(_opened, folder, skeleton, spelling))):
-            return found
-    return None
-
-
-def _coloured(skeleton: Skeleton) -> ColouredGraph:
-    return ColouredGraph(skeleton, [""] * len(skeleton.vertices))
-
-
-def _cache_key(skeleton: Skeleton, question: Question) -> str:
-    return f"W{question.r}_{question.d}_{_coloured(skeleton).fingerprint}"
-
-
-@cache
-def _shipped() -> list[tuple[Path, Skeleton, Question]]:
-    return _stated(catalog_folders(shipped_dir() / SHIPPED))
-
-
-def _stated(folders: list[Path]) -> list[tuple[Path, Skeleton, Question]]:
-    return [
-        (
-            folder,
-            skeleton := skeleton_from_record(manifest["skeleton"]),
-            Question(skeleton.genus, manifest["r"], manifest["d"]),
-        )
-        for folder, manifest in manifests(folders, KIND)
-    ]
-
-
-@lru_cache(maxsize=8)
-def _opened(folder: Path, skeleton: Skeleton, spelling: str, stamps: object) -> BrillNoetherCatalog:
-    """`spelling` and `stamps` only key the memo: a label that merely compares equal, or a changed file."""
-    return _in_labels_of(skeleton, BrillNoetherCatalog.open(folder))
-
-
-def _in_labels_of(skeleton: Skeleton, catalog: BrillNoetherCatalog) -> BrillNoetherCatalog:
-    halves = _coloured(skeleton).isomorphism(_coloured(catalog.skeleton))
-    if halves is None:
-        raise CatalogCorruptError(f"the catalog {catalog.path} was replaced while it was read")
-    stored = stored_pieces(catalog).relabelled(skeleton, halves)
-    return BrillNoetherCatalog(stored, catalog.path, skeleton != catalog.skeleton)

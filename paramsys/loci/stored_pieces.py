@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from paramsys._arrays import Array, starts_of
+from paramsys._arrays import Array
 from paramsys.exact.combinations import Scale
 from paramsys.exact.linear_algebra import Row, negated
 from paramsys.exact.relations import Comparison, Relation
@@ -19,58 +19,83 @@ from paramsys.graph.skeleton import Skeleton, half_edge_ends
 from paramsys.loci.forms import unit
 from paramsys.loci.locus import with_loops
 from paramsys.loci.piece import Frame, Piece
+from paramsys.loci.problem import LocusProblem
 from paramsys.loci.question import Question
-from paramsys.loci.rows import PieceRow
+from paramsys.loci.shard import StoredPiece
 from paramsys.lookup.cones import ConeTable
 from paramsys.lookup.family import Family
 from paramsys.lookup.index import ConeIndex
 from paramsys.lookup.lookup import Lookup, Weights
-from paramsys.store.cone_files import kind_totals
+from paramsys.store.reader import Origin
 from paramsys.store.shelf import Shelf
+from paramsys.store.stored import Segment, Stored, kind_totals
 
 
 @dataclass(frozen=True)
-class Segment:
-    """Consecutive pieces that share an index, whose kinds are their dimensions. Its functions may read from disk."""
+class PieceSegment(Segment):
+    """The kind of a piece is its dimension."""
 
-    shard_rows: tuple[int, ...]
-    n_cones: int
-    kinds: list[int]
-    totals: list[int]
-    index: Callable[[], ConeIndex]
-    rows: Callable[[], tuple[Sequence[PieceRow], Array]]
+    rows: Callable[[], tuple[Sequence[StoredPiece], Array]]
     """The pieces, and the cone of each."""
 
 
 @dataclass(frozen=True)
-class StoredPieces:
+class StoredPieces(Stored):
     """The walls of its indexes are in the lengths of the skeleton. The first `n_edges` paths are not loops."""
 
-    question: Question
+    problem: LocusProblem
     frame: Frame
     n_edges: int
-    segments: Sequence[Segment]
+    segments: Sequence[PieceSegment]
+    origin: Origin | None = None
 
-    @cached_property
-    def first_id(self) -> Array:
-        """The first piece id of each segment, and then the number of pieces."""
-        return starts_of(np.array([sum(segment.totals) for segment in self.segments], np.int64))
+    @property
+    def question(self) -> Question:
+        """Which W^r_d it holds."""
+        return self.problem.question
 
     @cached_property
     def lookup(self) -> Lookup:
         """Its columns count the pieces of each dimension that occurs."""
         return lookup_over(self.frame.skeleton, self.segments)
 
-    def row(self, piece_id: int) -> PieceRow:
+    def row(self, piece_id: int) -> StoredPiece:
         """One piece."""
         number, place = self._locate(piece_id)
         return self.segments[number].rows()[0][place]
 
-    def relations(self, piece_id: int) -> list[Relation]:
-        """The conditions under which a metric has this piece; some may be redundant."""
-        number, place = self._locate(piece_id)
+    def conditions(self, one_id: int) -> list[Relation]:
+        """The conditions of a piece's cone, which is the image of the piece in the lengths."""
+        number, place = self._locate(one_id)
         segment = self.segments[number]
         return segment.index().table(segment.rows()[1][place : place + 1]).relations(0)
+
+    def columns(self, ids: Array) -> dict[str, Array]:
+        """The table of these pieces."""
+        numbers = self.segment_of(ids)
+        places = zip(numbers.tolist(), (ids - self.first_id[numbers]).tolist(), strict=True)
+        return self.columns_of([self.segments[number].rows()[0][place] for number, place in places], ids)
+
+    def columns_of(self, rows: Sequence[StoredPiece], ids: Array) -> dict[str, Array]:
+        """The table of some pieces, which need not be stored yet."""
+        frame = self.frame
+        skeleton = frame.skeleton
+        fixed = {chips: frame.fixed(chips) for chips in {row.chips for row in rows}}
+        moving = np.zeros((len(skeleton.edges), len(rows)), np.int16)
+        texts = np.empty(len(rows), object)
+        for place, row in enumerate(rows):
+            for path in (*row.edges, *row.loops):
+                moving[frame.paths[path][0] >> 1, place] = -1 if frame.is_residual else 1
+            relations, names = self.joint_relations(row)
+            texts[place] = ", ".join(relation.text(names) for relation in relations)
+        return {
+            "piece_id": ids,
+            "dimension": np.array([row.dimension for row in rows], np.int32),
+            "codimension": np.array([row.codimension for row in rows], np.int32),
+            **{f"vertex_chips_{v}": np.array([fixed[r.chips][v] for r in rows], np.int64) for v in skeleton.vertices},
+            **{f"edge_chips_{edge}": column for edge, column in zip(skeleton.edge_names, moving, strict=True)},
+            "conditions": texts,
+        }
 
     def cones(self) -> Iterator[list[Relation]]:
         """The conditions of each distinct cone of each segment."""
@@ -80,16 +105,15 @@ class StoredPieces:
 
     def present(self, lengths: Sequence[Any]) -> list[int]:
         """The ids of a metric's pieces, ascending."""
-        return [
-            int(self.first_id[number]) + place
-            for number, cones, _ in self.lookup.holding(lengths)
-            for place in (
-                np.flatnonzero(np.isin(self.segments[number].rows()[1], cones)).tolist() if len(cones) else ()
-            )
-        ]
+        ids = []
+        for number, cones, _ in self.lookup.holding(lengths):
+            if len(cones):
+                cone_of_piece = self.segments[number].rows()[1]
+                ids += (self.first_id[number] + np.flatnonzero(np.isin(cone_of_piece, cones))).tolist()
+        return ids
 
     def pieces(self, graph: MetricGraph, ids: Sequence[int]) -> Iterator[Piece]:
-        """These pieces at a metric that has them."""
+        """These pieces at a metric that has them: its lengths go into their forms, and 0 < t < length is added."""
         scale = Scale(graph.lengths)
         lengths = self.frame.lengths(scale.values)
         for row in map(self.row, ids):
@@ -103,12 +127,15 @@ class StoredPieces:
             where = with_loops(zeros, positives, k, [lengths[loop] for loop in row.loops])
             yield Piece(graph, scale, self.frame, row.chips, (*row.edges, *row.loops), where)
 
-    def joint_relations(self, row: PieceRow) -> tuple[list[Relation], list[str]]:
+    def joint_relations(self, row: StoredPiece) -> tuple[list[Relation], list[str]]:
         """The conditions of a piece in its positions and the lengths of the skeleton, and the names of those."""
-        frame, paths = self.frame, (*row.edges, *row.loops)
-        k, m = len(row.edges), len(frame.skeleton.edges)
+        frame = self.frame
+        paths = (*row.edges, *row.loops)
+        k = len(row.edges)
+        m = len(frame.skeleton.edges)
 
         def spread(positions: Row, by_path: dict[int, int]) -> list[int]:
+            """A form in which each path's length is written out as the sum of its edges."""
             by_edge = {half >> 1: c for path, c in by_path.items() for half in frame.paths[path]}
             return [*positions, *[0] * (len(paths) - len(positions)), *(by_edge.get(edge, 0) for edge in range(m))]
 
@@ -117,30 +144,31 @@ class StoredPieces:
         relations += [Relation.of(spread(unit(i + 1, i), {p: -1}), Comparison.LT) for i, p in enumerate(row.loops, k)]
         return relations, [*map(frame.position_name, paths), *frame.skeleton.edge_names]
 
-    def relabelled(self, skeleton: Skeleton, halves: Array) -> StoredPieces:
-        """The same catalog for an isomorphic skeleton, whose half-edge h is this one's `halves[h]`."""
-        old, new_half = self.frame, np.argsort(halves).tolist()
-        new_vertex = dict(
-            zip(half_edge_ends(old.skeleton)[halves].tolist(), half_edge_ends(skeleton).tolist(), strict=True)
-        )
+    def relabelled(self, problem: LocusProblem, halves: Array) -> StoredPieces:
+        """The forms of a piece are in terms of the core, so only the frame and the walls change."""
+        old = self.frame
+        new_half = np.argsort(halves).tolist()
+        old_ends = half_edge_ends(old.skeleton)[halves].tolist()
+        new_vertex = dict(zip(old_ends, half_edge_ends(problem.skeleton).tolist(), strict=True))
+        vertices = [new_vertex.get(vertex, 0) for vertex in old.vertices]  # a lone vertex is the end of no edge
         paths = [[new_half[half] for half in path] for path in old.paths]
-        frame = Frame(skeleton, [new_vertex.get(vertex, 0) for vertex in old.vertices], paths, old.is_residual)
+        frame = Frame(problem.skeleton, vertices, paths, old.is_residual)
         shelf = Shelf()
-        segments = [replace(s, index=shelf.part(_with_edges, s.index, halves[::2] // 2)) for s in self.segments]
-        return replace(self, frame=frame, segments=segments)
+        segments = [segment.with_edges(halves[::2] // 2, shelf) for segment in self.segments]
+        return replace(self, problem=problem, frame=frame, segments=segments)
 
     def _locate(self, piece_id: int) -> tuple[int, int]:
-        number = int(np.searchsorted(self.first_id, piece_id, side="right")) - 1
+        number = int(self.segment_of(piece_id))
         return number, piece_id - int(self.first_id[number])
 
 
 def lookup_over(skeleton: Skeleton, segments: Sequence[Segment]) -> Lookup:
     """The lookup with a column for each kind, which counts its pieces."""
-    kinds, totals = kind_totals((segment.kinds, segment.totals) for segment in segments)
+    kinds, totals = kind_totals(segments)
     weights = Weights(kinds, totals, np.eye(len(kinds), dtype=np.int64))
     identity = np.arange(len(skeleton.edges), dtype=np.int64)[None]
-    indexes, n_cones = [segment.index for segment in segments], sum(segment.n_cones for segment in segments)
-    return Lookup(Family(skeleton.edge_names), identity, weights, indexes, n_cones)
+    indexes = [segment.index for segment in segments]
+    return Lookup(Family(skeleton.edge_names), identity, weights, indexes, sum(s.n_cones for s in segments))
 
 
 def indexed(frame: Frame, cones: Sequence[ConeTable], dimensions: Array) -> tuple[ConeIndex, Array]:
@@ -150,7 +178,3 @@ def indexed(frame: Frame, cones: Sequence[ConeTable], dimensions: Array) -> tupl
     for path, column in zip(frame.paths, joined.walls.T, strict=False):
         walls[:, [half >> 1 for half in path]] = column[:, None]
     return ConeIndex.of(replace(joined, walls=walls), dimensions, np.ones(len(dimensions), np.int64))
-
-
-def _with_edges(load: Callable[[], ConeIndex], edges: Array) -> ConeIndex:
-    return load().with_edges(edges)

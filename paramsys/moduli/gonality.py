@@ -9,13 +9,14 @@ from paramsys.exact.relations import Relation
 from paramsys.graph.skeleton import Skeleton
 from paramsys.graph.symmetry import ColouredGraph
 from paramsys.graph.types import SkeletonLike
-from paramsys.loci.catalog import read_question, stored_pieces
 from paramsys.loci.library import brill_noether_catalog, gonality_lookup
+from paramsys.loci.problem import read_question
 from paramsys.loci.question import open_degrees
 from paramsys.moduli.closed_unions import merged_closures
 from paramsys.moduli.cone import Cone, maximal_cones
 from paramsys.moduli.plane import Plane
 from paramsys.moduli.slices import Answer, Metric, Slice
+from paramsys.store.shell import stored_in
 
 
 def gonality_locus(
@@ -53,7 +54,7 @@ def gonality_locus(
     degrees = open_degrees(graph.genus, question.r)
     if question.d not in degrees:
         return [Cone(graph, [])] if question.d >= degrees.stop else []
-    stored = stored_pieces(brill_noether_catalog(graph, r, d, max_steps=max_steps))
+    stored = stored_in(brill_noether_catalog(graph, r, d, max_steps=max_steps))
     cones = [Cone(graph, relations) for relations in merged_closures(stored.cones(), len(graph.edges))]
     if not up_to_symmetry or len(cones) < 2:
         return cones

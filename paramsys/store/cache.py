@@ -1,18 +1,15 @@
-"""Where catalogs are at hand: those that ship with the package, and those in the user's cache."""
+"""The folders where catalogs are at hand: those that ship with the package, and the user's cache."""
 
 from __future__ import annotations
 
 import os
-import warnings
-from collections.abc import Callable, Iterator
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TypeVar
 
-from paramsys.errors import CatalogCorruptError, CatalogError, CatalogIncompleteError
-from paramsys.store.manifest import FORMAT_VERSION, MANIFEST, Json, checksum, read_manifest
-
-Found = TypeVar("Found")
+from paramsys.errors import CatalogError
+from paramsys.store.manifest import FORMAT_VERSION, MANIFEST, STAGING, Json, checksum
+from paramsys.store.writer import discard
 
 _PACKAGE = Path(__file__).parent.parent
 
@@ -42,38 +39,26 @@ def cached_folders(key: str) -> list[Path]:
     return catalog_folders(cache_dir(), f"v*-{key}-")
 
 
-def manifests(folders: list[Path], kind: str) -> Iterator[tuple[Path, Json]]:
-    """Those of the folders that hold this kind of catalog under a sound manifest."""
-    for folder in folders:
-        with suppress(CatalogError):
-            if (manifest := read_manifest(folder))["kind"] == kind:
-                yield folder, manifest
-
-
-def opened_if_sound(folder: Path, open_catalog: Callable[[object], Found]) -> Found | None:
-    """A catalog, or a warning and None. `open_catalog` gets a value that changes with the files, to key a memo."""
-    try:
-        return open_catalog(tuple((p.name, p.stat().st_size, p.stat().st_mtime_ns) for p in sorted(folder.iterdir())))
-    except (CatalogCorruptError, CatalogIncompleteError, OSError) as error:
-        warnings.warn(f"{error}. It is passed over.", stacklevel=3)
-        return None
-
-
-def build_into_cache(
-    key: str, statement: Json, find: Callable[[], Found | None], build: Callable[[Path | None], Found]
-) -> Found:
-    """Build in the cache, or where that cannot be written, in memory. A second process waits for the first."""
+@contextmanager
+def cache_entry(key: str, statement: Json) -> Iterator[Path]:
+    """The folder in the cache to build this catalog in. A second process with the same key waits for the first."""
     from filelock import FileLock
 
-    root, prefix = cache_dir(), f"v{FORMAT_VERSION}-{key}-"
-    try:
-        root.mkdir(parents=True, exist_ok=True)
-        with FileLock(root / f".{prefix}lock"):
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")  # of a damaged entry, the first look has warned already
-                if (found := find()) is not None:
-                    return found
-            return build(root / (prefix + checksum(statement)[:12]))
-    except (OSError, CatalogError) as error:
-        warnings.warn(f"the catalog is not cached, so set PARAMSYS_CACHE_DIR to another folder: {error}", stacklevel=4)
-        return build(None)
+    root = cache_dir()
+    prefix = f"v{FORMAT_VERSION}-{key}-"
+    root.mkdir(parents=True, exist_ok=True)
+    with FileLock(root / f".{prefix}lock"):
+        yield root / (prefix + checksum(statement)[:12])
+
+
+def clear_dead_entries(damaged: Iterable[Path]) -> None:
+    """Delete those of the damaged catalogs that are in the cache, and the unfinished builds in an older format.
+
+    No release can use the first, and this one cannot resume the second. A folder that is being written stays.
+    """
+    root = cache_dir()
+    begun = (path.parent for version in range(1, FORMAT_VERSION) for path in root.glob(f"v{version}-*/{STAGING}"))
+    for folder in [*damaged, *(folder for folder in begun if not (folder / MANIFEST).exists())]:
+        if folder.parent == root:
+            with suppress(CatalogError):
+                discard(folder)

@@ -1,17 +1,20 @@
-"""The index of one segment as Parquet files, and the lookup over a folder's segments."""
+"""The index of one segment as Parquet files, and back."""
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterator
 
 import numpy as np
 
-from paramsys._arrays import Array
 from paramsys.lookup.index import ConeIndex
 from paramsys.store.manifest import Json
 from paramsys.store.parquet import EncodedFile, encode_hidden, list_column, lists_in, matrix_column, matrix_in
 from paramsys.store.reader import StoredFolder
+from paramsys.store.shelf import Shelf
+from paramsys.store.stored import Segment
+
+Files = dict[str, Json]
+"""The manifest's entries for the index of one segment, by their roles."""
 
 
 def encode_cones(number: int, index: ConeIndex) -> list[EncodedFile]:
@@ -28,7 +31,7 @@ def encode_cones(number: int, index: ConeIndex) -> list[EncodedFile]:
     ]
 
 
-def decode_cones(folder: StoredFolder, files: dict[str, Json], n_edges: int) -> ConeIndex:
+def _decode_cones(folder: StoredFolder, files: Files, n_edges: int) -> ConeIndex:
     """The inverse of `encode_cones`, from the entries of a segment's files."""
     with folder.decoding():
         cones = files["cones"]
@@ -48,10 +51,12 @@ def decode_cones(folder: StoredFolder, files: dict[str, Json], n_edges: int) -> 
         return index
 
 
-def kind_totals(segments: Iterable[tuple[Iterable[int], Iterable[int]]]) -> tuple[Array, Array]:
-    """All the kinds, ascending, and their totals, from those of each segment."""
-    sums: Counter[int] = Counter()
-    for kinds, totals in segments:
-        sums.update(dict(zip(kinds, totals, strict=True)))
-    ordered = sorted(sums)
-    return np.array(ordered, np.int64), np.array([sums[kind] for kind in ordered], np.int64)
+def stored_segments(folder: StoredFolder, n_edges: int, shelf: Shelf) -> Iterator[tuple[Segment, list[Json], Files]]:
+    """Each segment of a folder, with the entries of its shards and those of its index. No file is decoded yet."""
+    for shards, files in folder.segments():
+        cones = files["cones"]
+        shard_rows = tuple(shard["rows"] for shard in shards)
+        if sum(shard_rows) != files["rows"]["rows"]:
+            raise ValueError("the numbers of rows differ")
+        index = shelf.part(_decode_cones, folder, files, n_edges)
+        yield Segment(shard_rows, cones["rows"], cones["kinds"], cones["totals"], index), shards, files

@@ -22,11 +22,20 @@ class EncodedFile:
     data: bytes
 
 
-def encode_shard(role: str, number: int, columns: dict[str, Any], **facts: Any) -> EncodedFile:
+@dataclass(frozen=True)
+class ShardTable:
     """A part of the table that users read, whose first column is an ascending id. `facts` go into its entry."""
-    first = next(iter(columns))
-    options = {"column_encoding": {first: "DELTA_BINARY_PACKED"}, "write_statistics": [first]}
-    return _encode(role, f"{role}-{number:05}", columns, options, facts)
+
+    role: str
+    columns: dict[str, Array]
+    facts: Json
+
+    def encoded(self, number: int) -> EncodedFile:
+        """The file of the shard with this number."""
+        first = next(iter(self.columns))
+        options = {"column_encoding": {first: "DELTA_BINARY_PACKED"}, "write_statistics": [first]}
+        typed = {name: pa.array(c, pa.string()) if c.dtype.hasobject else c for name, c in self.columns.items()}
+        return _encode(self.role, f"{self.role}-{number:05}", typed, options, self.facts)
 
 
 def encode_hidden(role: str, number: int | None, columns: dict[str, Any], **facts: Any) -> EncodedFile:
@@ -68,7 +77,8 @@ def matrix_in(column: Any, width: int) -> Array:
 
 
 def _encode(role: str, stem: str, columns: dict[str, Any], options: Json, facts: Json) -> EncodedFile:
-    table, sink = pa.table(columns), pa.BufferOutputStream()
+    table = pa.table(columns)
+    sink = pa.BufferOutputStream()
     # With no nulls to mark and no dictionaries to fill, writing takes a third of the time.
     table = pa.Table.from_arrays(table.columns, schema=pa.schema([f.with_nullable(False) for f in table.schema]))
     pq.write_table(table, sink, compression="zstd", use_dictionary=False, **options)

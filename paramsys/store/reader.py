@@ -7,28 +7,39 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pyarrow as pa
 
+from paramsys._catalog_contents import CONTENTS, Content
 from paramsys._threads import threaded_map
 from paramsys.errors import CatalogCorruptError, CatalogError, CatalogIncompleteError, InputError
-from paramsys.store.manifest import FILE_NAME, MANIFEST, STAGING, Json, read_manifest
+from paramsys.store.manifest import FILE_NAME, MANIFEST, STAGING, Json, content_name, read_manifest
 from paramsys.store.parquet import decode
 
 _MAX_HELD_BYTES = 128 << 20
-_OPENERS = {"anchor_cells": "Catalog.open", "brill_noether_pieces": "BrillNoetherCatalog.open"}
+
+
+class Origin(NamedTuple):
+    """The folder that a catalog was read from or saved to, and the checksum of its manifest then."""
+
+    path: Path
+    checksum: str
+    has_other_labels: bool = False
+    """Whether the folder holds the catalog of an isomorphic problem."""
 
 
 class StoredFolder:
-    """A finished catalog of one kind. A small one is held as bytes, so it outlives its folder."""
+    """A finished catalog, whose files are checked. A small one is held as bytes, so it outlives its folder."""
 
-    def __init__(self, path: Path, kind: str) -> None:
-        self.path, self.manifest = path.resolve(), read_manifest(path)
-        if self.manifest["kind"] != kind:
-            stored, wanted = (str(name).replace("_", " ") for name in (self.manifest["kind"], kind))
-            advice = f"; use {opener}" if (opener := _OPENERS.get(str(self.manifest["kind"]))) else ""
-            raise CatalogError(f"{path} is a catalog of {stored}, not of {wanted}{advice}")
+    def __init__(self, path: Path, content: Content) -> None:
+        self.path = path.resolve()
+        self.manifest = read_manifest(path)
+        self.origin: Origin | None = Origin(self.path, self.manifest["checksum"])
+        if (name := content_name(self.manifest)) != content.name:
+            advice = f"; use {CONTENTS[name].class_name}.open" if name in CONTENTS else ""
+            found, wanted = (words.replace("_", " ") for words in (name, content.name))
+            raise CatalogError(f"{path} is a catalog of {found}, not of {wanted}{advice}")
         with self.decoding():
             entries = self.manifest["files"]
             is_small = sum(entry["bytes"] for entry in entries) <= _MAX_HELD_BYTES

@@ -16,6 +16,7 @@ from zipfile import BadZipFile
 import numpy as np
 
 from paramsys._arrays import Array
+from paramsys._catalog_contents import Content
 from paramsys.errors import CatalogError
 from paramsys.store.manifest import FORMAT_VERSION, Json, checksum
 from paramsys.store.parquet import EncodedFile
@@ -33,8 +34,12 @@ class Recipe(Protocol, Generic[Shard]):
     """How one catalog is made."""
 
     @property
+    def content(self) -> Content:
+        """The sort of catalog."""
+
+    @property
     def statement(self) -> Json:
-        """What the manifest says that the catalog is of, with its `kind`."""
+        """What the manifest says that the catalog is of."""
 
     @property
     def digest(self) -> str:
@@ -61,7 +66,10 @@ class Recipe(Protocol, Generic[Shard]):
 
 
 def build_folder(recipe: Recipe[Shard], folder: Path | None, expected_bytes: int = 0) -> StoredFolder:
-    """Make the catalog in a folder, or else in a temporary one. What an earlier run finished is not computed again."""
+    """Make the catalog in a folder, or else in a temporary one. What an earlier run finished is not computed again.
+
+    The free disk is held against `expected_bytes`, or without that against the size of the first shard that is made.
+    """
     if folder is None:
         scratch = tempfile.mkdtemp(prefix="paramsys-")
         try:
@@ -69,6 +77,7 @@ def build_folder(recipe: Recipe[Shard], folder: Path | None, expected_bytes: int
         except BaseException:
             shutil.rmtree(scratch, ignore_errors=True)
             raise
+        stored.origin = None
         weakref.finalize(stored, shutil.rmtree, scratch, ignore_errors=True)
         return stored
     with writing(folder) as writer:
@@ -92,6 +101,9 @@ def build_folder(recipe: Recipe[Shard], folder: Path | None, expected_bytes: int
         with closing(recipe.shards(number)) as shards:
             for shard in shards:
                 file, summary = recipe.encode(number, shard, entries)
+                if not expected_bytes:
+                    expected_bytes = len(file.data) * recipe.n_shards
+                    _require_room(folder, len(file.data) * (recipe.n_shards - number))
                 entries.append(writer.stage(file))
                 summaries.append(summary)
                 _record(writer, _shard_name(number), entries[-1:], summary)
@@ -99,13 +111,13 @@ def build_folder(recipe: Recipe[Shard], folder: Path | None, expected_bytes: int
                 end_segment_at(number)
         facts, files = recipe.finish(entries)
         writer.commit({**recipe.statement, **facts, "files": [*entries, *map(writer.stage, files)]})
-        return StoredFolder(folder, recipe.statement["kind"])
+        return StoredFolder(folder, recipe.content)
 
 
 def _finished(recipe: Recipe[Shard], writer: FolderWriter) -> StoredFolder | None:
     """The catalog in the folder, where it is whole and is the one that is asked for."""
     with suppress(CatalogError):
-        stored = StoredFolder(writer.folder, recipe.statement["kind"])
+        stored = StoredFolder(writer.folder, recipe.content)
         if all(stored.manifest.get(key) == value for key, value in recipe.statement.items()) and recipe.is_made(stored):
             writer.is_committed = True
             writer.remove_unlisted([entry["name"] for entry in stored.manifest["files"]])
@@ -131,8 +143,8 @@ def _resumed(writer: FolderWriter, n_shards: int) -> tuple[list[Json], list[Summ
 def _require_room(folder: Path, n_bytes: int) -> None:
     if n_bytes and (free := shutil.disk_usage(folder).free) < n_bytes:
         raise CatalogError(
-            f"the catalog needs about {n_bytes / 1e6:,.0f} MB, and the disk of {folder} has {free / 1e6:,.0f} MB "
-            "free. Make room, or choose another folder (for the cache, with PARAMSYS_CACHE_DIR)."
+            f"the catalog needs about {max(1, n_bytes / 1e6):,.0f} MB, and the disk of {folder} has "
+            f"{free / 1e6:,.0f} MB free. Make room, or choose another folder (for the cache, with PARAMSYS_CACHE_DIR)."
         )
 
 

@@ -4,14 +4,21 @@ from __future__ import annotations
 
 import os
 import shutil
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from filelock import FileLock, Timeout
-
 from paramsys.errors import CatalogBusyError, CatalogError, CatalogTooNewError
-from paramsys.store.manifest import FILE_NAME, MANIFEST, STAGING, Json, manifest_bytes, read_manifest
+from paramsys.store.manifest import (
+    FILE_NAME,
+    MANIFEST,
+    STAGING,
+    Json,
+    manifest_bytes,
+    outdated_build,
+    read_manifest,
+    sealed,
+)
 from paramsys.store.parquet import EncodedFile
 
 _LOCK = "lock"
@@ -23,13 +30,16 @@ class FolderWriter:
     """The sole writer of a folder. Until `commit`, readers see the catalog that was there, or none."""
 
     def __init__(self, folder: Path) -> None:
-        self.folder, self.staging = folder, folder / STAGING
+        self.folder = folder
+        self.staging = folder / STAGING
         self.is_committed = False
 
     def claim(self, job: str) -> None:
         """Take the staging folder for this job, unless it holds the shards of another."""
         marker = self.staging / _JOB
         if self.has_shards() and marker.is_file() and marker.read_bytes() != job.encode():
+            if advice := outdated_build(self.folder):
+                raise CatalogError(f"{self.folder} holds an unfinished build. {advice}")
             raise CatalogError(
                 f"{self.folder} holds an unfinished build of another catalog. Run that build again to finish "
                 f"it, delete {self.staging} to give it up, or choose another folder."
@@ -73,9 +83,10 @@ class FolderWriter:
         self.write(file.entry["name"], file.data)
         return file.entry
 
-    def commit(self, body: Json) -> None:
-        """Make the staged files that this manifest lists the folder's catalog."""
-        self.write(MANIFEST, manifest_bytes(body))
+    def commit(self, body: Json) -> str:
+        """Make the staged files that this manifest lists the folder's catalog, and return its checksum."""
+        manifest = sealed(body)
+        self.write(MANIFEST, manifest_bytes(manifest))
         names = [entry["name"] for entry in body["files"]]
         for name in names:
             # An interrupted commit may have moved it already.
@@ -86,6 +97,7 @@ class FolderWriter:
         _sync(self.folder)
         self.is_committed = True
         self.remove_unlisted(names)
+        return str(manifest["checksum"])
 
     def remove_unlisted(self, names: Sequence[str]) -> None:
         """Delete the catalog files that are not among these. Nothing else in the folder is touched."""
@@ -97,6 +109,8 @@ class FolderWriter:
 @contextmanager
 def writing(folder: Path) -> Iterator[FolderWriter]:
     """A writer of a folder that is new, empty or a catalog. A failure keeps only the finished shards."""
+    from filelock import FileLock, Timeout
+
     writer = FolderWriter(folder)
     try:
         _require_replaceable(folder)
@@ -129,11 +143,14 @@ def writing(folder: Path) -> Iterator[FolderWriter]:
         raise CatalogError(f"cannot write the catalog {folder}: {error.strerror or error}.{advice}") from error
 
 
-def save_files(folder: Path, body: Json, files: Iterable[EncodedFile]) -> None:
-    """Write a whole catalog. `body` is its manifest, but for the list of files."""
+def discard(folder: Path) -> None:
+    """Delete a catalog, finished or not, unless it is being written. Files of the user's stay, and their folder."""
     with writing(folder) as writer:
-        writer.claim("save")
-        writer.commit({**body, "files": [writer.stage(file) for file in files]})
+        writer.clear()
+        (folder / MANIFEST).unlink(missing_ok=True)
+        writer.remove_unlisted([])
+    with suppress(OSError):
+        folder.rmdir()
 
 
 def _names_in(folder: Path) -> set[str]:

@@ -5,7 +5,7 @@ import pytest
 
 import paramsys as ps
 from paramsys.catalog.catalog import stored_cells
-from paramsys.catalog.segment import Segment, indexed, summarize
+from paramsys.catalog.segment import CellSegment, indexed, summarize
 from paramsys.store.shelf import held
 
 
@@ -17,7 +17,7 @@ def _without_first_row(segment):
     cells = segment.cells().take(np.arange(1, 150))
     cones = segment.index().table(segment.rows().cone[1:])
     summary = summarize(cells, cones, np.zeros(149, np.int64), np.arange(12)[None])
-    return Segment.in_memory(cells, [149], *indexed([summary]))
+    return CellSegment.in_memory(cells, [149], *indexed([summary]))
 
 
 FAULTS = {

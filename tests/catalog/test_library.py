@@ -42,7 +42,7 @@ def test_a_relabelled_copy_reuses_the_catalog_and_answers_in_its_own_labels(name
     copy = ps.Skeleton(edges, [f"x{i}" for i in range(len(edges))])
     monkeypatch.delattr(build, "compute_shard")
     catalog = ps.get_catalog(copy)
-    assert (catalog.path, catalog._path, catalog.skeleton) == (None, original._path, copy)
+    assert (catalog.path, catalog._origin.path, catalog.skeleton) == (None, original.path, copy)
     assert {"tail_slope_x0", f"vertex_chips_{labels[0]}"} <= set(catalog.to_pandas(rows=[0]).columns)
     metrics = generator.integers(1, 4, (3, len(edges)))
     for metric, count in zip(metrics, catalog.query_many(metrics).n_anchor_cells, strict=True):

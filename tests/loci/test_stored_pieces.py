@@ -3,14 +3,16 @@
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 from distributed import LocalCluster
 
 import paramsys as ps
-from paramsys.loci import build, format
-from paramsys.loci.catalog import stored_pieces
+from paramsys.loci import build
+from paramsys.loci.stored_pieces import StoredPieces
 from paramsys.store import resume
+from paramsys.store.shell import stored_in
 
 Pieces = ps.BrillNoetherCatalog
 SKELETON = ps.trivalent_skeletons(4)[4]
@@ -44,7 +46,7 @@ def test_the_shipped_catalogs_are_what_a_build_gives(skeleton):
         shipped, built = ps.brill_noether_catalog(skeleton, 1, d), Pieces.build(skeleton, 1, d, n_jobs=1)
         assert shipped.path.name == f"{skeleton.name}-W1_{d}"
         assert shipped.to_pandas().equals(built.to_pandas())
-        assert list(stored_pieces(shipped).cones()) == list(stored_pieces(built).cones())
+        assert list(stored_in(shipped).cones()) == list(stored_in(built).cones())
 
 
 def test_the_released_format_opens():
@@ -113,13 +115,15 @@ def test_the_audit_finds_a_planted_fault(fault, words, monkeypatch):
 
 
 def test_the_audit_finds_lost_pieces_and_a_wrong_column(monkeypatch, tmp_path):
-    compute, columns = build.compute_shard, format.piece_columns
+    compute, columns = build.compute_shard, StoredPieces.columns_of
     with monkeypatch.context() as patch:
         patch.setattr(build, "compute_shard", lambda job: compute(replace(job, types=job.types[:2])))
         with pytest.raises(ps.CatalogCorruptError, match="disagrees with a search"):
             Pieces.build("K33", 1, 3, n_jobs=1).verify(0)
     with monkeypatch.context() as patch:
-        patch.setattr(format, "piece_columns", lambda *given: columns(*given) | {"conditions": ["b < c"]})
+        patch.setattr(
+            StoredPieces, "columns_of", lambda *given: columns(*given) | {"conditions": np.array(["b < c"], object)}
+        )
         catalog = Pieces.build("020", 1, 2, tmp_path)
     with pytest.raises(ps.CatalogCorruptError, match="column conditions"):
         catalog.verify()
@@ -132,7 +136,7 @@ def test_the_cache_serves_copies_and_mends_itself(tmp_path, monkeypatch):
     copy = ps.Skeleton([("wxyz"[v], "wxyz"[u]) for u, v in edges[::-1]], weights={"x": 1})
     first = ps.brill_noether_catalog(skeleton, 1, 3, n_jobs=1)
     with monkeypatch.context() as patch:
-        patch.setattr(build.Recipe, "plan", None)
+        patch.setattr(build.PieceBuild, "plan", None)
         relabelled = ps.brill_noether_catalog(copy, 1, 3)
     assert first.path.parent == tmp_path / "cache" and relabelled.path is None and relabelled.skeleton == copy
     relabelled.save(tmp_path / "copy")

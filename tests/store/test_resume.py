@@ -10,7 +10,7 @@ import paramsys as ps
 from paramsys.catalog import build
 from paramsys.store.writer import FolderWriter
 
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals and limits")
+pytestmark = [pytest.mark.slow, pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals and limits")]
 
 # The build stops after its second shard, says so, and then waits or loses its disk.
 SCRIPT = """

@@ -21,7 +21,7 @@ from paramsys.loci.search import Search
 from paramsys.lookup.cones import ConeTable
 
 
-class PieceRow(NamedTuple):
+class StoredPiece(NamedTuple):
     """A type, and forms in the positions on its `edges` and then in the lengths of the core's edges.
 
     The forms are primitive, and positions and lengths are taken to be positive.
@@ -59,7 +59,7 @@ class ShardJob:
 class Shard(NamedTuple):
     """Consecutive pieces, with the cone of the metrics that have each."""
 
-    rows: list[PieceRow]
+    rows: list[StoredPiece]
     cones: ConeTable
     n_steps: int
 
@@ -75,7 +75,7 @@ def compute_shard(job: ShardJob) -> Shard:
             k = len(kind.edges)
             for cone in search.regions(kind, job.r, JointCone.orthant(k, m)):
                 equations = tuple(form for _, form in cone.equations)
-                rows.append(PieceRow(kind.chips, kind.edges, kind.loops, equations, tuple(cone.positives)))
+                rows.append(StoredPiece(kind.chips, kind.edges, kind.loops, equations, tuple(cone.positives)))
                 shadows.append(shadow(cone.equations, cone.positives, k))
     except OutOfSteps:
         raise catalog_too_long(job.limit) from None
