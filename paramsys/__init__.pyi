@@ -1,5 +1,6 @@
 from .catalog.catalog import Catalog as Catalog
 from .catalog.library import get_catalog as get_catalog
+from .catalog.many import linear_system_many as linear_system_many
 from .catalog.methods import linear_system as linear_system
 from .divisors.rank import rank as rank
 from .divisors.realizability import is_realizable as is_realizable

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from paramsys._parallel import progress_bar
+from paramsys._terminal import is_watched
 
 _STEPS_BETWEEN_UPDATES = 2048
 
@@ -33,18 +34,23 @@ class Steps:
 
     def __init__(self, description: str | None, limit: int, forecast: Forecast | None = None) -> None:
         self.count = 0
-        self.n_done = 0
         self._description = description
-        self._limit = limit
-        self._forecast = forecast
-        self._n_items: int | None = None
+        self.limit = limit
         self._bar: Any = None
-        self._next_check = min(self._allowance() + 1, _STEPS_BETWEEN_UPDATES)
+        self.expect(forecast)
+
+    def expect(self, forecast: Forecast | None) -> None:
+        """Begin a stage of the search that has this forecast, for the steps that are left."""
+        self.n_done = 0
+        self._forecast = forecast
+        self._n_before = self.count
+        self._n_items: int | None = None
+        self._next_check = min(self._allowance() + 1, self.count + _STEPS_BETWEEN_UPDATES)
 
     @property
     def n_left(self) -> int:
         """How many more steps the limit allows, for a kernel that counts its own."""
-        return self._limit - self.count
+        return self.limit - self.count
 
     def take(self, count: int = 1) -> None:
         """Count one step, or so many."""
@@ -54,9 +60,11 @@ class Steps:
         allowance = self._allowance()
         if self.count > allowance:
             raise OutOfSteps
-        if self._description is not None and self.count >= _STEPS_BETWEEN_UPDATES:
+        if self._description is not None and self.count >= _STEPS_BETWEEN_UPDATES and is_watched():
             if self._bar is None:
-                self._bar = progress_bar(self._description, None, " steps", note=f"limit {self._limit:,}")
+                self._bar = progress_bar(self._description, None, " steps", note=f"limit {self.limit:,}")
+            if self._n_items and self.n_done:
+                self._bar.total = self._n_before + (self.count - self._n_before) * self._n_items // self.n_done
             self._bar.update(self.count - self._bar.n)
         # The allowance never falls, so no check is needed before the count passes it.
         self._next_check = min(allowance + 1, self.count + _STEPS_BETWEEN_UPDATES)
@@ -64,15 +72,16 @@ class Steps:
     def _allowance(self) -> int:
         """The greatest count at which the search may go on, with the items that are done."""
         if self._forecast is None:
-            return self._limit
+            return self.limit
         n_items, patience, margin = self._forecast
-        if self.count <= patience:
-            return min(self._limit, patience)
+        before = self._n_before
+        if self.count <= before + patience:
+            return min(self.limit, before + patience)
         if self._n_items is None:
             self._n_items = n_items()
         if not self._n_items:
-            return self._limit
-        return min(self._limit, margin * self._limit * self.n_done // self._n_items)
+            return self.limit
+        return min(self.limit, before + margin * (self.limit - before) * self.n_done // self._n_items)
 
     def __enter__(self) -> Steps:
         return self

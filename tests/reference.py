@@ -43,3 +43,8 @@ def assert_matches(system, answer):
     assert hashlib.sha256(json.dumps(rows_of(system)).encode()).hexdigest()[:16] == answer["slopes_sha256"]
     if "rank" in answer:
         assert system.rank == answer["rank"]
+
+
+def has_the_cells_of(system, other):
+    """Equality compares only the counts."""
+    return system == other and rows_of(system) == rows_of(other)

@@ -53,13 +53,13 @@ def ordered_map(
     backend, configured = get_active_backend(prefer=prefer)
     call = partial(_result_or_refusal, function)
     if type(backend).__name__ == "DaskDistributedBackend":
-        outcomes = _in_order(dask_workers(call, backend), jobs, lead)
+        outcomes = in_order(dask_workers(call, backend), jobs, lead)
     elif (size := backend.effective_n_jobs(n_jobs or configured or backend.default_n_jobs)) == 1:
         outcomes = (call(job) for job in jobs)
     elif getattr(backend, "uses_threads", False):
-        outcomes = _in_order(threads(call, size), jobs, lead)
+        outcomes = in_order(threads(call, size), jobs, lead)
     elif isinstance(backend, LokyBackend):
-        outcomes = _in_order(processes(call, size, backend), jobs, lead)
+        outcomes = in_order(processes(call, size, backend), jobs, lead)
     else:
         outcomes = _in_rounds(call, iter(jobs), size, backend)
     try:
@@ -79,7 +79,8 @@ def _result_or_refusal(function: Callable[[Any], Any], job: Any) -> Any:
         return error
 
 
-def _in_order(started: AbstractContextManager[Workers], jobs: Iterable[Any], lead: int) -> Generator[Any, None, None]:
+def in_order(started: AbstractContextManager[Workers], jobs: Iterable[Any], lead: int) -> Generator[Any, None, None]:
+    """The results of these workers, in the order of the jobs."""
     pending: deque[Future[Any]] = deque()
     with started as workers:
         submitted = _submitted(workers, jobs)

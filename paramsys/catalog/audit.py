@@ -15,7 +15,7 @@ from paramsys.catalog.divisor_family import DivisorFamily
 from paramsys.catalog.format import FORMAT
 from paramsys.catalog.shard import describe_rows
 from paramsys.catalog.stored_cells import StoredCells
-from paramsys.cells.invariants import CellTable
+from paramsys.cells.invariants import CellTable, Counts
 from paramsys.exact.numbers import primitive
 from paramsys.exact.relations import Comparison
 from paramsys.graph.incidence import edge_chips, vertex_chips
@@ -23,7 +23,6 @@ from paramsys.solver.certificates import SparseForm
 from paramsys.solver.feasibility import Solver, sparse
 from paramsys.store.audit import Audit, audit_failure, check_files, sampled_rows
 from paramsys.store.reader import Origin
-from paramsys.system.linear_system import Counts
 from paramsys.system.search import search
 
 _SEARCHED_METRICS = 3

@@ -7,21 +7,19 @@ from contextlib import suppress
 
 from paramsys._arrays import Array
 from paramsys._parallel import check_jobs
+from paramsys._warnings import warn
 from paramsys.catalog import library
 from paramsys.catalog.catalog import stored_cells
 from paramsys.catalog.divisor_family import DivisorFamily
-from paramsys.cells.cones import cell_cones
-from paramsys.cells.invariants import CellTable
 from paramsys.divisors.refinement import Refinement
 from paramsys.errors import InputError, LimitError, MetricError, SolverError
-from paramsys.exact.rounding import looks_rounded, warn_of_near_miss
-from paramsys.exact.signs import Forms
 from paramsys.graph.arguments import read_divisor, refuse_own_divisor
 from paramsys.graph.divisor import Divisor
 from paramsys.graph.metric_graph import MetricGraph
 from paramsys.graph.skeleton import as_skeleton
 from paramsys.graph.types import DivisorLike, MetricLike, SkeletonLike
-from paramsys.system.linear_system import Counts, LinearSystem
+from paramsys.system.linear_system import LinearSystem
+from paramsys.system.one_metric import listed_system, searched_system
 from paramsys.system.search import search
 
 METHODS = ("auto", "catalog", "search", "milp")
@@ -36,6 +34,7 @@ def linear_system(
     max_cells: int | None = None,
     max_rows: int | None = None,
     n_jobs: int | None = -1,
+    max_steps: int | None = None,
 ) -> LinearSystem:
     """|D| on one metric graph, for a divisor anywhere on it.
 
@@ -51,9 +50,14 @@ def linear_system(
         "catalog" (a lookup, after a build if need be), "search", "milp" (the paper's Algorithm 1), or "auto": a
         catalog where one exists, and otherwise a search.
     max_cells
-        The most anchor cells that a search may find.
-    max_rows, n_jobs
-        The limit and the number of cores for a build.
+        The most anchor cells that a search may find. By default only its lists of cells are limited, to 5,000,000,
+        and its counts are not.
+    max_rows
+        The limit of a build.
+    n_jobs
+        How many cores a count or a build may use; -1 is all of them.
+    max_steps
+        The limit of a count; 200,000,000,000 by default, which is some minutes.
 
     Returns
     -------
@@ -73,7 +77,7 @@ def linear_system(
     refinement = Refinement.read(_read_graph(skeleton, metric, divisor), divisor)
 
     try:
-        return _by_method(refinement, method, max_cells, max_rows, n_jobs)
+        return _by_method(refinement, method, max_cells, max_steps, max_rows, n_jobs)
     except LimitError as error:
         raise LimitError(f"{error} The rank alone needs no cell: use rank(graph, divisor), or paramsys rank.") from None
 
@@ -81,41 +85,47 @@ def linear_system(
 def _read_graph(skeleton: SkeletonLike, metric: MetricLike | None, divisor: DivisorLike | None) -> MetricGraph:
     """Other functions take a divisor right after a metric graph, so one is often given here in the metric's place."""
     try:
-        return MetricGraph(skeleton, metric)
+        graph = MetricGraph(skeleton, metric)
     except MetricError as error:
         if metric is not None and divisor is None and _may_be_divisor(skeleton, metric):
             error.args = (f"{error}. The second argument is the metric: give a divisor as divisor=.",)
         raise
+    if isinstance(skeleton, MetricGraph) and metric is not None and divisor is None and _is_divisor(skeleton, metric):
+        warn(
+            "the second argument replaces the lengths of the metric graph, though it could be a divisor, as it is for "
+            "rank. Give a divisor as divisor=. To replace the lengths in silence, give graph.skeleton."
+        )
+    return graph
 
 
 def _may_be_divisor(skeleton: SkeletonLike, metric: MetricLike) -> bool:
     if isinstance(skeleton, MetricGraph) or isinstance(metric, Divisor):
         return True
-    if isinstance(metric, Mapping | str):
-        with suppress(InputError):
-            return bool(read_divisor(as_skeleton(skeleton), metric))
+    return isinstance(metric, Mapping | str) and _is_divisor(skeleton, metric)
+
+
+def _is_divisor(skeleton: SkeletonLike, metric: MetricLike) -> bool:
+    with suppress(InputError):
+        return bool(read_divisor(as_skeleton(skeleton), metric))
     return False
 
 
 def _by_method(
-    refinement: Refinement, method: str, max_cells: int | None, max_rows: int | None, n_jobs: int | None
+    refinement: Refinement,
+    method: str,
+    max_cells: int | None,
+    max_steps: int | None,
+    max_rows: int | None,
+    n_jobs: int | None,
 ) -> LinearSystem:
     if method in ("auto", "catalog"):
         problem = DivisorFamily.read(refinement.model, refinement.chips)
         catalog = library.obtain(problem, n_jobs, max_rows) if method == "catalog" else library.find(problem)
         if catalog is not None:
             return stored_cells(catalog).system(refinement, refinement.lengths)
-    slopes = (
-        _by_milp(refinement, max_cells)
-        if method == "milp"
-        else search(refinement.incidence, refinement.lengths, max_cells)
-    )
-    if any(map(looks_rounded, lengths := refinement.lengths)) and Forms(
-        cell_cones(refinement.incidence, slopes).walls
-    ).has_near_miss(lengths):
-        warn_of_near_miss()
-    cells = CellTable.of(refinement.incidence, slopes)
-    return LinearSystem(refinement, Counts.of(cells), lambda: (cells, None))
+    if method == "milp":
+        return listed_system(refinement, _by_milp(refinement, max_cells))
+    return searched_system(refinement, max_cells, max_steps, n_jobs)
 
 
 def _by_milp(refinement: Refinement, max_cells: int | None) -> Array:

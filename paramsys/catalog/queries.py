@@ -32,7 +32,7 @@ class Queries:
     def counts(self, metrics: Any, extra: Any, n_jobs: int | None, on_bad_row: OnBadRow | None) -> pd.DataFrame:
         """`Catalog.query_many`."""
         stored, extras = self._stored, read_extras(extra)
-        batch = Batch(stored.problem.skeleton.edge_names, metrics)
+        batch = metrics if isinstance(metrics, Batch) else Batch(stored.problem.skeleton.edge_names, metrics)
         counted = stored.kinds.column_names
         names = [*counted[:2], "dimension", *counted[2:], *extras]
         dtypes = {name: stored.kinds.weights.columns.dtype if name[0] == "f" else np.int64 for name in names}

@@ -14,7 +14,7 @@ from paramsys._limits import read_id
 from paramsys.catalog.divisor_family import DivisorFamily
 from paramsys.catalog.kinds import Kinds, kind_of
 from paramsys.catalog.segment import CellSegment, Locator
-from paramsys.cells.invariants import CellTable
+from paramsys.cells.invariants import CellTable, Counts
 from paramsys.divisors.refinement import Refinement
 from paramsys.exact.numbers import Number
 from paramsys.exact.relations import Comparison, Relation
@@ -23,7 +23,7 @@ from paramsys.lookup.lookup import Lookup
 from paramsys.store.reader import Origin
 from paramsys.store.shelf import Shelf
 from paramsys.store.stored import Stored, kind_totals
-from paramsys.system.linear_system import Counts, LinearSystem
+from paramsys.system.linear_system import LinearSystem
 
 
 @dataclass(frozen=True)

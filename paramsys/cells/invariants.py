@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -64,6 +64,22 @@ class CellTable:
             *(getattr(self, name) for name in INVARIANT_COLUMNS),
         ]
         return dict(zip(column_names(model), arrays, strict=True))
+
+
+class Counts(NamedTuple):
+    """What is known of |D| before any cell is listed."""
+
+    n_anchor_cells: int
+    n_extremal_generators: int
+    f_vector: tuple[int, ...]
+
+    @staticmethod
+    def of(cells: CellTable) -> Counts:
+        """The counts of the linear system that has these anchor cells."""
+        width = int(cells.s.max(initial=0)) + 1
+        counts = np.bincount(cells.dimension * width + cells.s).tolist()
+        totals = f_vector((*divmod(kind, width), count) for kind, count in enumerate(counts))
+        return Counts(len(cells), int(np.count_nonzero(cells.is_extremal)), totals)
 
 
 INVARIANT_COLUMNS = ("dimension", "s", "is_extremal", "codimension")

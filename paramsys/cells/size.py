@@ -30,18 +30,34 @@ def step_limit(limit: int, steps_per_row: int) -> int:
 
 def log10_fewest_cells(graph: Incidence) -> float:
     """The logarithm of a low estimate of any one metric's anchor cells. It only ever decides a refusal."""
-    return max(0.0, _from_valleys(graph), _from_free_chips(graph)) / log(10)
+    if graph.chips.sum() < 0:
+        return 0.0
+    n_places = len(graph.chips) + len(graph.ends) // 2
+    return max(*_from_valleys(graph), _from_free_chips(graph, n_places)) / log(10)
+
+
+def log10_fewest_corners(graph: Incidence) -> float:
+    """The same for its corners, whose free chips are on the vertices."""
+    return _from_free_chips(graph, len(graph.chips)) / log(10)
+
+
+def log10_fewest_choices(graph: Incidence) -> float:
+    """The same for the choices that a count goes through, which are the cells but for the depths of their valleys."""
+    return _from_valleys(graph)[0] / log(10)
 
 
 def _log_comb(n: int, k: int) -> float:
     return lgamma(n + 1) - lgamma(k + 1) - lgamma(n - k + 1)
 
 
-def _from_valleys(graph: Incidence) -> float:
-    """Where f is 0 on all the vertices of an effective D, any valleys that they can pay for are a cell."""
+def _from_valleys(graph: Incidence) -> tuple[float, float]:
+    """Where f is 0 on all the vertices of an effective D, any valleys that they can pay for are a cell.
+
+    The ways to choose among some such valleys, and the ways to deepen them.
+    """
     left = graph.chips.tolist()
     if min(left) < 0:
-        return 0.0
+        return 0.0, 0.0
     n_valleys = 0
     for tail, head in graph.ends.reshape(-1, 2).tolist():
         if min(left[tail], left[head]) > (tail == head):
@@ -49,12 +65,12 @@ def _from_valleys(graph: Incidence) -> float:
             left[head] -= 1
             n_valleys += 1
     depths = sum(_log_comb(chips, spare) for chips, spare in zip(graph.chips.tolist(), left, strict=True))
-    return max(n_valleys * log(2), depths)
+    return n_valleys * log(2), depths
 
 
-def _from_free_chips(graph: Incidence) -> float:
+def _from_free_chips(graph: Incidence, n_places: int) -> float:
     """As many chips as the rank can be placed at will, and a cell holds about one of those placements."""
     n, m = len(graph.chips), len(graph.ends) // 2
     is_canonical = bool((graph.chips == np.diff(graph.starts) - 2).all())
     rank = int(graph.chips.sum()) - (m - n + 1) + is_canonical
-    return _log_comb(rank + n + m - 1, rank) - log(_MARGIN) if rank > 0 else 0.0
+    return _log_comb(rank + n_places - 1, rank) - log(_MARGIN) if rank > 0 else 0.0

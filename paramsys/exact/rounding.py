@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
-import sys
-import warnings
 from fractions import Fraction
-from pathlib import Path
 
+from paramsys._warnings import warn
 from paramsys.errors import NearMissWarning
 from paramsys.exact.numbers import Number
 
 _DIGITS_OF_A_FLOAT = range(14, 18)
-_PACKAGE = str(Path(__file__).parent.parent)
 
 
 def looks_rounded(length: Number) -> bool:
@@ -23,14 +20,10 @@ def looks_rounded(length: Number) -> bool:
 
 
 def warn_of_near_miss(subject: str = "the metric") -> None:
-    """Warn at the user's own line. The text holds no length, so a loop over metrics shows it once."""
-    frame, level = sys._getframe(), 1
-    while frame.f_back is not None and frame.f_code.co_filename.startswith(_PACKAGE):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(
+    """The text holds no length, so a loop over metrics shows it once."""
+    warn(
         f"{subject} misses a wall by no more than the rounding of a float. It is answered as the decimals that "
         "were given. If it is meant to lie on the wall, write its lengths exactly: 1/3 as text or as a Fraction "
         "for 0.3333333333333333, 0.3 for 0.30000000000000004, sqrt(2) for 1.4142135623730951.",
         NearMissWarning,
-        stacklevel=level,
     )

@@ -56,8 +56,6 @@ def answer_chunks(
     lookup: Lookup, batch: Batch, n_jobs: int | None, on_bad_row: OnBadRow | None, follow_up: FollowUp | None = None
 ) -> Generator[Answers, None, None]:
     """The answers of consecutive chunks. A bad row raises its error, or is passed to `on_bad_row`."""
-    if on_bad_row is not None and not callable(on_bad_row):
-        raise InputError(f"on_bad_row must be a function, such as the append of a list, not {on_bad_row!r}")
     remote = is_remote()
     n_edges = max(1, len(lookup.family.edge_names))
     lanes = min(_CHUNK_LANES, LANES * (_CHUNK_CONES // (lookup.n_cones + 1)), _CHUNK_LENGTHS // n_edges)
@@ -70,18 +68,28 @@ def answer_chunks(
     if is_compiled:
         _ = lookup.programs  # once, before the workers share them
     answerer = _Answerer(lookup, follow_up, is_compiled)
+    is_here = is_one and not remote
+    yield from reported(
+        (answerer(chunk) for chunk in first) if is_here else ordered_map(answerer, chain(first, chunks), n_jobs),
+        on_bad_row,
+    )
+
+
+def reported(chunks: Generator[Answers, None, None], on_bad_row: OnBadRow | None) -> Generator[Answers, None, None]:
+    """The same answers, after their warning, and after each error is raised or passed to `on_bad_row`."""
+    if on_bad_row is not None and not callable(on_bad_row):
+        raise InputError(f"on_bad_row must be a function, such as the append of a list, not {on_bad_row!r}")
     has_warned = False
-    for answers in (
-        map(answerer, first) if is_one and not remote else ordered_map(answerer, chain(first, chunks), n_jobs)
-    ):
-        if answers.near_misses and not has_warned:
-            has_warned = True
-            warn_of_near_miss(f"row {answers.near_misses[0]!r}")
-        for error in answers.errors.values():
-            if on_bad_row is None:
-                raise error
-            on_bad_row(error)
-        yield answers
+    with closing(chunks):
+        for answers in chunks:
+            if answers.near_misses and not has_warned:
+                has_warned = True
+                warn_of_near_miss(f"row {answers.near_misses[0]!r}")
+            for error in answers.errors.values():
+                if on_bad_row is None:
+                    raise error
+                on_bad_row(error)
+            yield answers
 
 
 def answer_table(

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence, Set, Sized
+from copy import copy
 from dataclasses import dataclass
-from itertools import chain, islice
+from itertools import chain, islice, tee
 from typing import Any
 
 import numpy as np
@@ -77,6 +78,15 @@ class Batch:
             # A copy, since a slice would take the whole of its batch along to a worker.
             yield Chunk(self._labels(start, len(table)), [pa.concat_arrays(c.chunks) for c in table.columns])
             start += len(table)
+
+    def first_chunk(self, size: int) -> Chunk:
+        """A look at the first metrics, which `chunks` will still give."""
+        ahead = copy(self)
+        if self._batches is not None:
+            self._batches, ahead._batches = tee(self._batches)
+        elif self._columns is None:
+            self._rows, ahead._rows = tee(self._rows)
+        return next(ahead.chunks(size), Chunk([], rows=[]))
 
     def _labels(self, start: int, count: int) -> Any:
         return range(start, start + count) if self.index is None else self.index[start : start + count]

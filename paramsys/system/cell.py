@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator, Sequence
+from bisect import bisect_left
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from functools import cached_property
 from itertools import combinations, pairwise
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
 
+import numpy as np
+
+from paramsys._arrays import Array
 from paramsys.cells.invariants import CellTable
 from paramsys.divisors.refinement import Refinement, SlopeSets, anchor_sets, bend, convex_kinks
 from paramsys.errors import InputError
@@ -14,10 +18,14 @@ from paramsys.graph.function import EquivalentDivisor
 from paramsys.graph.skeleton import half_edge_ends
 from paramsys.graph.subdivision import Subdivision
 from paramsys.system.potentials import Potentials, rigid_parts
+from paramsys.system.search import Listed, Search
 from paramsys.system.vertex_index import VertexIndex
 
 if TYPE_CHECKING:
     import sympy
+
+ListCells: TypeAlias = Callable[[], tuple[CellTable, Array | None]]
+"""Gives all the anchor cells in any order, and their ids if they come from a catalog."""
 
 
 class Cell:
@@ -38,10 +46,15 @@ class Cell:
 
     __slots__ = ("_anchor_dimension", "_anchor_index", "_anchors", "_hash", "_refinement", "_sets")
 
-    def __init__(self, anchors: AnchorCells, slope_sets: SlopeSets, anchor_index: int) -> None:
-        self._anchors, self._refinement = anchors, anchors.refinement
-        self._sets, self._hash = slope_sets, hash(slope_sets)
-        self._anchor_index, self._anchor_dimension = anchor_index, anchors.dimensions[anchor_index]
+    def __init__(
+        self, anchors: AnchorCells, slope_sets: SlopeSets, anchor_dimension: int, anchor_index: int | None = None
+    ) -> None:
+        self._anchors = anchors
+        self._refinement = anchors.refinement
+        self._sets = slope_sets
+        self._hash = hash(slope_sets)
+        self._anchor_dimension = anchor_dimension
+        self._anchor_index = anchor_index
 
     @property
     def slope_sets(self) -> SlopeSets:
@@ -80,18 +93,20 @@ class Cell:
     @property
     def anchor(self) -> Cell:
         """The anchor cell with the same slopes at the vertices."""
-        return self._anchors.anchor(self._anchor_index)
+        return self._with_sets(anchor_sets(self._outgoing))
 
     @property
     def anchor_index(self) -> int:
-        """The row of its anchor in `L.anchor_cells` and `L.slopes`."""
+        """The row of its anchor in `L.anchor_cells` and `L.slopes`. It needs the list of all the anchor cells."""
+        if self._anchor_index is None:
+            self._anchor_index = bisect_left(self._anchors.table.slopes, self._outgoing, key=np.ndarray.tolist)
         return self._anchor_index
 
     @property
     def vertices(self) -> tuple[CellDivisor, ...]:
         """The vertices of |D| in the closed cell, as `L.vertices` has them and in that order."""
-        index = self._anchors.vertex_index
-        return tuple(map(self._anchors.vertex, index.rows[index.within(self._sets)].tolist()))
+        anchors = self._anchors
+        return tuple(map(anchors.vertex, anchors.vertex_slopes[anchors.vertex_index.within(self._sets)].tolist()))
 
     def representative(self) -> CellDivisor:
         """A divisor in the open cell.
@@ -183,12 +198,16 @@ class Cell:
         one, two = self._refinement, other._refinement
         return one is two or (one.graph, one.divisor) == (two.graph, two.divisor)
 
+    def _with_sets(self, slope_sets: SlopeSets) -> Cell:
+        """Another cell with the same anchor."""
+        return Cell(self._anchors, slope_sets, self._anchor_dimension, self._anchor_index)
+
     def _associates(self) -> Iterator[Cell]:
         """Every cell with this anchor: it adds any of the slopes between each edge's two."""
 
         def extended(sets: SlopeSets, edges: list[int]) -> Iterator[Cell]:
             if not edges:
-                yield Cell(self._anchors, sets, self._anchor_index)
+                yield self._with_sets(sets)
                 return
             edge = edges[0]
             first, last = sets[edge]
@@ -213,31 +232,78 @@ class CellDivisor(EquivalentDivisor):
 
 
 class AnchorCells:
-    """The anchor cells of one linear system, which all its cells share."""
+    """The anchor cells of one linear system, which all its cells share. Each list is made when it is first needed."""
 
-    def __init__(self, refinement: Refinement, table: CellTable) -> None:
-        self.refinement, self.table = refinement, table
-        self.dimensions: list[int] = table.dimension.tolist()
-        self._vertices: dict[int, CellDivisor] = {}
+    def __init__(self, refinement: Refinement, list_cells: ListCells) -> None:
+        self.refinement = refinement
+        self._list_cells = list_cells
+        self._vertices: dict[tuple[int, ...], CellDivisor] = {}
 
-    def __reduce__(self) -> tuple[type[AnchorCells], tuple[Refinement, CellTable]]:
-        """A copy leaves behind what can be worked out again."""
-        return AnchorCells, (self.refinement, self.table)
+    def __reduce__(self) -> tuple[type[AnchorCells], tuple[Refinement, ListCells]]:
+        """A copy searches again, or else takes its cells along and leaves the catalog behind."""
+        source = self._list_cells
+        return AnchorCells, (self.refinement, source if isinstance(source, Search) else Listed(*self._listed))
+
+    @property
+    def table(self) -> CellTable:
+        """All of them, in the order of their slopes."""
+        return self._listed[0]
+
+    @property
+    def ids(self) -> Array | None:
+        """Their ids, where they come from a catalog."""
+        return self._listed[1]
+
+    @cached_property
+    def vertex_slopes(self) -> Array:
+        """The slopes of the vertices of |D|, in order."""
+        if (search := self._unused_search()) is not None:
+            return _sorted(search.vertices())
+        return self.table.slopes[self.table.dimension == 0]
+
+    def generator_slopes(self) -> Array:
+        """The same for the extremal generators."""
+        if (search := self._unused_search()) is not None:
+            return _sorted(search.generators())
+        return self.table.slopes[self.table.is_extremal]
 
     @cached_property
     def vertex_index(self) -> VertexIndex:
         """Finds the vertices of a cell."""
-        return VertexIndex(self.table)
+        return VertexIndex(self.vertex_slopes)
 
     def anchor(self, row: int) -> Cell:
         """The cell in this row."""
-        return Cell(self, anchor_sets(self.table.slopes[row].tolist()), row)
+        return Cell(self, anchor_sets(self.table.slopes[row].tolist()), int(self.table.dimension[row]), row)
 
-    def vertex(self, row: int) -> CellDivisor:
-        """The divisor in this row, which has dimension 0."""
-        if row not in self._vertices:
-            self._vertices[row] = self.anchor(row).representative()
-        return self._vertices[row]
+    def cell(self, slope_sets: SlopeSets) -> Cell:
+        """The cell that takes these slopes."""
+        anchor = CellTable.of(self.refinement.incidence, np.array([outgoing_slopes(slope_sets)], np.int64))
+        return Cell(self, slope_sets, int(anchor.dimension[0]))
+
+    def vertex(self, outgoing: Sequence[int]) -> CellDivisor:
+        """The vertex of |D| that has these slopes."""
+        if (key := tuple(outgoing)) not in self._vertices:
+            self._vertices[key] = Cell(self, anchor_sets(outgoing), 0).representative()
+        return self._vertices[key]
+
+    @cached_property
+    def _listed(self) -> tuple[CellTable, Array | None]:
+        cells, ids = self._list_cells()
+        order = _order(cells.slopes)
+        return cells.take(order), None if ids is None else ids[order]
+
+    def _unused_search(self) -> Search | None:
+        """A search can list some of the cells alone, which pays until all are listed."""
+        return self._list_cells if isinstance(self._list_cells, Search) and "_listed" not in vars(self) else None
+
+
+def _order(slopes: Array) -> Array:
+    return np.lexsort(slopes.T[::-1]) if slopes.size else np.arange(len(slopes))
+
+
+def _sorted(slopes: Array) -> Array:
+    return slopes[_order(slopes)]
 
 
 def outgoing_slopes(sets: SlopeSets) -> list[int]:

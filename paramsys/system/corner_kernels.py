@@ -8,34 +8,31 @@ from paramsys.cells.limbs import LIMB_BITS, LIMB_MASK
 from paramsys.graph.incidence import Incidence
 from paramsys.system.firing_kernels import (
     BURNT,
+    DONE,
     HALF,
     LINKS,
     LOOSE,
-    N_PAID,
+    NO_ROWS,
+    NO_SETS,
+    NO_STEPS,
     NODES,
     OWNER,
-    PAID,
     PART,
     QUEUE,
     ROW,
     SIZES,
-    SPARE,
-    STARTS,
     STATE,
     STEPS,
     TARGET,
+    TREE,
     burn,
     fire_towards,
     flood,
     let_down,
     list_firing_sets,
-    next_untying,
+    survey,
     take_back,
-    write_cells,
-)
-
-_NOTHING, NO_STEPS, NO_CORNERS, NO_SETS, NO_CELLS = range(5)
-"""What a call of `walk` ran out of."""
+)  # fmt: skip
 
 
 class Metric(NamedTuple):
@@ -43,64 +40,30 @@ class Metric(NamedTuple):
 
     lengths: Array
     heights: Array
-    """The value of f on each vertex."""
+    """The value of f on each vertex, which is 0 at the root."""
     gaps: Array
     """How far the other end of each link can fall before the edge is linear."""
-    held: Array
-    node_of: Array
 
 
 @step
-def _survey(graph: Incidence, root: int, corner: Array, metric: Metric, at: Array) -> None:
-    """Find a corner's heights, nodes and links."""
-    ends, starts, halves, chips = graph
-    lengths, heights, _, held, node_of = metric
-    top, seeds, stack = lengths.shape[1] - 1, at[QUEUE], at[PAID]
-    for vertex in range(len(chips)):
-        held[vertex], node_of[vertex] = chips[vertex], -2
-    for half in range(len(ends)):
-        at[ROW, half] = corner[half]
-        held[ends[half]] += corner[half]
-    seeds[0], node_of[root] = root, -1
-    n_nodes = n_links = 0
-    n_seeds = 1
-    for place in range(len(chips)):
-        seed = seeds[place]
-        if node_of[seed] >= 0:
-            continue
-        at[STARTS, n_nodes], at[SPARE, n_nodes], at[PART, n_nodes], at[STATE, n_nodes] = n_links, held[seed], 0, 0
-        node_of[seed], stack[0], size = n_nodes, seed, 1
-        while size:
-            size -= 1
-            vertex = stack[size]
-            for i in range(starts[vertex], starts[vertex + 1]):
-                half = halves[i]
-                other, is_tied = ends[half ^ 1], corner[half] + corner[half ^ 1] == 0
-                if is_tied and node_of[other] == -2:
-                    node_of[other], seeds[n_seeds] = -1, other
-                    n_seeds += 1
-                    carry = 0
-                    for limb in range(top + 1):
-                        carry += heights[vertex, limb] + corner[half] * lengths[half >> 1, limb]
-                        heights[other, limb] = carry if limb == top else carry & LIMB_MASK
-                        carry >>= LIMB_BITS
-                if not is_tied or held[vertex] or held[other]:
-                    at[HALF, n_links], at[OWNER, n_links] = half, n_nodes
-                    n_links += 1
-                elif node_of[other] < 0:
-                    node_of[other], stack[size] = n_nodes, other
-                    size += 1
-        n_nodes += 1
-    for link in range(n_links):
-        at[TARGET, link] = node_of[ends[at[HALF, link] ^ 1]]
-    at[STARTS, n_nodes], at[SIZES, NODES], at[SIZES, LINKS], at[SIZES, N_PAID] = n_links, n_nodes, n_links, 0
-    at[SIZES, STEPS] -= 3 * len(ends) + 1
+def _measure(ends: Array, root: int, metric: Metric, at: Array) -> None:
+    """Find the heights of a surveyed corner, along its tree of tied edges."""
+    lengths, heights, _ = metric
+    top = lengths.shape[1] - 1
+    for limb in range(top + 1):
+        heights[root, limb] = 0
+    for place in range(1, len(heights)):
+        half, carry = at[TREE, place], 0
+        for limb in range(top + 1):
+            carry += heights[ends[half], limb] + at[ROW, half] * lengths[half >> 1, limb]
+            heights[ends[half ^ 1], limb] = carry if limb == top else carry & LIMB_MASK
+            carry >>= LIMB_BITS
 
 
 @step
 def _slide(ends: Array, metric: Metric, at: Array, reached: Array) -> None:
     """Part 0 has fired towards part 1, which now falls until an edge between them is linear. Write that corner."""
-    lengths, heights, gaps, _, _ = metric
+    lengths, heights, gaps = metric
     top, nearest, n_nearest = lengths.shape[1] - 1, at[QUEUE], 0
     for link in range(at[SIZES, LINKS]):
         if at[PART, at[OWNER, link]] != 0 or at[PART, at[TARGET, link]] == 0:
@@ -161,43 +124,36 @@ def _climb(ends: Array, metric: Metric, at: Array, corner: Array) -> bool:
     return False
 
 
-@kernel(lambda graph, root, metric, at, *_: 1.5 * at[SIZES, STEPS])
+@kernel(lambda graph, is_apart, root, metric, at, *_: 1.5 * at[SIZES, STEPS])
 def walk(
-    graph: Incidence, root: int, metric: Metric, at: Array, rows: Array, slots: Array, salts: Array,
-    n_done: int, n_hashed: int, n_corners: int, sets: Array, marks: Array, out: Array,
-) -> tuple[int, int, int, int, int]:  # fmt: skip
-    """Write the cells of the corners from row `n_done` on, and add the corners below, until something runs out.
+    graph: Incidence, is_apart: Array, root: int, metric: Metric, at: Array, rows: Array, slots: Array, salts: Array,
+    n_done: int, n_hashed: int, n_corners: int, sets: Array,
+) -> tuple[int, int, int]:  # fmt: skip
+    """Add the corners below those from row `n_done` on, breadth first, until all are done or something runs out.
 
-    Returns the new `n_done` and `n_corners`, the cells of the finished corners, a lower bound on those of the next
-    one, and what ran out. With `n_corners` 0 it only climbs from the first row, and makes that 1 at the top.
+    Returns the new `n_done` and `n_corners`, and how it ended. With `n_corners` 0 it only climbs from the first row,
+    and makes that 1 at the top. Each firing set of a corner costs a few passes over the edges.
     """
-    count, n_unfinished, lack = variable(0), 0, _NOTHING
     for number in range(n_hashed, n_corners):
         _register(rows, slots, salts, number)
-    while n_done < max(n_corners, 1) and lack == _NOTHING:
-        corner = rows[n_done]
-        _survey(graph, root, corner, metric, at)
+    while n_done < max(n_corners, 1):
+        if at[SIZES, STEPS] < 0:
+            return n_done, n_corners, NO_STEPS
+        survey(graph, is_apart, root, rows[n_done], at)
+        _measure(graph.ends, root, metric, at)
         if n_corners == 0:
-            if _climb(graph.ends, metric, at, corner):
-                return 0, 1, 0, 0, lack
-            lack = NO_STEPS if at[SIZES, STEPS] < 0 else lack
+            if _climb(graph.ends, metric, at, rows[0]):
+                return 0, 1, DONE
             continue
-        end, is_first = count, True
-        while lack == _NOTHING and (is_first or next_untying(at)):
-            n_unfinished = n_sets = list_firing_sets(at, sets)
-            if n_sets == len(sets) or at[SIZES, STEPS] < 0:
-                lack = NO_SETS if n_sets == len(sets) else NO_STEPS
-                break
-            for kept in range(n_sets - 1 if is_first else 0):
-                if n_corners == len(rows):
-                    return n_done, n_corners, count, n_unfinished, NO_CORNERS
-                if let_down(at, sets, kept, variable(1)) >= 0:
-                    _slide(graph.ends, metric, at, rows[n_corners])
-                    n_corners += _register(rows, slots, salts, n_corners)
-                    take_back(at, variable(1), variable(0))
-            end, is_first = write_cells(at, corner, sets, n_sets, marks, out, end), False
-            n_unfinished = end - count
-            lack = NO_SETS if end < 0 else NO_CELLS if end == len(out) else NO_STEPS if at[SIZES, STEPS] < 0 else lack
-        if lack == _NOTHING:
-            n_done, count, n_unfinished = n_done + 1, end, 0
-    return n_done, n_corners, count, n_unfinished, lack
+        n_sets = list_firing_sets(at, sets)
+        if n_sets == len(sets) or at[SIZES, STEPS] < 0:
+            return n_done, n_corners, NO_SETS if n_sets == len(sets) else NO_STEPS
+        for kept in range(n_sets - 1):
+            if n_corners == len(rows):
+                return n_done, n_corners, NO_ROWS
+            if let_down(at, sets, kept, variable(1)) >= 0:
+                _slide(graph.ends, metric, at, rows[n_corners])
+                n_corners += _register(rows, slots, salts, n_corners)
+                take_back(at, variable(1), variable(0))
+        n_done += 1
+    return n_done, n_corners, DONE

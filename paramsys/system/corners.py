@@ -1,39 +1,114 @@
-"""All the anchor cells of an integer metric, by a walk over the corners of |D| that costs what it finds."""
+"""The corners of |D| for one metric, by a walk that costs what it finds. See "The search" in docs/mathematics.md."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from math import inf
+from operator import mul
 
 import numpy as np
 
-from paramsys._arrays import Array, hash_salts, narrowest_int
+from paramsys._arrays import Array, hash_salts
+from paramsys._steps import OutOfSteps, Steps
+from paramsys.cells.cones import cell_cones
 from paramsys.cells.limbs import limbs_of
-from paramsys.graph.incidence import Incidence, slope_bound
-from paramsys.system.corner_kernels import NO_CELLS, NO_CORNERS, NO_SETS, NO_STEPS, Metric, walk
-from paramsys.system.firing_kernels import SIZES, STEPS, empty_outline
+from paramsys.divisors.reduction import some_anchor_cell
+from paramsys.errors import UndecidedSignError
+from paramsys.exact.linear_algebra import project_onto_kernel
+from paramsys.exact.numbers import Number, approximate, primitive
+from paramsys.exact.rounding import looks_rounded
+from paramsys.exact.signs import Forms, coordinates, integer_ratios
+from paramsys.graph.incidence import Incidence, vertex_chips
+from paramsys.system.corner_kernels import Metric, walk
+from paramsys.system.firing_kernels import DONE, NO_ROWS, NO_SETS, SIZES, STEPS, empty_outline
 
 _STEPS = 100_000_000
 """A call ends after about this many steps, so that Ctrl-C acts soon."""
-_UNCOMPILED_STEPS = 20_000
+UNCOMPILED_STEPS = 20_000
 _MOST_STEPS_TO_PAY = 500_000_000
 _FIRST_ROWS = 64
-_BLOCK_SLOPES = 1 << 20
+_PRECISIONS = (64, 64, 256, 256, 1024, 1024, 4096, 16384, 65536)
+_SHALLOW_DEBT = 4
 
 
-class Walk:
-    """The corners of one graph with integer lengths. A corner is a row of slopes."""
+def find_corners(graph: Incidence, lengths: Sequence[Number], root: int, most: int, steps: Steps) -> Array:
+    """The slopes of all the corners. `OutOfSteps` once they, or the firing sets of one, are more than `most`.
+
+    Irrational lengths are replaced by integers close by. That is proved harmless afterwards: the true metric
+    has the same cells if it has the corners that were found, or the reduced divisor that showed there to be none.
+    """
+    if graph.chips.sum() < 0:
+        return np.zeros((0, len(graph.ends)), np.int32)
+    if (integers := integer_ratios(lengths)) is not None:
+        return _of_integers(graph, integers, root, most, steps)[0]
+
+    rows, atoms = coordinates(lengths)
+    equations: list[list[int]] = []
+    for bits in _PRECISIONS:
+        nearby = _nearby_integers(rows, atoms, equations, bits)
+        if min(nearby) <= 0:
+            continue
+        corners, proof = _of_integers(graph, nearby, root, most, steps)
+        holds, zeros = _check(graph, proof, lengths)
+        if holds and len(proof):
+            return corners
+        if not len(corners):
+            if not len(known := some_anchor_cell(graph, lengths)):
+                return corners
+            zeros += _check(graph, known, lengths)[1]
+        equations += zeros
+    raise UndecidedSignError("no rational metric was found that provably has the same cells as these lengths")
+
+
+def is_near_miss(graph: Incidence, corners: Array, lengths: Sequence[Number]) -> bool:
+    """Whether the metric misses a wall of its chamber by no more than the rounding of a float."""
+    return any(map(looks_rounded, lengths)) and Forms(cell_cones(graph, corners).walls).has_near_miss(lengths)
+
+
+def _check(graph: Incidence, slopes: Array, lengths: Sequence[Number]) -> tuple[bool, list[list[int]]]:
+    """Whether the metric has all these tuples, and those of their walls that it lies on."""
+    cones = cell_cones(graph, slopes)
+    signs = Forms(cones.walls).signs(lengths)[:, 0]
+    return bool(cones.cones_with(signs).all()), cones.walls[signs == 0].tolist()
+
+
+def _nearby_integers(rows: list[list[int]], atoms: list[Number], equations: list[list[int]], bits: int) -> list[int]:
+    """Integers near a multiple of the lengths, which keep each linear relation known to hold between them."""
+    near_atoms = [approximate(atom, bits) for atom in atoms]
+    scale = 2**bits / min(map(abs, near_atoms))
+    integers = [round(atom * scale) for atom in near_atoms]
+    near = [sum(map(mul, row, integers)) for row in rows]
+    return primitive(project_onto_kernel(near, equations))
+
+
+def _of_integers(graph: Incidence, lengths: list[int], root: int, most: int, steps: Steps) -> tuple[Array, Array]:
+    """The corners, and rows that prove the answer for any metric that has them all; or else no rows."""
+    walker = _Walker(graph, lengths)
+    # A walk moves a few chips at a time. The reduction halves a debt, but its cost grows fast with the genus.
+    genus = len(lengths) - len(graph.chips) + 1
+    is_shallow = -graph.chips[graph.chips < 0].sum() <= genus**2 + _SHALLOW_DEBT
+    corner = walker.pay_debts() if is_shallow else None
+    start = some_anchor_cell(graph, lengths) if corner is None else corner[None]
+    if not len(start) or vertex_chips(graph, start).min() < 0:
+        return start[:0], start
+    corners = walker.corners_from(start[0], root, most, steps)
+    return corners, corners
+
+
+class _Walker:
+    """The room that the walk needs on one graph with integer lengths."""
 
     def __init__(self, graph: Incidence, lengths: Sequence[int]) -> None:
         n, n_halves = len(graph.chips), len(graph.ends)
         limbs = limbs_of(graph, lengths)
-        heights, gaps = (np.zeros((size, limbs.shape[1]), np.int64) for size in (n, n_halves))
-        self._graph, self._outline = graph, empty_outline(n, n_halves)
-        self._metric = Metric(limbs, heights, gaps, np.zeros(n, np.int64), np.zeros(n, np.int64))
-        self._rows, self._out = (np.zeros((_FIRST_ROWS, n_halves), np.int32) for _ in range(2))
-        self._slots, self._salts = np.zeros(2 * _FIRST_ROWS, np.int64), hash_salts(n_halves)
+        self._graph = graph
+        self._none_apart = np.zeros(n, np.int64)
+        self._outline = empty_outline(n, n_halves)
+        self._metric = Metric(limbs, *(np.zeros((size, limbs.shape[1]), np.int64) for size in (n, n_halves)))
+        self._rows = np.zeros((_FIRST_ROWS, n_halves), np.int32)
+        self._slots = np.zeros(2 * _FIRST_ROWS, np.int64)
+        self._salts = hash_salts(n_halves)
         self._sets = np.zeros((_FIRST_ROWS, -(-n // 32)), np.int64)
-        self._marks = np.zeros((n, 2, self._sets.shape[1]), np.int64)
 
     def pay_debts(self) -> Array | None:
         """A corner of |D|, or else a row that is reduced at a debt that it cannot pay; None if that is too far.
@@ -50,49 +125,46 @@ class Walk:
                 break
         return corner.copy()
 
-    def cells_from(self, start: Array, limit: int) -> tuple[Array, Array] | None:
-        """All the anchor cells and the corners, from any one corner; None once the cells are known to pass `limit`."""
-        graph = self._graph
-        root, narrow = int(np.argmax(graph.chips)), narrowest_int(slope_bound(graph.chips))
+    def corners_from(self, start: Array, root: int, most: int, steps: Steps) -> Array:
+        """All the corners, from any one."""
         self._rows[0] = start
-        self._climb(graph, root, inf)
-        blocks: list[Array] = []
-        n_cells, n_done, n_hashed, n_corners, steps = 0, 0, 0, 1, 0
-        while n_done < n_corners:
-            begun, steps = n_done, max(steps, _steps_of_a_call())
-            n_done, n_corners, count, n_unfinished, lack = self._run(graph, root, steps, n_done, n_hashed, n_corners)
-            blocks.append(self._out[:count].astype(narrow))
-            n_cells, n_hashed = n_cells + count, n_corners
-            if n_cells + max(n_unfinished, n_corners - n_done) > limit:
-                return None
+        self._climb(self._graph, root, inf)
+        n_done, n_hashed, n_corners, allowed = 0, 0, 1, 0
+        while True:
+            begun, allowed = n_done, max(allowed, _steps_of_a_call())
+            n_done, n_corners, outcome = self._run(self._graph, root, allowed, n_done, n_hashed, n_corners)
+            n_hashed = n_corners
+            steps.take(allowed - int(self._outline[SIZES, STEPS]))
+            if n_corners > most or (outcome == NO_SETS and len(self._sets) > most):
+                raise OutOfSteps
+            if outcome == DONE:
+                return self._rows[:n_corners]
             # A corner that was not finished is begun again, so what it lacked must grow.
-            if lack == NO_CORNERS:
-                self._rows = np.concatenate([self._rows, self._rows])
+            if outcome == NO_ROWS:
+                full, self._rows = self._rows, np.empty((2 * n_corners, len(start)), np.int32)
+                self._rows[:n_corners] = full
                 self._slots, n_hashed = np.zeros(2 * len(self._rows), np.int64), 0
-            elif lack == NO_SETS:
+            elif outcome == NO_SETS:
                 self._sets = np.empty((4 * len(self._sets), self._sets.shape[1]), np.int64)
-            elif lack == NO_CELLS and (n_done == begun or self._out.size < _BLOCK_SLOPES):
-                self._out = np.empty((min(4 * len(self._out), limit + 1), len(graph.ends)), np.int32)
-            elif lack == NO_STEPS and n_done == begun:
-                steps *= 4
-        return np.concatenate(blocks), self._rows[:n_corners]
+            elif n_done == begun:
+                allowed *= 4
 
     def _climb(self, graph: Incidence, root: int, most_steps: float) -> bool:
         """Reduce the first row at the root, if so many steps suffice."""
         while most_steps > 0:
-            steps = _steps_of_a_call()
-            if self._run(graph, root, steps, 0, 0, 0)[1]:
+            allowed = _steps_of_a_call()
+            if self._run(graph, root, allowed, 0, 0, 0)[1]:
                 return True
-            most_steps -= steps
+            most_steps -= allowed
         return False
 
     def _run(
-        self, graph: Incidence, root: int, steps: int, n_done: int, n_hashed: int, n_corners: int
-    ) -> tuple[int, int, int, int, int]:
-        self._outline[SIZES, STEPS] = steps
-        known, room = (self._rows, self._slots, self._salts), (self._sets, self._marks, self._out)
-        return walk(graph, root, self._metric, self._outline, *known, n_done, n_hashed, n_corners, *room)
+        self, graph: Incidence, root: int, allowed: int, n_done: int, n_hashed: int, n_corners: int
+    ) -> tuple[int, int, int]:
+        self._outline[SIZES, STEPS] = allowed
+        known = (self._rows, self._slots, self._salts, n_done, n_hashed, n_corners)
+        return walk(graph, self._none_apart, root, self._metric, self._outline, *known, self._sets)
 
 
 def _steps_of_a_call() -> int:
-    return _STEPS if walk.is_compiled else _UNCOMPILED_STEPS
+    return _STEPS if walk.is_compiled else UNCOMPILED_STEPS

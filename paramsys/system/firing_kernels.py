@@ -1,4 +1,4 @@
-"""The sets that can fire at one corner of |D|, and the anchor cells that hang from it. No length is needed.
+"""The sets that can fire at one corner of |D|, and the choices that lead to its anchor cells. No length is needed.
 
 Terms are those of "The search" in docs/mathematics.md. An edge is *tied* while it has no chip inside. Vertices
 without chips that are tied together always move as one, so they are one *node*, and each other vertex is a node too.
@@ -9,37 +9,90 @@ import numpy as np
 
 from paramsys._arrays import Array
 from paramsys._jit import step, variable
+from paramsys.graph.incidence import Incidence
 
 _FREE, _WAITING, _CHOSEN, BURNT = range(4)
 LOOSE = -1
 """The part of a node that `flood` is yet to reach."""
+_UNSEEN, _SEEN = -2, -1
+"""The node of a vertex that `survey` is yet to place."""
+
+DONE, FOUND, NO_STEPS, NO_SETS, NO_ROWS = range(5)
+"""How a call ended: by itself, or for lack of steps, of room for sets, or of room for its results."""
 
 # An outline, `at`, holds a corner's nodes and links and room to work on them. Node 0 holds the root. It is one array
 # with these lines, since numba is slow to compile a tuple of many.
 SIZES = 0
-NODES, LINKS, N_PAID, STEPS = range(4)
-"""The places in `SIZES`. `STEPS` is how many may still be taken."""
+NODES, LINKS, N_PAID, STEPS, N_UNTIED, DEPTH, N_ROWS, N_FIRES = range(8)
+"""The places in `SIZES`. `STEPS` is how many may still be taken, and `DEPTH` how many parts are let down."""
 ROW = 1
 """The slopes: the corner's, less one for each chip that has been sent into an edge."""
-STARTS, HALF, OWNER, TARGET = range(2, 6)
-"""Where each node's links start, and each link's half-edge and two nodes."""
-SPARE = 6
-"""The chips that each node has left."""
-PART = 7
+STARTS, HALF, OWNER, TARGET, TWIN, IS_TIED = range(2, 8)
+"""Where each node's links start; and each link's half-edge, its two nodes, its other end, and whether it is tied."""
+SPARE, SLACK = range(8, 10)
+"""The chips that each node has left, and its links that bound nothing, along which it may send any of them."""
+PART = 10
 """0 for the nodes that stay with the root, and k for those of the k-th part that was let down."""
-PAID = 8
+PAID = 11
 """The links that chips were sent into, in turn."""
-STATE, QUEUE, _STACK = range(9, 12)
+NODE_OF, TREE = range(12, 14)
+"""The node of each vertex, and the tied half-edges by which the vertices were reached from the root, in turn."""
+STATE, QUEUE, _HELD, _STACK = range(14, 18)
+SCRATCH = _STACK + 4
+"""The first of the lines that only the kernels of other modules use."""
+_N_LINES = SCRATCH + 8
 
 
 def empty_outline(n_vertices: int, n_halves: int) -> Array:
     """Room for any corner of a graph of this size."""
-    return np.zeros((_STACK + 4, n_vertices + n_halves + 4), np.int64)
+    return np.zeros((_N_LINES, n_vertices + n_halves + 8), np.int64)
 
 
 @step
-def _is_tied(at: Array, link: int) -> bool:
-    return bool(at[ROW, at[HALF, link]] + at[ROW, at[HALF, link] ^ 1] == 0)
+def survey(graph: Incidence, is_apart: Array, root: int, corner: Array, at: Array) -> None:
+    """Find a corner's nodes and links. A vertex that `is_apart` is a node even if it has no chip."""
+    ends, starts, halves, chips = graph
+    held, node_of, link_of = at[_HELD], at[NODE_OF], at[STATE]
+    seeds, stack = at[QUEUE], at[PAID]
+    for vertex in range(len(chips)):
+        held[vertex], node_of[vertex] = chips[vertex], _UNSEEN
+    for half in range(len(ends)):
+        at[ROW, half] = corner[half]
+        held[ends[half]] += corner[half]
+    seeds[0], node_of[root] = root, _SEEN
+    n_nodes = n_links = 0
+    n_seeds = 1
+    for place in range(len(chips)):
+        seed = seeds[place]
+        if node_of[seed] >= 0:
+            continue
+        at[STARTS, n_nodes], at[SPARE, n_nodes], at[SLACK, n_nodes] = n_links, held[seed], 0
+        node_of[seed], stack[0], size = n_nodes, seed, 1
+        while size:
+            size -= 1
+            vertex = stack[size]
+            for i in range(starts[vertex], starts[vertex + 1]):
+                half = halves[i]
+                other, is_tied = ends[half ^ 1], corner[half] + corner[half ^ 1] == 0
+                if is_tied and node_of[other] == _UNSEEN:
+                    node_of[other], seeds[n_seeds], at[TREE, n_seeds] = _SEEN, other, half
+                    n_seeds += 1
+                if not is_tied or held[vertex] | held[other] | is_apart[vertex] | is_apart[other]:
+                    at[HALF, n_links], at[OWNER, n_links], at[IS_TIED, n_links] = half, n_nodes, is_tied
+                    at[SLACK, n_nodes] += not is_tied
+                    link_of[half] = n_links
+                    n_links += 1
+                elif node_of[other] < 0:
+                    node_of[other], stack[size] = n_nodes, other
+                    size += 1
+        n_nodes += 1
+    for link in range(n_links):
+        at[TARGET, link], at[TWIN, link] = node_of[ends[at[HALF, link] ^ 1]], link_of[at[HALF, link] ^ 1]
+    for node in range(n_nodes):
+        at[PART, node], at[STATE, node] = 0, _FREE
+    at[STARTS, n_nodes], at[SIZES, NODES], at[SIZES, LINKS] = n_links, n_nodes, n_links
+    at[SIZES, N_PAID] = at[SIZES, N_UNTIED] = at[SIZES, DEPTH] = 0
+    at[SIZES, STEPS] -= 3 * len(ends) + 1
 
 
 @step
@@ -51,7 +104,7 @@ def flood(at: Array, start: int, part: int) -> int:
         node = at[QUEUE, head]
         head += 1
         for link in range(at[STARTS, node], at[STARTS, node + 1]):
-            if at[PART, at[TARGET, link]] == LOOSE and _is_tied(at, link):
+            if at[PART, at[TARGET, link]] == LOOSE and at[IS_TIED, link]:
                 at[PART, at[TARGET, link]], at[QUEUE, tail] = part, at[TARGET, link]
                 tail += 1
     return tail
@@ -71,7 +124,7 @@ def burn(at: Array, start: int, size: int) -> tuple[int, bool]:
         spread += 1
         for link in range(at[STARTS, node], at[STARTS, node + 1]):
             other = at[TARGET, link]
-            if _is_tied(at, link):
+            if at[IS_TIED, link]:
                 at[SPARE, other] -= 1
                 if at[SPARE, other] < 0 and at[STATE, other] < BURNT:
                     is_safe &= at[STATE, other] != _CHOSEN
@@ -89,7 +142,7 @@ def _unburn(at: Array, first: int, end: int) -> None:
         node = at[PAID, i]
         at[STATE, node] -= BURNT
         for link in range(at[STARTS, node], at[STARTS, node + 1]):
-            at[SPARE, at[TARGET, link]] += _is_tied(at, link)
+            at[SPARE, at[TARGET, link]] += at[IS_TIED, link]
 
 
 @step
@@ -119,7 +172,7 @@ def list_firing_sets(at: Array, sets: Array) -> int:
                 _unburn(at, n_burnt, end)
             at[STATE, node], may_burn = _CHOSEN, True
             for link in range(at[STARTS, node], at[STARTS, node + 1]):
-                if at[STATE, at[TARGET, link]] == _FREE and _is_tied(at, link):
+                if at[STATE, at[TARGET, link]] == _FREE and at[IS_TIED, link]:
                     at[STATE, at[TARGET, link]], seen[n_seen] = _WAITING, at[TARGET, link]
                     n_seen += 1
         for word in range((n_nodes + 31) >> 5):
@@ -141,15 +194,18 @@ def list_firing_sets(at: Array, sets: Array) -> int:
 
 @step
 def _send(at: Array, link: int, chips: int) -> None:
+    """Send one chip into a tied link, which makes it slack, or with -1 take it back."""
     at[ROW, at[HALF, link]] -= chips
     at[SPARE, at[OWNER, link]] -= chips
+    at[SLACK, at[OWNER, link]] += chips
+    at[IS_TIED, link] = at[IS_TIED, at[TWIN, link]] = chips < 0
 
 
 @step
 def fire_towards(at: Array, part: int) -> None:
     """Send a chip into each tied edge that leads from part 0 to this part."""
     for link in range(at[SIZES, LINKS]):
-        if at[PART, at[TARGET, link]] == part and at[PART, at[OWNER, link]] == 0 and _is_tied(at, link):
+        if at[PART, at[TARGET, link]] == part and at[PART, at[OWNER, link]] == 0 and at[IS_TIED, link]:
             _send(at, link, variable(1))
             at[PAID, at[SIZES, N_PAID]] = link
             at[SIZES, N_PAID] += 1
@@ -184,13 +240,13 @@ def take_back(at: Array, part: int, n_paid: int) -> None:
 
 @step
 def _untie(at: Array, link: int, chips: int) -> None:
+    at[SIZES, N_UNTIED] += chips
     _send(at, link, chips)
-    at[ROW, at[HALF, link] ^ 1] -= chips
-    at[SPARE, at[TARGET, link]] -= chips
+    _send(at, at[TWIN, link], chips)
 
 
 @step
-def next_untying(at: Array) -> bool:
+def _next_untying(at: Array) -> bool:
     """Go on to the next set of tied edges that both their ends pay for, and that leaves the rest connected."""
     link, n_nodes = variable(0), at[SIZES, NODES]
     if at[SIZES, N_PAID]:
@@ -202,7 +258,7 @@ def next_untying(at: Array) -> bool:
             at[SIZES, N_PAID] -= 1
             link = at[PAID, at[SIZES, N_PAID]]
             _untie(at, link, variable(-1))
-        elif at[HALF, link] & 1 and _is_tied(at, link):
+        elif at[HALF, link] & 1 and at[IS_TIED, link]:
             one, two = at[OWNER, link], at[TARGET, link]
             if min(at[SPARE, one], at[SPARE, two]) > (one == two):
                 _untie(at, link, variable(1))
@@ -218,32 +274,6 @@ def next_untying(at: Array) -> bool:
                     return True
                 _untie(at, link, variable(-1))
         link += 1
-
-
-@step
-def _write_deepenings(at: Array, corner: Array, out: Array, count: int) -> int:
-    """Write `ROW` with the spare chips sent in every way along the half-edges that bound nothing; the new count."""
-    n_open, links, sent = 0, at[QUEUE], at[STATE]
-    for link in range(at[SIZES, LINKS]):
-        half = at[HALF, link]
-        links[n_open], sent[n_open] = link, 0
-        is_slack = (at[ROW, half] != corner[half]) | (corner[half] + corner[half ^ 1] != 0)
-        n_open += is_slack & (at[SPARE, at[OWNER, link]] > 0)
-    while count < len(out) and at[SIZES, STEPS] >= 0:
-        for half in range(len(corner)):
-            out[count, half] = at[ROW, half]
-        count += 1
-        at[SIZES, STEPS] -= 1 + (len(corner) >> 2)
-        i = n_open - 1
-        while i >= 0 and at[SPARE, at[OWNER, links[i]]] == 0:
-            _send(at, links[i], -sent[i])
-            sent[i] = 0
-            i -= 1
-        if i < 0:
-            break
-        _send(at, links[i], variable(1))
-        sent[i] += 1
-    return count
 
 
 @step
@@ -264,26 +294,21 @@ def _is_in_order(sets: Array, whole: int, kept: int, marks: Array, depth: int, n
 
 
 @step
-def write_cells(at: Array, corner: Array, sets: Array, n_sets: int, marks: Array, out: Array, count: int) -> int:
-    """Write the cells of each falling chain of these firing sets. The new count, or -1 if `sets` has no room.
+def _next_chain(at: Array, sets: Array, marks: Array) -> int:
+    """Go on to the next falling chain of firing sets, depth first.
 
     A level of the stack is the next set to try, the end of that level's list of sets, where it starts, and `N_PAID`.
     The last set of a list is part 0.
     """
-    n_words, levels, depth = (at[SIZES, NODES] + 31) >> 5, at[_STACK:], variable(0)
-    levels[0, 0], levels[1, 0], levels[2, 0] = 0, n_sets, 0
-    is_fresh = True
+    n_words, levels = (at[SIZES, NODES] + 31) >> 5, at[_STACK:]
     while True:
-        if is_fresh:
-            count, is_fresh = _write_deepenings(at, corner, out, count), False
-            if count == len(out) or at[SIZES, STEPS] < 0:
-                return count
+        depth = at[SIZES, DEPTH]
         kept, end = levels[0, depth], levels[1, depth]
         if kept == end - 1:
             if depth == 0:
-                return count
+                return DONE
             take_back(at, depth, levels[3, depth])
-            depth -= 1
+            at[SIZES, DEPTH] -= 1
             continue
         levels[0, depth] += 1
         n_paid = at[SIZES, N_PAID]
@@ -301,12 +326,36 @@ def write_cells(at: Array, corner: Array, sets: Array, n_sets: int, marks: Array
         top = end
         for other in range(levels[2, depth], kept + 1):
             if top == len(sets):
-                return -1
+                return NO_SETS
             outside = 0
             for word in range(n_words):
                 sets[top, word] = sets[other, word]
                 outside |= sets[other, word] & ~sets[kept, word]
             top += outside == 0
         at[SIZES, STEPS] -= kept - levels[2, depth] + at[SIZES, LINKS]
-        depth, is_fresh = depth + 1, True
+        at[SIZES, DEPTH] = depth = depth + 1
         levels[0, depth], levels[1, depth], levels[2, depth], levels[3, depth] = end, top, end, n_paid
+        return FOUND
+
+
+@step
+def next_choice(at: Array, sets: Array, marks: Array, has_chains: bool) -> int:
+    """Go on to the next untying and chain of a surveyed corner, which itself is the first such *choice*.
+
+    A choice is a cell of dimension `DEPTH`, and stands for all those that its spare chips make along slack links.
+    Without chains, only the vertices of |D| are met. Each choice costs a few passes over the links.
+    """
+    if has_chains:
+        if at[SIZES, DEPTH] == 0:
+            n_sets = list_firing_sets(at, sets)
+            if n_sets == len(sets):
+                return NO_SETS
+            if at[SIZES, STEPS] < 0:
+                return NO_STEPS
+            at[_STACK, 0], at[_STACK + 1, 0], at[_STACK + 2, 0] = 0, n_sets, 0
+        outcome = _next_chain(at, sets, marks)
+        if outcome != DONE:
+            return outcome if at[SIZES, STEPS] >= 0 else NO_STEPS
+    if at[SIZES, STEPS] < 0:
+        return NO_STEPS
+    return FOUND if _next_untying(at) else DONE

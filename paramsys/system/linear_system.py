@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-from bisect import bisect_left
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import cached_property
 from numbers import Integral
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from paramsys._arrays import Array
 from paramsys._limits import read_limit
-from paramsys.cells.invariants import CellTable, f_vector
+from paramsys.cells.invariants import CellTable, Counts
 from paramsys.divisors.rank import rank
 from paramsys.divisors.reduction import linear_equivalence, reduced_divisor
 from paramsys.divisors.refinement import Refinement
@@ -23,7 +21,7 @@ from paramsys.graph.function import EquivalentDivisor, RationalFunction
 from paramsys.graph.metric_graph import MetricGraph
 from paramsys.graph.skeleton import Skeleton
 from paramsys.graph.subgraph import Subgraph
-from paramsys.system.cell import AnchorCells, Cell, CellDivisor, outgoing_slopes
+from paramsys.system.cell import AnchorCells, Cell, CellDivisor, ListCells
 from paramsys.system.faces import face_poset
 from paramsys.system.generators import Term, covering_subgraphs, tropical_combination
 from paramsys.system.integer_points import integer_points
@@ -49,26 +47,11 @@ class Location(NamedTuple):
     function: RationalFunction
 
 
-class Counts(NamedTuple):
-    """What is known of |D| before any cell is listed."""
-
-    n_anchor_cells: int
-    n_extremal_generators: int
-    f_vector: tuple[int, ...]
-
-    @staticmethod
-    def of(cells: CellTable) -> Counts:
-        """The counts of the linear system that has these anchor cells."""
-        width = int(cells.s.max(initial=0)) + 1
-        counts = np.bincount(cells.dimension * width + cells.s).tolist()
-        totals = f_vector((*divmod(kind, width), count) for kind, count in enumerate(counts))
-        return Counts(len(cells), int(np.count_nonzero(cells.is_extremal)), totals)
-
-
 class LinearSystem:
     """|D|, the effective divisors equivalent to D, as a cell complex. `linear_system` and `Catalog.query` make one.
 
-    Anchor cells are sorted by their slopes, whichever route found them.
+    Its counts need no list of cells. Cells are listed when they are first asked for, and are sorted by their slopes,
+    whichever route found them. It is false where it is empty.
 
     Examples
     --------
@@ -80,10 +63,10 @@ class LinearSystem:
     (<Divisor 2*(e0@1)>, <Divisor 2*(e1@3/2)>, <Divisor 2*(e2@2)>)
     """
 
-    def __init__(
-        self, refinement: Refinement, counts: Counts, list_cells: Callable[[], tuple[CellTable, Array | None]]
-    ) -> None:
-        self._refinement, self._counts, self._list_cells = refinement, counts, list_cells
+    def __init__(self, refinement: Refinement, counts: Counts, list_cells: ListCells) -> None:
+        self._refinement = refinement
+        self._counts = counts
+        self._anchors = AnchorCells(refinement, list_cells)
 
     @property
     def graph(self) -> MetricGraph:
@@ -140,7 +123,7 @@ class LinearSystem:
         """The catalog's rows that are present, in the order of `slopes`. With no catalog, `cell_id` is NA."""
         import pandas as pd
 
-        known = self._listed[1]
+        known = self._anchors.ids
         ids = pd.Series(pd.NA, index=range(self.n_anchor_cells), dtype="Int64") if known is None else pd.Series(known)
         return pd.DataFrame({"cell_id": ids, **self._cells.columns(self.model, self._refinement.incidence)})
 
@@ -152,12 +135,12 @@ class LinearSystem:
     @cached_property
     def vertices(self) -> tuple[CellDivisor, ...]:
         """The 0-cells, as divisors that each have their `function` and their `cell`."""
-        return self._representatives(self._cells.dimension == 0)
+        return tuple(map(self._anchors.vertex, self._anchors.vertex_slopes.tolist()))
 
     @cached_property
     def extremal_generators(self) -> tuple[CellDivisor, ...]:
         """The vertices whose functions generate R(D), and are all needed for that."""
-        return self._representatives(self._cells.is_extremal)
+        return tuple(map(self._anchors.vertex, self._anchors.generator_slopes().tolist()))
 
     def anchor(self, index: int) -> Cell:
         """One anchor cell.
@@ -291,9 +274,7 @@ class LinearSystem:
         function = linear_equivalence(self.graph, self.divisor, divisor) if divisor.is_effective else None
         if function is None:
             return None
-        sets = self._refinement.slope_sets(function)
-        index = bisect_left(self._cells.slopes, outgoing_slopes(sets), key=np.ndarray.tolist)
-        return Location(Cell(self._anchors, sets, index), function)
+        return Location(self._anchors.cell(self._refinement.slope_sets(function)), function)
 
     def reduced(self, q: PointLike) -> EquivalentDivisor:
         """The divisor equivalent to D that is reduced at a point.
@@ -419,9 +400,10 @@ class LinearSystem:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, LinearSystem):
             return NotImplemented
-        return (self.graph, self.divisor) == (other.graph, other.divisor) and np.array_equal(
-            self._cells.slopes, other._cells.slopes
-        )
+        return (self.graph, self.divisor, self._counts) == (other.graph, other.divisor, other._counts)
+
+    def __bool__(self) -> bool:
+        return self.n_anchor_cells > 0
 
     def __hash__(self) -> int:
         return hash((self.graph, self.divisor))
@@ -437,24 +419,6 @@ class LinearSystem:
 
         return system_html(self)
 
-    def _representatives(self, is_chosen: Array) -> tuple[CellDivisor, ...]:
-        return tuple(map(self._anchors.vertex, np.flatnonzero(is_chosen).tolist()))
-
-    def __getstate__(self) -> dict[str, Any]:
-        """A copy takes its cells along, and not the catalog."""
-        return vars(self) | {"_listed": self._listed, "_list_cells": None}
-
-    @cached_property
-    def _listed(self) -> tuple[CellTable, Array | None]:
-        """The anchor cells in the order of their slopes, and their ids in a catalog."""
-        cells, ids = self._list_cells()
-        order = np.lexsort(cells.slopes.T[::-1]) if cells.slopes.size else np.arange(len(cells))
-        return cells.take(order), None if ids is None else ids[order]
-
-    @cached_property
-    def _anchors(self) -> AnchorCells:
-        return AnchorCells(self._refinement, self._cells)
-
     @property
     def _cells(self) -> CellTable:
-        return self._listed[0]
+        return self._anchors.table

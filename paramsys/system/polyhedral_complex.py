@@ -74,7 +74,7 @@ class PolyhedralComplex:
 
 def polyhedral_complex(anchors: AnchorCells) -> PolyhedralComplex:
     """Each closed cell is where one affine space meets an orthant, so the cells meet in common faces."""
-    rows = anchors.table.slopes[anchors.vertex_index.rows].tolist()
+    rows = anchors.vertex_slopes.tolist()
     pieces = [_piece_lengths(anchors.refinement, outgoing) for outgoing in rows]
     axes, names = sorted({axis for lengths in pieces for axis in lengths}), anchors.refinement.model.edge_names
     return PolyhedralComplex(

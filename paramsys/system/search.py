@@ -1,95 +1,100 @@
-"""The anchor cells of one metric, by a search that needs no catalog."""
+"""Lists anchor cells of one metric, by a search that needs no catalog."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from math import log10
-from operator import mul
 
 import numpy as np
 
 from paramsys._arrays import Array
-from paramsys.cells.cones import cell_cones
-from paramsys.cells.size import log10_fewest_cells, row_limit
-from paramsys.divisors.reduction import some_anchor_cell
-from paramsys.errors import LimitError, UndecidedSignError
-from paramsys.exact.linear_algebra import project_onto_kernel
-from paramsys.exact.numbers import Number, approximate, primitive
-from paramsys.exact.signs import Forms, coordinates, integer_ratios
-from paramsys.graph.incidence import Incidence, vertex_chips
+from paramsys._steps import OutOfSteps, Steps
+from paramsys.cells.invariants import CellTable, Counts
+from paramsys.cells.size import log10_fewest_cells, log10_fewest_corners, row_limit
+from paramsys.divisors.refinement import Refinement
+from paramsys.errors import LimitError
+from paramsys.exact.numbers import Number
+from paramsys.graph.incidence import Incidence
+from paramsys.system.cell_kernels import ALL_CELLS, LIKELY_GENERATORS, VERTICES
+from paramsys.system.choices import list_cells
+from paramsys.system.corners import find_corners
 
-_PRECISIONS = (64, 64, 256, 256, 1024, 1024, 4096, 16384, 65536)
-_SHALLOW_DEBT = 4
 _SURELY_TOO_MANY = 10
 """The quick estimate is no proof. Unless it is this many times the limit, the cells are counted."""
+_NO_LIMIT = 2**62
 
 
-def search(graph: Incidence, lengths: Sequence[Number], max_cells: int | None = None) -> Array:
-    """The slopes of all the anchor cells, in no fixed order.
+@dataclass(frozen=True)
+class Listed:
+    """The list of a linear system whose cells are at hand, with their ids if they come from a catalog."""
 
-    Irrational lengths are replaced by integers close by. That is proved harmless afterwards: the true metric
-    has the same cells if it has the corners that were found, or the reduced divisor that showed there to be none.
-    """
-    limit = row_limit(graph, max_cells, "max_cells")
-    if graph.chips.sum() < 0:
-        return np.zeros((0, len(graph.ends)), np.int32)
-    if (fewest := log10_fewest_cells(graph)) > log10(_SURELY_TOO_MANY * limit):
-        raise _too_large(f"|D| has roughly 10^{int(fewest)} anchor cells or more", limit)
-    if (integers := integer_ratios(lengths)) is not None:
-        return _search_integers(graph, integers, limit)[0]
+    cells: CellTable
+    ids: Array | None
 
-    rows, atoms = coordinates(lengths)
-    equations: list[list[int]] = []
-    for bits in _PRECISIONS:
-        nearby = _nearby_integers(rows, atoms, equations, bits)
-        if min(nearby) <= 0:
-            continue
-        slopes, proof = _search_integers(graph, nearby, limit)
-        holds, zeros = _check(graph, proof, lengths)
-        if holds and len(proof):
-            return slopes
-        if not len(slopes):
-            if not len(known := some_anchor_cell(graph, lengths)):
-                return slopes
-            zeros += _check(graph, known, lengths)[1]
-        equations += zeros
-    raise UndecidedSignError("no rational metric was found that provably has the same cells as these lengths")
+    def __call__(self) -> tuple[CellTable, Array | None]:
+        return self.cells, self.ids
 
 
-def _check(graph: Incidence, slopes: Array, lengths: Sequence[Number]) -> tuple[bool, list[list[int]]]:
-    """Whether the metric has all these tuples, and those of their walls that it lies on."""
-    cones = cell_cones(graph, slopes)
-    signs = Forms(cones.walls).signs(lengths)[:, 0]
-    return bool(cones.cones_with(signs).all()), cones.walls[signs == 0].tolist()
+@dataclass(frozen=True)
+class Search:
+    """The lists of a linear system whose counts are known. So one past the limit is refused before it is begun."""
+
+    refinement: Refinement
+    counts: Counts
+    max_cells: int | None
+    n_jobs: int | None
+
+    def __call__(self) -> tuple[CellTable, None]:
+        slopes = self._listed(ALL_CELLS, self.counts.n_anchor_cells, "anchor cells")
+        return CellTable.of(self.refinement.incidence, slopes), None
+
+    def vertices(self) -> Array:
+        """The slopes of the vertices of |D|."""
+        return self._listed(VERTICES, sum(self.counts.f_vector[:1]), "vertices")
+
+    def generators(self) -> Array:
+        """The slopes of the extremal generators."""
+        return self._listed(LIKELY_GENERATORS, self.counts.n_extremal_generators, "extremal generators")
+
+    def _listed(self, wanted: int, count: int, noun: str) -> Array:
+        graph = self.refinement.incidence
+        if count > (limit := row_limit(graph, self.max_cells, "max_cells")):
+            raise too_many_cells(f"|D| has {count:,} {noun}, too many to list", limit)
+        return search(graph, self.refinement.lengths, limit, wanted, self.n_jobs)
 
 
-def _nearby_integers(rows: list[list[int]], atoms: list[Number], equations: list[list[int]], bits: int) -> list[int]:
-    """Integers near a multiple of the lengths, which keep each linear relation known to hold between them."""
-    near_atoms = [approximate(atom, bits) for atom in atoms]
-    scale = 2**bits / min(map(abs, near_atoms))
-    integers = [round(atom * scale) for atom in near_atoms]
-    near = [sum(map(mul, row, integers)) for row in rows]
-    return primitive(project_onto_kernel(near, equations))
+def search(
+    graph: Incidence,
+    lengths: Sequence[Number],
+    max_cells: int | None = None,
+    wanted: int = ALL_CELLS,
+    n_jobs: int | None = 1,
+) -> Array:
+    """The slopes of all the anchor cells, or of the vertices or the extremal generators alone, in no fixed order."""
+    limit, root = row_limit(graph, max_cells, "max_cells"), int(np.argmax(graph.chips))
+    refuse_by_estimate((log10_fewest_cells if wanted == ALL_CELLS else log10_fewest_corners)(graph), limit)
+    found, n_found = [np.zeros((0, len(graph.ends)), np.int8)], 0
+    try:
+        with Steps("listing", _NO_LIMIT) as steps:
+            corners = find_corners(graph, lengths, root, limit, steps)
+            for rows in list_cells(graph, root, corners, wanted, limit, steps, n_jobs):
+                found.append(rows[CellTable.of(graph, rows).is_extremal] if wanted == LIKELY_GENERATORS else rows)
+                if (n_found := n_found + len(found[-1])) > limit:
+                    raise OutOfSteps
+    except OutOfSteps:
+        raise too_many_cells(f"|D| has more than {limit:,} anchor cells", limit) from None
+    return np.concatenate(found)
 
 
-def _search_integers(graph: Incidence, lengths: list[int], limit: int) -> tuple[Array, Array]:
-    """The cells, and rows that prove the answer for any metric that has them all. Where there are none, no proof."""
-    from paramsys.system.corners import Walk
-
-    walk = Walk(graph, lengths)
-    # A walk moves a few chips at a time. The reduction halves a debt, but its cost grows fast with the genus.
-    genus = len(lengths) - len(graph.chips) + 1
-    is_shallow = -graph.chips[graph.chips < 0].sum() <= genus**2 + _SHALLOW_DEBT
-    corner = walk.pay_debts() if is_shallow else None
-    start = some_anchor_cell(graph, lengths) if corner is None else corner[None]
-    if not len(start) or vertex_chips(graph, start).min() < 0:
-        return start[:0], start
-    if (found := walk.cells_from(start[0], limit)) is None:
-        raise _too_large(f"|D| has more than {limit:,} anchor cells", limit)
-    return found
+def refuse_by_estimate(log10_fewest: float, limit: int) -> None:
+    """Refuse a list that is surely past its limit."""
+    if log10_fewest > log10(_SURELY_TOO_MANY * limit):
+        raise too_many_cells(f"|D| has roughly 10^{int(log10_fewest)} anchor cells or more", limit)
 
 
-def _too_large(finding: str, limit: int) -> LimitError:
+def too_many_cells(finding: str, limit: int) -> LimitError:
+    """The error for a list that is past its limit."""
     return LimitError(
         f"{finding}. The limit of the search is {limit:,} anchor cells; raise it with max_cells= "
         "(--max-cells on the command line)."

@@ -59,7 +59,7 @@ def with_slopes(cell: Cell, added: Sequence[tuple[int, int]]) -> Cell:
     sets = list(cell.slope_sets)
     for edge, slope in added:
         sets[edge] = tuple(sorted({*sets[edge], slope}))
-    return Cell(cell._anchors, tuple(sets), cell.anchor_index)
+    return cell._with_sets(tuple(sets))
 
 
 def top_dimensions(system: LinearSystem) -> Array:

@@ -7,22 +7,19 @@ from collections.abc import Sequence
 import numpy as np
 
 from paramsys._arrays import Array
-from paramsys.cells.invariants import CellTable
 
 
 class VertexIndex:
     """Sets of vertices are big integers, so those of a cell are an AND over its edges."""
 
-    def __init__(self, anchors: CellTable) -> None:
-        self.rows: Array = np.flatnonzero(anchors.dimension == 0)
-        """The row of each vertex among the anchor cells."""
-        slopes = anchors.slopes[self.rows].astype(np.int64)
+    def __init__(self, vertex_slopes: Array) -> None:
+        slopes = vertex_slopes.astype(np.int64)
         self._first, self._last = slopes[:, ::2], -slopes[:, 1::2]
         self._masks: dict[tuple[int, Sequence[int]], int] = {}
 
     def within(self, slope_sets: Sequence[Sequence[int]]) -> list[int]:
-        """The positions in `rows` of the vertices that take only these slopes on each edge."""
-        inside = (1 << len(self.rows)) - 1
+        """The positions of the vertices that take only these slopes on each edge."""
+        inside = (1 << len(self._first)) - 1
         for edge, slopes in enumerate(slope_sets):
             inside &= self._mask(edge, slopes)
         positions = []

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from reference import CASES, assert_matches, catalog_rows, rows_of
+from reference import CASES, assert_matches, catalog_rows, has_the_cells_of, rows_of
 from strategies import problems
 
 import paramsys as ps
@@ -83,7 +83,7 @@ def test_a_divisor_at_fixed_fractions_is_queried_with_the_original_lengths(by_or
     for metric in product([1, 2, 3, 4, 6, 9, 12, 40], repeat=3):
         absolute = {(p.edge, metric[int(p.edge[1])] * p.fraction): n for p, n in divisor.items()}
         system = catalog.query(metric)
-        assert system == ps.linear_system("theta", metric, absolute, "search")
+        assert has_the_cells_of(system, ps.linear_system("theta", metric, absolute, "search"))
         seen.update(rows_of(system))
     assert seen == set(catalog_rows(catalog))
     assert catalog.verify().n_rows == len(catalog.orbits())
@@ -100,7 +100,7 @@ def test_a_long_cycle_just_works():
     for metric, count in zip(lengths, catalog.query_many(lengths).n_anchor_cells, strict=True):
         system = catalog.query(metric)
         assert (system.n_anchor_cells, system.n_extremal_generators, system.dimension) == (count, 2, 1)
-    assert system == ps.linear_system("C100", metric, {0: 2}, "search")
+    assert has_the_cells_of(system, ps.linear_system("C100", metric, {0: 2}, "search"))
 
 
 def test_no_slope_and_no_count_overflows(tmp_path):

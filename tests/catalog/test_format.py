@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import pandas as pd
 import pytest
-from reference import ANSWERS, DATA, assert_matches
+from reference import ANSWERS, DATA, assert_matches, has_the_cells_of
 
 import paramsys as ps
 from paramsys.store.manifest import FORMAT_VERSION
@@ -43,7 +43,7 @@ def test_labels_and_degenerate_catalogs_survive(labels, chips, tmp_path):
     opened = ps.Catalog.open(tmp_path)
     assert (opened.skeleton, opened.divisor) == (skeleton, built.divisor)
     pd.testing.assert_frame_equal(pd.read_parquet(tmp_path), opened.to_pandas())
-    assert opened.query([1] * len(edges)) == built.query([1] * len(edges))
+    assert has_the_cells_of(opened.query([1] * len(edges)), built.query([1] * len(edges)))
     assert (
         opened.query_many([[1] * len(edges)] * 1001, ["rank"]).dimension.iloc[0]
         == built.query([1] * len(edges)).dimension
@@ -70,7 +70,9 @@ def test_every_format_opens_whole_and_saves(name, version, tmp_path):
 def test_every_format_opens_with_a_family_and_a_point_inside_an_edge(version):
     catalog = ps.Catalog.open(DATA / version / "family")
     assert (catalog.where, catalog.divisor) == (("a >= b",), {"x": 2, ps.RelativePoint("c", "1/3"): 1})
-    assert catalog.query([5, 2, 3]) == ps.linear_system(catalog.skeleton, [5, 2, 3], {"x": 2, ("c", 1): 1}, "search")
+    assert has_the_cells_of(
+        catalog.query([5, 2, 3]), ps.linear_system(catalog.skeleton, [5, 2, 3], {"x": 2, ("c", 1): 1}, "search")
+    )
     catalog.verify()
 
 

@@ -4,7 +4,7 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
-from reference import catalog_rows
+from reference import catalog_rows, has_the_cells_of
 
 import paramsys as ps
 from paramsys.catalog import build
@@ -46,7 +46,7 @@ def test_a_relabelled_copy_reuses_the_catalog_and_answers_in_its_own_labels(name
     assert {"tail_slope_x0", f"vertex_chips_{labels[0]}"} <= set(catalog.to_pandas(rows=[0]).columns)
     metrics = generator.integers(1, 4, (3, len(edges)))
     for metric, count in zip(metrics, catalog.query_many(metrics).n_anchor_cells, strict=True):
-        assert catalog.query(metric) == ps.linear_system(copy, metric, method="search")
+        assert has_the_cells_of(catalog.query(metric), ps.linear_system(copy, metric, method="search"))
         assert catalog.query(metric).n_anchor_cells == count
     catalog.save(cache / "copy")
     ps.Catalog.open(cache / "copy").verify(sample=20)

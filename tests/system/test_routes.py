@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from reference import ANSWER_IDS, ANSWERS, PAPER_ROWS, assert_matches, rows_of
+from reference import ANSWER_IDS, ANSWERS, PAPER_ROWS, assert_matches, has_the_cells_of, rows_of
 from strategies import points, problems
 from sympy import log, pi, sqrt
 
@@ -80,7 +80,9 @@ LENGTHS = [
     st.lists(st.sampled_from(LENGTHS), min_size=6, max_size=6), st.sampled_from([None, [2, -1, 0, 1], [1, 1, -1, 0]])
 )
 def test_search_equals_lookup_on_hard_numbers(metric, chips):
-    assert ps.linear_system("K4", metric, chips, "search") == ps.linear_system("K4", metric, chips, "catalog")
+    assert has_the_cells_of(
+        ps.linear_system("K4", metric, chips, "search"), ps.linear_system("K4", metric, chips, "catalog")
+    )
 
 
 def test_search_finds_a_system_that_exists_only_by_a_hidden_identity():
@@ -92,7 +94,9 @@ def test_search_finds_a_system_that_exists_only_by_a_hidden_identity():
 def test_search_with_deep_debt(problem, data):
     skeleton, chips, metric = problem
     chips[data.draw(st.sampled_from(skeleton.vertices))] -= max(0, sum(chips) - 2)
-    assert ps.linear_system(skeleton, metric, chips, "search") == ps.Catalog.build(skeleton, chips).query(metric)
+    assert has_the_cells_of(
+        ps.linear_system(skeleton, metric, chips, "search"), ps.Catalog.build(skeleton, chips).query(metric)
+    )
 
 
 def test_search_on_a_long_cycle():
@@ -115,7 +119,7 @@ def test_a_divisor_inside_edges(problem, data):
     graph = ps.MetricGraph(skeleton, metric)
     divisor = graph.divisor(chips) + ps.Divisor({data.draw(points(graph)): 1})
     system = ps.linear_system(graph, divisor=divisor, method="search")
-    assert system == ps.linear_system(skeleton, metric, divisor, "catalog")
+    assert has_the_cells_of(system, ps.linear_system(skeleton, metric, divisor, "catalog"))
     for vertex in system.vertices:
         assert vertex.is_effective and graph.divisor(vertex) == vertex == divisor + vertex.function.principal_divisor()
     # The generators belong to the class of the divisor, whichever model shows them.

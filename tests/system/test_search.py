@@ -18,7 +18,7 @@ from paramsys.cells.cones import cell_cones
 from paramsys.cells.patterns import candidate_patterns
 from paramsys.cells.pouring import pour
 from paramsys.graph.incidence import incidence_of
-from paramsys.system import corners
+from paramsys.system import choices, corners
 from paramsys.system.search import search
 
 
@@ -55,7 +55,11 @@ def test_search_along_chains(problem, data):
 def test_a_walk_that_is_short_of_everything_finds_the_same_cells_uncompiled(problem):
     skeleton, chips, metric = problem
     expected = rows_of(ps.Catalog.build(skeleton, chips).query(metric))
-    with forced(False), patch.multiple(corners, _FIRST_ROWS=1, _UNCOMPILED_STEPS=1, _MOST_STEPS_TO_PAY=2):
+    with (
+        forced(False),
+        patch.multiple(corners, _FIRST_ROWS=1, UNCOMPILED_STEPS=1, _MOST_STEPS_TO_PAY=2),
+        patch.multiple(choices, _FIRST_ROWS=2, UNCOMPILED_STEPS=1, _CORNERS_A_TASK=2),
+    ):
         assert rows_of(ps.linear_system(skeleton, metric, chips, "search")) == expected
 
 

@@ -1,0 +1,128 @@
+"""Goes through the choices at the corners of |D| on all cores, to list their cells or to tally them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
+
+import numpy as np
+
+from paramsys._arrays import Array, narrowest_int
+from paramsys._jit import Kernel
+from paramsys._parallel import local_map
+from paramsys._steps import Forecast, OutOfSteps, Steps
+from paramsys.graph.incidence import Incidence, slope_bound
+from paramsys.system import tally_kernels
+from paramsys.system.cell_kernels import write_cells
+from paramsys.system.corners import UNCOMPILED_STEPS
+from paramsys.system.firing_kernels import DONE, N_ROWS, NO_ROWS, NO_SETS, SIZES, STEPS, empty_outline
+
+_CORNERS_A_TASK = 512
+_STEPS = 400_000_000
+_SHARES_OF_A_TASK = 8
+"""A task that takes so many times its share of the steps forecasts that the job passes its limit."""
+_FIRST_ROWS = 256
+_FEWEST_SETS = 1 << 20
+
+
+class _Tasks:
+    """Runs a kernel on every so many corners, so that the tasks cost alike. One that runs out begins again."""
+
+    def __init__(self, graph: Incidence, cuts: Sequence[int], corners: Array, most_rows: int, steps: Steps) -> None:
+        self._graph = graph
+        self._root = cuts[0]
+        self._is_apart = np.zeros(len(graph.chips), np.int64)
+        self._is_apart[list(cuts)] = 1
+        self._corners = corners
+        self._most_rows = most_rows
+        self._steps = steps
+        self._n_tasks = -(-len(corners) // _CORNERS_A_TASK)
+        self._share = min(steps.n_left, max(_STEPS, _SHARES_OF_A_TASK * steps.n_left // max(1, self._n_tasks)))
+        # What one task has needed is the first guess of the next.
+        self._n_rows = self._n_sets = _FIRST_ROWS
+
+    def results(
+        self, kernel: Kernel[..., int], room: Callable[[int], tuple[object, ...]], n_jobs: int | None
+    ) -> Iterator[Array]:
+        """The rows of each task. `room(n)` gives the kernel's last arguments, which begin with n empty rows."""
+        self._steps.expect(Forecast(lambda: self._n_tasks, _STEPS))
+        with closing(local_map(lambda task: self._run(kernel, room, task), range(self._n_tasks), n_jobs)) as results:
+            for rows, n_steps in results:
+                self._steps.n_done += 1
+                self._steps.take(n_steps)
+                yield rows
+
+    def _run(self, kernel: Kernel[..., int], room: Callable[[int], tuple[object, ...]], task: int) -> tuple[Array, int]:
+        graph, corners = self._graph, np.ascontiguousarray(self._corners[task :: self._n_tasks])
+        at = empty_outline(len(graph.chips), len(graph.ends))
+        marks = np.zeros((len(graph.chips), 2, -(-len(graph.chips) // 32)), np.int64)
+        n_rows, n_sets, allowed = self._n_rows, self._n_sets, UNCOMPILED_STEPS
+        while True:
+            at[SIZES, STEPS] = allowed = min(self._share, max(allowed, _STEPS * kernel.is_compiled))
+            sets, last = np.empty((n_sets, marks.shape[2]), np.int64), room(n_rows)
+            outcome = kernel(graph, self._is_apart, self._root, corners, at, sets, marks, *last)
+            if outcome == DONE:
+                self._n_rows, self._n_sets = max(self._n_rows, n_rows), max(self._n_sets, n_sets)
+                return np.asarray(last[0])[: at[SIZES, N_ROWS]], allowed - int(at[SIZES, STEPS])
+            if outcome == NO_ROWS:
+                is_hopeless, n_rows = n_rows > self._most_rows, 4 * n_rows
+            elif outcome == NO_SETS:
+                is_hopeless, n_sets = n_sets > max(_FEWEST_SETS, 4 * self._most_rows), 4 * n_sets
+            else:
+                is_hopeless, allowed = allowed == self._share, 4 * allowed
+            if is_hopeless:
+                raise OutOfSteps
+
+
+def list_cells(
+    graph: Incidence, root: int, corners: Array, wanted: int, most: int, steps: Steps, n_jobs: int | None
+) -> Iterator[Array]:
+    """The slopes of the wanted cells, some at a time. `OutOfSteps` if some few corners have more than `most`."""
+    narrow = narrowest_int(slope_bound(graph.chips))
+    tasks = _Tasks(graph, [root], corners, most, steps)
+    for rows in tasks.results(write_cells, lambda n: (np.empty((n, len(graph.ends)), np.int32), wanted), n_jobs):
+        yield rows.astype(narrow)
+
+
+def tally(graph: Incidence, cuts: Sequence[int], corners: Array, most: int, steps: Steps, n_jobs: int | None) -> Array:
+    """The trie of the choices. `cuts` are the root and the vertices from which something hangs."""
+    numbers = np.array(cuts, np.int64)
+
+    def room(n_rows: int) -> tuple[object, ...]:
+        trie, slots = _empty_trie(n_rows)
+        return trie, numbers, slots
+
+    tries = _Tasks(graph, cuts, corners, most, steps).results(tally_kernels.tally, room, n_jobs)
+    if 0 < len(corners) <= _CORNERS_A_TASK:
+        return next(tries).copy()
+    total = _Sum()
+    for trie in tries:
+        total.add(trie)
+        if len(total.trie) > most:
+            raise OutOfSteps
+    return total.trie
+
+
+def _empty_trie(n_rows: int) -> tuple[Array, Array]:
+    """Its rows, whose number is a power of 2, and their hash table."""
+    return np.zeros((n_rows, tally_kernels.COUNT + 1), np.int64), np.zeros(2 * n_rows, np.int64)
+
+
+class _Sum:
+    """A trie that others are added to."""
+
+    def __init__(self) -> None:
+        self._rows, self._slots = _empty_trie(_FIRST_ROWS)
+        self._sizes = np.full(N_ROWS + 1, 2)
+
+    @property
+    def trie(self) -> Array:
+        return self._rows[: self._sizes[N_ROWS]]
+
+    def add(self, other: Array) -> None:
+        if (needed := len(self.trie) + len(other)) > len(self._rows):
+            full = self.trie
+            self._rows, self._slots = _empty_trie(2 << needed.bit_length())
+            self._sizes[N_ROWS] = 2
+            tally_kernels.merge(self._rows, self._slots, self._sizes, full)
+        tally_kernels.merge(self._rows, self._slots, self._sizes, other)
