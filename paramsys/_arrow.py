@@ -92,9 +92,7 @@ def plain(column: Any) -> Any:
         return plain(column.dictionary).take(column.indices)
     if pa.types.is_run_end_encoded(kind):
         return plain(pc.run_end_decode(column))
-    if pa.types.is_string_view(kind):
-        return pa.array(column.to_pylist(), pa.string()) if pa.__version__ < "18" else column.cast(pa.string())
-    if pa.types.is_large_string(kind):
+    if pa.types.is_string_view(kind) or pa.types.is_large_string(kind):
         return column.cast(pa.string())
     if getattr(kind, "vendor_name", None) == "DuckDB" and kind.type_name in _DUCKDB_INTEGERS:
         return _as_text(column.storage.to_pylist(), _DUCKDB_INTEGERS[kind.type_name])

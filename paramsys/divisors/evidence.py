@@ -1,4 +1,4 @@
-"""The divisor E that shows that a rank is no higher."""
+"""The divisor E that shows that a rank is no higher. See "Evidence" under "Rank" in docs/mathematics.md."""
 
 from __future__ import annotations
 
@@ -11,43 +11,34 @@ from paramsys.divisors.firing import Firing
 from paramsys.divisors.reduction import reduced_divisor
 from paramsys.divisors.refinement import Refinement
 from paramsys.exact.numbers import divide
-from paramsys.graph.divisor import Divisor, Point, RelativePoint
+from paramsys.graph.divisor import Divisor
 from paramsys.graph.metric_graph import MetricGraph
-from paramsys.graph.skeleton import Skeleton
+from paramsys.graph.skeleton import vertex_numbers
 
 
 def evidence_of(
     core: MetricCore, divisor: Divisor, taken: Mapping[int, int], occupied: Container[int], is_dual: bool
 ) -> Divisor:
     """From the chips to take at each vertex of the core: the evidence for the divisor, or else for K less it."""
-    graph = core.graph
-    expanded, owners = _with_loops_for_weights(graph)
+    graph, shape = core.graph, core.core
+    left = Counter(taken)
+    # The middle of an empty loop is the worst place from which to take a chip, and next comes a weight.
     obstacle: Counter[Any] = Counter()
-    for vertex, count in taken.items():
-        # The middle of an empty loop is the worst place from which to take a chip.
-        loops = [loop for loop in core.core.loops if core.core.ends[2 * loop] == vertex and loop not in occupied]
-        middles = [core.point(loop, divide(core.scale.number(core.lengths[loop]), 2)) for loop in loops]
-        middles += [
-            Point(name, 1)
-            for name, owner in owners.items()
-            if core.core.number[core.core.leader[graph.skeleton.vertices.index(owner)]] == vertex
-        ]
-        obstacle.update(middles[:count])
-        obstacle[core.vertex(vertex)] += count - len(middles[:count])
-    found = _up_to_non_special(expanded, divisor - obstacle) if is_dual else Divisor(obstacle)
-    return Divisor((owners.get(p.edge, p) if isinstance(p, Point) else p, count) for p, count in found.items())
-
-
-def _with_loops_for_weights(graph: MetricGraph) -> tuple[MetricGraph, dict[str, Any]]:
-    """The graph with a loop of length 2 for each unit of weight, and the vertex of each new loop."""
-    old = graph.skeleton
-    if not old.weights:
-        return graph, {}
-    prefix = max(old.edge_names, key=len, default="") + "+"
-    vertices = [vertex for vertex, weight in old.weights.items() for _ in range(weight)]
-    owners = {f"{prefix}{i}": vertex for i, vertex in enumerate(vertices)}
-    skeleton = Skeleton([*old.edges, *((v, v) for v in vertices)], [*old.edge_names, *owners], vertices=old.vertices)
-    return MetricGraph(skeleton, [*graph.lengths, *[2] * len(owners)]), owners
+    for loop in shape.loops:
+        if loop not in occupied and left[vertex := shape.ends[2 * loop]]:
+            left[vertex] -= 1
+            obstacle[core.point(loop, divide(core.scale.number(core.lengths[loop]), 2))] += 1
+    from_weights: Counter[Any] = Counter()
+    for label, weight in graph.skeleton.weights.items():
+        vertex = shape.number[shape.leader[vertex_numbers(graph.skeleton)[label]]]
+        from_weights[label] = min(weight, left[vertex])
+        left[vertex] -= from_weights[label]
+    found = Divisor(obstacle) + from_weights + {core.vertex(vertex): count for vertex, count in left.items()}
+    if not is_dual:
+        return found
+    # The loops of a weight need not be made. To take the middle of one is to take two chips from its vertex, and to
+    # leave a chip in that middle, where it stays. Each of its other loops is burnt from both ends, and so gets a chip.
+    return _up_to_non_special(graph, divisor - found - from_weights) + graph.skeleton.weights - from_weights
 
 
 def _up_to_non_special(graph: MetricGraph, divisor: Divisor) -> Divisor:
@@ -58,8 +49,7 @@ def _up_to_non_special(graph: MetricGraph, divisor: Divisor) -> Divisor:
     """
     skeleton = graph.skeleton
     reduced = reduced_divisor(graph, divisor, skeleton.vertices[0])
-    loops = [name for name, (tail, head) in zip(skeleton.edge_names, skeleton.edges, strict=True) if tail == head]
-    refinement = Refinement.read(graph, reduced, [graph.point(RelativePoint(name)) for name in loops])
+    refinement = Refinement.without_loops(graph, reduced)
     firing = Firing(refinement.ends, len(refinement.chips))
     time = {vertex: i for i, vertex in enumerate(firing.burn(refinement.chips, (), 0)[0])}
     return Divisor(

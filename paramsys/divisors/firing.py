@@ -1,18 +1,23 @@
 """Dhar's fire, and the firing that carries a reduced divisor from one vertex to another.
 
 A divisor here is `chips` on the vertices and `inner`, the distance from its tail of the one chip in each edge
-that has one. Every reduced divisor is of this shape. docs/mathematics.md shows why the lengths cannot drive up
-the number of firings.
+that has one. Every reduced divisor is of this shape. The lengths cannot drive up the number of firings: see "From
+one base point to the next" in docs/mathematics.md.
 """
 
 from __future__ import annotations
 
-from collections.abc import Container, Sequence
+from collections.abc import Callable, Container, Sequence
+from copy import copy
+from functools import cached_property
 
-from paramsys.exact.combinations import Quick
+from paramsys.exact.combinations import Quick, arithmetic_cost
 from paramsys.graph.connectivity import half_edges_at
 
 Inner = dict[int, Quick]
+
+_WORK_OF_A_CALL = 40
+_WORK_OF_A_MOVING_CHIP = 8
 
 
 class Firing:
@@ -22,6 +27,23 @@ class Firing:
         self.ends, self.lengths = ends, lengths
         self.around = [[(half, half >> 1, ends[half ^ 1]) for half in at] for at in half_edges_at(ends, n_vertices)]
         """For each vertex, each half-edge there with its edge and its other end."""
+        self._spend: Callable[[int], None] | None = None
+
+    def metered(self, spend: Callable[[int], None]) -> Firing:
+        """A copy that tells `spend` its work, in the unit of `effort.py`. That may raise, and so end any loop here."""
+        twin = copy(self)
+        twin._spend = spend
+        return twin
+
+    def charge(self, n_passes: int, n_chips: int) -> None:
+        """Report so many passes over the graph, and the arithmetic of so many moving chips."""
+        if self._spend is not None:
+            size = _WORK_OF_A_CALL + len(self.around) + len(self.lengths)
+            self._spend(n_passes * size + n_chips * self._work_of_a_chip)
+
+    @cached_property
+    def _work_of_a_chip(self) -> int:
+        return _WORK_OF_A_MOVING_CHIP * arithmetic_cost(self.lengths)
 
     def burn(self, chips: Sequence[int], inner: Container[int], source: int) -> tuple[list[int], list[int]]:
         """The vertices that a fire from this one reaches, and their half-edges that lead to the others."""
@@ -68,9 +90,13 @@ class Firing:
                 chips[ends[half]] += 1
 
     def move(self, chips: list[int], inner: Inner, target: int, heights: list[Quick] | None = None) -> None:
-        """Make an effective divisor that is reduced at some vertex reduced at this one. `heights` follow f."""
+        """Make an effective divisor that is reduced at some vertex reduced at this one. `heights` follow f.
+
+        What a fire from the target leaves unburnt fires until its first chip arrives, and so on until all burns.
+        """
         while True:
             burnt, cut = self.burn(chips, inner, target)
+            self.charge(1, len(cut))
             if not cut:
                 return
             distances = self.distances(inner, cut)

@@ -2,17 +2,21 @@
 
 The q-reduced divisor is D + (f) for the greatest f with f(q) = 0 that leaves no debt away from q. Given its values
 on the vertices, the heights, that f has the greatest integer slopes that they allow. So only the heights are sought.
+See "Reduced divisors" in docs/mathematics.md. Each vertex in debt costs at least one pass over the graph.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from heapq import heappop, heappush
+from operator import add
 
 from paramsys.divisors.firing import Firing, Inner
 from paramsys.exact.combinations import Quick
 
+_CHIPS_PER_EDGE = 16
 _FEW_CHIPS = 2
+"""A divisor with more on a vertex is halved first."""
 
 
 def gather(
@@ -22,20 +26,20 @@ def gather(
     inner: Inner,
     edge: int,
     placed: Iterable[tuple[Quick, int]],
-) -> Quick:
+) -> None:
     """Add a divisor that is equivalent to these (position, chips) in an edge, and has at most one chip inside it.
 
-    Returns their moment, the sum of position * chips, which the equivalence keeps.
+    The equivalence keeps their number, and their moment: the sum of position * chips.
     """
     count, moment = 0, 0
     for position, amount in placed:
-        count, moment = count + amount, moment + amount * position
+        count += amount
+        moment += amount * position
     at_head = moment // lengths[edge]
     if rest := moment - at_head * lengths[edge]:
         inner[edge] = rest
     chips[ends[2 * edge + 1]] += at_head
     chips[ends[2 * edge]] += count - at_head - (edge in inner)
-    return moment
 
 
 def reduce_at(firing: Firing, chips: list[int], inner: Inner, root: int) -> list[Quick]:
@@ -59,6 +63,19 @@ def reduce_at(firing: Firing, chips: list[int], inner: Inner, root: int) -> list
     return heights
 
 
+def carry(firing: Firing, chips: list[int], inner: Inner, target: int, heights: list[Quick] | None = None) -> None:
+    """Make an effective divisor that is reduced at some vertex reduced at this one, by the quicker of two ways.
+
+    A move passes the chips on a few at a time, and a new reduction halves their number. `heights` follow f.
+    """
+    if sum(chips) <= _CHIPS_PER_EDGE * len(firing.lengths):
+        firing.move(chips, inner, target, heights)
+        return
+    rises = reduce_at(firing, chips, inner, target)
+    if heights is not None:
+        heights[:] = map(add, heights, rises)
+
+
 def reduce_if_effective(firing: Firing, chips: list[int], inner: Inner, root: int) -> bool:
     """Whether the class is effective. If it is, the divisor is made reduced at the root; if not, it is spoilt.
 
@@ -75,11 +92,11 @@ def reduce_if_effective(firing: Firing, chips: list[int], inner: Inner, root: in
     if firing.burn(chips, inner, richest := chips.index(max(chips)))[1]:
         reduce_at(firing, chips, inner, richest)
     for vertex, debt in debts.items():
-        firing.move(chips, inner, vertex)
+        carry(firing, chips, inner, vertex)
         chips[vertex] -= debt
         if chips[vertex] < 0:
             return False
-    firing.move(chips, inner, root)
+    carry(firing, chips, inner, root)
     return True
 
 
@@ -90,6 +107,7 @@ def steepest(firing: Firing, heights: Sequence[Quick], rises: Sequence[Quick]) -
 
 
 def _without_inner_chips(firing: Firing, chips: Sequence[int], root: int) -> list[Quick]:
+    """The heights for a divisor on the vertices: first for its leading binary digits, then for one more at a time."""
     level = [0] * len(firing.ends)
     halvings = max(0, (max(map(abs, chips)) // (_FEW_CHIPS + 1)).bit_length())
     current = [count >> halvings for count in chips]
@@ -119,6 +137,7 @@ def _raise(
     """
     ends, lengths, around = firing.ends, firing.lengths, firing.around
     while True:
+        firing.charge(2, len(lengths))
         slopes = steepest(firing, heights, rises)
         bent = {edge for edge in range(len(lengths)) if slopes[2 * edge] + slopes[2 * edge + 1]}
         burnt, cut = firing.burn(_held(ends, chips, slopes), bent, root)

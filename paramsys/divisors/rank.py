@@ -1,4 +1,4 @@
-"""The Baker-Norine rank, from reduced divisors alone."""
+"""The Baker-Norine rank, from reduced divisors alone. See "Rank" in docs/mathematics.md."""
 
 from __future__ import annotations
 
@@ -6,15 +6,17 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, lru_cache, partial
 from itertools import chain
-from typing import Any, NamedTuple
+from math import inf
+from typing import Any, NamedTuple, TypeAlias
 
 from paramsys._limits import read_limit
 from paramsys._steps import OutOfSteps, Steps
 from paramsys.divisors.core_graph import CoreDivisor, MetricCore
 from paramsys.divisors.demands import demand, least_unmet
+from paramsys.divisors.effort import Effort
 from paramsys.divisors.evidence import evidence_of
 from paramsys.divisors.firing import Firing, Inner
-from paramsys.divisors.heights import reduce_if_effective
+from paramsys.divisors.heights import carry, reduce_if_effective
 from paramsys.divisors.reduction import require_graph
 from paramsys.divisors.tour import Stop, tour
 from paramsys.errors import LimitError
@@ -50,7 +52,8 @@ def rank(graph: MetricGraph, divisor: DivisorLike | None = None, *, max_steps: i
     divisor : DivisorLike, optional
         A divisor anywhere on the graph; K by default.
     max_steps : int, optional
-        The most reduced divisors to visit, 1,000,000 by default. Past it, `LimitError` gives the bounds so far.
+        The limit, 1,000,000 by default. A step is one reduced divisor, and a costly one counts as several. Past it,
+        `LimitError` gives the bounds so far.
 
     Returns
     -------
@@ -71,25 +74,28 @@ def rank(graph: MetricGraph, divisor: DivisorLike | None = None, *, max_steps: i
     (1, 2, -1)
     """
     chips = require_graph(graph).divisor(divisor)
-    limit, genus = read_limit(max_steps, "max_steps", MAX_STEPS), graph.skeleton.genus
-    # Riemann-Roch turns a large degree into a small one.
+    limit = read_limit(max_steps, "max_steps", MAX_STEPS)
+    genus = graph.skeleton.genus
+    # Riemann-Roch turns a large degree into a small one: the rank is that of K - D, plus the shift.
     is_dual = chips.degree > genus - 1
-    asked, shift = (graph.skeleton.canonical_divisor() - chips, chips.degree - genus + 1) if is_dual else (chips, 0)
+    asked = graph.skeleton.canonical_divisor() - chips if is_dual else chips
+    shift = chips.degree - genus + 1 if is_dual else 0
     inside = [point for point in asked if isinstance(point, Point)]
-    core, firing, stops = _prepared(graph, inside) if inside else _prepared_for_vertices(id(graph), graph)
+    core, firing, stops = _prepared(graph, inside) if inside else _prepared_for_vertices(_Identity(graph))
     image = core.divisor(asked)
-    search = _Obstacles(firing, stops, core.core.empty_loops(image.occupied))
     try:
         with Steps("rank", limit) as steps:
-            taken = search.least(image, steps) if asked.degree >= 0 else ()
+            search = _Obstacles(firing, stops, core.core.empty_loops(image.occupied), Effort(steps))
+            taken = search.least(image) if asked.degree >= 0 else Counter()
     except OutOfSteps:
-        low, high = search.n_safe + shift, min(len(search.best) - 1, asked.degree // 2) + shift
+        low = search.n_safe + shift
+        high = min(search.n_best - 1, asked.degree // 2) + shift  # the second is Clifford's bound
         raise LimitError(
             f"the rank is at least {low} and at most {high}. To settle it takes more than {limit:,} steps; "
             "raise the limit with max_steps= (--max-steps on the command line)."
         ) from None
-    result = Rank(len(taken) - 1 + shift)
-    result._find = partial(evidence_of, core, asked, Counter(taken), image.occupied, is_dual)
+    result = Rank(taken.total() - 1 + shift)
+    result._find = partial(evidence_of, core, asked, taken, set(image.occupied), is_dual)
     return result
 
 
@@ -99,75 +105,100 @@ def _prepared(graph: MetricGraph, points: Sequence[Point]) -> tuple[MetricCore, 
     return core, firing, tour(firing)
 
 
+class _Identity:
+    """A key for a memo, which spares it from hashing and comparing the lengths of graphs."""
+
+    def __init__(self, graph: MetricGraph) -> None:
+        self.graph = graph
+
+    def __eq__(self, other: Any) -> bool:
+        return self.graph is other.graph
+
+    def __hash__(self) -> int:
+        return id(self.graph)
+
+
 @lru_cache(maxsize=8)
-def _prepared_for_vertices(identity: int, graph: MetricGraph) -> tuple[MetricCore, Firing, list[Stop]]:
-    """An easy rank is mostly preparation. `identity` spares the memo from comparing the lengths of two graphs."""
-    return _prepared(graph, ())
+def _prepared_for_vertices(key: _Identity) -> tuple[MetricCore, Firing, list[Stop]]:
+    """An easy rank is mostly preparation, so that is remembered."""
+    return _prepared(key.graph, ())
 
 
 class _State(NamedTuple):
-    """D less the chips that were `taken`, reduced at a `place` of the tour, where so many empty `loops` are left."""
+    """D less some chips, reduced at a `place` of the tour, where so many empty `loops` are left."""
 
     place: int
     loops: int
     chips: list[int]
     inner: Inner
-    taken: tuple[int, ...]
+    taken: _Taken
+
+
+_Taken: TypeAlias = tuple[tuple[int, int], ...]
+"""Each vertex from which chips were taken, with their number."""
 
 
 class _Obstacles:
     """Seeks the fewest chips to take from the vertices so that the class is no longer effective.
 
-    They are taken in the order of a tour, breadth first. Divisors that agree on all that is not done have the same
-    future, so only the first of them is followed.
+    They are taken in the order of a tour, breadth first, so each state of a level has lost `n_safe` chips. Divisors
+    that agree on all that is not done have the same future, so only the first of them is followed. At worst there is a
+    state for each effective divisor on the vertices whose degree is the rank.
     """
 
-    def __init__(self, firing: Firing, stops: Sequence[Stop], loops: Sequence[int]) -> None:
-        self._firing, self._stops, self._loops = firing, stops, loops
+    def __init__(self, firing: Firing, stops: Sequence[Stop], loops: Sequence[int], effort: Effort) -> None:
+        self._firing = firing.metered(effort.spend)
+        self._stops = stops
+        self._loops = loops
+        self._effort = effort
         self._seen: set[tuple[Any, ...]] = set()
-        self.best: tuple[int, ...] = ()
-        self.n_safe = 0
+        self._best: _Taken = ()
+        self.n_best: float = inf
+        """The size of the least obstacle so far."""
+        self.n_safe = -1
         """Any so many chips can be taken."""
 
-    def least(self, divisor: CoreDivisor, steps: Steps) -> tuple[int, ...]:
-        """The vertex of each chip of a least obstacle."""
-        chips, inner, first = list(divisor.chips), dict(divisor.inner), self._stops[0].vertex
+    def least(self, divisor: CoreDivisor) -> Counter[int]:
+        """The chips of a least obstacle on each vertex."""
+        chips, inner = list(divisor.chips), dict(divisor.inner)
+        first = self._stops[0].vertex
         if not reduce_if_effective(self._firing, chips, inner, first):
-            return ()
-        self.best = (first,) * (chips[first] + 1)
+            return Counter()
+        self.n_safe = 0
+        self.n_best = chips[first] + 1
+        self._best = ((first, chips[first] + 1),)
         level = [_State(0, self._loops[first], chips, inner, ())]
-        while level and self.n_safe + 1 < len(self.best):
+        while level and self.n_safe + 1 < self.n_best:
             following: list[_State] = []
-            while level:
-                following += self._one_more_taken(level.pop(), steps)
-                if self.n_safe + 1 == len(self.best):
-                    return self.best
+            while level and self.n_safe + 1 < self.n_best:
+                following += self._one_more_taken(level.pop())
             level = following
             self.n_safe += 1
-        return self.best
+        return Counter(dict(self._best))
 
-    def _one_more_taken(self, state: _State, steps: Steps) -> Iterator[_State]:
+    def _one_more_taken(self, state: _State) -> Iterator[_State]:
         """Carry the divisor along the rest of the tour, which uses it up, and try to take a chip at each stop."""
         place, loops, chips, inner, taken = state
         while self._is_new((place, loops, *chips, *chain.from_iterable(sorted(inner.items())))):
-            steps.take()
+            self._effort.visit()
             vertex = self._stops[place].vertex
             enough = least_unmet(chips[vertex], loops)
-            if len(taken) + enough < len(self.best):
-                self.best = taken + (vertex,) * enough
+            if self.n_safe + enough < self.n_best:
+                self.n_best = self.n_safe + enough
+                self._best = _with_more(taken, vertex, enough)
             if enough == 1 or place + 1 == len(self._stops):
                 return
-            if len(taken) + 2 < len(self.best):
+            if self.n_safe + 2 < self.n_best:
                 less = list(chips)
                 less[vertex] -= demand(1, loops)
-                yield _State(place, max(0, loops - 1), less, dict(inner), (*taken, vertex))
+                yield _State(place, max(0, loops - 1), less, dict(inner), _with_more(taken, vertex, 1))
             place += 1
             self._arrive(self._stops[place], chips, inner)
             loops = self._loops[self._stops[place].vertex]
 
     def _arrive(self, stop: Stop, chips: list[int], inner: Inner) -> None:
         firing = self._firing
-        firing.move(chips, inner, stop.vertex)
+        carry(firing, chips, inner, stop.vertex)
         for vertex in stop.done:
             chips[vertex] = 0
             for _, edge, _ in firing.around[vertex]:
@@ -177,3 +208,10 @@ class _Obstacles:
         n_seen = len(self._seen)
         self._seen.add(key)
         return len(self._seen) > n_seen
+
+
+def _with_more(taken: _Taken, vertex: int, count: int) -> _Taken:
+    """The tour never returns to a vertex, so only the last can be this one."""
+    if taken and taken[-1][0] == vertex:
+        return (*taken[:-1], (vertex, taken[-1][1] + count))
+    return (*taken, (vertex, count))

@@ -1,28 +1,24 @@
-"""Reduced divisors and linear equivalence."""
+"""Reduced divisors and linear equivalence. See "Reduced divisors" in docs/mathematics.md."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from itertools import accumulate
-from operator import add
 from typing import Any
 
 import numpy as np
 
 from paramsys._arrays import Array
+from paramsys.divisors.chain_graph import ChainGraph
 from paramsys.divisors.firing import Firing, Inner
-from paramsys.divisors.heights import gather, reduce_at, steepest
+from paramsys.divisors.heights import carry, reduce_at, steepest
 from paramsys.divisors.refinement import Refinement, anchor_sets, convex_kinks
 from paramsys.errors import InputError
 from paramsys.exact.combinations import Quick, Scale
 from paramsys.exact.numbers import Number
-from paramsys.graph.connectivity import chains, half_edges_at
 from paramsys.graph.function import EquivalentDivisor, RationalFunction
 from paramsys.graph.incidence import Incidence
 from paramsys.graph.metric_graph import MetricGraph
 from paramsys.graph.types import DivisorLike, PointLike
-
-_CHIPS_PER_EDGE = 16
 
 
 def reduced_divisor(graph: MetricGraph, divisor: DivisorLike | None, q: PointLike) -> EquivalentDivisor:
@@ -49,7 +45,8 @@ def reduced_divisor(graph: MetricGraph, divisor: DivisorLike | None, q: PointLik
     """
     root = require_graph(graph).point(q)
     refinement = Refinement.read(graph, divisor, [root])
-    ends, scale = refinement.ends, Scale(refinement.lengths)
+    ends = refinement.ends
+    scale = Scale(refinement.lengths)
     quick, slopes = _reducing_function(ends, scale.values, refinement.chips, refinement.subdivision.points.index(root))
     heights = list(map(scale.number, quick))
     rises = [heights[head] - heights[tail] for tail, head in zip(ends[::2], ends[1::2], strict=True)]
@@ -107,61 +104,46 @@ def greatest_slopes(ends: Sequence[int], lengths: Sequence[Number], chips: Seque
 
     The function that reduces D at a vertex has it on every half-edge there.
     """
-    firing, slopes = Firing(ends, len(chips), Scale(lengths).values), [0] * len(ends)
-    for vertex, held, _, heights in reduced_at_each_vertex(firing, chips):
-        if held[vertex] < 0:
-            return None
+    firing = Firing(ends, len(chips), Scale(lengths).values)
+    held, inner = list(chips), Inner()
+    heights = reduce_at(firing, held, inner, 0)
+    if held[0] < 0:
+        return None
+    slopes = [0] * len(ends)
+    for vertex in firing.depth_first(0):
+        carry(firing, held, inner, vertex, heights)
         for half, edge, other in firing.around[vertex]:
             slopes[half] = (heights[other] - heights[vertex]) // firing.lengths[edge]
     return slopes
 
 
-def reduced_at_each_vertex(firing: Firing, chips: Sequence[int]) -> Iterator[tuple[int, list[int], Inner, list[Quick]]]:
-    """Each vertex, with the divisor that is reduced at it and its heights, which the next step changes."""
-    held, inner = list(chips), Inner()
-    heights = reduce_at(firing, held, inner, 0)
-    # A move passes the chips on a few at a time, and a new reduction halves their number.
-    are_few = sum(chips) <= _CHIPS_PER_EDGE * len(firing.lengths)
-    for vertex in firing.depth_first(0) if held[0] >= 0 else [0]:
-        if are_few:
-            firing.move(held, inner, vertex, heights)
-        else:
-            heights = list(map(add, heights, reduce_at(firing, held, inner, vertex)))
-        yield vertex, held, inner, heights
-
-
 def _reducing_function(
     ends: list[int], lengths: list[Quick], chips: Sequence[int], root: int
 ) -> tuple[list[Quick], list[int]]:
-    """The heights and the half-edge slopes. A chain of 2-valent vertices is one edge, with its chips inside."""
-    leaving = half_edges_at(ends, len(chips))
-    is_kept = [len(halves) != 2 or vertex == root for vertex, halves in enumerate(leaving)]
-    kept = [vertex for vertex in range(len(chips)) if is_kept[vertex]]
-    number = {vertex: i for i, vertex in enumerate(kept)}
-    paths = chains(ends, leaving, is_kept)
-    stops = [list(accumulate(lengths[half >> 1] for half in path)) for path in paths]
-    short_ends = [number[ends[half]] for path in paths for half in (path[0], path[-1] ^ 1)]
-    firing = Firing(short_ends, len(kept), [positions[-1] for positions in stops])
-    held, inner = [chips[vertex] for vertex in kept], Inner()
-    placed = [
-        [(position, chips[ends[half]]) for position, half in zip(positions, path[1:], strict=False)]
-        for positions, path in zip(stops, paths, strict=True)
-    ]
-    moments = [
-        gather(short_ends, firing.lengths, held, inner, edge, inside) if inside else 0
-        for edge, inside in enumerate(placed)
-    ]
+    """The heights and the half-edge slopes of the function that reduces these chips at the root."""
+    short = ChainGraph(ends, lengths, len(chips), root)
     heights: list[Quick] = [0] * len(chips)
-    for vertex, height in zip(kept, reduce_at(firing, held, inner, number[root]), strict=True):
+    kept_heights = reduce_at(short.firing, *short.divisor(chips), short.number[root])
+    for vertex, height in zip(short.kept, kept_heights, strict=True):
         heights[vertex] = height
-    for path, inside, moment, length in zip(paths, placed, moments, firing.lengths, strict=True):
-        if inside:
-            # With a bend added for each chip of the chain, f is convex there, and as great as its ends allow.
-            start = heights[ends[path[0]]]
-            end = heights[ends[path[-1] ^ 1]] + sum(count for _, count in inside) * length - moment
-            slope, n_passed, passed_moment = (end - start) // length, 0, 0
-            for half, (position, count) in zip(path[1:], inside, strict=True):
-                bent = max(start + slope * position, end - (slope + 1) * (length - position))
-                heights[ends[half]] = bent - n_passed * position + passed_moment
-                n_passed, passed_moment = n_passed + count, passed_moment + count * position
+    for edge, path in enumerate(short.paths):
+        if inside := short.chips_inside(edge, chips):
+            start, end = heights[ends[path[0]]], heights[ends[path[-1] ^ 1]]
+            for half, height in zip(path[1:], _heights_inside(start, end, short.stops[edge][-1], inside), strict=True):
+                heights[ends[half]] = height
     return heights, steepest(Firing(ends, len(chips), lengths), heights, [0] * len(ends))
+
+
+def _heights_inside(start: Quick, end: Quick, length: Quick, inside: Sequence[tuple[Quick, int]]) -> Iterator[Quick]:
+    """The reducing function at each (position, chips) of a chain, from its values at the two ends.
+
+    With a bend added for each chip of the chain, it is convex there, and as great as its ends allow.
+    """
+    end += sum(count * (length - position) for position, count in inside if count)
+    slope = (end - start) // length
+    n_passed, moment = 0, 0
+    for position, count in inside:
+        convex = max(start + slope * position, end - (slope + 1) * (length - position))
+        yield convex - n_passed * position + moment
+        n_passed += count
+        moment += count * position

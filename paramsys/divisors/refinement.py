@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from paramsys.exact.numbers import Number, compare, divide, tidy
-from paramsys.graph.divisor import Divisor
+from paramsys.graph.divisor import Divisor, RelativePoint
 from paramsys.graph.function import EquivalentDivisor, Kinks, RationalFunction, function_from_kinks
 from paramsys.graph.incidence import Incidence, incidence_of
 from paramsys.graph.metric_graph import MetricGraph
@@ -15,13 +15,15 @@ from paramsys.graph.skeleton import Skeleton, half_edge_ends
 from paramsys.graph.subdivision import Subdivision
 
 SlopeSets = tuple[tuple[int, ...], ...]
+"""For each edge, the slopes that a function takes from its tail to its head. They fix its cell."""
 
 
 class Refinement:
     """The algorithms work on `model`, with `chips` on its vertices and `lengths` on its edges."""
 
     def __init__(self, graph: MetricGraph, divisor: Divisor, subdivision: Subdivision) -> None:
-        self.graph, self.subdivision = graph, subdivision
+        self.graph = graph
+        self.subdivision = subdivision
         self._stated = divisor
 
     @staticmethod
@@ -29,6 +31,13 @@ class Refinement:
         """The refinement for a user's divisor, whose model also has these points, in normal form, as vertices."""
         chips = graph.divisor(divisor)
         return Refinement(graph, chips, Subdivision.at(graph.skeleton, [*chips, *also_at]))
+
+    @staticmethod
+    def without_loops(graph: MetricGraph, divisor: Any) -> Refinement:
+        """The refinement whose model also has the middle of each loop as a vertex."""
+        edges = zip(graph.skeleton.edge_names, graph.skeleton.edges, strict=True)
+        middles = [graph.point(RelativePoint(name)) for name, (tail, head) in edges if tail == head]
+        return Refinement.read(graph, divisor, middles)
 
     @property
     def model(self) -> Skeleton:

@@ -2,21 +2,26 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 from paramsys._limits import read_limit
 from paramsys._steps import OutOfSteps, Steps
-from paramsys.divisors.firing import Firing, Inner
+from paramsys.divisors.chain_graph import ChainGraph
+from paramsys.divisors.effort import Effort
 from paramsys.divisors.rank import MAX_STEPS, rank
-from paramsys.divisors.reduction import reduced_at_each_vertex, require_graph
+from paramsys.divisors.reduction import require_graph
 from paramsys.divisors.refinement import Refinement
+from paramsys.divisors.sweep import sweep
 from paramsys.errors import DivisorError, LimitError, SkeletonError
-from paramsys.exact.combinations import Quick, Scale, divided
-from paramsys.exact.numbers import compare, show, tidy
-from paramsys.graph.divisor import Divisor, Point, RelativePoint
+from paramsys.exact.combinations import Quick, Scale
+from paramsys.exact.numbers import Number, compare, exact_key, show, tidy
+from paramsys.graph.connectivity import components
+from paramsys.graph.divisor import Divisor, Point
 from paramsys.graph.metric_graph import MetricGraph
+from paramsys.graph.skeleton import edge_numbers, vertex_numbers
 from paramsys.graph.subgraph import Subgraph
 from paramsys.graph.types import DivisorLike, NamesLike, PointLike, PositionsLike
 
@@ -63,7 +68,10 @@ class WeierstrassLocus:
     def __init__(
         self, graph: MetricGraph, divisor: Divisor, rank: int, components: Sequence[WeierstrassComponent]
     ) -> None:
-        self._graph, self._divisor, self._rank, self._components = graph, divisor, rank, tuple(components)
+        self._graph = graph
+        self._divisor = divisor
+        self._rank = rank
+        self._components = tuple(components)
 
     @property
     def graph(self) -> MetricGraph:
@@ -120,8 +128,17 @@ class WeierstrassLocus:
         point = self._graph.point(point)
         return any(point in component for component in self._components)
 
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, WeierstrassLocus):
+            return NotImplemented
+        return (self._graph, self._divisor) == (other._graph, other._divisor)
+
+    def __hash__(self) -> int:
+        return hash((self._graph, self._divisor))
+
     def __repr__(self) -> str:
-        count, total = len(self._components), sum(component.weight for component in self._components)
+        count = len(self._components)
+        total = sum(component.weight for component in self._components)
         return f"<WeierstrassLocus: {count} component{'s' * (count != 1)} of total weight {total}>"
 
     def _repr_html_(self) -> str:
@@ -142,7 +159,8 @@ def weierstrass_locus(
     divisor : DivisorLike, optional
         A divisor of rank 0 or more, anywhere on the graph; K by default.
     max_steps : int, optional
-        The limit of `rank`, and the most stretches to follow along the edges; 1,000,000 by default.
+        The limit of `rank`, and then of the stretches to follow along the edges, where a costly one counts as several;
+        1,000,000 by default.
 
     Returns
     -------
@@ -167,120 +185,76 @@ def weierstrass_locus(
     r = int(rank(graph, divisor, max_steps=max_steps))
     if r < 0:
         raise DivisorError(f"|D| is empty for D = {graph.divisor(divisor)}, so D has no Weierstrass locus")
-    loops = [name for name, (tail, head) in zip(skeleton.edge_names, skeleton.edges, strict=True) if tail == head]
-    refinement = Refinement.read(graph, divisor, [graph.point(RelativePoint(name)) for name in loops])
-    limit, genus = read_limit(max_steps, "max_steps", MAX_STEPS), skeleton.genus
-    # No point adds more than g to the weights, so this many stretches end at one.
-    fewest = (refinement.divisor.degree - r + r * genus) // max(genus, 1) - len(refinement.chips)
+    refinement = Refinement.without_loops(graph, divisor)
+    limit = read_limit(max_steps, "max_steps", MAX_STEPS)
+    # The weights add up to d - r + rg, and no point adds more than g, so this many stretches end at one.
+    total_weight = refinement.divisor.degree - r + r * skeleton.genus
+    fewest = total_weight // max(skeleton.genus, 1) - len(refinement.chips)
     with suppress(OutOfSteps), Steps("Weierstrass locus", limit) as steps:
         if fewest <= limit:
-            return WeierstrassLocus(graph, refinement.divisor, r, list(_components(refinement, r, steps)))
+            found = sorted(_components(refinement, r, Effort(steps)), key=_first_point)
+            return WeierstrassLocus(graph, refinement.divisor, r, found)
     raise LimitError(
         f"the Weierstrass locus takes more than {limit:,} steps; raise the limit with max_steps= "
         "(--max-steps on the command line)."
     )
 
 
-class _Stretch(NamedTuple):
-    """An open part of an edge, on which the reduced divisor has `inside` chips at the base point."""
+def _components(refinement: Refinement, r: int, effort: Effort) -> Iterator[WeierstrassComponent]:
+    """The ends of the stretches are the nodes of a graph, and the stretches within the locus are its links.
 
-    end: Quick
-    inside: int
-    at_end: int
-
-
-def _components(refinement: Refinement, r: int, steps: Steps) -> Iterator[WeierstrassComponent]:
-    """A component's weight is the excess over the rank at its points, less that on the open stretches between them."""
-    scale, ends, names = Scale(refinement.lengths), refinement.ends, refinement.graph.skeleton.edge_names
-    firing = Firing(ends, len(refinement.chips), scale.values)
-    points: list[Any] = list(refinement.subdivision.points)
-    excess = [0] * len(points)
-    sweeps: dict[int, list[_Stretch]] = {}
-    for vertex, chips, inner, _ in reduced_at_each_vertex(firing, refinement.chips):
-        excess[vertex] = chips[vertex] - r
-        sweeps |= {
-            e: list(_sweep(firing, chips, inner, e, steps)) for half, e, _ in firing.around[vertex] if not half & 1
-        }
-    places = [(-1, 0)] * len(points)  # the order of the components: vertices first, then along each edge
-    links: dict[int, list[tuple[int, Any, int]]] = {}
-    for edge, stretches in sorted(sweeps.items()):
-        name, offset = names[refinement.subdivision.parents[edge]], refinement.spans[edge][0]
-        start, before = offset, ends[2 * edge]
-        for i, stretch in enumerate(stretches, 1):
-            end, after = tidy(offset + scale.number(stretch.end)), ends[2 * edge + 1]
-            if i < len(stretches):
-                after = len(points)
-                points.append(Point(name, end))
-                excess.append(stretch.at_end - r)
-                places.append((edge, i))
-            elif isinstance(points[after], Point):
-                places[after] = (edge, i)
-            if stretch.inside > r:
-                links.setdefault(before, []).append((after, (name, start, end), stretch.inside - r))
-                links.setdefault(after, []).append((before, None, 0))
-            start, before = end, after
-    seen: set[int] = set()
-    for first in sorted(range(len(points)), key=places.__getitem__):
-        if excess[first] <= 0 or first in seen:
-            continue
-        members = [first]
-        seen.add(first)
-        for member in members:
-            fresh = {other for other, _, _ in links.get(member, ())} - seen
-            seen |= fresh
-            members += fresh
-        joins = [link for member in members for link in links.get(member, ()) if link[1] is not None]
-        weight = sum(excess[member] for member in members) - sum(link[2] for link in joins)
-        yield WeierstrassComponent(refinement.graph, [points[first]], [link[1] for link in joins], weight)
-
-
-def _sweep(whole: Firing, chips: Sequence[int], inner: Inner, edge: int, steps: Steps) -> Iterator[_Stretch]:
-    """Carry a divisor that is reduced at the tail of an edge along it, so that it stays reduced at the base point.
-
-    The edge is cut in two: what lies behind the base point keeps the edge's number, and what lies ahead is a new
-    edge from the head. The fire starts at a new vertex that is just ahead.
+    A component's weight is the excess over the rank at its nodes, less that on its links.
     """
-    n, ahead, length = len(chips), len(whole.lengths), whole.lengths[edge]
-    tail, head, base, source = whole.ends[2 * edge], whole.ends[2 * edge + 1], n, n + 1
-    lengths, chips, inner = [*whole.lengths, length, 0], [*chips, 0, 0], dict(inner)
-    if edge in inner:
-        inner[ahead] = length - inner.pop(edge)
+    scale = Scale(refinement.lengths)
+    short = ChainGraph(refinement.ends, scale.values, len(refinement.chips), 0, cuts_loops=True)
+    most, stretches = sweep(short.firing, *short.divisor(refinement.chips), effort)
 
-    def cut_at(vertex: int) -> Firing:
-        ends = [*whole.ends, head, source, source, vertex]
-        ends[2 * edge + 1] = base
-        return Firing(ends, n + 2, lengths)
+    def segments(path: int, start: Quick, end: Quick) -> Iterator[tuple[str, Number, Number]]:
+        """A part of a path on the user's edges; for a single point, one segment of length 0."""
+        stops = short.stops[path]
+        for i in range(bisect_right(stops, start) - 1, len(stops) - 1):
+            half = short.paths[path][i]
+            low, high = (scale.number(x - stops[i]) for x in (max(start, stops[i]), min(end, stops[i + 1])))
+            at_tail, at_head = refinement.spans[half >> 1]
+            name = refinement.graph.skeleton.edge_names[refinement.subdivision.parents[half >> 1]]
+            first, last = (at_head - high, at_head - low) if half & 1 else (at_tail + low, at_tail + high)
+            yield name, tidy(first), tidy(last)
+            if end <= stops[i + 1]:
+                return
 
-    firing, moving, here, position = cut_at(tail), cut_at(base), tail, 0
-    to_base = 2 * ahead + 2
-    while True:
-        steps.take()
-        cut = firing.burn(chips, inner, source)[1]
-        gap = length - position - inner.get(ahead, 0)
-        if to_base in cut:
-            cut.remove(to_base)
-            # The chips that the base point can spare go on together, and every other chip so many times as fast.
-            spare = chips[here] - sum(firing.ends[h ^ 1] == here and h >> 1 not in inner for h in cut)
-            others = [half for half in cut if half >> 1 != ahead]
-            distances, is_met = firing.distances(inner, others), len(others) < len(cut)
-            reach = divided(gap, spare + 1) if is_met else gap
-            step = min([reach, *(divided(distance, spare) for distance in distances)])
-            firing.advance(chips, inner, others, [distance - spare * step for distance in distances])
-            if is_met:
-                chips[head] -= ahead not in inner
-                inner[ahead] = inner.get(ahead, 0) + spare * step
-            chips[here] -= spare
-            chips[base] += spare
-        else:
-            spare, step, reach = 0, gap, gap
-            if chips[base]:
-                chips[base], inner[edge] = 0, position
-        position += step
-        is_at_head = step == reach and ahead not in inner
-        if step == reach and not is_at_head:
-            del inner[ahead]
-            chips[base] += 1
-        yield _Stretch(position, spare, chips[base])
-        if is_at_head:
-            return
-        firing, here, lengths[edge] = moving, base, position
+    excess = [count - r for count in most]
+    neighbours: list[list[int]] = [[] for _ in most]
+    parts: list[list[tuple[int, Quick, Quick]]] = [[] for _ in most]  # a node's own point, and the links that it begins
+    link_excess = [0] * len(most)
+    for path, along in enumerate(stretches):
+        before, start = short.firing.ends[2 * path], 0
+        for stretch in along:
+            if stretch is along[-1]:
+                after = short.firing.ends[2 * path + 1]
+            else:
+                after = len(excess)
+                excess.append(stretch.at_end - r)
+                neighbours.append([])
+                parts.append([(path, stretch.end, stretch.end)])
+                link_excess.append(0)
+            if stretch.inside > r:
+                neighbours[before].append(after)
+                neighbours[after].append(before)
+                parts[before].append((path, start, stretch.end))
+                link_excess[before] += stretch.inside - r
+            before, start = after, stretch.end
+    # The locus is closed, so both ends of a link are in it.
+    for nodes in components([node for node, surplus in enumerate(excess) if surplus > 0], neighbours):
+        points = [refinement.subdivision.points[short.kept[node]] for node in nodes if node < len(most)]
+        pieces = [segment for node in nodes for part in parts[node] for segment in segments(*part)]
+        weight = sum(excess[node] - link_excess[node] for node in nodes)
+        yield WeierstrassComponent(refinement.graph, points, pieces, weight)
+
+
+def _first_point(component: Subgraph) -> tuple[int, int, Any]:
+    """Components with a vertex come first, and then the others along each edge."""
+    skeleton = component.graph.skeleton
+    if component.vertices:
+        return 0, vertex_numbers(skeleton)[component.vertices[0]], 0
+    edge, start, _ = component.segments[0]
+    return 1, edge_numbers(skeleton)[edge], exact_key(start)

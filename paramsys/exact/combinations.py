@@ -106,6 +106,13 @@ class Scale:
         return tidy(plain) if self._factor == 1 else divide(plain, self._factor)
 
 
+def arithmetic_cost(values: Sequence[Quick]) -> int:
+    """About how many times longer it takes to add and compare such numbers than small integers."""
+    largest = max((value.near if type(value) is Combination else value for value in values), default=0)
+    n_atoms = max((len(value.atoms) for value in values if type(value) is Combination), default=0)
+    return 1 + int(largest).bit_length() // 10_000 + (n_atoms + 4) // 3 * bool(n_atoms)
+
+
 def divided(value: Quick, divisor: int) -> Quick:
     """The exact quotient, as an integer where it is one."""
     if divisor == 1:

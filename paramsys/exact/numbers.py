@@ -18,6 +18,9 @@ if TYPE_CHECKING:
 Number: TypeAlias = "int | Fraction | sympy.Expr"
 
 _RATIONAL = (int, Fraction)
+_HASH_SCALE = 2**32
+_HASH_SHIFT = Fraction(1, 1_000_003)
+_HASH_RANGE = 2**4096
 MAX_DIGITS = 20_000
 """Text and decimals may not stand for a number with more digits, since `1e999999999` is short to write."""
 
@@ -106,6 +109,18 @@ def floor_ratio(number: Number, length: Number) -> int:
     while compare((floor + 1) * length, number) <= 0:
         floor += 1
     return floor
+
+
+def hash_key(number: Number) -> int:
+    """An integer that equal numbers share, in any process, although even a rational can be written in several ways.
+
+    It is a floor, shifted by an odd fraction: to prove that a real number is exactly an integer is slow, and may fail.
+    Past the precision in which a floor can be proved, all numbers share a key.
+    """
+    if type(number) is int and abs(number) < 2**32:
+        return number * _HASH_SCALE
+    shifted = number * _HASH_SCALE + _HASH_SHIFT
+    return floor_ratio(shifted, 1) if compare(shifted, _HASH_RANGE) < 0 < compare(shifted, -_HASH_RANGE) else 0
 
 
 def primitive(rationals: Sequence[int | Fraction]) -> list[int]:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeVar, overload
 
 from paramsys.errors import DivisorError, InputError
 from paramsys.exact.conversion import to_number
-from paramsys.exact.numbers import Number, compare, floor_ratio, is_rational, show
+from paramsys.exact.numbers import Number, compare, hash_key, is_rational, show
 
 if TYPE_CHECKING:
     from paramsys.graph.types import ChipsByPoint, ChipsLike, NumberLike
@@ -60,8 +60,7 @@ class Point:
 
     @cached_property
     def _rounded(self) -> int:
-        """A number can be written in several ways, even a rational one, but all of them have the same floor."""
-        return floor_ratio(self.position * 2**32, 1)
+        return hash_key(self.position)
 
     def __str__(self) -> str:
         return f"{self.edge}@{show(self.position)}"

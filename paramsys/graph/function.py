@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -63,10 +64,14 @@ class RationalFunction:
         for vertex in skeleton.vertices:
             if vertex not in known:
                 raise InputError(f"the function has no value at vertex {vertex!r}")
+        inner: dict[str, list[tuple[Number, Number]]] = {name: [] for name in skeleton.edge_names}
+        for point, value in known.items():
+            if isinstance(point, Point):
+                inner[point.edge].append((point.position, value))
         kinks = []
         for name, (tail, head), length in zip(skeleton.edge_names, skeleton.edges, graph.lengths, strict=True):
-            inner = [(p.position, value) for p, value in known.items() if isinstance(p, Point) and p.edge == name]
-            stops = [(0, known[tail]), *sorted(inner, key=lambda stop: exact_key(stop[0])), (length, known[head])]
+            inside = sorted(inner[name], key=lambda stop: exact_key(stop[0]))
+            stops = [(0, known[tail]), *inside, (length, known[head])]
             kinks.append([(start[0], _integer_slope(name, start, end)) for start, end in pairwise(stops)])
         self._set(graph, [known[vertex] for vertex in skeleton.vertices], kinks)
 
@@ -275,14 +280,18 @@ class RationalFunction:
 
     def _overlay(self, other: RationalFunction, edge: str) -> Iterator[tuple[Piece, Piece]]:
         """Both functions on each stretch of an edge where both are linear."""
-        ones, twos = list(self.pieces(edge)), list(other.pieces(edge))
+        ones, twos = deque(self.pieces(edge)), deque(other.pieces(edge))
         start: Number = 0
         while ones:
             order = compare(ones[0].end, twos[0].end)
             end = ones[0].end if order <= 0 else twos[0].end
             one, two = (Piece(start, end, _value_at(piece, start), piece.slope) for piece in (ones[0], twos[0]))
             yield one, two
-            ones, twos, start = ones[order <= 0 :], twos[order >= 0 :], end
+            if order <= 0:
+                ones.popleft()
+            if order >= 0:
+                twos.popleft()
+            start = end
 
 
 class EquivalentDivisor(Divisor):

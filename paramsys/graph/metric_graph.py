@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from paramsys.errors import DivisorError, MetricError
 from paramsys.exact.lengths import read_length
-from paramsys.exact.numbers import Number, compare, show, sign, tidy
+from paramsys.exact.numbers import Number, compare, hash_key, show, sign, tidy
 from paramsys.graph.arguments import read_divisor, read_lengths, read_point
 from paramsys.graph.divisor import Divisor, Point, RelativePoint
 from paramsys.graph.skeleton import Skeleton, as_skeleton, edge_numbers, weights_note
@@ -109,10 +110,17 @@ class MetricGraph:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, MetricGraph):
             return NotImplemented
-        return self._skeleton == other._skeleton and not any(map(compare, self._lengths, other._lengths))
+        return self is other or (
+            self._skeleton == other._skeleton and not any(map(compare, self._lengths, other._lengths))
+        )
 
     def __hash__(self) -> int:
-        return hash(self._skeleton)
+        return hash((self._skeleton, self._hash_of_lengths))
+
+    @cached_property
+    def _hash_of_lengths(self) -> int:
+        """A pickle takes this along, so it must not depend on the process, as the hash of a name does."""
+        return hash(tuple(map(hash_key, self._lengths)))
 
     def __repr__(self) -> str:
         names = self._skeleton.edge_names

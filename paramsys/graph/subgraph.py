@@ -11,7 +11,7 @@ from paramsys.exact.numbers import Number, compare, divide, exact_key, show, sig
 from paramsys.graph.divisor import Divisor, Point
 from paramsys.graph.function import EquivalentDivisor, RationalFunction
 from paramsys.graph.metric_graph import MetricGraph
-from paramsys.graph.skeleton import edge_numbers
+from paramsys.graph.skeleton import edge_numbers, vertex_numbers
 
 if TYPE_CHECKING:
     from paramsys.graph.types import DivisorLike, NumberLike, PointLike, SegmentLike
@@ -78,11 +78,11 @@ class Subgraph:
             stretches.append((str(segment[0]), start, end))
         places += [graph.point(Point(edge, x)) for edge, *ends in stretches for x in ends]
         self._vertices = frozenset(p for p in places if not isinstance(p, Point))
-        # Each edge's closed intervals, in order, with a point for each of its ends that is in the subgraph.
-        self._intervals = []
-        for name, ends, length in zip(skeleton.edge_names, skeleton.edges, graph.lengths, strict=True):
-            own = [(x, x) for vertex, x in zip(ends, (0, length), strict=True) if vertex in self._vertices]
-            self._intervals.append(_merged([*own, *((a, b) for edge, a, b in stretches if edge == name)]))
+        by_edge: dict[int, list[tuple[Number, Number]]] = {}
+        for name, start, end in stretches:
+            by_edge.setdefault(edge_numbers(skeleton)[name], []).append((start, end))
+        # Only the edges that were named are listed, so a small part of a large graph is cheap.
+        self._intervals = {edge: _merged(by_edge[edge]) for edge in sorted(by_edge)}
 
     @property
     def graph(self) -> MetricGraph:
@@ -92,16 +92,17 @@ class Subgraph:
     @property
     def vertices(self) -> tuple[Hashable, ...]:
         """The vertices of the skeleton that it holds."""
-        return tuple(vertex for vertex in self._graph.skeleton.vertices if vertex in self._vertices)
+        return tuple(sorted(self._vertices, key=vertex_numbers(self._graph.skeleton).__getitem__))
 
     @property
     def segments(self) -> tuple[tuple[str, Number, Number], ...]:
         """The rest of it, as maximal (edge, start, end); start equals end for a lone point."""
+        names, lengths = self._graph.skeleton.edge_names, self._graph.lengths
         return tuple(
-            (name, start, end)
-            for name, intervals in zip(self._graph.skeleton.edge_names, self._intervals, strict=True)
+            (names[edge], start, end)
+            for edge, intervals in self._intervals.items()
             for start, end in intervals
-            if compare(start, end) or isinstance(self._graph.point(Point(name, start)), Point)
+            if sign(end) > 0 and compare(start, lengths[edge]) < 0
         )
 
     @property
@@ -166,7 +167,8 @@ class Subgraph:
         >>> print(part.fire({0: 1, 1: 1}, distance="1/3"))
         (e2@1/3) + (e2@5/3)
         """
-        graph, chips = self._graph, self._graph.divisor(divisor)
+        graph = self._graph
+        chips = graph.divisor(divisor)
         for point, count in self.boundary.items():
             if chips[point] < count:
                 raise InputError(f"the subgraph cannot fire: {point} has {chips[point]} chips and {count} ways out")
@@ -186,13 +188,13 @@ class Subgraph:
         return EquivalentDivisor(chips, RationalFunction(graph, values))
 
     def __bool__(self) -> bool:
-        return bool(self._vertices) or any(self._intervals)
+        return bool(self._vertices or self._intervals)
 
     def __contains__(self, point: PointLike) -> bool:
         point = self._graph.point(point)
         if not isinstance(point, Point):
             return point in self._vertices
-        intervals = self._intervals[edge_numbers(self._graph.skeleton)[point.edge]]
+        intervals = self._intervals.get(edge_numbers(self._graph.skeleton)[point.edge], ())
         return any(compare(start, point.position) <= 0 <= compare(end, point.position) for start, end in intervals)
 
     def __or__(self, other: Subgraph) -> Subgraph:
@@ -216,7 +218,9 @@ class Subgraph:
         return self._graph, self._vertices, tuple((Point(e, a), Point(e, b)) for e, a, b in self.segments)
 
     def _gaps(self) -> Iterator[_Gap]:
-        for edge, (intervals, length) in enumerate(zip(self._intervals, self._graph.lengths, strict=True)):
+        for edge, (ends, length) in enumerate(zip(self._graph.skeleton.edges, self._graph.lengths, strict=True)):
+            own_ends = [(x, x) for vertex, x in zip(ends, (0, length), strict=True) if vertex in self._vertices]
+            intervals = _merged([*own_ends, *self._intervals.get(edge, ())])
             reached: Number = 0
             for i, (start, end) in enumerate([*intervals, (length, length)]):
                 if compare(reached, start) < 0:

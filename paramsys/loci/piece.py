@@ -62,8 +62,12 @@ class Piece:
         paths: Sequence[int],
         where: Polytope,
     ) -> None:
-        self._graph, self._scale, self._frame = graph, scale, frame
-        self._chips, self._paths, self._where = chips, paths, where
+        self._graph = graph
+        self._scale = scale
+        self._frame = frame
+        self._chips = chips
+        self._paths = paths
+        self._where = where
 
     @property
     def dimension(self) -> int:
@@ -120,9 +124,21 @@ class Piece:
         """
         return self._at(self._where.centre())
 
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Piece):
+            return NotImplemented
+        return self._type == other._type and self.conditions == other.conditions
+
+    def __hash__(self) -> int:
+        return hash((self._type, self.dimension))
+
     def __repr__(self) -> str:
         moving = "".join(f" {'-' if self.is_residual else '+'} ({name})" for name in self.tracks)
         return f"<Piece of dimension {self.dimension}: {self.fixed}{moving}{f', {self.conditions}' * bool(moving)}>"
+
+    @property
+    def _type(self) -> tuple[object, ...]:
+        return self._graph, self.fixed, self.is_residual, tuple(self.tracks.items())
 
     def _at(self, positions: Sequence[Quick]) -> Divisor:
         graph, paths = self._graph, [self._frame.paths[path] for path in self._paths]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property, lru_cache
 
@@ -110,8 +111,9 @@ class Chamber(Cone):
 
     @cached_property
     def _hash(self) -> int:
+        """The same in whatever order the cells come. A pickle takes it along, so it must not be the hash of bytes."""
         slopes = stored_cells(self._catalog).cells(self._ids).slopes.astype(np.int64)
-        return hash((slopes.T @ np.abs(slopes)).tobytes())  # the same in whatever order the cells come
+        return zlib.crc32((slopes.T @ np.abs(slopes)).tobytes())
 
 
 class EmptyChamber(Chamber):

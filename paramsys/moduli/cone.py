@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
+from paramsys.exact.linear_algebra import Equations, Row, reduced_primitive
 from paramsys.exact.relations import Comparison, Conditions, Relation
 from paramsys.graph.arguments import read_lengths
 from paramsys.graph.skeleton import Skeleton
@@ -16,6 +17,8 @@ from paramsys.solver.polyhedra import interior, irredundant, small_witness
 class Cone:
     """The metrics on a skeleton that satisfy some homogeneous linear relations. `metric in cone` is exact.
 
+    Two cones are equal when they hold the same metrics of the same skeleton.
+
     Examples
     --------
     >>> import paramsys as ps
@@ -25,7 +28,9 @@ class Cone:
     """
 
     def __init__(self, skeleton: Skeleton, relations: Iterable[Relation], point: Sequence[int] | None = None) -> None:
-        self._skeleton, self._stated, self._point = skeleton, list(relations), point
+        self._skeleton = skeleton
+        self._stated = list(relations)
+        self._point = point
 
     @property
     def conditions(self) -> Conditions:
@@ -67,6 +72,17 @@ class Cone:
         lengths = read_lengths(self._skeleton, metric)
         return all(relation.holds(lengths) for relation in self._relations)
 
+    def __eq__(self, other: object) -> bool:
+        if type(self) is not Cone or type(other) is not Cone:  # a chamber is known by its cells
+            return NotImplemented
+        if (self._skeleton, self._closure) != (other._skeleton, other._closure):
+            return False
+        one, two = _Pointed(self), _Pointed(other)
+        return one.is_inside(two, ()) and two.is_inside(one, ())
+
+    def __hash__(self) -> int:
+        return hash((self._skeleton, self._closure))
+
     def __repr__(self) -> str:
         return f"<{type(self).__name__} of dimension {self.dimension}: {self._text or 'every metric'}>"
 
@@ -82,6 +98,14 @@ class Cone:
     @cached_property
     def _relations(self) -> list[Relation]:
         return irredundant(self._stated, len(self._skeleton.edges), self._point)
+
+    @cached_property
+    def _closure(self) -> tuple[Equations, frozenset[Row]]:
+        """Its span and its facets, in a form that does not depend on how it was stated."""
+        n_edges = len(self._skeleton.edges)
+        inside = interior(self._stated, n_edges)
+        facets = [r for r in irredundant(inside.relations, n_edges, inside.point) if r.comparison is not Comparison.EQ]
+        return inside.equations, frozenset(reduced_primitive(r.oriented, inside.equations) for r in facets)
 
 
 def maximal_cones(cones: Sequence[Cone], edge_permutations: Iterable[Sequence[int]] = ()) -> list[Cone]:
@@ -112,7 +136,8 @@ class _Pointed:
     """A cone that is not empty, with a point of it that refutes most inclusions at no cost."""
 
     def __init__(self, cone: Cone) -> None:
-        self.cone, self._relations = cone, cone._stated
+        self.cone = cone
+        self._relations = cone._stated
         self._point = interior(self._relations, len(cone._skeleton.edges)).generic_point(1)
 
     def is_inside(self, other: _Pointed, orders: Sequence[Sequence[int]]) -> bool:

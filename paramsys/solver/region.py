@@ -11,6 +11,8 @@ from paramsys.exact.numbers import primitive
 from paramsys.exact.relations import Comparison, Relation
 from paramsys.solver.feasibility import decide_relations
 
+_WEAK = (Comparison.LE, Comparison.GE)
+
 
 def nudged(vectors: Sequence[Sequence[int]], norm: int) -> tuple[int, ...]:
     """The first vector, moved a little along the second, far less along the third, and so on.
@@ -36,17 +38,22 @@ class Region:
     def faces(relations: Iterable[Relation], n_edges: int) -> Iterator[Region]:
         """Regions that partition the metrics that satisfy these relations. The first is dense in them."""
         relations = list(relations)
-        point = decide_relations(relations, n_edges).witness
-        if point is None:
-            return
-        weak = [r for r in relations if r.comparison in (Comparison.LE, Comparison.GE)]
-        if weak:
-            rest = [r for r in relations if r != weak[0]]
-            for comparison in (Comparison(weak[0].comparison & ~Comparison.EQ), Comparison.EQ):
-                yield from Region.faces([*rest, Relation(weak[0].form, comparison)], n_edges)
-            return
-        equations = [r.form for r in relations if r.comparison is Comparison.EQ]
-        yield Region._of(equations, [r.oriented for r in relations if r.comparison is not Comparison.EQ], point)
+        weak = list(dict.fromkeys(r for r in relations if r.comparison in _WEAK))
+        # Each weak relation is made strict or an equation in turn, depth first and strict first.
+        stack = [([r for r in relations if r.comparison not in _WEAK], weak)]
+        while stack:
+            settled, weak = stack.pop()
+            strict = [Relation(r.form, Comparison(r.comparison & ~Comparison.EQ)) for r in weak]
+            if (point := decide_relations([*settled, *strict], n_edges).witness) is not None:
+                equations = [r.form for r in settled if r.comparison is Comparison.EQ]
+                positives = [r.oriented for r in (*settled, *strict) if r.comparison is not Comparison.EQ]
+                yield Region._of(equations, positives, point)
+                stack += [
+                    ([*settled, *strict[:i], Relation(r.form, Comparison.EQ)], weak[i + 1 :])
+                    for i, r in enumerate(weak)
+                ]
+            elif weak and decide_relations([*settled, *weak], n_edges).witness is not None:
+                stack += [([*settled, first], weak[1:]) for first in (Relation(weak[0].form, Comparison.EQ), strict[0])]
 
     @staticmethod
     def _of(equations: Iterable[Sequence[int]], positives: Iterable[Sequence[int]], point: Sequence[int]) -> Region:

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import combinations
+from itertools import combinations, pairwise
 from typing import NamedTuple
 
 from paramsys.divisors.firing import Firing
 from paramsys.divisors.refinement import Refinement
 from paramsys.exact.numbers import Number, compare
+from paramsys.graph.connectivity import components
 from paramsys.graph.function import RationalFunction
 from paramsys.graph.subgraph import Subgraph
 from paramsys.system.cell import CellDivisor
@@ -27,7 +28,8 @@ def tropical_combination(function: RationalFunction, generators: Sequence[CellDi
     Each generator is lifted until it touches the function, and is kept if it does so along a new stretch.
     """
     graph = function.graph
-    terms, covered = [], Subgraph(graph)
+    terms = []
+    covered = Subgraph(graph)
     for generator in generators:
         gap = function - generator.function
         least = gap.minimum()
@@ -52,7 +54,14 @@ def covering_subgraphs(refinement: Refinement) -> tuple[Subgraph, Subgraph] | No
     The largest subgraph that can fire and misses an edge of the model is what a fire lit there leaves.
     """
     firing = Firing(refinement.ends, len(refinement.chips))
-    fires = {_burnt_from(firing, refinement.chips, edge): None for edge in range(len(refinement.lengths))}
+    # Edges that meet at a vertex without chips have the same fire, so one of each such group is lit.
+    beside: list[list[int]] = [[] for _ in refinement.lengths]
+    for around, chips in zip(firing.around, refinement.chips, strict=True):
+        for (_, edge, _), (_, other, _) in pairwise(() if chips else around):
+            beside[edge].append(other)
+            beside[other].append(edge)
+    sources = [group[0] for group in components(range(len(beside)), beside)]
+    fires = dict.fromkeys(_burnt_from(firing, refinement.chips, edge) for edge in sources)
     for one, two in combinations(fires, 2):
         if not one[0] & two[0]:
             return _unburnt(refinement, *one), _unburnt(refinement, *two)

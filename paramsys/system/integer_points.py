@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from itertools import islice
+from itertools import islice, product
 from math import prod
 
 from paramsys.divisors.refinement import Refinement
@@ -29,7 +29,7 @@ def integer_points(refinement: Refinement, anchors: Sequence[Sequence[int]], lim
             cells.append((slopes, potentials))
             if (n_least := n_least + _lower_bound(refinement, slopes, potentials)) > limit:
                 raise too_many
-    found = list(islice((point for cell in cells for point in _points(refinement, *cell)), limit + 1))
+    found = list(islice((point for cell in cells for point in _points(refinement, *cell, limit + 1)), limit + 1))
     if len(found) > limit:
         raise too_many
     return [refinement.member(heights, kinks) for heights, kinks in found]
@@ -61,24 +61,24 @@ def _chips_inside(refinement: Refinement, slopes: Sequence[int], heights: Sequen
 
 
 def _points(
-    refinement: Refinement, slopes: Sequence[int], potentials: Potentials
-) -> Iterator[tuple[list[int], list[Kinks]]]:
-    bent = _bent_edges(slopes)
-
-    def fill(heights: list[int], kinks: list[Kinks], edges: list[int]) -> Iterator[tuple[list[int], list[Kinks]]]:
-        if not edges:
-            yield heights, kinks
-            return
-        edge = edges[0]
-        count, total = _chips_inside(refinement, slopes, heights, edge)
-        for positions in _positions(count, total, 1, int(refinement.lengths[edge]) - 1):
-            pieces = [(0, slopes[2 * edge])]
-            for position, chips in positions:
-                pieces.append((position, pieces[-1][1] + chips))
-            yield from fill(heights, [*kinks[:edge], pieces, *kinks[edge + 1 :]], edges[1:])
-
+    refinement: Refinement, slopes: Sequence[int], potentials: Potentials, most: int
+) -> Iterator[tuple[list[int], Sequence[Kinks]]]:
+    """The heights and the pieces of each point. Once the heights are chosen, the edges are independent."""
     for levels in _levels(potentials.most, [0]):
-        yield from fill(list(map(int, potentials.heights(levels))), [[(0, slope)] for slope in slopes[::2]], bent)
+        heights = list(map(int, potentials.heights(levels)))
+        ways = [islice(_fillings(refinement, slopes, heights, edge), most) for edge in range(len(slopes) // 2)]
+        for kinks in product(*ways):
+            yield heights, kinks
+
+
+def _fillings(refinement: Refinement, slopes: Sequence[int], heights: Sequence[int], edge: int) -> Iterator[Kinks]:
+    """Each way to put the chips of an edge on its integer points."""
+    count, total = _chips_inside(refinement, slopes, heights, edge)
+    for positions in _positions(count, total, 1, int(refinement.lengths[edge]) - 1):
+        pieces = [(0, slopes[2 * edge])]
+        for position, chips in positions:
+            pieces.append((position, pieces[-1][1] + chips))
+        yield pieces
 
 
 def _levels(most: list[list[int]], chosen: list[int]) -> Iterator[list[int]]:

@@ -18,7 +18,7 @@ from strategies import problems
 
 import paramsys as ps
 from paramsys import _steps
-from paramsys.divisors import tour
+from paramsys.divisors import effort, tour
 from paramsys.divisors.firing import Firing
 
 CHAIN = ps.MetricGraph([(i // 2, i // 2 + 1) for i in range(24)], [1] * 24)
@@ -218,9 +218,35 @@ def test_the_bounds_hold_on_any_graph(graph, data, limit):
     assert low <= ps.rank(graph, divisor) <= high
 
 
+@pytest.mark.parametrize(
+    ("graph", "divisor"),
+    [("K30", [13] * 30), ([(i // 2, i // 2 + 1) for i in range(2000)], {7: 999})],
+    ids=["many fires for each divisor", "many fires before the first"],
+)
+def test_the_limit_bounds_the_work(graph, divisor, monkeypatch):
+    monkeypatch.setattr(effort, "_FREE_WORK", 0)
+    graph = ps.MetricGraph(graph, "unit")
+    with (
+        patch.object(Firing, "burn", autospec=True, side_effect=Firing.burn) as counted,
+        pytest.raises(ps.LimitError, match=r"at least .* at most .* 500 steps"),
+    ):
+        ps.rank(graph, divisor, max_steps=500)
+    assert counted.call_count * len(graph.lengths) <= 500 * effort._WORK_OF_A_STEP
+
+
+@pytest.mark.parametrize("chips", [None, {0: 19_005}, {0: 30_000}, {1: 7}], ids=str)
+def test_a_great_weight_takes_little_work(chips):
+    graph = ps.MetricGraph(ps.Skeleton([(0, 1)] * 3, weights=[10_000, 0]), [1, 2, 3])
+    work = []
+    with patch.object(Firing, "charge", lambda firing, n_passes, _: work.append(n_passes * len(firing.lengths))):
+        assert_evidence(graph, chips, ps.rank(graph, chips))
+    assert sum(work) < 100_000
+
+
 def test_progress_shows_and_ctrl_c_closes_it(monkeypatch):
     bar = Mock(n=0, update=Mock(side_effect=[None, KeyboardInterrupt]))
     monkeypatch.setattr(_steps, "_STEPS_BETWEEN_UPDATES", 10)
+    monkeypatch.setattr(_steps, "is_watched", lambda: True)
     with patch.object(_steps, "progress_bar", return_value=bar), pytest.raises(KeyboardInterrupt):
         ps.rank(CHAIN, {5: 10})
     bar.close.assert_called_once()

@@ -10,7 +10,8 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import paramsys as ps
-from paramsys.divisors import reduction
+from paramsys.divisors import effort, heights
+from paramsys.divisors.reduction import greatest_slopes
 from paramsys.exact.numbers import divide
 
 
@@ -109,16 +110,32 @@ def test_many_chips():
 
 
 @given(graphs(), st.data())
-def test_moving_and_reducing_anew_give_the_same_slopes(graph, data):
-    skeleton = graph.skeleton
-    ends, chips = (
-        [v for edge in skeleton.edges for v in edge],
-        [data.draw(st.integers(-1, 4)) for _ in skeleton.vertices],
-    )
-    moved = reduction.greatest_slopes(ends, graph.lengths, chips)
+def test_moving_and_reducing_anew_give_the_same_locus_and_slopes(graph, data):
+    divisor = data.draw(divisors_anywhere(graph, counts=(1, 2, 4)))
+    ends = [vertex for edge in graph.skeleton.edges for vertex in edge]
+    chips = [data.draw(st.integers(-1, 4)) for _ in graph.skeleton.vertices]
+
+    def answers():
+        return repr(ps.weierstrass_locus(graph, divisor).components), greatest_slopes(ends, graph.lengths, chips)
+
+    moved = answers()
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(reduction, "_CHIPS_PER_EDGE", -1)
-        assert reduction.greatest_slopes(ends, graph.lengths, chips) == moved
+        patch.setattr(heights, "_CHIPS_PER_EDGE", -1)
+        assert answers() == moved
+
+
+def test_two_valent_vertices_take_no_steps():
+    # On a circle, the Weierstrass points of d chips at one point are d evenly spaced ones.
+    locus = ps.weierstrass_locus(ps.MetricGraph("C3000", "unit"), {7: 3}, max_steps=10)
+    assert [(c.vertices, c.segments, c.weight) for c in locus.components] == [((v,), (), 1) for v in (7, 1007, 2007)]
+
+
+def test_costly_stretches_count_as_several_steps(monkeypatch):
+    monkeypatch.setattr(effort, "_FREE_WORK", 0)
+    chain = ps.MetricGraph([(i // 2, i // 2 + 1) for i in range(400)], "unit")
+    with pytest.raises(ps.LimitError, match="Weierstrass locus takes more than 1,000 steps"):
+        ps.weierstrass_locus(chain, {0: 1}, max_steps=1000)  # it has one stretch on each of its 400 edges
+    assert ps.weierstrass_locus(chain, {0: 1}, max_steps=10_000).components[0].vertices == (0,)
 
 
 def test_refusals():

@@ -1,4 +1,4 @@
-from itertools import product
+from itertools import islice, product
 
 import pytest
 from hypothesis import given, settings
@@ -84,3 +84,9 @@ def test_faces_and_splits_partition(some, wall):
         for point in (part.point, part.generic_point(9)):
             assert min(point) > 0 and all(relation.holds(point) for relation in part.relations)
             assert Comparison.of_sign(sign).allows((dot(wall, point) > 0) - (dot(wall, point) < 0))
+
+
+def test_many_weak_relations_need_no_deep_recursion():
+    relations = [Relation((i, -1), Comparison.GE) for i in range(1, 1200)]
+    assert [face.zeros for face in islice(Region.faces(relations, 2), 1)] == [[]]
+    assert [face.zeros for face in Region.faces(relations[:20], 2)] == [[], [(1, -1)]]

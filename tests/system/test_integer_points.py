@@ -33,3 +33,12 @@ def test_integer_points_are_refused_off_the_lattice_and_past_the_limit():
 def test_integer_points_with_very_many_chips_on_an_edge():
     # On a circle of length 2, the chips at the far point come in pairs.
     assert len(ps.linear_system("loop", [2], [1100]).integer_points(max_points=1e6)) == 551
+
+
+def test_many_edges_with_a_chip_need_no_deep_recursion():
+    # The chips of the middle vertices can all go one step towards either end, where the two short edges stop them.
+    n = 1100
+    edges = [(end, middle, 1 if middle == 2 + end else 2) for middle in range(2, n + 2) for end in (0, 1)]
+    system = ps.linear_system(ps.MetricGraph(edges), divisor=[0, 0, *[1] * n], method="search")
+    inside = sorted(sum(isinstance(point, ps.Point) for point in divisor) for divisor in system.integer_points())
+    assert inside[0] == 0 and inside[-1] == n - 1
