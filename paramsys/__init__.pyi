@@ -32,9 +32,9 @@ from .graph.divisor import Point as Point
 from .graph.divisor import RelativePoint as RelativePoint
 from .graph.function import RationalFunction as RationalFunction
 from .graph.metric_graph import MetricGraph as MetricGraph
-from .graph.named import stable_skeletons as stable_skeletons
-from .graph.named import trivalent_skeletons as trivalent_skeletons
 from .graph.skeleton import Skeleton as Skeleton
+from .graph.skeleton_lists import stable_skeletons as stable_skeletons
+from .graph.skeleton_lists import trivalent_skeletons as trivalent_skeletons
 from .graph.subgraph import Subgraph as Subgraph
 from .loci.catalog import BrillNoetherCatalog as BrillNoetherCatalog
 from .loci.gonality import gonality as gonality

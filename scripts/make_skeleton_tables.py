@@ -6,7 +6,7 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
-from paramsys.graph.named import MAX_GENUS, NAMES, TABLES, Edges, named_skeleton
+from paramsys.graph.named import MAX_GENUS, NAMES, TABLES
 from paramsys.graph.skeleton import Skeleton, half_edge_ends, vertex_weights
 from paramsys.graph.symmetry import ColouredGraph
 
@@ -16,7 +16,7 @@ def trivalent(genus: int) -> list[Skeleton]:
     """The well-known ones, and then those that grow from the genus below."""
     known = [
         skeleton
-        for skeleton in map(named_skeleton, NAMES)
+        for skeleton in map(Skeleton.named, NAMES)
         if skeleton.genus == genus and set(skeleton.canonical_divisor().values()) == {1}
     ]
     grown = [Skeleton(edges) for smaller in (trivalent(genus - 1) if genus > 2 else ()) for edges in _grow(smaller)]
@@ -78,11 +78,11 @@ def _walk_counts(skeleton: Skeleton) -> list[list[int]]:
     return np.array([np.linalg.matrix_power(adjacency, k).diagonal() for k in range(3, 8)]).T.tolist()
 
 
-def _grow(skeleton: Skeleton) -> Iterator[Edges]:
+def _grow(skeleton: Skeleton) -> Iterator[list[tuple[int, int]]]:
     """Every way to add a loop on a stalk or an edge between two new points: undoing one lowers any genus."""
     first, second = len(skeleton.vertices), len(skeleton.vertices) + 1
 
-    def split(edges: Edges, index: int, vertex: int) -> Edges:
+    def split(edges: list[tuple[int, int]], index: int, vertex: int) -> list[tuple[int, int]]:
         tail, head = edges[index]
         return [*edges[:index], (tail, vertex), *edges[index + 1 :], (head, vertex)]
 

@@ -9,6 +9,7 @@ from collections import defaultdict
 from functools import cache, cached_property
 from pathlib import Path
 
+import networkx as nx
 import pytest
 import surface
 
@@ -41,15 +42,21 @@ def trees(part):
     return {path: ast.parse(path.read_text(encoding="utf-8")) for path in (ROOT / "paramsys" / part).rglob("*.py")}
 
 
-def imports(node):
-    """The modules that are imported, but for those that a picture loads when it is asked for."""
+def imports(node, with_types=True):
+    """What is imported, inside functions too, but for the modules that a picture loads when it is asked for."""
     if isinstance(node, ast.Import):
         yield from (alias.name for alias in node.names)
     elif isinstance(node, ast.ImportFrom):
-        yield node.module
-    elif not (isinstance(node, ast.FunctionDef) and node.name in ("plot", "_repr_html_")):
+        assert not node.level, "imports are absolute"
+        for alias in node.names:
+            path = ROOT.joinpath(*node.module.split("."), alias.name)
+            is_module = any(file.stem == alias.name for file in path.parent.glob(f"{alias.name}*"))
+            yield f"{node.module}.{alias.name}" if is_module else node.module
+    elif isinstance(node, ast.FunctionDef) and node.name in ("plot", "_repr_html_"):
+        yield from (name for child in node.body for name in imports(child) if not name.startswith("paramsys.plot."))
+    elif with_types or not (isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"):
         for child in ast.iter_child_nodes(node):
-            yield from imports(child)
+            yield from imports(child, with_types)
 
 
 @pytest.mark.parametrize("layer", LAYERS)
@@ -59,6 +66,26 @@ def test_imports_point_one_way(layer):
     assert not used & set(LAYERS[LAYERS.index(layer) + 1 :])
     assert ("pyscipopt" in modules) == (layer == "solver")
     assert "pickle" not in modules
+
+
+def circles(modules):
+    """The groups of modules that import one another when they run. Annotations may point either way."""
+    arcs = [(name, other) for name, tree in modules.items() for other in imports(tree, with_types=False)]
+    return sorted(sorted(group) for group in nx.strongly_connected_components(nx.DiGraph(arcs)) if len(group) > 1)
+
+
+def test_no_modules_import_one_another():
+    names = {path: ".".join(path.relative_to(ROOT).with_suffix("").parts) for path in trees("")}
+    assert circles({names[path].removesuffix(".__init__"): tree for path, tree in trees("").items()}) in (
+        [],
+        [["paramsys.lookup.batch_kernels", "paramsys.lookup.program", "paramsys.lookup.simd_kernels"]],
+    )
+
+
+def test_a_circle_that_a_lazy_import_hides_is_found():
+    sources = {"p.a": "def f():\n from p.b import g", "p.b": "import p.c", "p.c": "from p.a import f\nimport p.d"}
+    sources["p.d"] = "if TYPE_CHECKING:\n import p.a"
+    assert circles({name: ast.parse(source) for name, source in sources.items()}) == [["p.a", "p.b", "p.c"]]
 
 
 def is_own(attribute):

@@ -1,4 +1,4 @@
-"""The ranks of a batch, from which demands the vertices of each |D| meet."""
+"""The ranks of a batch, from which demands the vertices of each |D| meet. See "Batches" in docs/mathematics.md."""
 
 from __future__ import annotations
 
@@ -47,7 +47,8 @@ class Ranks:
             cones, met = some.by_cone(*np.hstack(found))
             self._by_cone.append((starts_of(np.bincount(cones, minlength=segment.n_cones)), met))
         # Demand d is met at a metric where demand `sources[g, d]` is met in the order of symmetry g, for some g.
-        self._sources, self._orders = np.concatenate(sources, axis=1), stored.order_of_symmetry
+        self._sources = np.concatenate(sources, axis=1)
+        self._orders = stored.order_of_symmetry
         self._n_orders = len(stored.lookup.edge_orders)
 
     def nothing_met(self, n_metrics: int) -> Array:

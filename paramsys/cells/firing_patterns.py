@@ -2,6 +2,7 @@
 
 The walk over edges may try exponentially many branches that hold no pattern. Here every choice leads to one, but each
 costs far more, and symmetry saves nothing. So this has a budget, and is tried only where the walk finds little.
+See "Pruning" in docs/mathematics.md.
 """
 
 from __future__ import annotations
@@ -54,7 +55,8 @@ class _Firing:
             for top in self._firing_sets(rest, chips):
                 cuts = {v: [pair for pair in self._leaving[v] if pair[1] in rest and pair[1] not in top] for v in top}
                 cuts = {vertex: cut for vertex, cut in cuts.items() if cut}
-                mask, parts = sum(1 << half for cut in cuts.values() for half, _ in cut), self._components(rest - top)
+                mask = sum(1 << half for cut in cuts.values() for half, _ in cut)
+                parts = self._components(rest - top)
                 for after in self._arrivals(cuts, chips):
                     below = [self.falls(p, {v: c for v, c in after.items() if v in p}, depth + 1) for p in parts]
                     self._steps.take(prod(map(len, below)))
@@ -66,7 +68,8 @@ class _Firing:
 
         A valley can always give way to a flat or falling edge, so no pattern is missed.
         """
-        graph, n_halves = self._graph, len(self._graph.ends)
+        graph = self._graph
+        n_halves = len(self._graph.ends)
         found = [np.zeros((0, n_halves), np.int8)]
         while masks:
             self._steps.take(_STEPS_OF_A_CALL + len(masks) * (4 + n_halves // 8))
@@ -102,7 +105,8 @@ class _Firing:
 
     def _firing_sets(self, rest: Vertices, chips: Chips) -> list[Vertices]:
         """The connected proper subsets that can fire inside `rest`: each is left by a fire in a larger one."""
-        found, seen = [rest], {rest}
+        found = [rest]
+        seen = {rest}
         for larger in found:
             without_chips = self._components(larger.difference(chips))
             for source in [*larger.intersection(chips), *map(min, without_chips)]:
@@ -114,7 +118,8 @@ class _Firing:
 
     def _unburnt(self, rest: Vertices, safe: Vertices, chips: Chips) -> Vertices:
         self._steps.take(3 * len(rest))
-        guards, burning = [-1] * len(self._leaving), list(rest - safe)
+        guards = [-1] * len(self._leaving)
+        burning = list(rest - safe)
         for vertex in safe:
             guards[vertex] = chips.get(vertex, 0)
         self._fire.spread(guards, burning)

@@ -24,9 +24,9 @@ def graph_table(
     if metric is None and any(subject.lengths is None and subject.skeleton.edges for subject in subjects):
         note(f"Graphs with no lengths of their own are given unit lengths, as by --metric {UNIT}.")
 
-    def row(subject: Subject) -> survey.Row:
+    def row(subject: Subject) -> survey.GraphAnswer:
         graph = subject.graph(UNIT if metric is None and subject.lengths is None else metric)
-        return survey.Row(subject.skeleton.name, graph, answer(subject, graph))
+        return survey.GraphAnswer(subject.skeleton.name, graph, answer(subject, graph))
 
     numbered = [(subject.number, subject) for subject in subjects]
     table = survey.graph_table(numbered, row, report_skipped if skips_bad_rows else None)

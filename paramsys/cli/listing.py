@@ -17,13 +17,14 @@ from paramsys.errors import CatalogError
 @options.as_json
 def list_all(as_json: bool) -> None:
     """List the named skeletons, the shipped catalogs and the cached ones."""
-    from paramsys.graph.named import NAME_PATTERNS, NAMES, named_skeleton
+    from paramsys.graph.named import NAME_PATTERNS, NAMES
+    from paramsys.graph.skeleton import Skeleton
     from paramsys.loci.library import SHIPPED
     from paramsys.store.cache import cache_dir, shipped_dir
 
     skeletons = [
         {"name": graph.name, "genus": graph.genus, "n_vertices": len(graph.vertices), "n_edges": len(graph.edges)}
-        for graph in map(named_skeleton, NAMES)
+        for graph in map(Skeleton.named, NAMES)
     ]
     shipped, shipped_loci = _catalogs(shipped_dir(), shipped_dir() / SHIPPED)
     cached, cached_loci = _catalogs(cache_dir())

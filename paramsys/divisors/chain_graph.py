@@ -43,7 +43,8 @@ class ChainGraph:
 
     def divisor(self, chips: Sequence[int]) -> tuple[list[int], Inner]:
         """A divisor for `firing` that is equivalent to these chips on the model, by a function that is 0 on `kept`."""
-        held, inner = [chips[vertex] for vertex in self.kept], Inner()
+        held = [chips[vertex] for vertex in self.kept]
+        inner = Inner()
         for edge, path in enumerate(self.paths):
             if len(path) > 1:
                 gather(self.firing.ends, self.firing.lengths, held, inner, edge, self.chips_inside(edge, chips))

@@ -1,7 +1,8 @@
 """The core of a metric graph: all that rank and Brill-Noether theory depend on.
 
 Bridges are contracted, and chains of 2-valent vertices become single edges. A loop is then set apart, since all
-that matters of it is whether it holds a chip. One that holds none acts as a vertex weight does.
+that matters of it is whether it holds a chip. One that holds none acts as a vertex weight does. See "Rank" and
+"The core" in docs/mathematics.md.
 """
 
 from __future__ import annotations
@@ -35,21 +36,25 @@ class Core:
         self.leader = leader = _leaders(skeleton_ends, n, cut)
         """For each vertex of the skeleton, the first of those that bridges join it to."""
         ends = [-1 if half >> 1 in cut else leader[vertex] for half, vertex in enumerate(skeleton_ends)]
-        leaving, weights = half_edges_at(ends, n), [0] * n
+        leaving = half_edges_at(ends, n)
+        weights = [0] * n
         for vertex, weight in enumerate(skeleton_weights):
             weights[leader[vertex]] += weight
         is_kept = [leader[v] == v and (len(leaving[v]) != 2 or weights[v] > 0) for v in range(n)]
-        is_kept[0] |= not any(is_kept)
+        is_kept[0] |= not any(is_kept)  # a circle needs one vertex
         self.vertices = [vertex for vertex in range(n) if is_kept[vertex]]
         """A vertex of the skeleton for each vertex of the core."""
         self.number = {vertex: i for i, vertex in enumerate(self.vertices)}
+        """The inverse of `vertices`."""
         self.weights = [weights[vertex] for vertex in self.vertices]
         self.paths = sorted(chains(ends, leaving, is_kept), key=lambda path: ends[path[0]] == ends[path[-1] ^ 1])
         self.ends = [self.number[ends[half]] for path in self.paths for half in (path[0], path[-1] ^ 1)]
         self.n_edges = sum(tail != head for tail, head in zip(self.ends[::2], self.ends[1::2], strict=True))
         self.genus = len(self.paths) - len(self.vertices) + 1 + sum(self.weights)
         self.place_of_edge = {half >> 1: (p, i) for p, path in enumerate(self.paths) for i, half in enumerate(path)}
+        """For each edge of the skeleton that is no bridge: its path, and its position in that."""
         self.place_of_junction = {ends[h]: (p, i) for p, path in enumerate(self.paths) for i, h in enumerate(path) if i}
+        """For each leader that is not kept: its path, and the position of the half-edge that leaves it."""
 
     @property
     def loops(self) -> range:
@@ -62,13 +67,6 @@ class Core:
         for loop in set(self.loops).difference(occupied):
             counts[self.ends[2 * loop]] += 1
         return counts
-
-    def canonical_chips(self) -> list[int]:
-        """K."""
-        chips = [2 * weight - 2 for weight in self.weights]
-        for vertex in self.ends:
-            chips[vertex] += 1
-        return chips
 
     def firing(self, lengths: Sequence[Quick] = ()) -> Firing:
         """Chip-firing on the edges, without the loops."""
@@ -87,7 +85,8 @@ class MetricCore:
     """The core of a metric graph, with its lengths and those of some points in the numbers of one `Scale`."""
 
     def __init__(self, graph: MetricGraph, points: Iterable[Any] = ()) -> None:
-        self.graph, self.core = graph, core_of(graph.skeleton)
+        self.graph = graph
+        self.core = core_of(graph.skeleton)
         inside = [point for point in points if isinstance(point, Point)]
         self.scale = Scale([*graph.lengths, *(point.position for point in inside)])
         self._positions = dict(zip(inside, self.scale.values[len(graph.lengths) :], strict=True))
@@ -97,8 +96,10 @@ class MetricCore:
 
     def divisor(self, divisor: Divisor) -> CoreDivisor:
         """The image of a divisor in normal form, whose points inside edges were given to the constructor."""
-        core, skeleton = self.core, self.graph.skeleton
-        chips, inner = [0] * len(core.vertices), Inner()
+        core = self.core
+        skeleton = self.graph.skeleton
+        chips = [0] * len(core.vertices)
+        inner = Inner()
         placed: dict[int, list[tuple[Quick, int]]] = {}
         for point, count in divisor.items():
             edge = edge_numbers(skeleton)[point.edge] if isinstance(point, Point) else None

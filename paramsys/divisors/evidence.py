@@ -44,8 +44,9 @@ def evidence_of(
 def _up_to_non_special(graph: MetricGraph, divisor: Divisor) -> Divisor:
     """An effective F such that this class, which is not effective, plus F is one of degree g - 1 that is not either.
 
-    The sum has one chip fewer at each point than there are directions from which Dhar's fire reaches it. Its dual
-    is of the same kind, so with the divisor K - D - E, the class D - F is not effective.
+    The sum has one chip fewer at each point than there are directions from which Dhar's fire reaches it. K less the
+    sum arises from the reversed directions, so it is not effective either (Baker and Norine). Hence where the divisor
+    is K - D - E, the class D - F is not effective.
     """
     skeleton = graph.skeleton
     reduced = reduced_divisor(graph, divisor, skeleton.vertices[0])

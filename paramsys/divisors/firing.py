@@ -24,7 +24,8 @@ class Firing:
     """Chip-firing on one graph. Its methods change the divisor that they are given."""
 
     def __init__(self, ends: Sequence[int], n_vertices: int, lengths: Sequence[Quick] = ()) -> None:
-        self.ends, self.lengths = ends, lengths
+        self.ends = ends
+        self.lengths = lengths
         self.around = [[(half, half >> 1, ends[half ^ 1]) for half in at] for at in half_edges_at(ends, n_vertices)]
         """For each vertex, each half-edge there with its edge and its other end."""
         self._spend: Callable[[int], None] | None = None
@@ -47,7 +48,8 @@ class Firing:
 
     def burn(self, chips: Sequence[int], inner: Container[int], source: int) -> tuple[list[int], list[int]]:
         """The vertices that a fire from this one reaches, and their half-edges that lead to the others."""
-        guards, burnt = list(chips), [source]
+        guards = list(chips)
+        burnt = [source]
         guards[source] = -1
         self.spread(guards, burnt, inner)
         if len(burnt) == len(guards):

@@ -46,10 +46,12 @@ def reduce_at(firing: Firing, chips: list[int], inner: Inner, root: int) -> list
     """Make a divisor, whose vertices may be in debt, reduced at the root. Returns the heights."""
     ends, lengths = firing.ends, firing.lengths
     # An inner chip counts as one on the head, and as a rise of its distance from there.
-    held, rises = list(chips), [0] * len(ends)
+    held = list(chips)
+    rises = [0] * len(ends)
     for edge, position in inner.items():
         held[ends[2 * edge + 1]] += 1
-        rises[2 * edge], rises[2 * edge + 1] = lengths[edge] - position, position - lengths[edge]
+        rises[2 * edge] = lengths[edge] - position
+        rises[2 * edge + 1] = position - lengths[edge]
     heights = _without_inner_chips(firing, chips, root)
     if inner:
         heights = _raise(firing, held, rises, root, heights)
@@ -144,11 +146,13 @@ def _raise(
         if not cut:
             return heights
         offers: list[tuple[Quick, int]] = []
-        heights, is_final = list(heights), [False] * len(chips)
+        heights = list(heights)
+        is_final = [False] * len(chips)
         for vertex in burnt:
             is_final[vertex] = True
         for half in cut:
-            slope, other = slopes[half ^ 1] - (half >> 1 not in bent), ends[half ^ 1]
+            slope = slopes[half ^ 1] - (half >> 1 not in bent)
+            other = ends[half ^ 1]
             heappush(
                 offers, (heights[ends[half]] + rises[half ^ 1] - slope * lengths[half >> 1] - heights[other], other)
             )

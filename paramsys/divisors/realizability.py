@@ -1,4 +1,7 @@
-"""Which divisors of |K| come from algebraic curves: the criterion of Möller, Ulirsch and Werner."""
+"""Which divisors of |K| come from algebraic curves: the criterion of Möller, Ulirsch and Werner.
+
+See "Realizability" in docs/mathematics.md. It costs one search for bridges at each height that is asked about.
+"""
 
 from __future__ import annotations
 
@@ -62,7 +65,8 @@ def is_realizable(graph: MetricGraph, divisor: DivisorLike | None = None) -> Rea
     """
     if require_graph(graph).skeleton.weights:
         raise SkeletonError("realizability is decided only on graphs without vertex weights")
-    chips, degree = graph.divisor(divisor), 2 * graph.skeleton.genus - 2
+    chips = graph.divisor(divisor)
+    degree = 2 * graph.skeleton.genus - 2
     if chips.degree != degree:
         raise DivisorError(f"{chips} is not in |K|: its degree is {show(chips.degree)}, and that of K is {degree}")
     if not chips.is_effective:
@@ -72,14 +76,17 @@ def is_realizable(graph: MetricGraph, divisor: DivisorLike | None = None) -> Rea
     found = next(_obstacles(function), None)
     answer = Realizability(found is None)
     if found is not None:
-        answer.obstacle, answer.reason = found[0], f"{found[1]}, which lies on no cycle on which f is nowhere lower"
+        answer.obstacle = found[0]
+        answer.reason = f"{found[1]}, which lies on no cycle on which f is nowhere lower"
     return answer
 
 
 def _obstacles(function: RationalFunction) -> Iterator[tuple[Subgraph, str]]:
     """f is convex on each edge. So no point inside one is inconvenient, and a horizontal piece is its lowest part."""
-    graph, skeleton = function.graph, function.graph.skeleton
-    ends, n = half_edge_ends(skeleton).tolist(), len(skeleton.vertices)
+    graph = function.graph
+    skeleton = function.graph.skeleton
+    ends = half_edge_ends(skeleton).tolist()
+    n = len(skeleton.vertices)
     pieces = [function.pieces(name) for name in skeleton.edge_names]
     lowest = [
         min([function(head), *(piece.value for piece in along)], key=exact_key)

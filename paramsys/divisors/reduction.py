@@ -105,7 +105,8 @@ def greatest_slopes(ends: Sequence[int], lengths: Sequence[Number], chips: Seque
     The function that reduces D at a vertex has it on every half-edge there.
     """
     firing = Firing(ends, len(chips), Scale(lengths).values)
-    held, inner = list(chips), Inner()
+    held = list(chips)
+    inner = Inner()
     heights = reduce_at(firing, held, inner, 0)
     if held[0] < 0:
         return None

@@ -18,9 +18,13 @@ class Stop(NamedTuple):
 
 
 def tour(firing: Firing) -> list[Stop]:
-    """The vertices as a depth-first search leaves them. Most are then next to the one before."""
+    """The vertices as a depth-first search leaves them. Most are then next to the one before.
+
+    Tarjan's low points find the cut vertices: `lowest` is the least depth that an edge from a vertex's subtree reaches.
+    """
     around = firing.around
-    depth, lowest = [0] + [-1] * (len(around) - 1), [0] * len(around)
+    depth = [0] + [-1] * (len(around) - 1)
+    lowest = [0] * len(around)
     stops: list[Stop] = []
     visited: list[int] = []  # those that have had their stop, and are not done
     done: list[int] = []
@@ -39,7 +43,8 @@ def tour(firing: Firing) -> list[Stop]:
             visited.append(vertex)
             done = []
             if lowest[vertex] >= depth[vertex] - 1:
-                done, visited[n_before:] = visited[n_before:], []
+                done = visited[n_before:]
+                visited[n_before:] = []
             else:
                 lowest[stack[-1][0]] = min(lowest[stack[-1][0]], lowest[vertex])
     return stops

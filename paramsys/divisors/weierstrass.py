@@ -227,7 +227,8 @@ def _components(refinement: Refinement, r: int, effort: Effort) -> Iterator[Weie
     parts: list[list[tuple[int, Quick, Quick]]] = [[] for _ in most]  # a node's own point, and the links that it begins
     link_excess = [0] * len(most)
     for path, along in enumerate(stretches):
-        before, start = short.firing.ends[2 * path], 0
+        before = short.firing.ends[2 * path]
+        start = 0
         for stretch in along:
             if stretch is along[-1]:
                 after = short.firing.ends[2 * path + 1]
@@ -242,7 +243,8 @@ def _components(refinement: Refinement, r: int, effort: Effort) -> Iterator[Weie
                 neighbours[after].append(before)
                 parts[before].append((path, start, stretch.end))
                 link_excess[before] += stretch.inside - r
-            before, start = after, stretch.end
+            before = after
+            start = stretch.end
     # The locus is closed, so both ends of a link are in it.
     for nodes in components([node for node, surplus in enumerate(excess) if surplus > 0], neighbours):
         points = [refinement.subdivision.points[short.kept[node]] for node in nodes if node < len(most)]

@@ -14,7 +14,7 @@ import sympy
 from flint import arb
 
 from paramsys.errors import UndecidedSignError
-from paramsys.exact.numbers import CONSTANTS, FUNCTIONS
+from paramsys.exact.vocabulary import CONSTANTS, FUNCTIONS
 
 _MAX_EXPONENT = 1 << 22
 
@@ -43,7 +43,8 @@ _precision_lock = threading.RLock()
 def enclose(number: sympy.Expr, bits: int) -> arb:
     """A ball around the number, worked out at this precision. It is not finite where no real value is proved."""
     with _precision_lock:
-        before, flint.ctx.prec = flint.ctx.prec, bits
+        before = flint.ctx.prec
+        flint.ctx.prec = bits
         try:
             return _ball(number, bits)
         finally:

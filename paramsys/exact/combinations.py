@@ -1,4 +1,4 @@
-"""Numbers for loops that only add, subtract, compare and scale. Each kind of length becomes the quickest exact one."""
+"""Numbers for loops that only add, subtract, compare and scale. Each sort of length becomes the quickest exact one."""
 
 from __future__ import annotations
 
@@ -19,12 +19,18 @@ _GUARD_BITS = 96
 
 @total_ordering
 class Combination:
-    """A rational combination of fixed reals. `near` is the same combination of integers within 1 of their multiples."""
+    """A rational combination of fixed reals, its `atoms`.
+
+    Each atom, times one large factor, was rounded to an integer. `near` is the same combination of those integers,
+    so it is off by less than the sum of the absolute coefficients, and most signs need no sympy.
+    """
 
     __slots__ = ("atoms", "coefficients", "near")
 
     def __init__(self, atoms: Sequence[Number], coefficients: tuple[Any, ...], near: Any) -> None:
-        self.atoms, self.coefficients, self.near = atoms, coefficients, near
+        self.atoms = atoms
+        self.coefficients = coefficients
+        self.near = near
 
     @property
     def value(self) -> Number:
@@ -121,12 +127,15 @@ def divided(value: Quick, divisor: int) -> Quick:
 
 
 def _floor_ratio(number: Combination, length: Combination) -> int:
-    floor, stride = (number.near // length.near if length.near > 0 else 0), 1
+    floor = number.near // length.near if length.near > 0 else 0
+    stride = 1
     # The guess is poor only where the length is a difference of nearly equal reals, so the steps double.
     while floor * length > number:
-        floor, stride = floor - stride, 2 * stride
+        floor = floor - stride
+        stride = 2 * stride
     while (floor + stride) * length <= number:
-        floor, stride = floor + stride, 2 * stride
+        floor = floor + stride
+        stride = 2 * stride
     while stride > 1:
         stride //= 2
         floor += stride * ((floor + stride) * length <= number)

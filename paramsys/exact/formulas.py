@@ -10,17 +10,8 @@ from fractions import Fraction
 from typing import Any
 
 from paramsys.errors import InputError, UndecidedSignError
-from paramsys.exact.numbers import (
-    CONSTANTS,
-    FUNCTIONS,
-    MAX_DIGITS,
-    Number,
-    approximate,
-    from_decimal,
-    is_sympy,
-    sign,
-    tidy,
-)
+from paramsys.exact.numbers import MAX_DIGITS, Number, approximate, from_decimal, is_sympy, sign, tidy
+from paramsys.exact.vocabulary import CONSTANTS, FUNCTIONS
 
 _NUMERAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _PLAIN = re.compile(rf"[+-]?{_NUMERAL}")

@@ -95,6 +95,7 @@ def project_onto_kernel(vector: Sequence[int], forms: Iterable[Sequence[int]]) -
 
     if not (basis := row_basis(forms)):
         return list(map(Fraction, vector))
-    normals, start = fmpq_mat([list(row) for _, row in basis]), fmpq_mat(len(vector), 1, list(vector))
+    normals = fmpq_mat([list(row) for _, row in basis])
+    start = fmpq_mat(len(vector), 1, list(vector))
     shares = (normals * normals.transpose()).solve(normals * start)
     return [Fraction(int(x.p), int(x.q)) for x in (start - normals.transpose() * shares).entries()]

@@ -1,4 +1,7 @@
-"""Exact real numbers: `int`, `Fraction`, or an expanded sympy expression for an irrational one."""
+"""Exact real numbers: `int`, `Fraction`, or an expanded sympy expression for an irrational one.
+
+`reals` is imported only where such a number is met, since sympy takes long to load.
+"""
 
 from __future__ import annotations
 
@@ -23,11 +26,6 @@ _HASH_SHIFT = Fraction(1, 1_000_003)
 _HASH_RANGE = 2**4096
 MAX_DIGITS = 20_000
 """Text and decimals may not stand for a number with more digits, since `1e999999999` is short to write."""
-
-_TRIGONOMETRIC = ("sin", "cos", "tan", "cot", "sec", "csc")
-FUNCTIONS = ("exp", "log", "Abs", *(f"{a}{name}{h}" for h in ("", "h") for a in ("", "a") for name in _TRIGONOMETRIC))
-"""What a real number may be made with, besides arithmetic and powers, by sympy's names. Text allows the same."""
-CONSTANTS = ("pi", "E", "GoldenRatio", "EulerGamma", "Catalan")
 
 
 def is_rational(number: object) -> bool:

@@ -1,4 +1,4 @@
-"""The exact signs of many integer linear forms at one metric."""
+"""The exact signs of many integer linear forms at one metric. See "Lookup" in docs/mathematics.md."""
 
 from __future__ import annotations
 
@@ -40,7 +40,8 @@ def coordinates(lengths: Sequence[Number]) -> tuple[list[list[int]], list[Any]]:
 
     expansions = [terms(length) for length in lengths]
     atoms = list(dict.fromkeys(atom for expansion in expansions for atom in expansion))
-    places, rows = {atom: place for place, atom in enumerate(atoms)}, [[0] * len(atoms) for _ in lengths]
+    places = {atom: place for place, atom in enumerate(atoms)}
+    rows = [[0] * len(atoms) for _ in lengths]
     integers = iter(primitive([c for expansion in expansions for c in expansion.values()]))
     for row, expansion in zip(rows, expansions, strict=True):
         for atom in expansion:
@@ -70,7 +71,10 @@ class Forms:
         self._floats = coefficients.astype(np.float64)
 
     def signs(self, lengths: Sequence[Number], orders: Array | None = None) -> Array:
-        """The sign of each form (rows) at the lengths taken in each of `orders` (columns), or as they are."""
+        """The sign of each form (rows) at the lengths taken in each of `orders` (columns), or as they are.
+
+        Floats give the signs that `rounding_bound` proves, and the few that are left are summed exactly.
+        """
         orders = np.arange(len(lengths))[None] if orders is None else orders
         result = np.empty((len(self._floats), len(orders)), np.int8)
         if not result.size:

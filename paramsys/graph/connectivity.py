@@ -48,7 +48,8 @@ def bridges(ends: Sequence[int], n_vertices: int) -> set[int]:
 def _bridges_below(
     root: int, ends: Sequence[int], leaving: Sequence[Sequence[int]], depth: list[int], lowest: list[int]
 ) -> Iterator[int]:
-    depth[root], stack = 0, [(root, -1, iter(leaving[root]))]
+    depth[root] = 0
+    stack = [(root, -1, iter(leaving[root]))]
     while stack:
         vertex, arrival, halves = stack[-1]
         for half in halves:
@@ -69,7 +70,8 @@ def _bridges_below(
 
 def chains(ends: Sequence[int], leaving: Sequence[Sequence[int]], is_kept: Sequence[bool]) -> list[list[int]]:
     """The paths between the kept vertices, each as the half-edges by which it leaves. The others are 2-valent."""
-    paths, arrivals = [], set()
+    paths = []
+    arrivals = set()
     for first, vertex in enumerate(ends):
         if vertex < 0 or not is_kept[vertex] or first in arrivals:
             continue

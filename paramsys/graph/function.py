@@ -76,7 +76,8 @@ class RationalFunction:
         self._set(graph, [known[vertex] for vertex in skeleton.vertices], kinks)
 
     def _set(self, graph: MetricGraph, values: Iterable[Number], kinks: Iterable[Kinks]) -> None:
-        self._graph, self._values = graph, tuple(map(tidy, values))
+        self._graph = graph
+        self._values = tuple(map(tidy, values))
         self._kinks = tuple(
             tuple((tidy(x), slope) for i, (x, slope) in enumerate(edge) if i == 0 or slope != edge[i - 1][1])
             for edge in kinks
@@ -118,7 +119,8 @@ class RationalFunction:
         if str(edge) not in edge_numbers(skeleton):
             raise DivisorError(f"there is no edge {edge!r}; the edges are {', '.join(skeleton.edge_names)}")
         index = edge_numbers(skeleton)[str(edge)]
-        value, pieces = self._values[half_edge_ends(skeleton)[2 * index]], []
+        value = self._values[half_edge_ends(skeleton)[2 * index]]
+        pieces = []
         for (start, slope), (end, _) in pairwise([*self._kinks[index], (self._graph.lengths[index], 0)]):
             pieces.append(Piece(start, end, value, slope))
             value = _value_at(pieces[-1], end)
@@ -304,7 +306,8 @@ class EquivalentDivisor(Divisor):
 
     def _become(self, other: EquivalentDivisor) -> None:
         """For a subclass that adds to a divisor which is already worked out."""
-        self._chips, self._function = other._chips, other._function
+        self._chips = other._chips
+        self._function = other._function
 
     @property
     def function(self) -> RationalFunction:

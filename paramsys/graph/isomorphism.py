@@ -22,7 +22,8 @@ class SimpleGraph:
     """Each vertex's neighbours, and its colour as a 64-bit hash."""
 
     def __init__(self, neighbours: Sequence[Sequence[int]], colours: Array) -> None:
-        self.neighbours, self.colours = neighbours, colours
+        self.neighbours = neighbours
+        self.colours = colours
         self._starts = starts_of(np.array([len(near) for near in neighbours]))[:-1]
         self._flat = np.fromiter(chain.from_iterable(neighbours), np.int64)
         self._distances: dict[int, Array] = {}
@@ -32,7 +33,8 @@ class SimpleGraph:
         if vertex not in self._distances:
             if len(self._distances) * len(colours) > _REMEMBERED_DISTANCES:
                 self._distances.clear()
-            distances, queue = [0] * len(colours), [vertex]
+            distances = [0] * len(colours)
+            queue = [vertex]
             distances[vertex] = 1
             for here in queue:
                 for there in self.neighbours[here]:
@@ -48,7 +50,9 @@ class SimpleGraph:
 
     def sweep(self) -> list[int]:
         """The vertices from 0 on, each the least that is next to an earlier one."""
-        order, seen, heap = [], {0}, [0]
+        order = []
+        seen = {0}
+        heap = [0]
         while heap:
             order.append(heappop(heap))
             for there in set(self.neighbours[order[-1]]) - seen:
@@ -60,7 +64,8 @@ class SimpleGraph:
         """Vertices that have the same neighbours among those matched so far, in the order in which VF2 tries them."""
         near = set(self.neighbours[vertices[0]])
         depth = next((i + 1 for i, vertex in enumerate(matched) if vertex in near), 0)
-        earlier, met = set(matched[:depth]), set[int]()
+        earlier = set(matched[:depth])
+        met = set[int]()
         for vertex in matched[:depth]:
             met.update([there for there in self.neighbours[vertex] if there not in earlier])
         places = {vertex: place for place, vertex in enumerate(met)}
@@ -77,7 +82,11 @@ class _Level(NamedTuple):
 
 
 def colour_matchings(source: SimpleGraph, target: SimpleGraph) -> Iterator[Array]:
-    """Each vertex's image under every isomorphism. Colours are hashes, so the caller must check each map."""
+    """Each vertex's image under every isomorphism. Colours are hashes, so the caller must check each map.
+
+    The target's vertices are fixed in one order, a level for each. A branch fixes a source vertex of the same colour,
+    refines as often as the target did, and ends where the colours no longer match. At worst this is exponential.
+    """
     sweep = np.array(target.sweep())
     levels = [_level(target, target.colours, sweep, 0)]
     branches = [(0, source.colours, -1)]
@@ -103,9 +112,12 @@ def colour_matchings(source: SimpleGraph, target: SimpleGraph) -> Iterator[Array
 
 def _level(graph: SimpleGraph, colours: Array, sweep: Array, most_rounds: int) -> _Level:
     """Refine until no colour splits."""
-    n_rounds, n_colours = 0, len(np.unique(colours))
+    n_rounds = 0
+    n_colours = len(np.unique(colours))
     while n_rounds < most_rounds and (count := len(np.unique(finer := graph.refined(colours)))) > n_colours:
-        colours, n_colours, n_rounds = finer, count, n_rounds + 1
+        colours = finer
+        n_colours = count
+        n_rounds = n_rounds + 1
     _, classes, sizes = np.unique(colours, return_inverse=True, return_counts=True)
     places = np.flatnonzero(sizes[classes[sweep]] > 1)
     return _Level(colours, np.argsort(colours), n_rounds, int(places[0]) if len(places) else -1)

@@ -81,7 +81,8 @@ class MetricGraph:
         length = self._lengths[edge]
         if isinstance(point, RelativePoint):
             return Point(point.edge, tidy(length * point.fraction))
-        past_tail, before_head = sign(point.position), compare(length, point.position)
+        past_tail = sign(point.position)
+        before_head = compare(length, point.position)
         if past_tail < 0 or before_head < 0:
             raise DivisorError(f"{point} is not on edge {point.edge!r}, whose length is {show(length)}")
         tail, head = self._skeleton.edges[edge]

@@ -12,7 +12,8 @@ from paramsys.graph.metric_graph import MetricGraph
 
 def point_on_path(graph: MetricGraph, path: Sequence[int], position: Number) -> Any:
     """The point at this distance along the path, in normal form."""
-    lengths, names = graph.lengths, graph.skeleton.edge_names
+    lengths = graph.lengths
+    names = graph.skeleton.edge_names
     for half in path[:-1]:
         if compare(position, lengths[half >> 1]) <= 0:
             break

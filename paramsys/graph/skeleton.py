@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,12 +15,14 @@ from paramsys.exact.conversion import to_number
 from paramsys.graph.connectivity import components, neighbours_of
 from paramsys.graph.divisor import Divisor
 from paramsys.graph.edge_list import EdgeList
+from paramsys.graph.named import Blueprint, blueprint_of
 from paramsys.graph.sources import edge_list
 
 if TYPE_CHECKING:
     from paramsys.graph.types import EdgesLike, WeightsLike
 
 _MAX_WEIGHT = 100_000
+_MOST_EDGES_REMEMBERED = 18
 
 
 class Skeleton:
@@ -95,9 +98,8 @@ class Skeleton:
         >>> ps.Skeleton.named("K4").edge_names
         ('l12', 'l13', 'l14', 'l23', 'l24', 'l34')
         """
-        from paramsys.graph.named import named_skeleton
-
-        return named_skeleton(name)
+        blueprint = blueprint_of(name)
+        return (built if len(blueprint.edges) <= _MOST_EDGES_REMEMBERED else built.__wrapped__)(blueprint)
 
     @property
     def vertices(self) -> tuple[Hashable, ...]:
@@ -166,10 +168,11 @@ class Skeleton:
         return self._vertices, self._edges, self._edge_names, self._weights
 
     def _require_connected(self) -> None:
-        n, start = len(self._vertices), self._vertices[0]
+        n = len(self._vertices)
         first_component = next(components(range(n), neighbours_of(self._ends.tolist(), n)))
         if len(first_component) == n:
             return
+        start = self._vertices[0]
         reached = {self._vertices[vertex] for vertex in first_component}
         for name, (tail, head) in zip(self._edge_names, self._edges, strict=True):
             if tail not in reached:
@@ -205,6 +208,12 @@ def vertex_weights(skeleton: Skeleton) -> tuple[int, ...]:
 def weights_note(skeleton: Skeleton) -> str:
     """The end of a line that describes the skeleton: its weights, if it has any."""
     return f", weights {skeleton.weights}" if skeleton.weights else ""
+
+
+@cache
+def built(blueprint: Blueprint) -> Skeleton:
+    """The skeleton of a blueprint, made once."""
+    return Skeleton(blueprint.edges, blueprint.edge_names, name=blueprint.name, weights=blueprint.weights)
 
 
 def as_skeleton(skeleton: Any) -> Skeleton:

@@ -35,7 +35,8 @@ class Subdivision:
         if not cuts:
             return Subdivision(skeleton, skeleton, skeleton.vertices, tuple(range(len(skeleton.edges))))
         vertices, places = list(skeleton.vertices), list(skeleton.vertices)
-        vertex_names, edge_names = set(map(str, vertices)), set(skeleton.edge_names)
+        vertex_names = set(map(str, vertices))
+        edge_names = set(skeleton.edge_names)
         edges, names, parents = [], [], []
         for index, (name, (tail, head)) in enumerate(zip(skeleton.edge_names, skeleton.edges, strict=True)):
             inner = sorted(cuts.get(name, []), key=lambda point: exact_key(_along(point)))

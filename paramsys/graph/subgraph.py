@@ -97,7 +97,8 @@ class Subgraph:
     @property
     def segments(self) -> tuple[tuple[str, Number, Number], ...]:
         """The rest of it, as maximal (edge, start, end); start equals end for a lone point."""
-        names, lengths = self._graph.skeleton.edge_names, self._graph.lengths
+        names = self._graph.skeleton.edge_names
+        lengths = self._graph.lengths
         return tuple(
             (names[edge], start, end)
             for edge, intervals in self._intervals.items()

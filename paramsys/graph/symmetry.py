@@ -16,6 +16,8 @@ from paramsys.graph.skeleton import Skeleton, half_edge_ends, vertex_weights
 
 MAX_GROUP_ORDER = 1024
 """A lookup runs one permuted metric for each symmetry, so a larger group gives way to a subgroup."""
+_MOST_MISSES = 16
+"""After so many candidates that would make the group too large, no more are tried."""
 _MOST_ROUNDS = 24
 """On a long chain, colours go on splitting for as many rounds as it has vertices."""
 
@@ -50,7 +52,10 @@ class ColouredGraph:
         return next(self._vertex_maps(other), None)
 
     def automorphisms(self, is_allowed: Callable[[Array], bool] = lambda _: True) -> Array:
-        """The allowed automorphisms, or a subgroup where they are too many, sorted: the identity is first."""
+        """The allowed automorphisms, or a subgroup where they are too many, sorted: the identity is first.
+
+        Each candidate that is new becomes a generator, unless the group would then pass `MAX_GROUP_ORDER`.
+        """
         group = {_key(np.arange(len(self._ends))): np.arange(len(self._ends), dtype=np.int64)}
         generators: list[Array] = []
         vertex_maps = sorted(islice(self._vertex_maps(self), MAX_GROUP_ORDER), key=_key)
@@ -62,7 +67,7 @@ class ColouredGraph:
             if larger is not None:
                 group = larger
                 generators.append(candidate)
-            elif (n_too_large := n_too_large + 1) == 16:
+            elif (n_too_large := n_too_large + 1) == _MOST_MISSES:
                 break
         return np.array([group[key] for key in sorted(group)], np.int64)
 
@@ -91,23 +96,26 @@ class ColouredGraph:
         colours = np.array([int(colour, 16) >> 1 for colour in self._refined_colours], np.int64)
         return SimpleGraph([list(near) for near in neighbours], colours)
 
-    def _kinds(self, numbers: dict[tuple[str, int], int]) -> Array:
+    def _roles(self, numbers: dict[tuple[str, int], int]) -> Array:
         """For each half-edge, the number of its colour and its place in its bundle; a new pair gets the next."""
-        kinds = np.empty(len(self._ends), np.int64)
+        roles = np.empty(len(self._ends), np.int64)
         for (_, _, colour), bundle in self._bundles.items():
-            kinds[bundle] = [numbers.setdefault((colour, place), len(numbers)) for place in range(len(bundle))]
-        return kinds
+            roles[bundle] = [numbers.setdefault((colour, place), len(numbers)) for place in range(len(bundle))]
+        return roles
 
     def _vertex_maps(self, other: ColouredGraph) -> Iterator[Array]:
         """One half-edge map over each isomorphism of the vertices."""
-        n, ends, their_ends = len(self._vertex_colours), np.array(self._ends, np.int64), np.array(other._ends, np.int64)
+        n = len(self._vertex_colours)
+        ends = np.array(self._ends, np.int64)
+        their_ends = np.array(other._ends, np.int64)
         numbers: dict[tuple[str, int], int] = {}
-        kinds, twins = self._kinds(numbers), np.arange(len(ends)) ^ 1
-        theirs = (other._kinds(numbers) * n + their_ends) * n + their_ends[np.arange(len(their_ends)) ^ 1]
+        roles = self._roles(numbers)
+        twins = np.arange(len(ends)) ^ 1
+        theirs = (other._roles(numbers) * n + their_ends) * n + their_ends[np.arange(len(their_ends)) ^ 1]
         ranking = np.argsort(theirs)
         colours = np.unique([self._vertex_colours, other._vertex_colours], return_inverse=True)[1].reshape(2, n)
         for image in colour_matchings(self._simple_graph, other._simple_graph):
-            codes = (kinds * n + image[ends]) * n + image[ends[twins]]
+            codes = (roles * n + image[ends]) * n + image[ends[twins]]
             order = np.argsort(codes)
             if np.array_equal(codes[order], theirs[ranking]) and np.array_equal(colours[1][image], colours[0]):
                 halves = np.empty(len(ends), np.int64)
@@ -134,7 +142,8 @@ def _key(halves: Array) -> bytes:
 
 def _closure(subgroup: dict[bytes, Array], generators: list[Array]) -> dict[bytes, Array] | None:
     """The group that these generate, coset by coset of a subgroup of it; None where it is too large."""
-    group, members = dict(subgroup), list(subgroup.values())
+    group = dict(subgroup)
+    members = list(subgroup.values())
     leaders = [members[0]]
     for leader in leaders:
         for generator in generators:

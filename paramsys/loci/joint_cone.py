@@ -28,12 +28,17 @@ from paramsys.solver.feasibility import Solver, sparse
 
 
 class JointCone:
-    """All its variables are positive. `point` satisfies `positives`, in which no pivot occurs."""
+    """The positive values of the variables at which `equations` vanish and `positives` are > 0.
+
+    No pivot occurs in `positives`, which include the condition that each pivot is positive. `point` satisfies them.
+    """
 
     __slots__ = ("equations", "point", "positives")
 
     def __init__(self, equations: Equations, positives: Sequence[Row], point: Sequence[int]) -> None:
-        self.equations, self.positives, self.point = equations, positives, point
+        self.equations = equations
+        self.positives = positives
+        self.point = point
 
     @staticmethod
     def orthant(n_positions: int, n_lengths: int) -> JointCone:
@@ -51,7 +56,8 @@ class JointCone:
 
     def where(self, zeros: Sequence[Row], positives: Sequence[Row]) -> JointCone | None:
         """The part on which some forms vanish and others are positive; None where it is empty."""
-        size, equations = len(self.point), self.equations
+        size = len(self.point)
+        equations = self.equations
         for form in zeros:
             if (equation := as_equation(reduced_primitive(form, equations), size)) is not None:
                 equations += (equation,)
@@ -67,7 +73,10 @@ class JointCone:
 
 
 def shadow(equations: Equations, positives: Sequence[Row], n_positions: int) -> tuple[list[Row], list[Row]]:
-    """The equations and the positive forms, in the lengths alone, of the metrics over which a cone has a point."""
+    """The equations and the positive forms, in the lengths alone, of the metrics over which a cone has a point.
+
+    See "Projection" in docs/mathematics.md.
+    """
     size = len(positives[0]) if positives else 0
     forms = list(positives)
     for variable in range(n_positions if size else 0):

@@ -87,7 +87,8 @@ class Piece:
     @property
     def tracks(self) -> dict[str, tuple[tuple[str, int], ...]]:
         """For the name of each position, the edges along which it is measured: with 1 from tail to head, else -1."""
-        frame, names = self._frame, self._graph.skeleton.edge_names
+        frame = self._frame
+        names = self._graph.skeleton.edge_names
         return {
             frame.position_name(path): tuple((names[half >> 1], -1 if half & 1 else 1) for half in frame.paths[path])
             for path in self._paths
@@ -141,7 +142,8 @@ class Piece:
         return self._graph, self.fixed, self.is_residual, tuple(self.tracks.items())
 
     def _at(self, positions: Sequence[Quick]) -> Divisor:
-        graph, paths = self._graph, [self._frame.paths[path] for path in self._paths]
+        graph = self._graph
+        paths = [self._frame.paths[path] for path in self._paths]
         points = [point_on_path(graph, path, self._scale.number(x)) for path, x in zip(paths, positions, strict=True)]
         divisor = self.fixed + Divisor((point, -1 if self.is_residual else 1) for point in points)
         return divisor if divisor.is_effective else Divisor(reduced_divisor(graph, divisor, graph.skeleton.vertices[0]))
@@ -164,7 +166,9 @@ def ends(piece: Piece) -> list[Divisor]:
 
 def sweep(piece: Piece) -> list[tuple[str, Number, Number]]:
     """For a piece of dimension 1, the segments over which its chips move."""
-    graph, paths, number = piece._graph, piece._frame.paths, piece._scale.number
+    graph = piece._graph
+    paths = piece._frame.paths
+    number = piece._scale.number
     spans = [sorted(pair) for pair in zip(*piece._where.ends(), strict=True)]
     return [
         segment

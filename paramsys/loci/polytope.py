@@ -1,4 +1,8 @@
-"""The positions of a few chips on one metric graph, as an open polytope in exact numbers."""
+"""The positions of a few chips on one metric graph, as an open polytope in exact numbers.
+
+Equations are substituted away, and Fourier-Motzkin elimination decides the rest. That is doubly exponential at worst,
+but there are few positions, and most polytopes are boxes. See "Brill-Noether loci" in docs/mathematics.md.
+"""
 
 from __future__ import annotations
 
@@ -14,12 +18,18 @@ Bounds = dict[Row, Quick]
 
 
 class Polytope:
-    """It is bounded. Its forms have an integer for each position, and then a constant."""
+    """A relatively open polytope, whose forms have an integer for each position and then a constant.
+
+    `where` never returns an empty one, and no pivot of an equation occurs in its bounds. Callers bound each position
+    on both sides before they ask for its points.
+    """
 
     __slots__ = ("_bounds", "equations", "n_positions")
 
     def __init__(self, n_positions: int, equations: Equations = (), bounds: Bounds | None = None) -> None:
-        self.n_positions, self.equations, self._bounds = n_positions, equations, bounds or {}
+        self.n_positions = n_positions
+        self.equations = equations
+        self._bounds = bounds or {}
 
     @property
     def dimension(self) -> int:
@@ -33,7 +43,8 @@ class Polytope:
 
     def known_sign(self, form: Row) -> int | None:
         """The sign of a reduced form, where it is constant or follows from one bound."""
-        direction, constant = form[:-1], form[-1]
+        direction = form[:-1]
+        constant = form[-1]
         if not any(direction):
             return (constant > 0) - (constant < 0)
         if (bound := self._bounds.get(direction)) is not None and constant >= bound:
@@ -123,13 +134,15 @@ def _rows(bounds: Bounds) -> list[Row]:
 def _tightest(forms: Iterable[Row], bounds: Bounds) -> Bounds | None:
     """Add these forms to the bounds; None where one is a constant that is not positive."""
     for form in forms:
-        direction, constant = form[:-1], form[-1]
+        direction = form[:-1]
+        constant = form[-1]
         if (common := gcd(*direction)) == 0:
             if not constant > 0:
                 return None
             continue
         if common > 1:
-            direction, constant = tuple(c // common for c in direction), divided(constant, common)
+            direction = tuple(c // common for c in direction)
+            constant = divided(constant, common)
         if (known := bounds.get(direction)) is None or constant < known:
             bounds[direction] = constant
     return bounds

@@ -1,4 +1,7 @@
-"""Which W^r_d is asked for, and the smaller one that theorems reduce it to."""
+"""Which W^r_d is asked for, and the smaller one that theorems reduce it to.
+
+See "What theorems settle" in docs/mathematics.md.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""The tree whose nodes are regions and whose branches are the signs of a wall."""
+"""The tree whose nodes are regions and whose branches are the signs of a wall.
+
+Each step down fixes the sign of one more wall, so the search ends, though it may be exponential in their number. A node
+costs one pass over the literals of the relevant cones, and at most one linear program.
+"""
 
 from __future__ import annotations
 
@@ -71,8 +75,10 @@ class Tree:
 
     def outlook(self, node: Node) -> Outlook:
         """The state of each cone at a node."""
-        known, starts = node.signs[self._walls], self.cones.starts
+        known = node.signs[self._walls]
+        starts = self.cones.starts
         is_unknown = known == _UNKNOWN
+        # Running totals over the literals, read at the start of each cone, give a count for each cone.
         unknown = starts_of(is_unknown)[starts]
         is_alive = np.diff(starts_of(~is_unknown & (known != self._sides))[starts]) == 0
         n_unknown = np.diff(unknown)

@@ -1,4 +1,4 @@
-"""A chamber: all the metrics at which |D| has one same set of cells."""
+"""A chamber: all the metrics at which |D| has one same set of cells. See "Chambers" in docs/mathematics.md."""
 
 from __future__ import annotations
 
@@ -41,7 +41,8 @@ class Chamber(Cone):
         self, catalog: Catalog, ids: Array, relations: Iterable[Relation], point: Sequence[int] | None
     ) -> None:
         super().__init__(catalog.skeleton, relations, point)
-        self._catalog, self._ids = catalog, ids
+        self._catalog = catalog
+        self._ids = ids
 
     @property
     def cell_ids(self) -> Array:
@@ -165,7 +166,8 @@ class Atlas:
     """The chambers of one catalog, each made once."""
 
     def __init__(self, catalog: Catalog) -> None:
-        self._catalog, self._stored = catalog, stored_cells(catalog)
+        self._catalog = catalog
+        self._stored = stored_cells(catalog)
         self._known: dict[bytes, Chamber] = {}
         self._family = self._stored.problem.family
         self._norm = max([stored_cells(catalog).norm, *(sum(map(abs, r.form)) for r in self._family)])
@@ -184,7 +186,11 @@ class Atlas:
         return self._known[key]
 
     def walk(self, generic_only: bool) -> Iterator[Chamber]:
-        """Every chamber once. The regions on the stack always partition the metrics that are not yet covered."""
+        """Every chamber once. The regions on the stack always partition the metrics that are not yet covered.
+
+        A generic point of a region names a chamber, which is then cut out of the region. Each region costs one lookup,
+        and a linear program for each condition of the chamber.
+        """
         seen: set[Chamber] = set()
         for face in Region.faces(self._family, len(self._catalog.skeleton.edges)):
             stack = [face]

@@ -1,4 +1,7 @@
-"""Rewrites a union of closed cones of metrics with few and large ones."""
+"""Rewrites a union of closed cones of metrics with few and large ones.
+
+See "The locus of a gonality" in docs/mathematics.md. The growth is greedy, so the number of cones need not be least.
+"""
 
 from __future__ import annotations
 
@@ -16,7 +19,8 @@ class _Closure:
     """The closure, among positive lengths, of the cone of some equations and strict inequalities."""
 
     def __init__(self, relations: Iterable[Relation], n_edges: int) -> None:
-        self.stated, self.n_edges = list(relations), n_edges
+        self.stated = list(relations)
+        self.n_edges = n_edges
         self.region = interior(self.stated, n_edges)
 
     @cached_property
@@ -55,7 +59,8 @@ def merged_closures(cones: Iterable[Sequence[Relation]], n_edges: int) -> list[l
     norm = max((sum(map(abs, f)) for c in given for f in (*c.region.zeros, *c.region.positives)), default=1)
     needed: list[_Closure] = []
     for cone in given:
-        needed += [] if _is_covered(cone, needed, norm) else [cone]
+        if not _is_covered(cone, needed, norm):
+            needed.append(cone)
     grown: list[_Closure] = []
     for cone in needed:
         if not _is_covered(cone, grown, norm):

@@ -110,26 +110,12 @@ class Cone:
 
 def maximal_cones(cones: Sequence[Cone], edge_permutations: Iterable[Sequence[int]] = ()) -> list[Cone]:
     """Cones with the same union, none of which lies inside another; both up to a group, where one is given."""
-    orders = _distinct(edge_permutations)
+    orders = sorted({tuple(map(int, order)) for order in edge_permutations})
     kept: list[_Pointed] = []
     for cone in map(_Pointed, sorted(cones, key=lambda cone: len(cone._stated))):
         if not any(cone.is_inside(other, orders) for other in kept):
             kept = [*(other for other in kept if not other.is_inside(cone, orders)), cone]
     return [pointed.cone for pointed in kept]
-
-
-def one_of_each_orbit(cones: Iterable[Cone], edge_permutations: Iterable[Sequence[int]]) -> list[Cone]:
-    """The first cone of each orbit under a group, given by all its members. Cones compare as sets of metrics."""
-    orders = _distinct(edge_permutations)
-    kept: list[_Pointed] = []
-    for cone in map(_Pointed, cones):
-        if not any(cone.is_inside(other, orders) and other.is_inside(cone, orders) for other in kept):
-            kept.append(cone)
-    return [pointed.cone for pointed in kept]
-
-
-def _distinct(edge_permutations: Iterable[Sequence[int]]) -> list[tuple[int, ...]]:
-    return sorted({tuple(map(int, order)) for order in edge_permutations})
 
 
 class _Pointed:
@@ -147,6 +133,7 @@ class _Pointed:
             if not all(relation.holds(point) for relation in other._relations):
                 continue
             image = [Relation.of((r.form[edge] for edge in order), r.comparison) for r in self._relations]
+            # It is inside where no metric of its image breaks a relation of the other.
             if not any(
                 decide_relations([*image, Relation(r.form, Comparison.of_sign(sign))], len(point)).witness
                 for r in other._relations

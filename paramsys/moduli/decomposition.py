@@ -94,7 +94,8 @@ def chambers(
 
     from paramsys.catalog.queries import read_extras
 
-    most, extras = read_limit(limit, "limit", MAX_CHAMBERS), read_extras(extra)
+    most = read_limit(limit, "limit", MAX_CHAMBERS)
+    extras = read_extras(extra)
     catalog = as_catalog(catalog)
     found = []
     with progress_bar("chambers", limit, " chambers") as bar:

@@ -16,11 +16,14 @@ class DimensionGoal:
 
     def __init__(self, catalog: Catalog, low: int, high: float) -> None:
         self._stored = stored_cells(catalog)
-        tops, (least, most) = self._stored.kinds.top_dimension, self.bounds(catalog)
-        self.low, self.high = low, high
+        tops = self._stored.kinds.top_dimension
+        (least, most) = self.bounds(catalog)
+        self.low = low
+        self.high = high
         self.is_impossible = high < least or low > most
         self._needs_cell = low > least
-        self._is_enough, self._is_too_high = (tops >= low) & (tops <= high) & self._needs_cell, tops > high
+        self._is_enough = (tops >= low) & (tops <= high) & self._needs_cell
+        self._is_too_high = tops > high
         self.is_relevant = self._is_enough | self._is_too_high
 
     @staticmethod

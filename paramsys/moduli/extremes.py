@@ -21,7 +21,10 @@ class Optimizer:
     """Seeks the greatest score, which is `direction` times the sum of `weights`, by kind, over a metric's cells."""
 
     def __init__(self, catalog: Catalog, weights: Array, direction: int, goal: Goal) -> None:
-        self._catalog, self._weights, self._direction, self._goal = catalog, weights, direction, goal
+        self._catalog = catalog
+        self._weights = weights
+        self._direction = direction
+        self._goal = goal
         self.best: tuple[int, ...] | None = None
         self.score: float = -np.inf
 
@@ -29,10 +32,14 @@ class Optimizer:
         """Keep this metric if it meets the goal and beats the best."""
         score = self._direction * int(self._weights @ stored_cells(self._catalog).lookup.kind_counts(point))
         if score > self.score and self._goal.holds_at(point):
-            self.best, self.score = tuple(point), score
+            self.best = tuple(point)
+            self.score = score
 
     def run(self, regions: Iterable[Region], deadline: float) -> float:
-        """Search, best bound first, and return a score that no metric exceeds: the best one if time allows."""
+        """Search, best bound first, and return a score that no metric exceeds: the best one if time allows.
+
+        Every metric of the region that could beat `score` lies in a node of the queue, whose key bounds its score.
+        """
         try:
             tree = Tree(self._catalog, (self._weights > 0) | self._goal.is_relevant)
         except LimitError:
@@ -40,7 +47,8 @@ class Optimizer:
                 raise
             return int(self._weights @ stored_cells(self._catalog).kinds.weights.totals) if self._direction > 0 else 0
         self._goal.bind(tree)
-        weights, norm = tree.per_cone(self._weights), stored_cells(self._catalog).norm
+        weights = tree.per_cone(self._weights)
+        norm = stored_cells(self._catalog).norm
         queue: list[tuple[float, int, Node, int]] = []
         order = count()
 

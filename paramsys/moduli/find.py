@@ -165,7 +165,9 @@ def find_metric(
     if found is None:
         return None
     optimum = Optimum(search.simplified(found[0]))
-    optimum.column, optimum.value, optimum.bound = column, found[1], found[2]
+    optimum.column = column
+    optimum.value = found[1]
+    optimum.bound = found[2]
     return optimum
 
 
@@ -179,8 +181,11 @@ class _Search:
     """One catalog, within some relations and until a deadline."""
 
     def __init__(self, catalog: Catalog, relations: list[Relation], deadline: float, extra: list[str]) -> None:
-        self._catalog, self._relations, self._deadline = catalog, relations, deadline
-        self._n_edges, self._extra = len(catalog.skeleton.edges), extra
+        self._catalog = catalog
+        self._relations = relations
+        self._deadline = deadline
+        self._n_edges = len(catalog.skeleton.edges)
+        self._extra = extra
 
     def regions(self) -> Iterator[Region]:
         return Region.faces(self._relations, self._n_edges)
@@ -209,7 +214,8 @@ class _Search:
 
     def extreme_invariant(self, name: str, direction: int, spans: Spans) -> tuple[Sequence[int], int, int] | None:
         """A metric, its dimension or rank, and the bound, by asking each time for one better."""
-        (least, most), span = INVARIANTS[name].bounds(self._catalog), spans.get(name, (-1, inf))
+        (least, most) = INVARIANTS[name].bounds(self._catalog)
+        span = spans.get(name, (-1, inf))
         low, high = max(span[0], least), int(min(span[1], most))
         best = None
         while low <= high:
@@ -227,7 +233,8 @@ class _Search:
 
     def extreme_count(self, column: str, direction: int, spans: Spans) -> tuple[Sequence[int], int, int] | None:
         """A metric, its value and the bound."""
-        goal, kinds = Goal(self._catalog, spans), stored_cells(self._catalog).kinds
+        goal = Goal(self._catalog, spans)
+        kinds = stored_cells(self._catalog).kinds
         if goal.is_impossible:
             return None
         optimizer = Optimizer(
@@ -247,7 +254,8 @@ class _Search:
     @cached_property
     def _sample(self) -> tuple[Any, Any]:
         """Random metrics, the small ones first since they lie on walls, and their counts."""
-        region, generator = next(self.regions()), np.random.default_rng(0)
+        region = next(self.regions())
+        generator = np.random.default_rng(0)
         count = max(10, min(_SAMPLED_CELLS // max(1, len(self._catalog)), len(self._catalog) // 4, 20_000))
         count = count if stored_cells(self._catalog).lookup.fits_float else 10  # such counts are slow to add up
         start = np.array([region.point], object if max(region.point, default=0) >= 2**63 else np.int64)

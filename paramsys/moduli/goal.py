@@ -30,7 +30,8 @@ class Goal:
     """Each of some invariants lies in its span."""
 
     def __init__(self, catalog: Catalog, spans: Spans) -> None:
-        self._catalog, self._spans = catalog, spans
+        self._catalog = catalog
+        self._spans = spans
         self._parts = [INVARIANTS[name](catalog, *span) for name, span in spans.items()]
         self.is_impossible = any(part.is_impossible for part in self._parts)
         self.is_relevant: Array = np.any([part.is_relevant for part in self._parts], axis=0)

@@ -64,7 +64,8 @@ def gonality_locus(
 
 def slice_of_gonality(skeleton: Skeleton, plane: Plane, family: Sequence[Relation] = ()) -> Slice:
     """The plane cut along the walls of the Brill-Noether catalogs, with the gonality on each piece."""
-    lookup, most = gonality_lookup(skeleton, 1), open_degrees(skeleton.genus, 1).stop
+    lookup = gonality_lookup(skeleton, 1)
+    most = open_degrees(skeleton.genus, 1).stop
 
     def classify(metric: Metric) -> Answer:
         value = int(lookup.weights.kinds[lookup.kind_counts(metric) > 0].min(initial=most))
@@ -72,7 +73,8 @@ def slice_of_gonality(skeleton: Skeleton, plane: Plane, family: Sequence[Relatio
 
     def culprits(on: Metric, beside: Sequence[Metric]) -> set[Row]:
         """The walls of the cones that give the line its gonality."""
-        value, forms = classify(on).value, set()
+        value = classify(on).value
+        forms = set()
         for number, cones, _ in lookup.holding(on):
             if (index := lookup.segments[number]()).kinds[0] == value and len(cones):
                 table = index.table(cones)

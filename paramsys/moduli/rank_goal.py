@@ -1,4 +1,7 @@
-"""The goal that D has a rank in some range, as a condition on which vertices |D| has."""
+"""The goal that D has a rank in some range, as a condition on which vertices |D| has.
+
+See "Batches" under "Rank" in docs/mathematics.md.
+"""
 
 from __future__ import annotations
 
@@ -19,9 +22,11 @@ class RankGoal:
     """The vertices of |D| meet all the `demands` of degree `low`, and miss one of degree `high` + 1."""
 
     def __init__(self, catalog: Catalog, low: int, high: float) -> None:
-        self._catalog, self._stored = catalog, stored_cells(catalog)
+        self._catalog = catalog
+        self._stored = stored_cells(catalog)
         least, most = self.bounds(catalog)
-        self.low, self.high = low, high
+        self.low = low
+        self.high = high
         self.is_impossible = low > most or high < least
         self._degrees = (low if low > least else None, int(high) + 1 if high < most else None)
         self.is_relevant = _is_vertex(catalog) & (self._degrees != (None, None))

@@ -63,7 +63,8 @@ def metric_grid(
         shown = f"{size:,}" if size < 10**30 else "more than 10**30"
         raise LimitError(f"the grid has {shown} metrics, and the limit is {MAX_METRICS:,}; use sample_metrics")
     axes = [[read_length(x, edge) for x in axis] for edge, axis in zip(skeleton.edge_names, given, strict=True)]
-    columns, run = {}, size
+    columns = {}
+    run = size
     for edge, axis in zip(skeleton.edge_names, axes, strict=True):
         run //= max(1, len(axis))
         column = np.array(axis, np.int64 if all(type(x) is int and x < 2**63 for x in axis) else object)

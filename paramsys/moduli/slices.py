@@ -1,6 +1,7 @@
 """Cuts a plane of metrics along some walls, in integers, and classifies every piece.
 
-The answer depends only on the signs of the walls, so one metric answers for a whole polygon or segment.
+The answer depends only on the signs of the walls, so one metric answers for a whole polygon or segment. With w
+walls across the plane there are up to about w^2 / 2 polygons, and each polygon, side and corner costs one answer.
 """
 
 from __future__ import annotations
@@ -54,8 +55,10 @@ class Slice:
         culprits: Callable[[Metric, Sequence[Metric]], Collection[Row]] | None = None,
         max_polygons: int = MAX_POLYGONS,
     ) -> None:
-        self.plane, self.family = plane, family
-        self._classify, self._culprits = classify, culprits
+        self.plane = plane
+        self.family = family
+        self._classify = classify
+        self._culprits = culprits
         self._lengths = plane.on_square()
         self._forms: dict[Triple, list[Row]] = defaultdict(list)
         for form in [*walls, *(relation.form for relation in self.family)]:
@@ -153,7 +156,8 @@ class Slice:
         for line, pieces in sorted(lines.items()):
             # Two segments of a line that meet at a corner which is not marked have one answer.
             onward = dict((p, q) if _is_before(p, q) else (q, p) for p, q in pieces)
-            reached, segments = set(onward.values()), []
+            reached = set(onward.values())
+            segments = []
             for start in onward:
                 if start in self.points or start not in reached:
                     end = onward[start]

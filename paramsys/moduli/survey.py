@@ -27,7 +27,7 @@ _COUNTS = ("n_anchor_cells", "n_extremal_generators", "dimension")
 _Item = TypeVar("_Item")
 
 
-class Row(NamedTuple):
+class GraphAnswer(NamedTuple):
     """A graph, the name to list it under, and the columns of its answer."""
 
     name: object
@@ -83,13 +83,13 @@ def survey(
     read_limit(max_cells, "max_cells", 1)
     read_limit(max_steps, "max_steps", 1)
 
-    def row(named: tuple[object, SkeletonLike]) -> Row:
+    def row(named: tuple[object, SkeletonLike]) -> GraphAnswer:
         graph = _metric_graph(named[1], metric)
         system = linear_system(graph, divisor=divisor, max_cells=max_cells)
         columns = {name: getattr(system, name) for name in (*_COUNTS, "f_vector")}
         for name in extras:
             columns[name] = system.rank if name == "rank" else int(gonality(graph, max_steps=max_steps))
-        return Row(graph.skeleton.name if named[0] is None else named[0], graph, columns)
+        return GraphAnswer(graph.skeleton.name if named[0] is None else named[0], graph, columns)
 
     table = graph_table(list(enumerate(_named(graphs), 1)), row, on_bad_row)
     if len(table):
@@ -100,7 +100,7 @@ def survey(
 
 def graph_table(
     numbered: Sequence[tuple[int, _Item]],
-    answer: Callable[[_Item], Row],
+    answer: Callable[[_Item], GraphAnswer],
     on_bad_row: Callable[[ParamsysError], object] | None = None,
 ) -> pd.DataFrame:
     """Each graph's number, name and size, the columns of its answer, and its lengths.
@@ -109,7 +109,7 @@ def graph_table(
     """
     import pandas as pd
 
-    rows: list[tuple[int, Row]] = []
+    rows: list[tuple[int, GraphAnswer]] = []
     with progress_bar("querying", len(numbered), " graphs") as bar:
         for number, item in numbered:
             try:
@@ -126,7 +126,7 @@ def graph_table(
     return pd.DataFrame([_record(number, row, width, has_weights) for number, row in rows])
 
 
-def _record(number: int, row: Row, width: int, has_weights: bool) -> dict[str, Any]:
+def _record(number: int, row: GraphAnswer, width: int, has_weights: bool) -> dict[str, Any]:
     skeleton = row.graph.skeleton
     record = {"graph": number, "name": row.name}
     record |= zip(_SIZES, (len(skeleton.vertices), len(skeleton.edges), skeleton.genus), strict=True)

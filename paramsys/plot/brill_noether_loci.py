@@ -23,7 +23,8 @@ def plot_locus(
     locus: BrillNoetherLocus, columns: int | None, positions: PositionsLike | None, ax: Axes | None
 ) -> Figure:
     """The single classes, and then the arcs between them."""
-    graph, name = locus.graph, locus_text(locus.r, locus.d)
+    graph = locus.graph
+    name = locus_text(locus.r, locus.d)
     if locus.dimension > 1:
         raise InputError(
             f"W^{locus.r}_{locus.d} has dimension {locus.dimension}, and only a locus of dimension 0 or 1 is drawn; "

@@ -89,7 +89,8 @@ def draw_complex(
     """A subcomplex of |D|, with a ring and a name on the middle of each cell in `marks`."""
     from matplotlib.lines import Line2D
 
-    n, numbers = len(faces.vertices), generator_numbers(system)
+    n = len(faces.vertices)
+    numbers = generator_numbers(system)
     points = _layout(faces) if positions is None else np.array(read_positions(positions, range(n)))
     shown = [numbers.get(cell.anchor_index) for cell in faces.vertices]
     is_generator = np.array([number is not None for number in shown])
@@ -140,7 +141,8 @@ def fill_polygons(canvas: Canvas, faces: TwoSkeleton, points: Array, top: int) -
     from matplotlib.patches import Patch
 
     opacity = min(0.3, 1.6 / math.sqrt(len(faces.polygons) + 1))
-    heights, entries = sorted(set(faces.heights)), []
+    heights = sorted(set(faces.heights))
+    entries = []
     for level, (fill, height) in enumerate(zip(_FILLS, heights, strict=False)):
         chosen = heights[level:] if fill == _FILLS[-1] else [height]
         polygons = [points[p] for p, h in zip(faces.polygons, faces.heights, strict=True) if h in chosen]
@@ -154,7 +156,8 @@ def fill_polygons(canvas: Canvas, faces: TwoSkeleton, points: Array, top: int) -
 
 def _layout(faces: TwoSkeleton) -> Array:
     """Each 2-cell asks to be a regular polygon, which keeps most of them convex."""
-    n, lengths = len(faces.vertices), {}
+    n = len(faces.vertices)
+    lengths = {}
     for polygon in faces.polygons:
         for (i, u), (j, v) in combinations(enumerate(polygon), 2):
             lengths[u, v] = math.sin(math.pi * (j - i) / len(polygon)) / math.sin(math.pi / len(polygon))

@@ -40,7 +40,8 @@ def divisor_scene(
             if isinstance(point, Point):
                 raise DivisorError(f"the point {point} is at a distance, so drawing it needs a MetricGraph")
         metric_graph = MetricGraph(skeleton, [1] * len(skeleton.edges))
-    chips, lettering = metric_graph.divisor(divisor), Lettering(metric_graph.skeleton, rename, hide)
+    chips = metric_graph.divisor(divisor)
+    lettering = Lettering(metric_graph.skeleton, rename, hide)
     drawing = Drawing(metric_graph.skeleton, positions, [chips])
 
     def place(growth: float) -> tuple[float, Scene]:

@@ -123,20 +123,23 @@ def plot_function(
         em = max(drawing.em(24), size.real / 29)
         view = _clearest_view(drawing, em, pieces)
     else:
-        em, view = max(drawing.em(24), size.real / 29 if len(drawing.arcs) <= 16 else 0), _View()
+        em = max(drawing.em(24), size.real / 29 if len(drawing.arcs) <= 16 else 0)
+        view = _View()
     return _Sheet(f, drawing, stops, pieces, view, em, lettering).draw(ax)
 
 
 def _trace(f: RationalFunction, drawing: Drawing) -> tuple[list[_Stop], list[_Piece]]:
     """The vertices and then the bends, and the pieces."""
-    graph, orders = f.graph, f.principal_divisor()
+    graph = f.graph
+    orders = f.principal_divisor()
     least, rise = f.minimum(), tidy(f.maximum() - f.minimum())
 
     def height(value: Number) -> float:
         return ratio(tidy(value - least), rise) if sign(rise) else 0.0
 
     vertices = zip(graph.skeleton.vertices, drawing.points, strict=True)
-    stops, traced = [_Stop(at, height(f(v)), f(v), orders[v]) for v, at in vertices], []
+    stops = [_Stop(at, height(f(v)), f(v), orders[v]) for v, at in vertices]
+    traced = []
     for name, arc, length in zip(graph.skeleton.edge_names, drawing.arcs, graph.lengths, strict=True):
         pieces = f.pieces(name)
         shares = np.maximum([ratio(tidy(p.end - p.start), length) for p in pieces], _SHORTEST / len(pieces))
@@ -165,7 +168,10 @@ class _Sheet:
         em: float,
         lettering: Lettering,
     ) -> None:
-        self._stops, self._pieces, self._view, self._em = stops, pieces, view, em
+        self._stops = stops
+        self._pieces = pieces
+        self._view = view
+        self._em = em
         self._tops = [view.top(piece.path, piece.heights) for piece in pieces]
         self._feet = [complex(view.floor(stop.at)) for stop in stops]
         self._heads = [complex(view.top(stop.at, stop.height)) for stop in stops]
@@ -173,7 +179,8 @@ class _Sheet:
         self._labels: list[tuple[complex, str, str]] = []
         skeleton = f.graph.skeleton
         vertices = dict(zip(skeleton.vertices, self._feet, strict=False))
-        self._n_vertices, self._weighted = len(vertices), [vertices[vertex] for vertex in skeleton.weights]
+        self._n_vertices = len(vertices)
+        self._weighted = [vertices[vertex] for vertex in skeleton.weights]
         for edge, arc in enumerate(drawing.arcs):
             placer.take_line(view.floor(arc.path()), em, owner=edge)
         for top in self._tops if view.gap else ():
@@ -196,7 +203,8 @@ class _Sheet:
         for stop, head in zip(stops, self._heads, strict=True):
             self._write(number_text(stop.value), "value", around(head, -1j if stop.order > 0 else 1j, 0.62 * em))
         for edge, (name, length) in enumerate(zip(skeleton.edge_names, f.graph.lengths, strict=True)):
-            arc, fractions = drawing.arcs[edge], (0.5, 0.4, 0.6, 0.3, 0.7, 0.2, 0.8)
+            arc = drawing.arcs[edge]
+            fractions = (0.5, 0.4, 0.6, 0.3, 0.7, 0.2, 0.8)
             ways = [(view.floor(arc.at(t)), view.floor(arc.tangent(t))) for t in fractions]
             spots = [(at, -1j * way / abs(way)) for at, way in ways]
             self._write(lettering.edge(name, length).text, "edge", along(spots, [0.2 * em, 0.7 * em]), edge)
@@ -210,7 +218,8 @@ class _Sheet:
             return sum(_distance(complex(np.interp(fraction, steps, top)), other) < 0.9 * self._em for other in others)
 
         fraction = min((0.5, 0.4, 0.6, 0.3, 0.7), key=n_near)
-        at, way = np.interp(fraction, steps, top), np.diff(np.interp([fraction - 0.01, fraction + 0.01], steps, top))[0]
+        at = np.interp(fraction, steps, top)
+        way = np.diff(np.interp([fraction - 0.01, fraction + 0.01], steps, top))[0]
         self._placer.take(at, 0.4 * self._em)
         return Arrow(complex(at), complex(np.sign(slope) * way / (abs(way) or 1)), 0.9 * self._em)
 
@@ -257,7 +266,8 @@ class _Sheet:
 
 
 def _distance(point: complex, path: Array) -> float:
-    offsets, spans = point - path[:-1], np.diff(path)
+    offsets = point - path[:-1]
+    spans = np.diff(path)
     return float(np.abs(offsets - np.clip((offsets / np.where(spans, spans, 1)).real, 0, 1) * spans).min())
 
 
@@ -273,7 +283,8 @@ def _clearest_view(drawing: Drawing, em: float, pieces: list[_Piece]) -> _View:
 
     def clutter(view: _View) -> float:
         top = view.top(ground, heights)
-        offsets, spans = top[ends, None] - top[starts], top[starts + 1] - top[starts]
+        offsets = top[ends, None] - top[starts]
+        spans = top[starts + 1] - top[starts]
         gaps = np.abs(offsets - np.clip((offsets / (spans + 1e-9 * em)).real, 0, 1) * spans)
         columns = np.diff(np.sort(view.floor(points).real))
         near = np.maximum(1 - gaps / (1.5 * em), 0).sum() + 3 * np.maximum(1 - columns / (2.5 * em), 0).sum()

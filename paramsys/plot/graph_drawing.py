@@ -48,7 +48,8 @@ class Drawing:
                 self._add_bundle(u, v, edges)
         self.arcs = [self._arcs[edge] for edge in range(len(self._ends))]
         ink = np.concatenate([self.points, *(arc.path() for arc in self.arcs)])
-        self.low, self.high = complex(ink.real.min(), ink.imag.min()), complex(ink.real.max(), ink.imag.max())
+        self.low = complex(ink.real.min(), ink.imag.min())
+        self.high = complex(ink.real.max(), ink.imag.max())
 
     def em(self, across: float) -> float:
         """A size of text such that a small graph is about `across` ems wide, and a large one is wider."""

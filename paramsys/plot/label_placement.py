@@ -41,8 +41,10 @@ class LabelPlacer:
     """The ink so far. Labels avoid lines where they can, and avoid solid things at almost any price."""
 
     def __init__(self) -> None:
-        self._centres, self._owners = np.zeros(0, complex), np.zeros(0, int)
-        self._radii, self._weights = np.zeros(0), np.zeros(0)
+        self._centres = np.zeros(0, complex)
+        self._owners = np.zeros(0, int)
+        self._radii = np.zeros(0)
+        self._weights = np.zeros(0)
         self._labels = np.zeros(0, complex)
         self.crowding = 0.0
         """How badly the labels so far cover ink or touch each other."""
@@ -93,7 +95,9 @@ class LabelPlacer:
 
     def bounds(self, margin: float) -> tuple[complex, complex]:
         """The lower left and upper right corners around everything."""
-        xs, ys, radii = self._centres.real, self._centres.imag, self._radii + margin
+        xs = self._centres.real
+        ys = self._centres.imag
+        radii = self._radii + margin
         return complex((xs - radii).min(), (ys - radii).min()), complex((xs + radii).max(), (ys + radii).max())
 
 

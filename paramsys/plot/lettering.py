@@ -49,7 +49,8 @@ class Lettering:
         hide: str | Iterable[str] | None = (),
         width: int = 24,
     ) -> None:
-        self._skeleton, self._width = skeleton, width
+        self._skeleton = skeleton
+        self._width = width
         self._hidden = _read_hidden(hide)
         self._renamed = {} if rename is None else rename
         if not isinstance(self._renamed, Mapping):
@@ -83,16 +84,17 @@ class Lettering:
         if "distances" in self._hidden:
             return []
         tail, head = self._skeleton.edges[edge_numbers(self._skeleton)[point.edge]]
-        edge, start = self._name(point.edge, "edges"), self.vertex(tail)
+        edge = self._name(point.edge, "edges")
+        start = self.vertex(tail)
         return [
             *([Phrase.of_words("on"), edge] if names_edge and edge.text else []),
             *(Phrase.of_words("at"), Phrase.of_number(point.position)),
             *([Phrase.of_words("from"), start] if start.text and tail != head else []),
         ]
 
-    def _name(self, label: Hashable, kind: str) -> Phrase:
+    def _name(self, label: Hashable, sort: str) -> Phrase:
         name = self._renamed.get(label, label)
-        if kind in self._hidden or name is None:
+        if sort in self._hidden or name is None:
             return Phrase()
         text = name_text(name, self._width)
         return Phrase(text, name_tex(text))
@@ -104,10 +106,10 @@ def weight_phrase(weight: int) -> Phrase:
 
 
 def _read_hidden(hide: Any) -> list[str]:
-    kinds = list(hide) if isinstance(hide, Iterable) and not isinstance(hide, str) else [] if hide is None else [hide]
-    for kind in kinds:
-        if not isinstance(kind, str) or kind not in HIDEABLE:
+    sorts = list(hide) if isinstance(hide, Iterable) and not isinstance(hide, str) else [] if hide is None else [hide]
+    for sort in sorts:
+        if not isinstance(sort, str) or sort not in HIDEABLE:
             raise InputError(
-                f"cannot hide {kind!r}: the choices are {', '.join(HIDEABLE)}. To hide one label, rename it to nothing."
+                f"cannot hide {sort!r}: the choices are {', '.join(HIDEABLE)}. To hide one label, rename it to nothing."
             )
-    return kinds
+    return sorts

@@ -82,7 +82,8 @@ def system_html(system: LinearSystem) -> str:
 
 def weierstrass_html(locus: WeierstrassLocus) -> str:
     """A Weierstrass locus: its components, with their weights."""
-    skeleton, parts = locus.graph.skeleton, locus.components
+    skeleton = locus.graph.skeleton
+    parts = locus.components
     rows = {
         "divisor": _divisor(skeleton, locus.divisor),
         "rank": number_text(locus.rank),
@@ -95,7 +96,8 @@ def weierstrass_html(locus: WeierstrassLocus) -> str:
 
 def brill_noether_html(locus: BrillNoetherLocus, pieces: Sequence[Piece] | None) -> str:
     """A locus W^r_d: its counts, and a divisor of its first pieces. `pieces` is None where it is every class."""
-    skeleton, shown = locus.graph.skeleton, [piece.representative() for piece in (pieces or ())[:_MAX_DIVISORS]]
+    skeleton = locus.graph.skeleton
+    shown = [piece.representative() for piece in (pieces or ())[:_MAX_DIVISORS]]
     rows = {
         **_weights(skeleton),
         "dimension": number_text(locus.dimension),
@@ -194,7 +196,8 @@ def _picture(
     for subgraph, text in marked:
         composer.highlight(subgraph, text)
     scene = composer.finish(Lettering(skeleton, width=10), has_lengths=False)
-    scale, corner = _EM / scene.em, complex(scene.low.real, scene.high.imag)
+    scale = _EM / scene.em
+    corner = complex(scene.low.real, scene.high.imag)
 
     def pixel(point: complex) -> tuple[str, str]:
         return f"{(point - corner).real * scale:.1f}", f"{(corner - point).imag * scale:.1f}"
@@ -212,7 +215,8 @@ def _picture(
         return f'<text x="{x}" y="{y}" dy="0.35em" font-size="{size * _EM:.1f}" {paint}>{escape(text)}</text>'
 
     def square(at: complex, side: float) -> str:
-        (x, y), size = pixel(at + side * scene.em * (-0.5 + 0.5j)), f"{side * _EM:.1f}"
+        (x, y) = pixel(at + side * scene.em * (-0.5 + 0.5j))
+        size = f"{side * _EM:.1f}"
         return f'<rect x="{x}" y="{y}" width="{size}" height="{size}" fill="{GREEN}"/>'
 
     parts = [line(arc.path()) for arc in drawing.arcs] + [square(*weighted) for weighted in scene.squares]

@@ -88,8 +88,11 @@ class Composer:
     def __init__(self, drawing: Drawing, graph: MetricGraph, divisor: Divisor, em: float) -> None:
         if len(divisor) > MAX_POINTS:
             raise LimitError(f"the divisor has {len(divisor):,} points, and a picture holds {MAX_POINTS}")
-        self._drawing, self._graph, self._em = drawing, graph, em
-        self._scene, self._placer = Scene(drawing, em), LabelPlacer()
+        self._drawing = drawing
+        self._graph = graph
+        self._em = em
+        self._scene = Scene(drawing, em)
+        self._placer = LabelPlacer()
         self._wanted: list[tuple[Phrase, str, list[Anchor], int | None]] = []
         self._sizes: dict[Hashable, float] = dict.fromkeys(graph.skeleton.vertices, VERTEX)
         places = {point: self._locate(point) for point in divisor}
@@ -106,7 +109,8 @@ class Composer:
 
     def highlight(self, subgraph: Subgraph, label: str = "") -> None:
         """Mark a closed subgraph, with a label beside it."""
-        em, anchors = self._em, []
+        em = self._em
+        anchors = []
         points: list[Hashable] = list(subgraph.vertices)
         for name, start, end in subgraph.segments:
             ends = [self._graph.point(Point(name, x)) for x in (start, end)]
@@ -129,7 +133,8 @@ class Composer:
         edge, first = self._on_edge(start)
         arc = self._drawing.arcs[edge]
         reach = min(1.75 * self._em / arc.length, 0.4)
-        tip, aside = first + step * reach, 0j
+        tip = first + step * reach
+        aside = 0j
         if not reach / 4 < tip < 1 - reach / 4:  # with no room ahead of the chips, the arrow runs beside them
             tip = min(max(first + step * reach / 2, reach / 4), 1 - reach / 4)
             first, aside = tip - step * reach, 1.15 * self._em * self._drawing.outward(edge, tip)
@@ -142,7 +147,8 @@ class Composer:
 
     def finish(self, lettering: Lettering | None = None, has_lengths: bool = True) -> Scene:
         """The scene. With no lettering, only weights, marks and chips in small discs have labels."""
-        skeleton, scene = self._graph.skeleton, self._scene
+        skeleton = self._graph.skeleton
+        scene = self._scene
         if lettering is not None:
             self._wanted += [(lettering.vertex(v), "vertex", self._around(v), None) for v in skeleton.vertices]
         self._wanted += [(weight_phrase(w), "weight", self._around(v), None) for v, w in skeleton.weights.items()]
@@ -165,7 +171,8 @@ class Composer:
             if phrase.text:
                 at = self._placer.place(phrase.text, SIZES[role] * self._em, anchors, owner)
                 scene.labels.append(Label(at, phrase, role))
-        scene.chips, scene.crowding = list(self._chips.values()), self._placer.crowding
+        scene.chips = list(self._chips.values())
+        scene.crowding = self._placer.crowding
         scene.low, scene.high = self._placer.bounds(0.3 * self._em)
         return scene
 
@@ -192,7 +199,8 @@ class Composer:
 
     def _show_direction(self, edge: int) -> None:
         """An arrowhead at the first free place from the tail."""
-        arc, size = self._drawing.arcs[edge], ARROW * self._em
+        arc = self._drawing.arcs[edge]
+        size = ARROW * self._em
 
         def cost(fraction: float) -> float:
             return round(self._placer.overlap(np.array([arc.at(fraction)]), 0.9 * size), 1) // 0.4
@@ -203,7 +211,9 @@ class Composer:
 
     def _chip(self, point: Hashable, count: int, places: dict[Hashable, complex]) -> Chip:
         """A full disc, unless it would hide another chip or pass for being on a vertex."""
-        at, text, em = places[point], number_text(count), self._em
+        at = places[point]
+        text = number_text(count)
+        em = self._em
         is_crowded = any(abs(at - other) < CHIP * em for key, other in places.items() if key is not point)
         if isinstance(point, Point):
             is_crowded |= any(abs(at - vertex) < (CHIP + VERTEX) * em / 2 for vertex in self._drawing.points)

@@ -35,7 +35,8 @@ class SliceKey:
     """Answers with one value share a colour, a number and a line of the legend, and differ by a letter and a shade."""
 
     def __init__(self, cutting: Slice, quantity: str, max_legend: int) -> None:
-        self._cutting, self._quantity = cutting, quantity
+        self._cutting = cutting
+        self._quantity = quantity
         self._dimensions: dict[_Value, int] = {}
         answers: dict[_Value, dict[Hashable, None]] = defaultdict(dict)
         regions = [cutting.polygons[polygon] for polygon in sorted(cutting.polygons, key=_reading_order)]
@@ -73,7 +74,8 @@ class SliceKey:
                 return Line2D([], [], lw=3.2, color=INK), Line2D([], [], lw=2.4, color=color)
             return Line2D([], [], ls="", marker="o", ms=8, mfc=tint(color, 0.6), mec=INK, mew=0.9)
 
-        entries, title = [], None
+        entries = []
+        title = None
         for value, (tag, color) in self._listed.items():
             text = f"{self._quantity} {tag}" if isinstance(value, int) else f"{tag}:  {f_vector_text(value)}"
             entries.append((handle(self._dimensions[value], color), text))

@@ -131,7 +131,10 @@ class _Sheet:
     def __init__(self, canvas: Canvas, cutting: Slice, styles: dict[Hashable, Style]) -> None:
         from matplotlib.transforms import Affine2D
 
-        self._canvas, self._cutting, self._styles, self._room = canvas, cutting, styles, LabelPlacer()
+        self._canvas = canvas
+        self._cutting = cutting
+        self._styles = styles
+        self._room = LabelPlacer()
         self._on: dict[str, Any] = {"transform": Affine2D().scale(1 / _SIDE) + canvas.ax.transAxes}
         self._segments = [
             (_paper((start, end)), styles[answer.key], number)
@@ -141,14 +144,16 @@ class _Sheet:
         self._lines = LabelPlacer()
 
     def draw_pieces(self) -> None:
-        canvas, by_answer = self._canvas, defaultdict(list)
+        canvas = self._canvas
+        by_answer = defaultdict(list)
         for polygon, answer in self._cutting.polygons.items():
             by_answer[answer.key].append(polygon)
         for key, polygons in by_answer.items():
             self._fill(polygons, facecolor=tint(self._styles[key].color, self._styles[key].strength), gid="region")
         if self._cutting.outside:
             self._fill(self._cutting.outside, facecolor="white", edgecolor="#BBBBBB", hatch="///", gid="outside")
-        paths, width = [ends for ends, _, _ in self._segments], 2.4 if len(self._segments) < 80 else 1.2
+        paths = [ends for ends, _, _ in self._segments]
+        width = 2.4 if len(self._segments) < 80 else 1.2
         style = {"capstyle": "butt", "clip_on": False, "snap": False, **self._on}
         canvas.lines(paths, width + 0.8, INK, **style)
         canvas.lines(paths, width, [look.color for _, look, _ in self._segments], gid="walls", **style)
@@ -156,7 +161,8 @@ class _Sheet:
             self._lines.take_line(ends, 6, weight=1, owner=number)
 
     def tag_points(self) -> None:
-        points, styles = _paper(self._cutting.points), [self._styles[a.key] for a in self._cutting.points.values()]
+        points = _paper(self._cutting.points)
+        styles = [self._styles[a.key] for a in self._cutting.points.values()]
         has_room = [
             np.count_nonzero(np.abs(points - at) < 16) == 1 and 0 < len(k.tag) < 4
             for at, k in zip(points, styles, strict=True)
@@ -202,9 +208,11 @@ class _Sheet:
     def label_walls(self, edge_names: tuple[str, ...], max_letters: int) -> list[str]:
         """Write each equation along its wall, or else a letter; what the legend must then explain is returned."""
         notes: list[str] = []
-        n_unlabelled, sides = 0, (1j * _OFFSET, -1j * _OFFSET)
+        n_unlabelled = 0
+        sides = (1j * _OFFSET, -1j * _OFFSET)
         for number, wall in enumerate(self._cutting.walls):
-            text, spots = wall_text(wall.form, edge_names), []
+            text = wall_text(wall.form, edge_names)
+            spots = []
             for start, end in sorted((_paper(s[:2]) for s in wall.segments), key=lambda e: -abs(e[1] - e[0])):
                 if length := abs(end - start):
                     along = (end - start) / length
@@ -295,6 +303,7 @@ def _draw_axes(canvas: Canvas, plane: Plane, subject: str, givens: Sequence[str]
         tick.set_fontfamily(FAMILY)
     # A no-break space keeps each length on one line.
     rest = [f"{name_text(n)} = {_affine_text(x)}" for n, x in zip(names, plane.lengths, strict=True) if n not in named]
-    title, rest = subject, [*givens, *rest]
+    title = subject
+    rest = [*givens, *rest]
     title += ": " * bool(rest) + ", ".join(text.replace(" ", "\N{NO-BREAK SPACE}") for text in rest)
     ax.set_title(textwrap.fill(title, 62).replace("\N{NO-BREAK SPACE}", " "), fontsize=size, pad=11, **LITERAL)

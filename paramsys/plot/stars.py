@@ -125,7 +125,8 @@ def plot_link(
 
 def _read_star(system: LinearSystem, divisor: DivisorLike | None) -> tuple[Star, str, str]:
     """The star, a letter for its divisor, and the words for it in a title."""
-    own, whole = require_system(system).divisor, system_text(system.skeleton, system.divisor)
+    own = require_system(system).divisor
+    whole = system_text(system.skeleton, system.divisor)
     if not system.f_vector:
         raise InputError(f"{whole} is empty, so no divisor has a star or a link in it")
     star = Star(system, own if divisor is None else divisor)
@@ -139,7 +140,8 @@ def _is_clear(star: Star) -> bool:
 
 
 def _link_diagram(star: Star, title: str, positions: PositionsLike | None, ax: Axes | None) -> Figure:
-    link, graph = star.link(2), star.system.graph
+    link = star.link(2)
+    graph = star.system.graph
     drawing = Drawing(graph.skeleton, positions, [star.divisor])
     em = drawing.em(9.5)
     panels = [Panel(star.divisor, moves=star.moves(cell)) for cell in link.vertices]
@@ -151,7 +153,9 @@ def _link_diagram(star: Star, title: str, positions: PositionsLike | None, ax: A
     n = len(scenes)
     rays = np.exp(1j * np.pi * (1 - 2 * _ring_order(n, link.edges) / n))
     reach = max(2.2 * radius, 1.08 * radius / np.sin(np.pi / max(n, 2)))
-    points, centres, margin = (reach - radius) * rays, reach * rays, radius * (1.05 + 1.05j)
+    points = (reach - radius) * rays
+    centres = reach * rays
+    margin = radius * (1.05 + 1.05j)
     low, high = complex(centres.real.min(), centres.imag.min()), complex(centres.real.max(), centres.imag.max())
     size = (high - low + 2 * margin) * _THUMBNAIL_FONT / em
     canvas = Canvas(ax, size.real, size.imag)
@@ -173,7 +177,8 @@ def _link_diagram(star: Star, title: str, positions: PositionsLike | None, ax: A
 
 def _ring_order(n: int, edges: list[tuple[int, int]]) -> Array:
     """A place in a ring for each vertex, such that no exchange of two shortens the edges."""
-    places, ends = np.arange(n), np.array(edges, np.int64).reshape(-1, 2)
+    places = np.arange(n)
+    ends = np.array(edges, np.int64).reshape(-1, 2)
 
     def length(places: Array) -> int:
         gaps = np.abs(np.diff(places[ends]))
@@ -208,7 +213,8 @@ def _link_matrix(star: Star, title: str, ax: Axes | None) -> Figure:
     for u, v in star.link(1).edges:
         matrix[u, v] = matrix[v, u] = 2
     canvas = Canvas(ax, 300, 300)
-    ax, size = canvas.ax, FONT * min(1.0, max(canvas.zoom, 0.7))
+    ax = canvas.ax
+    size = FONT * min(1.0, max(canvas.zoom, 0.7))
     shades = ListedColormap(["white", "#CCCCCC", BLUE])
     ax.imshow(matrix, cmap=shades, vmin=0, vmax=2, interpolation="none", origin="upper", gid="adjacency")
     ax.grid(False)

@@ -1,4 +1,4 @@
-"""Deterministic straight-line layouts of a connected graph, in NumPy alone."""
+"""Deterministic straight-line layouts of a connected graph, in NumPy alone, by stress majorization."""
 
 from __future__ import annotations
 
@@ -43,7 +43,8 @@ def stress_layout(n: int, lengths: Mapping[tuple[int, int], float], edges: Array
 
 def offsets_from_edges(points: Array, edges: Array) -> Array:
     """To each point (rows) from the nearest point of each edge; very far for the edge's own ends."""
-    starts, spans = points[edges[:, 0]], points[edges[:, 1]] - points[edges[:, 0]]
+    starts = points[edges[:, 0]]
+    spans = points[edges[:, 1]] - points[edges[:, 0]]
     offsets = points[:, None] - starts
     offsets = offsets - np.clip((offsets / (spans + 1e-12)).real, 0, 1) * spans
     offsets[edges.T, np.arange(len(edges))] = 1e6

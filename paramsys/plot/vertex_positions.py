@@ -80,7 +80,8 @@ def read_positions(positions: Any, labels: Sequence[Any]) -> tuple[complex, ...]
 def _own_positions(skeleton: Skeleton) -> tuple[complex, ...]:
     import networkx as nx
 
-    n, ends = len(skeleton.vertices), half_edge_ends(skeleton)
+    n = len(skeleton.vertices)
+    ends = half_edge_ends(skeleton)
     for name, points in _NAMED.items():
         named = Skeleton.named(name)
         if (len(points), len(half_edge_ends(named))) == (n, len(ends)):

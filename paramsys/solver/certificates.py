@@ -1,4 +1,7 @@
-"""Exact proofs that a homogeneous linear system is feasible or is not."""
+"""Exact proofs that a homogeneous linear system is feasible or is not.
+
+By Motzkin's transposition theorem it has exactly one of the two. See "Certificates" in docs/mathematics.md.
+"""
 
 from __future__ import annotations
 

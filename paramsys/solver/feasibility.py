@@ -30,7 +30,9 @@ class Solver:
     """
 
     def __init__(self, forms: Sequence[SparseForm], n_variables: int, n_positive: int) -> None:
-        self._forms, self._n_variables, self._n_positive = forms, n_variables, n_positive
+        self._forms = forms
+        self._n_variables = n_variables
+        self._n_positive = n_positive
         self._is_in_range = n_variables > 0 and all(abs(c) <= _MAX_COEFFICIENT for form in forms for _, c in form)
         self._lp: Any = None
         self._comparisons: list[Comparison] = []
@@ -50,7 +52,8 @@ class Solver:
         """SCIP's certificates: from the last basis, and if they are of no use, from a new LP."""
         if not self._is_in_range:
             return
-        previous, self._comparisons = self._comparisons, list(comparisons)
+        previous = self._comparisons
+        self._comparisons = list(comparisons)
         if self._lp is not None:
             for row, (old, new) in enumerate(zip(previous, comparisons, strict=True)):
                 if old is not new:
@@ -61,7 +64,8 @@ class Solver:
 
     def _new_lp(self) -> Any:
         lp = pyscipopt.LP()
-        far, n_free = lp.infinity(), self._n_variables - self._n_positive
+        far = lp.infinity()
+        n_free = self._n_variables - self._n_positive
         lp.addCols(
             [[] for _ in range(self._n_variables)],
             objs=[1.0] * self._n_positive + [0.0] * n_free,

@@ -27,7 +27,8 @@ def interior(relations: Iterable[Relation], n_edges: int) -> Region:
 def irredundant(relations: Iterable[Relation], n_edges: int, point: Sequence[int] | None = None) -> list[Relation]:
     """Relations for the same positive lengths, none of which follows from the others: equations first.
 
-    `point` is a metric that satisfies them, where one is at hand.
+    `point` is a metric that satisfies them, where one is at hand. A relation follows from others exactly when no
+    metric satisfies them and its opposite, so this solves up to two linear programs for each relation.
     """
     relations = list(dict.fromkeys(relations))
     is_open = all(r.comparison not in (Comparison.LE, Comparison.GE) for r in relations)
@@ -48,6 +49,7 @@ def irredundant(relations: Iterable[Relation], n_edges: int, point: Sequence[int
         return decide_relations([*equations, *others, opposite], n_edges).witness is None
 
     # The tightest come first, so that few are kept for long. A sum of two earlier ones needs no solver.
+    # Each form is packed into one integer, `width` bits a coefficient, so that forms add as integers do.
     kept: list[Relation] = []
     width = 2 + max((abs(c) for form in candidates for c in form), default=0).bit_length()
     addends = [1 << (width * edge) for edge in range(n_edges)]

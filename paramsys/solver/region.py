@@ -1,4 +1,4 @@
-"""Relatively open cones of metrics, which a wall cuts into three more of the same kind."""
+"""Relatively open cones of metrics, which a wall cuts into three more. See "Chambers" in docs/mathematics.md."""
 
 from __future__ import annotations
 
@@ -28,7 +28,10 @@ def nudged(vectors: Sequence[Sequence[int]], norm: int) -> tuple[int, ...]:
 
 @dataclass(frozen=True)
 class Region:
-    """The positive lengths where `equations` vanish and `positives` are > 0. `point` is one of them."""
+    """The positive lengths where `equations` vanish and `positives` are > 0. `point` is one of them.
+
+    The equations come from `row_basis` and the positive forms are reduced by them, so equal spans compare equal.
+    """
 
     equations: Equations
     positives: tuple[Row, ...]
@@ -88,7 +91,11 @@ class Region:
         return nudged([self.point, *self.directions, *then], max(norm, self._norm))
 
     def split(self, form: Sequence[int]) -> dict[int, Region]:
-        """The part of the region for each sign that the form takes on it: one part, or all three."""
+        """The part of the region for each sign that the form takes on it: one part, or all three.
+
+        The region is open in its span. So a form that is 0 at one point and not at all takes both signs next to it, and
+        a form that takes both signs is 0 between the two points. At most one linear program is solved.
+        """
         rest = reduced_primitive(form, self.equations)
         if not any(rest):
             return {0: self}

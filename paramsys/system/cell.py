@@ -1,4 +1,4 @@
-"""One cell of a linear system."""
+"""One cell of a linear system, known by its slopes on each edge. See "Faces" in docs/mathematics.md."""
 
 from __future__ import annotations
 
@@ -317,7 +317,8 @@ def chip_positions(subdivision: Subdivision, outgoing: Sequence[int], dimension:
 
     if dimension:
         raise InputError(f"the cell has dimension {dimension}, and only at a vertex of |D| are the chips fixed")
-    model, ends = subdivision.model, half_edge_ends(subdivision.model).tolist()
+    model = subdivision.model
+    ends = half_edge_ends(subdivision.model).tolist()
     spans = subdivision.spans(tuple(map(sympy.Symbol, subdivision.skeleton.edge_names)))
     lengths = [end - start for start, end in spans]
     heights = rigid_parts(ends, outgoing, lengths, len(model.vertices))[1]

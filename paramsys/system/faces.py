@@ -1,4 +1,4 @@
-"""The Hasse diagram of the face order."""
+"""The Hasse diagram of the face order. See "Faces" in docs/mathematics.md."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Why a function is not extremal, and how it is made of those that are."""
+"""Why a function is not extremal, and how it is made of those that are. See "Extremality" in docs/mathematics.md."""
 
 from __future__ import annotations
 
@@ -70,7 +70,8 @@ def covering_subgraphs(refinement: Refinement) -> tuple[Subgraph, Subgraph] | No
 
 def _burnt_from(firing: Firing, chips: Sequence[int], source: int) -> tuple[frozenset[int], frozenset[int]]:
     """The edges and the vertices that Dhar's fire reaches from inside an edge."""
-    guards, burning = list(chips), []
+    guards = list(chips)
+    burning = []
     for vertex in firing.ends[2 * source : 2 * source + 2]:
         guards[vertex] -= 1
         if guards[vertex] == -1:
@@ -81,7 +82,8 @@ def _burnt_from(firing: Firing, chips: Sequence[int], source: int) -> tuple[froz
 
 
 def _unburnt(refinement: Refinement, edges: frozenset[int], vertices: frozenset[int]) -> Subgraph:
-    names, subdivision = refinement.graph.skeleton.edge_names, refinement.subdivision
+    names = refinement.graph.skeleton.edge_names
+    subdivision = refinement.subdivision
     return Subgraph(
         refinement.graph,
         points=[point for vertex, point in enumerate(subdivision.points) if vertex not in vertices],

@@ -14,7 +14,11 @@ from paramsys.system.potentials import Potentials
 
 
 def integer_points(refinement: Refinement, anchors: Sequence[Sequence[int]], limit: int) -> list[EquivalentDivisor]:
-    """The lattice points of each anchor cell and its associates. No branch of the walk is a dead end."""
+    """The lattice points of each anchor cell and its associates. No branch of the walk is a dead end.
+
+    The bounds on differences of levels are tight integers, so each choice of the first levels extends to all. An edge
+    then fixes only the number of its chips and the sum of their positions. So the time follows the size of the answer.
+    """
     graph = refinement.graph
     for name, length in zip(graph.skeleton.edge_names, graph.lengths, strict=True):
         if not isinstance(length, int):
@@ -22,7 +26,8 @@ def integer_points(refinement: Refinement, anchors: Sequence[Sequence[int]], lim
     if not all(isinstance(length, int) for length in refinement.lengths):
         raise InputError(f"integer points need a divisor on the unit subdivision, which {refinement.divisor} is not")
     too_many = LimitError(f"|D| has more than {limit:,} integer points; raise the limit with max_points=")
-    cells, n_least = [], 0
+    cells = []
+    n_least = 0
     for slopes in anchors:
         potentials = Potentials(refinement.ends, slopes, refinement.lengths, len(refinement.chips), on_lattice=True)
         if all(row[i] >= 0 for i, row in enumerate(potentials.most)):
@@ -37,7 +42,8 @@ def integer_points(refinement: Refinement, anchors: Sequence[Sequence[int]], lim
 
 def _lower_bound(refinement: Refinement, slopes: Sequence[int], potentials: Potentials) -> int:
     """The cell has a point for each value of any one level, and for each place of each edge's first chip."""
-    most, levels = potentials.most, [0]
+    most = potentials.most
+    levels = [0]
     while len(levels) < len(most):
         levels.append(sum(_level_bounds(most, levels)) // 2)
     heights = list(map(int, potentials.heights(levels)))

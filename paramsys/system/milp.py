@@ -24,10 +24,14 @@ MAX_SCALED_RISE = 100_000
 
 def milp_anchor_cells(graph: Incidence, lengths: Sequence[Number]) -> Array:
     """The slopes of all the anchor cells. Each tuple that SCIP leads to is checked in integers."""
-    n, m, degree, bound = len(graph.chips), len(lengths), int(graph.chips.sum()), slope_bound(graph.chips)
+    n = len(graph.chips)
+    m = len(lengths)
+    degree = int(graph.chips.sum())
+    bound = slope_bound(graph.chips)
     if m == 0 or degree < 0:
         return np.zeros((int(degree >= 0), 2 * m), np.int64)
-    scaled, ends = _scaled_lengths(lengths, n, bound), graph.ends.tolist()
+    scaled = _scaled_lengths(lengths, n, bound)
+    ends = graph.ends.tolist()
     if comb(degree + n + m - 1, min(degree, n + m - 1)) > MAX_CONFIGURATIONS:
         raise LimitError(f'method="milp" takes at most {MAX_CONFIGURATIONS:,} configurations; use method="search"')
 
@@ -80,7 +84,7 @@ def _extreme(program: IntegerProgram, variable: int, direction: int) -> int:
 
 
 def _is_feasible(ends: list[int], scaled: list[int], orders: list[int], slopes: list[int]) -> bool:
-    """The system with its slopes fixed, exactly: its bounds on differences must have no negative cycle."""
+    """With the slopes fixed, exactly: the bounds on differences must have no negative cycle (Bellman-Ford)."""
     sums, heights = [0] * len(orders), [0] * len(orders)
     for vertex, slope in zip(ends, slopes, strict=True):
         sums[vertex] += slope

@@ -76,7 +76,8 @@ def polyhedral_complex(anchors: AnchorCells) -> PolyhedralComplex:
     """Each closed cell is where one affine space meets an orthant, so the cells meet in common faces."""
     rows = anchors.vertex_slopes.tolist()
     pieces = [_piece_lengths(anchors.refinement, outgoing) for outgoing in rows]
-    axes, names = sorted({axis for lengths in pieces for axis in lengths}), anchors.refinement.model.edge_names
+    axes = sorted({axis for lengths in pieces for axis in lengths})
+    names = anchors.refinement.model.edge_names
     return PolyhedralComplex(
         tuple((names[edge], slope) for edge, slope in axes),
         tuple(tuple(lengths.get(axis, 0) for axis in axes) for lengths in pieces),
@@ -94,7 +95,8 @@ def _piece_lengths(refinement: Refinement, outgoing: list[int]) -> dict[tuple[in
             pieces[edge, slopes[0]] = length
         else:
             corner = bend(slopes[0], slopes[1], length, heights[ends[2 * edge + 1]] - heights[ends[2 * edge]])
-            pieces[edge, slopes[0]], pieces[edge, slopes[1]] = corner, tidy(length - corner)
+            pieces[edge, slopes[0]] = corner
+            pieces[edge, slopes[1]] = tidy(length - corner)
     return pieces
 
 

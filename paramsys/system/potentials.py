@@ -1,4 +1,7 @@
-"""The values on the vertices that the functions of one anchor cell can take."""
+"""The values on the vertices that the functions of one anchor cell can take.
+
+They are given by bounds on differences. See "Anchor cells" and "Dimension" in docs/mathematics.md.
+"""
 
 from __future__ import annotations
 
@@ -25,11 +28,13 @@ def rigid_parts(
     for first in range(n):
         if parts[first] >= 0:
             continue
-        parts[first], stack = n_parts, [first]
+        parts[first] = n_parts
+        stack = [first]
         while stack:
             for half in leaving[vertex := stack.pop()]:
                 if parts[other := ends[half ^ 1]] < 0:
-                    parts[other], offsets[other] = n_parts, offsets[vertex] + slopes[half] * lengths[half // 2]
+                    parts[other] = n_parts
+                    offsets[other] = offsets[vertex] + slopes[half] * lengths[half // 2]
                     stack.append(other)
         n_parts += 1
     return parts, offsets
@@ -53,10 +58,12 @@ class Potentials:
                 most[i][j] = bound
 
         for half, vertex in enumerate(ends):
-            chips, other = -slopes[half] - slopes[half ^ 1], ends[half ^ 1]
+            chips = -slopes[half] - slopes[half ^ 1]
+            other = ends[half ^ 1]
             if chips and (on_lattice or parts[other] != parts[vertex]):
                 rise = -slopes[half] * lengths[half // 2] - chips * on_lattice
                 tighten(parts[other], parts[vertex], rise + offsets[other] - offsets[vertex])
+        # Floyd and Warshall's shortest paths make each bound tight, in a time cubic in the cell's dimension.
         for k in range(size):
             for i in range(size):
                 for j in range(size):

@@ -1,4 +1,7 @@
-"""The star and the link of a divisor in |D|, read off the anchor cells without a list of all cells."""
+"""The star and the link of a divisor in |D|, read off the anchor cells without a list of all cells.
+
+A cell is a face of another exactly when its slope sets are subsets. See "Faces" in docs/mathematics.md.
+"""
 
 from __future__ import annotations
 
@@ -41,7 +44,8 @@ class Star:
     """The cells whose closure holds a divisor. They are those whose slope sets contain the sets of its `cell`."""
 
     def __init__(self, system: LinearSystem, divisor: DivisorLike) -> None:
-        self.system, self.divisor = system, system.graph.divisor(divisor)
+        self.system = system
+        self.divisor = system.graph.divisor(divisor)
         if (location := system.locate(self.divisor)) is None:
             reason = "equivalent to D" if self.divisor.is_effective else "effective"
             raise DivisorError(f"{self.divisor} is not in |D|, since it is not {reason}; choose one of L.vertices")
@@ -58,9 +62,9 @@ class Star:
     def link_f_vector(self) -> tuple[int, ...]:
         """How many cells of the star have one more dimension than the divisor's own, two more, and so on."""
         tops = top_dimensions(self.system)[self._anchors]
-        kinds = Counter(zip(self._least.tolist(), tops.tolist(), strict=True))
+        ranges = Counter(zip(self._least.tolist(), tops.tolist(), strict=True))
         return tuple(
-            sum(n * comb(top - least, dimension - least) for (least, top), n in kinds.items() if least <= dimension)
+            sum(n * comb(top - least, dimension - least) for (least, top), n in ranges.items() if least <= dimension)
             for dimension in range(self.cell.dimension + 1, int(tops.max()) + 1)
         )
 
@@ -85,7 +89,8 @@ class Star:
 
     def moves(self, cell: Cell) -> list[Move]:
         """How the chips set out, on the straight way from the divisor to the middle of a cell of the star."""
-        refinement, target = self.system._refinement, cell.representative().function
+        refinement = self.system._refinement
+        target = cell.representative().function
         moves: Counter[tuple[Point, int]] = Counter()
         for parent, span, slopes in zip(refinement.subdivision.parents, refinement.spans, cell.slope_sets, strict=True):
             edge = self.system.skeleton.edge_names[parent]

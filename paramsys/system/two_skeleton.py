@@ -75,7 +75,8 @@ def generator_numbers(system: LinearSystem) -> dict[int, int]:
 
 def _heights(system: LinearSystem, cells: Sequence[Cell]) -> list[int]:
     """A cell is a face of an anchor's top cell where none of that anchor's outgoing slopes is greater."""
-    tops, slopes = top_dimensions(system), system._cells.slopes
+    tops = top_dimensions(system)
+    slopes = system._cells.slopes
     found = {cell.anchor_index: outgoing_slopes(cell.slope_sets) for cell in cells}
     heights = {row: int(tops[(slopes <= np.array(own, slopes.dtype)).all(axis=1)].max()) for row, own in found.items()}
     return [heights[cell.anchor_index] for cell in cells]

@@ -14,7 +14,8 @@ class VertexIndex:
 
     def __init__(self, vertex_slopes: Array) -> None:
         slopes = vertex_slopes.astype(np.int64)
-        self._first, self._last = slopes[:, ::2], -slopes[:, 1::2]
+        self._first = slopes[:, ::2]
+        self._last = -slopes[:, 1::2]
         self._masks: dict[tuple[int, Sequence[int]], int] = {}
 
     def within(self, slope_sets: Sequence[Sequence[int]]) -> list[int]:

@@ -1,19 +1,10 @@
-from itertools import permutations, product
+from itertools import product
 
 import pytest
 
 import paramsys as ps
 from paramsys.exact.relations import read_relations
 from paramsys.moduli.chamber import edge_symmetries
-from paramsys.moduli.cone import Cone, one_of_each_orbit
-
-
-def test_orbits_are_of_sets_of_metrics_however_they_are_stated():
-    theta = ps.get_catalog("theta").skeleton
-    texts = ["e0 == e1, e0 < e2", "e1 == e2, e2 < e0", "e0 == e2, e0 + e2 < 2*e1", "e0 == e1", "e0 == e1, e0 > e2"]
-    cones = [Cone(theta, read_relations(text, theta.edge_names)) for text in texts]
-    assert one_of_each_orbit(cones, permutations(range(3))) == [cones[0], cones[3], cones[4]]
-    assert one_of_each_orbit(cones, [(0, 1, 2)]) == cones
 
 
 @pytest.mark.parametrize(("dimension", "at_least", "where"), [(1, True, None), (0, False, None), (0, False, "e0 < e1")])
