@@ -1,7 +1,10 @@
 """What the tests of ranks, Weierstrass loci and realizability share: outside values, and random divisors."""
 
 import json
+from collections import Counter
+from itertools import combinations_with_replacement, count
 
+import twins
 from hypothesis import strategies as st
 from reference import DATA
 from strategies import metrics, points, skeletons
@@ -45,6 +48,26 @@ def scaled(graph, divisor, factor):
     """The graph and the divisor, with every distance multiplied."""
     moved = {ps.Point(p.edge, p.position * factor) if isinstance(p, ps.Point) else p: n for p, n in divisor.items()}
     return ps.MetricGraph(graph.skeleton, [length * factor for length in graph.lengths]), moved
+
+
+def with_loops(graph, length):
+    """A loop in the place of each unit of weight."""
+    loops = [(vertex, vertex) for vertex, weight in graph.skeleton.weights.items() for _ in range(weight)]
+    skeleton = ps.Skeleton([*graph.skeleton.edges, *loops], vertices=graph.skeleton.vertices)
+    return ps.MetricGraph(skeleton, [*graph.lengths, *[length] * len(loops)])
+
+
+def rank_by_definition(graph, divisor):
+    """On the finite graph of unit steps, with a vertex more in each loop of one step. It uses no code of `rank`."""
+    graph = with_loops(graph, 2)
+    metric = [max(x, 2) if u == v else x for (u, v), x in zip(graph.skeleton.edges, graph.lengths, strict=True)]
+    unit, chips = twins.unit_subdivision(graph.skeleton, metric), twins.on_nodes(divisor)
+    for degree in count():
+        for taken in combinations_with_replacement(unit, degree):
+            left = Counter(chips)
+            left.subtract(taken)
+            if twins.discrete_reduced(unit, left, 0).get(0, 0) < 0:
+                return degree - 1
 
 
 def is_effective_class(graph, divisor):

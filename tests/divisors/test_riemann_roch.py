@@ -2,24 +2,35 @@ import sys
 from unittest.mock import Mock, patch
 
 import chipfiring
+import pytest
 import twins
+from divisor_cases import graphs, rank_by_definition
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from strategies import points, problems
+from strategies import problems
 
 import paramsys as ps
 
 
 @settings(max_examples=100)
-@given(problems(max_edges=6, max_chips=5, max_debt=2), st.data())
-def test_riemann_roch(problem, data):
-    skeleton, chips, metric = problem
-    graph = ps.MetricGraph(skeleton, metric)
-    divisor = graph.divisor(chips) + ps.Divisor({data.draw(points(graph)): data.draw(st.integers(-1, 1))})
-    if skeleton.genus > 4:
-        return
-    rank, dual = (ps.linear_system(graph, divisor=d).rank for d in (divisor, graph.divisor() - divisor))
-    assert rank - dual == divisor.degree + 1 - skeleton.genus
+@given(graphs(max_vertices=3, max_edges=5, max_weight=1, high=2), st.data())
+def test_riemann_roch(graph, data):
+    """`rank` applies the theorem itself, so it gives only one side. The other is found by brute force."""
+    genus = graph.skeleton.genus
+    inside = [(e, 1) for e, length in zip(graph.skeleton.edge_names, graph.lengths, strict=True) if length == 2]
+    places = st.sampled_from([*graph.skeleton.vertices, *map(graph.point, inside)])
+    low = ps.Divisor((place, 1) for place in data.draw(st.lists(places, max_size=min(4, genus))))
+    low -= {data.draw(places): data.draw(st.integers(0, 1))}
+    high = graph.divisor() - low
+    assert ps.rank(graph, high) - rank_by_definition(graph, low) == high.degree + 1 - genus
+
+
+@pytest.mark.parametrize(("name", "metric"), [("theta", [1, 2, 2]), ("dumbbell", [2, 1, 2]), ("K4", [1] * 6)])
+def test_high_degrees_by_definition(name, metric):
+    """Here `rank` goes through K - D, and the brute force does not."""
+    graph = ps.MetricGraph(name, metric)
+    for divisor in map(graph.divisor, ["K", "K + (0)", "K - (0)", "K + (0) - (1)", "3*(0)", "4*(1)"]):
+        assert ps.rank(graph, divisor) == rank_by_definition(graph, divisor)
 
 
 @settings(max_examples=25)

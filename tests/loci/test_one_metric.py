@@ -96,14 +96,12 @@ def test_the_classes_on_the_subdivision_are_those_of_brute_force(question):
 
 @settings(max_examples=60)
 @given(questions())
-def test_serre_duality_and_the_rank_of_every_witness(question):
+def test_a_search_without_duality_and_the_rank_of_every_witness(question):
     graph, r, d = question
     locus, genus = ps.brill_noether(graph, r, d), graph.skeleton.genus
     direct = list(search_pieces(graph, Question(genus, r, d, uses_duality=False), Steps(None, 10**7)))
     dimensions = [piece.dimension for piece in direct]
     assert counts(locus) == (max(dimensions, default=-1), sum((-1) ** k for k in dimensions))
-    if (dual := genus - d + r - 1) >= 0:
-        assert counts(ps.brill_noether(graph, dual, 2 * genus - 2 - d)) == counts(locus)
     for piece in [*locus.pieces[::7], *direct[::7]]:
         assert piece.representative().is_effective and piece.representative() in locus
     assert (shown_gonality(graph, r) <= d) == (locus.dimension >= 0)
