@@ -43,7 +43,7 @@ from paramsys import _jit
 from paramsys.catalog.catalog import stored_cells
 
 K33_METRIC = [3, 91, 96, 94, 4, 92, 93, 95, 5]
-# From an independent enumerator: a metric, its extremal generators, its f-vector and a hash of its slopes.
+# Supplied values (see docs/development.md): a metric, its extremal generators, its f-vector and a hash of its slopes.
 PETERSEN = [
     ([1] * 15, 1167, (6600, 45148, 118890, 161415, 125490, 59202, 18141, 3715, 360), "f651eb7744ae2035"),
     (

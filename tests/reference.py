@@ -1,4 +1,4 @@
-"""Expected values from outside the code: an independent enumerator's, and the paper's tables."""
+"""Expected values from outside the code: supplied ones, and the paper's tables. See docs/development.md."""
 
 import hashlib
 import json
