@@ -78,6 +78,19 @@ def test_chains_of_loops_against_pflueger(orders, seed):
         assert ps.rank(graph, divisor) == expected
 
 
+@pytest.mark.parametrize(
+    ("edges", "weights", "metric", "chips"),
+    [
+        ([(0, 1), (0, 2), (2, 1), (1, 0)], [3, 0, 1], [2, 3, 1, 1], [0, 3, 2]),
+        ([(0, 1), (1, 2), (0, 1), (2, 1), (1, 0)], [2, 1, 1], [1, 3, 1, 1, 2], [2, 1, 3]),
+    ],
+    ids=["in a chip inside an edge", "in the loops that are left"],
+)
+def test_states_that_differ_in_one_thing_are_both_followed(edges, weights, metric, chips):
+    graph = ps.MetricGraph(ps.Skeleton(edges, weights=weights), metric)
+    assert ps.rank(graph, chips) == rank_by_definition(graph, graph.divisor(chips)) == 1
+
+
 def test_long_chains_take_few_steps():
     chain = ps.MetricGraph([(i // 2, i // 2 + 1) for i in range(60)], [1] * 60)
     assert ps.rank(chain, {11: 29}, max_steps=2000) == 14
@@ -103,6 +116,12 @@ def test_weights_are_loops_and_the_evidence_fails(graph, data):
     assert rank == ps.rank(with_loops(graph, data.draw(st.integers(1, 5))), divisor)
     assert_evidence(graph, divisor, rank)
     assert_evidence(graph, graph.divisor() - divisor, dual)
+    # Of D and K - D, one is answered through the other. So each is held to the definition, from below as well.
+    expanded = with_loops(graph, 2)
+    places = [*graph.skeleton.vertices, *(expanded.point(ps.RelativePoint(e)) for e in expanded.skeleton.edge_names)]
+    for chips, found in ((divisor, rank), (graph.divisor() - divisor, dual)):
+        taken = ps.Divisor((data.draw(st.sampled_from(places)), 1) for _ in range(found))
+        assert found < 0 or is_effective_class(expanded, chips - taken)
 
 
 @given(graphs(), st.data())
@@ -210,6 +229,18 @@ def test_the_limit_bounds_the_work(graph, divisor, monkeypatch):
     ):
         ps.rank(graph, divisor, max_steps=500)
     assert counted.call_count * len(graph.lengths) <= 500 * effort._WORK_OF_A_STEP
+
+
+@pytest.mark.parametrize("length", [10**15000, "1 + sqrt(2) + sqrt(3)"], ids=["huge", "irrational"])
+def test_costly_numbers_take_more_steps(length, monkeypatch):
+    monkeypatch.setattr(effort, "_FREE_WORK", 0)
+    monkeypatch.setattr(effort, "_WORK_OF_A_STEP", 100)
+    with patch.object(_steps.Steps, "take", autospec=True, side_effect=_steps.Steps.take) as take:
+        assert ps.rank(ps.MetricGraph("K7", "unit"), [2] * 7) == 5
+    enough = take.call_args.args[0].count
+    assert ps.rank(ps.MetricGraph("K7", [9] * 21), [2] * 7, max_steps=enough) == 5
+    with pytest.raises(ps.LimitError):
+        ps.rank(ps.MetricGraph("K7", [length] * 21), [2] * 7, max_steps=enough)
 
 
 @pytest.mark.parametrize("chips", [None, {0: 19_005}, {0: 30_000}, {1: 7}], ids=str)

@@ -124,6 +124,11 @@ def test_moving_and_reducing_anew_give_the_same_locus_and_slopes(graph, data):
         assert answers() == moved
 
 
+def test_components_come_by_vertex_and_then_along_each_edge():
+    locus = ps.weierstrass_locus(ps.MetricGraph([(1, 0), (1, 2), (0, 2)], [3, 1, 3]), {2: 7})
+    assert list(map(str, locus.components)) == ["0", "1", "2", "e0@1", "e0@2", "e2@1", "e2@2"]
+
+
 def test_two_valent_vertices_take_no_steps():
     # On a circle, the Weierstrass points of d chips at one point are d evenly spaced ones.
     locus = ps.weierstrass_locus(ps.MetricGraph("C3000", "unit"), {7: 3}, max_steps=10)

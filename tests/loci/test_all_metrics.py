@@ -65,7 +65,7 @@ def test_a_shipped_catalog_answers_a_relabelled_copy_with_no_solver(skeleton, mo
     copy = shuffled(skeleton, random.Random(skeleton.name))
     metrics = metrics_for(copy, 2)
     monkeypatch.setattr(Solver, "__init__", None)
-    monkeypatch.setattr(build.Recipe, "plan", None)
+    monkeypatch.setattr(build.PieceBuild, "plan", None)
     catalog = ps.brill_noether_catalog(copy, 1, 3)
     assert catalog.query_many(metrics).to_numpy().tolist() == searched(copy, metrics, 1, 3)
     assert ps.gonality_many(copy, metrics).tolist() == [ps.gonality(ps.MetricGraph(copy, m)) for m in metrics]

@@ -129,3 +129,10 @@ def test_degree_zero_and_below_are_answers(divisor, f_vector):
         assert system.slopes.shape == (size, 3, 2)
         parts = system.anchor_cells, system.vertices, system.extremal_generators, system.face_poset()
         assert [len(part) for part in (*parts, system.integer_points())] == [size] * 5
+
+
+def test_cells_of_different_divisors_are_not_compared():
+    one, two = (ps.linear_system("theta", [2, 3, 4], divisor=chips).anchor(0) for chips in ([1, 0], [0, 1]))
+    assert one.slope_sets == two.slope_sets and one != two
+    with pytest.raises(ps.InputError, match="same linear system"):
+        one.is_face_of(two)

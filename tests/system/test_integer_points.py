@@ -42,3 +42,16 @@ def test_many_edges_with_a_chip_need_no_deep_recursion():
     system = ps.linear_system(ps.MetricGraph(edges), divisor=[0, 0, *[1] * n], method="search")
     inside = sorted(sum(isinstance(point, ps.Point) for point in divisor) for divisor in system.integer_points())
     assert inside[0] == 0 and inside[-1] == n - 1
+
+
+@pytest.mark.parametrize(("length", "chips", "count"), [(9, 1, 10), (2, 4, 15), (1, 9, 10)])
+def test_the_limit_is_exactly_the_number_of_points(length, chips, count):
+    """On a tree all the effective divisors of a degree are equivalent."""
+    system = ps.linear_system("path1", [length], divisor={0: chips})
+    assert len(system.integer_points(count)) == count
+    with pytest.raises(ps.LimitError):
+        system.integer_points(count - 1)
+
+
+def test_a_system_of_one_point_is_within_a_limit_of_one():
+    assert len(ps.linear_system("theta", [1, 2, 3], divisor={0: 1}).integer_points(1)) == 1

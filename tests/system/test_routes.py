@@ -170,3 +170,9 @@ def test_the_search_has_a_limit(name, divisor, limit):
 def test_an_unknown_method():
     with pytest.raises(ps.InputError, match="auto, catalog, search, milp"):
         ps.linear_system("K4", [1] * 6, method="fast")
+
+
+@pytest.mark.parametrize(("length", "is_cell"), [(8, True), (4, False)])
+def test_the_check_behind_milp_keeps_a_chip_strictly_inside_its_edge(length, is_cell):
+    """Two chips leave vertex 0 along parallel edges. One has arrived, so the other's edge must be longer."""
+    assert milp._is_feasible([0, 1, 0, 1], [4, length], [-2, 1], [-1, 1, -1, 0]) == is_cell
