@@ -57,7 +57,7 @@ def _is_full_date(first: str, second: str, third: str, is_spaced: bool) -> bool:
 
 
 def _is_short_date(first: str, mark: str, second: str) -> bool:
-    """Two numbers are a decimal, a fraction or a difference, unless they are spelled as none of these is."""
+    """Whether two numbers are a date, as 01/02 and 2026-01 are, and not a decimal, a fraction or a difference."""
     if mark not in ("-", "/"):
         return False
     if _YEAR.fullmatch(first) and len(second) == 2 and 1 <= int(second) <= 12:

@@ -61,7 +61,8 @@ def _answers(part: Part, answerer: Answerer) -> tuple[pd.DataFrame, list[Paramsy
 
 
 def _labelled(part: Part, answers: pd.DataFrame, has_numbers: bool) -> Any:
-    table, numbers = arrow_table(answers), answers.index.to_numpy(np.int64)
+    table = arrow_table(answers)
+    numbers = answers.index.to_numpy(np.int64)
     positions = None if len(numbers) == len(part.numbers) else np.searchsorted(part.numbers, numbers)
     columns = {"row": pa.array(numbers)} if has_numbers else {}
     own = [*columns, *table.column_names]

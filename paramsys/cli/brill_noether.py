@@ -62,7 +62,7 @@ def gonality(r: int | None, max_steps: int | None, jobs: int, scheduler: str | N
 
     rank = read_rank(1 if r is None else r)
     job = Job.read(**arguments)
-    subject = job.subjects[0]
+    subject = job.subjects.first
 
     def prepare() -> Answerer:
         from paramsys.loci.library import gonality_lookup, gonality_table
@@ -113,7 +113,7 @@ def brill_noether(
     ):
         raise click.UsageError("--build covers all metrics and writes no table: drop --metric, --metrics, -o, --format")
     job = Job.read(**arguments)
-    subject = job.subjects[0]
+    subject = job.subjects.first
     rank, degree = subject.rank_and_degree(r, d)
 
     def prepare() -> Answerer:
@@ -173,18 +173,18 @@ def _write_table(
         return
     from paramsys.cli.graph_rows import graph_table
 
-    if not job.subjects[0].is_one_of_many:
-        job.subjects[0].graph(job.metric)  # only a file of many graphs gets unit lengths unasked
-    job.destination.write([graph_table(job.subjects, job.metric, columns, job.skips_bad_rows)])
+    if not job.subjects.first.is_one_of_many:
+        job.subjects.first.graph(job.metric)  # only a file of many graphs gets unit lengths unasked
+    job.destination.write(graph_table(job.subjects, job.metric, columns, job.skips_bad_rows))
 
 
 def _build(job: Job, r: int, d: int, folder: str, **how: Any) -> None:
     from paramsys.cli.describe import counted
     from paramsys.loci.catalog import BrillNoetherCatalog
 
-    if job.subjects[0].is_one_of_many:
-        raise click.UsageError(f"there are {len(job.subjects)} graphs, and --build goes with one")
-    skeleton = job.subjects[0].skeleton
+    if job.subjects.first.is_one_of_many:
+        raise click.UsageError(f"there are {job.subjects.count} graphs, and --build goes with one")
+    skeleton = job.subjects.first.skeleton
     catalog = BrillNoetherCatalog.build(skeleton, r, d, folder, **how)
     if job.as_json:
         print_json({"name": skeleton.name, "r": r, "d": d, "path": folder, "n_pieces": len(catalog)})

@@ -58,7 +58,7 @@ def build(
     if not output and not estimate:
         raise click.UsageError("give the catalog's folder with -o DIR, or ask for --estimate")
     subjects = read_subjects(skeleton, file_options, weights, takes_folder=False)
-    is_many = len(subjects) > 1
+    is_many = subjects.count > 1
     # All the problems are read first, so that a divisor that fits only some graphs builds none.
     problems = []
     for number, subject in enumerate(subjects, 1):
@@ -66,7 +66,7 @@ def build(
             problems.append(DivisorFamily.read(subject.skeleton, subject.divisor(divisor), list(where) or None))
     root = Path(output or "").expanduser()
     if is_many and not estimate and (root / MANIFEST).exists():
-        raise click.UsageError(f"{root} is a catalog, so it cannot hold the catalogs of {len(subjects)} graphs")
+        raise click.UsageError(f"{root} is a catalog, so it cannot hold the catalogs of {subjects.count} graphs")
 
     results = []
     with cluster(None if estimate else scheduler):

@@ -119,12 +119,12 @@ def _respond(
 
     destination = Destination.of(output, table_format, as_json, [skeleton])
     subjects = read_subjects(skeleton, file_options, weights, skips_bad_graphs=skip_bad_rows)
-    subject = subjects[0]
+    subject = subjects.first
     if skip_bad_rows and not subject.is_file:
         raise click.UsageError("--skip-bad-rows goes with a file of graphs")
     is_table = subject.is_one_of_many or destination.path is not None or table_format is not None
     if subject.is_file and (as_json or is_table):
-        note(f"{name_of(skeleton)} is read as: {'; '.join(dict.fromkeys(one.reading for one in subjects))}")
+        note(f"{name_of(skeleton)} is read as: {subjects.reading}")
 
     def row(one: Subject, graph: MetricGraph) -> dict[str, Any]:
         answer = question(graph, one.divisor(divisor), max_steps)
@@ -137,7 +137,7 @@ def _respond(
 
         if not subject.is_one_of_many:
             subject.graph(metric)  # only a file of many graphs gets unit lengths unasked
-        destination.write([graph_table(subjects, metric, row, skip_bad_rows)])
+        destination.write(graph_table(subjects, metric, row, skip_bad_rows))
         return
     chips, graph = subject.divisor(divisor), subject.graph(metric)
     answer = question(graph, chips, max_steps)

@@ -2,34 +2,76 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+import tempfile
+from collections.abc import Callable, Iterator, Mapping
+from itertools import islice
 from typing import Any
 
+import numpy as np
+import pyarrow as pa
+
 from paramsys.cli.exits import note
-from paramsys.cli.subject import Subject, report_skipped
+from paramsys.cli.subject import Subject, Subjects, report_skipped
 from paramsys.errors import SkeletonError
 from paramsys.exact.lengths import UNIT
 from paramsys.files.results.write import arrow_table
 from paramsys.graph.metric_graph import MetricGraph
 from paramsys.moduli import survey
 
+_PART_ROWS = 2000
+
 
 def graph_table(
-    subjects: Sequence[Subject],
+    subjects: Subjects,
     metric: str | None,
     answer: Callable[[Subject, MetricGraph], Mapping[str, Any]],
     skips_bad_rows: bool = False,
-) -> Any:
-    """The table of `survey`, in Arrow, for any answer. A graph has the lengths of `--metric`, its own, or unit ones."""
-    if metric is None and any(subject.lengths is None and subject.skeleton.edges for subject in subjects):
-        note(f"Graphs with no lengths of their own are given unit lengths, as by --metric {UNIT}.")
+) -> Iterator[Any]:
+    """The table of `survey` for any answer, in Arrow parts. Lengths are `--metric`, a graph's own, or else all 1.
 
-    def row(subject: Subject) -> survey.GraphAnswer:
-        graph = subject.graph(UNIT if metric is None and subject.lengths is None else metric)
-        return survey.GraphAnswer(subject.skeleton.name, graph, answer(subject, graph))
+    The columns are known only after the last graph, so the parts wait on disk until then.
+    """
+    has_noted = has_weights = False
 
-    numbered = [(subject.number, subject) for subject in subjects]
-    table = survey.graph_table(numbered, row, report_skipped if skips_bad_rows else None)
-    if table.empty:
-        raise SkeletonError("every graph is bad")
-    return arrow_table(table)
+    def answered(subject: Subject) -> survey.GraphAnswer:
+        nonlocal has_noted, has_weights
+        is_unit = metric is None and subject.lengths is None
+        if is_unit and subject.skeleton.edges and not has_noted:
+            note(f"Graphs with no lengths of their own are given unit lengths, as by --metric {UNIT}.")
+            has_noted = True
+        graph = subject.graph(UNIT if is_unit else metric)
+        columns = answer(subject, graph)
+        has_weights = has_weights or bool(subject.skeleton.weights)
+        return survey.GraphAnswer(subject.skeleton.name, graph, columns)
+
+    numbered = ((subject.number, subject) for subject in subjects)
+    answers = survey.answers(numbered, subjects.count, answered, report_skipped if skips_bad_rows else None)
+    with tempfile.TemporaryFile() as spool:
+        schemas = set()
+        sizes = []
+        while some := list(islice(answers, _PART_ROWS)):
+            part = arrow_table(survey.answer_table(some, has_weights=True)).combine_chunks()
+            stream = pa.BufferOutputStream()
+            with pa.ipc.new_stream(stream, part.schema) as writer:
+                writer.write_table(part)
+            sizes.append(spool.write(stream.getvalue()))
+            schemas.add(part.schema)
+        if not sizes:
+            raise SkeletonError("every graph is bad")
+        schema = _common_schema(schemas, has_weights)
+        spool.seek(0)
+        for size in sizes:
+            part = pa.ipc.open_stream(spool.read(size)).read_all()
+            zeros = np.zeros(len(part), np.int64)  # for the dimensions that no graph of this part reaches
+            columns = [part[name] if name in part.schema.names else zeros for name in schema.names]
+            yield pa.table(columns, schema.names).cast(schema)
+
+
+def _common_schema(schemas: set[Any], has_weights: bool) -> Any:
+    """The columns of the widest part. One whose parts differ in type, as where a count passes 2^63, holds text."""
+    fields = []
+    for field in max(schemas, key=len):
+        types = {schema.field(field.name).type for schema in schemas if field.name in schema.names}
+        if has_weights or field.name != "weights":
+            fields.append(field if len(types) == 1 else field.with_type(pa.string()))
+    return pa.schema(fields)

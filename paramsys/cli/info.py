@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -27,14 +28,17 @@ def info(skeleton: str, as_json: bool, weights: str | None, file_options: GraphO
     from paramsys.cli.subject import read_subjects
 
     subjects = read_subjects(skeleton, file_options, weights)
-    if as_json:
-        records = [_record(subject) for subject in subjects]
-        print_json(records if len(records) > 1 else records[0])
-        return
-    for position, subject in enumerate(subjects):
-        if position:
-            click.echo()
-        _print(subject)
+    if as_json and subjects.count == 1:
+        print_json(_record(subjects.first))
+    elif as_json:
+        for position, subject in enumerate(subjects):
+            click.echo((", " if position else "[") + json.dumps(_record(subject)), nl=False)
+        click.echo("]")
+    else:
+        for position, subject in enumerate(subjects):
+            if position:
+                click.echo()
+            _print(subject)
 
 
 def _record(subject: Subject) -> dict[str, Any]:

@@ -11,7 +11,7 @@ import click
 
 from paramsys.cli.exits import note
 from paramsys.cli.output import Destination
-from paramsys.cli.subject import Subject, read_subjects
+from paramsys.cli.subject import Subjects, read_subjects
 from paramsys.files.graphs.options import GraphOptions
 from paramsys.files.source import name_of
 
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 class Job:
     """The options that such commands share, checked against each other. `file_options` are those of the metrics."""
 
-    subjects: list[Subject]
+    subjects: Subjects
     metric: str | None
     metrics: str | None
     as_json: bool
@@ -58,16 +58,17 @@ class Job:
         of_graph, of_metrics = file_options, replace(file_options, sheet=None)
         if metrics is not None and (_is_workbook(metrics) or not _is_workbook(skeleton)):
             of_graph, of_metrics = of_metrics, of_graph
+        if metrics is not None:  # so is --header
+            of_graph = replace(of_graph, header=None)
         subjects = read_subjects(skeleton, of_graph, weights, skips_bad_graphs=skip_bad_rows and metrics is None)
-        first = subjects[0]
+        first = subjects.first
         if first.is_one_of_many and metrics is not None:
-            raise click.UsageError(f"{name_of(skeleton)} holds {len(subjects)} graphs, and --metrics goes with one")
+            raise click.UsageError(f"{name_of(skeleton)} holds {subjects.count} graphs, and --metrics goes with one")
         if skip_bad_rows and metrics is None and not first.is_file:
             raise click.UsageError("--skip-bad-rows goes with --metrics, or with a file of graphs")
         is_table = first.is_one_of_many or any(given is not None for given in (metrics, destination.path, table_format))
         if first.is_file and (as_json or is_table):
-            readings = dict.fromkeys(one.reading for one in subjects)
-            note(f"{name_of(skeleton)} is read as: {'; '.join(readings)}")  # a table has no place for it
+            note(f"{name_of(skeleton)} is read as: {subjects.reading}")  # a table has no place for it
         return Job(subjects, metric, metrics, as_json, destination, is_table, skip_bad_rows, of_metrics, transposed)
 
     def answer_metrics(self, prepare: Callable[[], Answerer], scheduler: str | None) -> None:
@@ -79,8 +80,8 @@ class Job:
 
         assert self.metrics is not None
         stated = self.file_options
-        reading = Reading(stated.encoding, stated.decimal, stated.sheet, self.transposed)
-        with cluster(scheduler), closing(metric_parts(self.metrics, self.subjects[0].skeleton, reading)) as parts:
+        reading = Reading(stated.encoding, stated.decimal, stated.sheet, self.transposed, stated.header)
+        with cluster(scheduler), closing(metric_parts(self.metrics, self.subjects.first.skeleton, reading)) as parts:
             self.destination.write(answered_parts(self.metrics, parts, prepare, self.skips_bad_rows))
 
 

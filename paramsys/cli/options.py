@@ -104,6 +104,11 @@ _numbers = click.option(
 _arcs = click.option(
     "--arcs", type=click.Choice(ARCS), help="Whether each edge is listed in both directions.  [default: single]"
 )
+_header = click.option(
+    "--header/--no-header",
+    default=None,
+    help="Whether the table of --metrics, or else that of the edges, begins with a header.  [default: by its content]",
+)
 
 
 def graph_file(command: Callable[..., None]) -> Callable[..., None]:
@@ -114,6 +119,6 @@ def graph_file(command: Callable[..., None]) -> Callable[..., None]:
         stated = {field.name: arguments.pop(field.name) for field in fields(GraphOptions)}
         command(file_options=GraphOptions(**stated), **arguments)
 
-    for option in (decimal, encoding, sheet, _arcs, _numbers, _input_format):
+    for option in (decimal, encoding, sheet, _header, _arcs, _numbers, _input_format):
         option(gathering)
     return gathering

@@ -62,7 +62,7 @@ def query(
         if is_given and method in ("search", "milp"):
             raise click.UsageError(f"{option} needs a catalog, so it does not go with --method {method}")
     job = Job.read(**arguments)
-    subject = job.subjects[0]
+    subject = job.subjects.first
     if job.metrics is not None:
         chips = subject.divisor(divisor)
         job.answer_metrics(
@@ -84,7 +84,7 @@ def query(
             table = graph_table(
                 job.subjects, job.metric, lambda *given: answer_columns(answered(*given)), job.skips_bad_rows
             )
-        job.destination.write([table])
+            job.destination.write(table)
         return
 
     chips, graph = subject.divisor(divisor), subject.graph(job.metric)

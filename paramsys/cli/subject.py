@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import chain, islice
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -13,6 +14,7 @@ from paramsys.cli.arguments import parse_weights
 from paramsys.cli.exits import note
 from paramsys.errors import InputError, MetricError, ParamsysError, SkeletonError
 from paramsys.exact.lengths import UNIT
+from paramsys.exact.list_text import parse_metric
 from paramsys.exact.numbers import Number
 from paramsys.files.graphs.options import GraphOptions
 from paramsys.files.source import STDIN
@@ -26,6 +28,8 @@ if TYPE_CHECKING:  # catalogs need pandas and Arrow, which some commands do with
     from paramsys.catalog.catalog import Catalog
     from paramsys.loci.catalog import BrillNoetherCatalog
     from paramsys.loci.locus import BrillNoetherLocus
+
+_CHECKED_FIRST = 2000
 
 
 @dataclass(frozen=True)
@@ -41,8 +45,10 @@ class Subject:
     number: int = 1
     """Its place among the graphs of its file."""
     is_one_of_many: bool = False
+    numbers: str | None = None
+    """What the numbers of its file that have no heading were taken for."""
     pieces: BrillNoetherCatalog | None = None
-    """The catalog of its folder, where that is of this kind."""
+    """The catalog of its folder, where that is a Brill-Noether catalog."""
 
     def with_weights(self, text: str) -> Subject:
         """The same with the weights of `--weights`."""
@@ -62,7 +68,7 @@ class Subject:
                     raise MetricError(f"--metric takes lengths; for the file {metric}, use query --metrics") from None
                 if metric == "1":
                     error.args = (f"{error}. For length 1 on every edge, use --metric {UNIT}.",)
-                elif str(error).startswith("expected"):
+                elif self._is_miscounted(metric):
                     error.args = (f"{error}{self._how_it_was_read()}",)
                 raise
         if self.lengths is None and self.skeleton.edges:
@@ -73,9 +79,16 @@ class Subject:
             )
         return MetricGraph(self.skeleton, self.lengths or ())
 
+    def _is_miscounted(self, metric: str) -> bool:
+        with suppress(InputError):
+            return isinstance(lengths := parse_metric(metric), list) and len(lengths) != len(self.skeleton.edges)
+        return False
+
     def _how_it_was_read(self) -> str:
-        advice = f" For a matrix of lengths, use {setting('numbers', 'lengths')}." * ("the entries" in self.reading)
-        return f". The file is read as: {self.reading}.{advice * (self.lengths is None)}" if self.is_file else ""
+        advice = f" If its numbers are lengths, use {setting('numbers', 'lengths')}." * (
+            self.numbers == "multiplicities"
+        )
+        return f". The file is read as: {self.reading}.{advice}" if self.is_file else ""
 
     def divisor(self, text: str | None) -> Divisor:
         """The divisor of `--divisor`, or else that of the catalog, or else K."""
@@ -123,6 +136,26 @@ class Subject:
         return self.stored
 
 
+class Subjects:
+    """The skeletons of an argument. Those of a long file are read as they are asked for, and so only once.
+
+    The first of them are read at once, so that a file of any usual size is checked before the work begins.
+    """
+
+    def __init__(self, subjects: Iterable[Subject], count: int = 1) -> None:
+        self.count = count
+        """How many graphs there are, with those that are skipped."""
+        self._rest = iter(subjects)
+        self._head = list(islice(self._rest, _CHECKED_FIRST))
+        if not self._head:
+            raise SkeletonError("every graph is bad")
+        self.first = self._head[0]
+        self.reading = "; ".join(dict.fromkeys(subject.reading for subject in self._head))
+
+    def __iter__(self) -> Iterator[Subject]:
+        return chain(self._head, self._rest)
+
+
 def report_skipped(error: ParamsysError) -> None:
     """Say why a graph has no row."""
     note(f"Skipped {error}")
@@ -131,9 +164,9 @@ def report_skipped(error: ParamsysError) -> None:
 def read_subject(argument: str, file_options: GraphOptions, weights: str | None = None) -> Subject:
     """The one skeleton that an argument stands for."""
     subjects = read_subjects(argument, file_options, weights)
-    if len(subjects) > 1:
-        raise SkeletonError(f"{argument} holds {len(subjects)} graphs, and this command takes one")
-    return subjects[0]
+    if subjects.count > 1:
+        raise SkeletonError(f"{argument} holds {subjects.count} graphs, and this command takes one")
+    return subjects.first
 
 
 def read_subjects(
@@ -143,13 +176,15 @@ def read_subjects(
     *,
     takes_folder: bool = True,
     skips_bad_graphs: bool = False,
-) -> list[Subject]:
+) -> Subjects:
     """The skeletons that an argument stands for. A file or a catalog folder goes before a name."""
-    subjects = _as_given(argument, file_options, takes_folder, skips_bad_graphs)
-    return subjects if weights is None else [subject.with_weights(weights) for subject in subjects]
+    count, subjects = _as_given(argument, file_options, takes_folder, skips_bad_graphs)
+    return Subjects(subjects if weights is None else (subject.with_weights(weights) for subject in subjects), count)
 
 
-def _as_given(argument: str, file_options: GraphOptions, takes_folder: bool, skips_bad_graphs: bool) -> list[Subject]:
+def _as_given(
+    argument: str, file_options: GraphOptions, takes_folder: bool, skips_bad_graphs: bool
+) -> tuple[int, Iterable[Subject]]:
     path = Path(os.path.expanduser(argument))
     is_folder = bool(argument) and os.path.isdir(path)
     is_file = argument == STDIN or (bool(argument) and os.path.exists(path) and not is_folder)
@@ -166,13 +201,13 @@ def _as_given(argument: str, file_options: GraphOptions, takes_folder: bool, ski
                 raise SkeletonError(f"{argument} is a folder; give a name or a graph file") from None
         else:
             _refuse_file_options(argument, file_options)
-            return [Subject(skeleton, "a named skeleton")]
+            return 1, [Subject(skeleton, "a named skeleton")]
     with suppress(ParamsysError):
         Skeleton.named(argument)
         note(f"Warning: {argument} is taken for ./{argument}, not for the skeleton of that name.")
     if is_folder:
         _refuse_file_options(argument, file_options)
-        return [_in_folder(path)]
+        return 1, [_in_folder(path)]
     return _in_file(argument, file_options, skips_bad_graphs)
 
 
@@ -196,29 +231,26 @@ def _in_folder(path: Path) -> Subject:
 
 
 def _refuse_file_options(argument: str, options: GraphOptions) -> None:
-    stated = {"--input-format": options.format, "--numbers": options.numbers, "--arcs": options.arcs}
-    for option, value in (stated | {"--sheet": options.sheet}).items():
+    stated: dict[str, object] = {"--input-format": options.format, "--numbers": options.numbers, "--arcs": options.arcs}
+    stated |= {"--sheet": options.sheet, "--header" if options.header else "--no-header": options.header}
+    for option, value in stated.items():
         if value is not None:
             raise InputError(f"{option} says how to read a graph file, which {argument} is not")
 
 
-def _in_file(path: str, options: GraphOptions, skips_bad_graphs: bool) -> list[Subject]:
-    from paramsys.files.graphs.read import graphs_in_file
+def _in_file(path: str, options: GraphOptions, skips_bad_graphs: bool) -> tuple[int, Iterable[Subject]]:
+    from paramsys.files.graphs.graph_file import GraphFile
 
-    errors: list[ParamsysError] = []
-    graphs = graphs_in_file(path, options, errors.append if skips_bad_graphs else None)
-    for error in errors:
-        report_skipped(error)
-    if not graphs:
-        raise SkeletonError("every graph is bad")
-    return [
+    file = GraphFile(path, options)
+    return file.count, (
         Subject(
             as_skeleton(found.graph),
             found.reading,
             found.graph.lengths if isinstance(found.graph, MetricGraph) else None,
             is_file=True,
             number=found.number,
-            is_one_of_many=len(graphs) + len(errors) > 1,
+            is_one_of_many=file.count > 1,
+            numbers=found.numbers,
         )
-        for found in graphs
-    ]
+        for found in file.graphs(report_skipped if skips_bad_graphs else None)
+    )

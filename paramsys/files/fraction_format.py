@@ -26,5 +26,5 @@ def shown_fraction(value: float, number_format: str) -> Fraction | None:
 
 @lru_cache
 def _denominator(number_format: str) -> re.Match[str] | None:
-    """A format gives the denominator itself, or a place for each of its digits."""
+    """The denominator in a number format: the number itself, or a placeholder for each of its digits."""
     return _DENOMINATOR.search(_DECORATION.sub("", number_format.replace("\\/", "/")).split(";")[0])

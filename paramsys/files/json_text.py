@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from paramsys._brackets import MAX_DEPTH
 from paramsys.errors import InputError
 
 _MARK = re.compile(r"\s*(\S)\s*")
@@ -31,7 +32,7 @@ _DECODER = json.JSONDecoder(object_pairs_hook=_unique, parse_float=Numeral, pars
 def parse_json(text: str, first_line: int | None = 1) -> Any:
     """A JSON value whose numbers are `Numeral`s. With `first_line`, an error names the row."""
     with _errors(first_line):
-        return _DECODER.decode(text)
+        return _shallow(_DECODER.decode(text), text)
 
 
 def json_items(text: str) -> Iterator[Any]:
@@ -41,11 +42,22 @@ def json_items(text: str) -> Iterator[Any]:
         if text.startswith("]", position):
             mark, position = _next_mark(text, position, "]")
         while mark != "]":
-            item, position = _DECODER.raw_decode(text, position)
-            mark, position = _next_mark(text, position, ",]")
-            yield item
+            item, end = _DECODER.raw_decode(text, position)
+            yield _shallow(item, text[position:end])
+            mark, position = _next_mark(text, end, ",]")
         if position < len(text):
             raise json.JSONDecodeError("Extra data", text, position)
+
+
+def _shallow(value: Any, text: str) -> Any:
+    """The value of a text, unless it is nested too deeply for the recursive functions that read it."""
+    level = [value] if text.count("[") + text.count("{") > MAX_DEPTH else []
+    for _ in range(MAX_DEPTH if level else 0):
+        inner = (x for outer in level for x in (outer.values() if isinstance(outer, dict) else outer))
+        level = [x for x in inner if isinstance(x, list | dict)]
+    if level:
+        raise RecursionError
+    return value
 
 
 def _next_mark(text: str, position: int, marks: str) -> tuple[str, int]:

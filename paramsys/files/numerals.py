@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Iterable
 
 from paramsys._dates import is_date
 from paramsys.errors import InputError
-from paramsys.exact.conversion import to_number
+from paramsys.graph.attributes import number_or_none
 
 _NUMERAL = re.compile(r"[+-]?[0-9.,' \xa0\u2009\u202f\u2019]*[0-9][.,]?(?:[eE][+-]?[0-9]+)?")
 _SPACED = re.compile(r"[+-]?[1-9][0-9]{0,2}(?:[' \xa0\u2009\u202f\u2019][0-9]{3})+(?![0-9])")
@@ -18,20 +19,40 @@ _GROUPED = {
 # A spreadsheet saves 4/3 as 1 1/3. But 1 234/567 could be 1234/567.
 _MIXED = re.compile(r"([0-9]{1,15}) +([1-9][0-9]?)/([1-9][0-9]{0,2})")
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF0B, 0xFF1A)}  # the digits and + , - . /
+_VULGAR = re.compile("(?:([0-9]+) ?)?([\u00bc-\u00be\u2150-\u215e])")
+# Numbers as they are typeset, in Unicode or in LaTeX, and as formulas.
+_TYPESET = (
+    (r"\\[dt]?frac\{([^{}]*)\}\{([^{}]*)\}", r"(\1)/(\2)"),
+    (r"(?<=[0-9)]) ?(?=\u221a|\u03c0|\\sqrt|\\pi)|\u00d7|\u00b7", "*"),
+    (r"(?:\u221a|\\sqrt) ?(?:\{([^{}]*)\}|([0-9.]+))", r"sqrt(\1\2)"),
+    ("\u221a", "sqrt"),
+    (r"\\pi", "pi"),
+    ("\u2044", "/"),
+)
 AMBIGUOUS = r"^[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
 """1,234 and 1.234, which are a thousand times larger in one country than in another."""
 
 
+def as_formula(text: str) -> str:
+    """A cell in ASCII digits, with typeset fractions and roots as formulas."""
+    if text.isascii() and "\\" not in text:
+        return text
+    text = _VULGAR.sub(_vulgar_fraction, text.translate(_FULL_WIDTH))
+    for pattern, replacement in _TYPESET:
+        text = re.sub(pattern, replacement, text)
+    return text
+
+
+def _vulgar_fraction(match: re.Match[str]) -> str:
+    return f"({match[1] or 0}+{unicodedata.normalize('NFKC', match[2])})"
+
+
 def is_number(text: str) -> bool:
     """Whether a cell looks like a number, in any spelling. A date of digits does, so it is refused and not skipped."""
-    text = text if text.isascii() else text.translate(_FULL_WIDTH)
+    text = as_formula(text)
     if _NUMERAL.fullmatch(text) or _MIXED.fullmatch(text) or (not re.search(r"[^\W\d]|:", text) and is_date(text)):
         return True
-    try:
-        to_number(text)
-    except InputError:
-        return False
-    return True
+    return number_or_none(text) is not None
 
 
 class Spelling:
@@ -60,12 +81,15 @@ class Spelling:
         """The cell with a decimal point and no grouping."""
         if reason := getattr(cell, "reason", None):
             raise InputError(f"{str(cell)!r} {reason}")
-        cell = cell if cell.isascii() else cell.translate(_FULL_WIDTH)
+        cell = as_formula(cell)
         if (mixed := _MIXED.fullmatch(cell)) and int(mixed[2]) < int(mixed[3]):
             return f"{int(mixed[1]) * int(mixed[3]) + int(mixed[2])}/{mixed[3]}"
         if not _NUMERAL.fullmatch(cell):
             # Within a formula, such as 1,5*pi, a comma can be nothing but a decimal mark.
             return re.sub(r"(?<=[0-9]),(?=[0-9])", ".", cell) if self.is_decimal(",") else cell
+        return self._numeral(cell)
+
+    def _numeral(self, cell: str) -> str:
         if spaced := _SPACED.match(cell):
             cell = re.sub(r"[^0-9+-]", "", spaced[0]) + cell[spaced.end() :]
         if re.match(AMBIGUOUS, cell):

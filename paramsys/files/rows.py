@@ -7,15 +7,17 @@ import datetime
 import math
 import re
 import warnings
-from collections.abc import Iterator
+import zipfile
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 from paramsys._dates import DATE_ADVICE
-from paramsys.errors import InputError, ParamsysError
+from paramsys.errors import InputError, LimitError, ParamsysError
 from paramsys.files.fraction_format import shown_fraction
-from paramsys.files.source import Source
+from paramsys.files.source import Source, check_packing
 from paramsys.files.text import BLANKS
 
 SPACES = " "
@@ -24,6 +26,7 @@ _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _STATED_DELIMITER = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
 _COMMENT = re.compile(r"\s*#(?![A-Z/0]+[!?]|N/A|#+[,;\t]|#{2,12}$)")
 _SPREADSHEET_DIGITS = 15
+_SHEET_ROWS = 1 << 20
 FORMULA_START = r"'*(?:\s*[=+\-@]|[\t\r])"
 """A spreadsheet would run a cell that begins so. Such a cell is written with one more apostrophe in front."""
 _GUARDED = re.compile(f"^'(?={FORMULA_START})")
@@ -47,7 +50,7 @@ class Unreadable(str):
 
     @staticmethod
     def of(text: str, reason: str) -> Unreadable:
-        """The text, with the reason."""
+        """A cell with this text, which is refused as a number for this reason."""
         cell = Unreadable(text)
         cell.reason = reason
         return cell
@@ -96,6 +99,23 @@ def without_end(cells: list[str]) -> list[str]:
     return cells[:end]
 
 
+def usual_width(rows: Sequence[FileRow]) -> int:
+    """How many cells most rows have. Of two counts that are equally common, the later holds, since a title is first."""
+    widths = Counter(len(without_end(row.cells)) for row in reversed(rows))
+    return max(widths, key=widths.__getitem__, default=0)
+
+
+def has_names_aside(text: str, header: int, rows: Sequence[FileRow], delimiter: str) -> bool:
+    """Whether each first cell stands left of the header, as pandas prints it, or alone in quotes, as in R."""
+    lines = text.split("\n", rows[-1].number)
+    indent = len(lines[header - 1]) - len(lines[header - 1].lstrip(" "))
+    below = [(lines[number - 1], cells) for number, cells in rows]
+    if indent and delimiter == SPACES and all(line[:indent].split() == cells[:1] for line, cells in below):
+        return True
+    is_all_quoted = all(line.count('"') == 2 * len(cells) for line, cells in below)
+    return not is_all_quoted and all(re.match(r'"[^"]*"', line) for line, _ in below)
+
+
 @contextmanager
 def _workbook_errors() -> Iterator[None]:
     try:
@@ -113,6 +133,8 @@ def sheets(source: Source, sheet: str | int | None = None) -> dict[str, Iterator
     from openpyxl import load_workbook
 
     with _workbook_errors():
+        parts = zipfile.ZipFile(source.stream).infolist()
+        check_packing(sum(part.file_size for part in parts), sum(part.compress_size for part in parts))
         values, formulas = (load_workbook(source.stream, read_only=True, data_only=only) for only in (True, False))
         titles = [one.title for one in values.worksheets if one.sheet_state == "visible"]
         if sheet is not None:
@@ -138,7 +160,9 @@ def _title_of(sheet: str | int, visible: list[str], titles: list[str]) -> str:
 def _sheet_rows(values: Any, formulas: Any, file: str) -> Iterator[FileRow]:
     for sheet in (values, formulas):
         sheet.reset_dimensions()  # some programs state a smaller size than the sheet has
-    pairs = enumerate(zip(values.rows, formulas.values, strict=True), 1)
+    # openpyxl makes up an empty row for each number that a sheet skips.
+    numbered = enumerate(zip(values.rows, formulas.values, strict=True), 1)
+    pairs = ((number, pair) for number, pair in numbered if pair[0] or number > _SHEET_ROWS)
     has_warned = False
 
     def shown(cell: Any) -> Any:
@@ -159,6 +183,8 @@ def _sheet_rows(values: Any, formulas: Any, file: str) -> Iterator[FileRow]:
             number, (row, written) = next(pairs, (0, ((), ())))
         if not number:
             return
+        if number > _SHEET_ROWS:
+            raise LimitError(f"a worksheet has at most {_SHEET_ROWS:,} rows, but this one numbers a row beyond them")
         if cells := without_end(list(map(_cell_text, map(shown, row), written))):
             yield FileRow(number, cells)
 

@@ -14,11 +14,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
 
-from paramsys.errors import InputError, ParamsysError
+from paramsys.errors import InputError, LimitError, ParamsysError
 
 STDIN = "-"
 _MAGIC = {b"PAR1\x15": "parquet", b"PK\x03\x04": "xlsx", b"\x1f\x8b": "gzip", b"\xd0\xcf\x11\xe0": "xls"}
 _MAGIC_BYTES = 5
+_FREE_BYTES = 1 << 25
+_MAX_PACKING = 100
 
 
 @dataclass
@@ -52,7 +54,8 @@ def located(place: str) -> Iterator[None]:
 
 
 def prefixed(place: str, error: ParamsysError) -> ParamsysError:
-    """The same error, said of a place."""
+    """The error, with the name of a place before its message."""
+    # The words decide only between a comma and a colon.
     joint = ", " if str(error).startswith(("row ", "sheet ")) else ": "
     error.args = (f"{place}{joint}{error}",)
     return error
@@ -68,7 +71,7 @@ def opened(path: Any) -> Iterator[Source]:
         stream: Any = sys.stdin.buffer if path == STDIN else stack.enter_context(Path(path).expanduser().open("rb"))
         start = stream.read(_MAGIC_BYTES)
         if _container(start) == "gzip":
-            stream = stack.enter_context(gzip.GzipFile(fileobj=_rewound(stream, start, stack)))
+            stream = stack.enter_context(_unpacked(_rewound(stream, start, stack)))
             start = stream.read(_MAGIC_BYTES)
         container = _container(start)
         suffix = Path(name.lower().removesuffix(".gz")).suffix
@@ -76,10 +79,25 @@ def opened(path: Any) -> Iterator[Source]:
             raise InputError("it is an old or encrypted workbook, or an archive; save it as xlsx or CSV")
         if container == "text" and suffix in (".parquet", ".xlsx"):
             raise InputError(f"its name ends in {suffix}, but it is empty, damaged or of another format")
-        if container == "text":
-            yield Source(name, suffix, container, stream, start)
-        else:
-            yield Source(name, suffix, container, _rewound(stream, start, stack))
+        yield Source(name, suffix, container, stream if container == "text" else _rewound(stream, start, stack), start)
+
+
+def check_packing(unpacked: int, packed: int) -> None:
+    """Refuse a small file that unpacks into a large one, which would fill the memory or the disk."""
+    if unpacked > max(_FREE_BYTES, _MAX_PACKING * packed):
+        raise LimitError(
+            f"it unpacks to more than {_FREE_BYTES >> 20} MiB and {_MAX_PACKING} times its size. If that is meant, "
+            "give it unpacked, or as CSV."
+        )
+
+
+def _unpacked(packed: IO[bytes]) -> gzip.GzipFile:
+    """A gzip stream that has been unpacked once to nowhere, so that one too large is refused before it is parsed."""
+    stream = gzip.GzipFile(fileobj=packed)
+    while stream.read(1 << 20):
+        check_packing(stream.tell(), packed.tell())
+    stream.seek(0)
+    return stream
 
 
 def _container(start: bytes) -> str:

@@ -35,23 +35,21 @@ def heading_key(heading: str) -> str:
     return re.sub(rf"[\s_{_INVISIBLE}]", "", unicodedata.normalize("NFKC", heading)).casefold()
 
 
-def pieces(source: Source, encoding: str | None) -> Iterator[tuple[int, str]]:
-    """Runs of whole lines, each ending in a line feed, with the number of the first."""
-    line, rest = 1, ""
-    for text in _decoded(source, encoding):
-        whole, end, rest = (rest + text).rpartition("\n")
-        if len(rest) > _MAX_LINE:
-            raise InputError(f"row {line} is too long; a large batch needs one metric on each line")
+def pieces(source: Source, encoding: str | None, size: int | None = None) -> Iterator[tuple[int, str]]:
+    """Runs of whole lines of about `size` bytes, each ending in a line feed, with the number of the first."""
+    line = 1
+    begun: list[str] = []
+    for text in _decoded(source, encoding, size or PIECE_BYTES):
+        whole, end, rest = text.rpartition("\n")
         if end:
-            yield line, _unfenced(whole + end)
+            yield line, _unfenced("".join([*begun, whole, end]))
             line += whole.count("\n") + 1
-    if rest := rest.rstrip("\x1a"):  # DOS ends a file with Ctrl-Z
+            begun.clear()
+        begun.append(rest)
+        if sum(map(len, begun)) > _MAX_LINE:
+            raise InputError(f"row {line} is too long; give each metric, or each edge, a line of its own")
+    if rest := "".join(begun).rstrip("\x1a"):  # DOS ends a file with Ctrl-Z
         yield line, _unfenced(rest + "\n")
-
-
-def whole_text(source: Source, encoding: str | None) -> str:
-    """All of a text."""
-    return "".join(text for _, text in pieces(source, encoding))
 
 
 def _unfenced(text: str) -> str:
@@ -59,10 +57,11 @@ def _unfenced(text: str) -> str:
     return re.sub(r"(?m)^```\w*$", "", text) if "`" in text else text
 
 
-def _decoded(source: Source, encoding: str | None) -> Iterator[str]:
-    data = source.start + source.stream.read(PIECE_BYTES)
+def _decoded(source: Source, encoding: str | None, size: int) -> Iterator[str]:
+    data = source.start + source.stream.read(size)
     stated = _stated_encoding(data, encoding)
-    decoder, may_guess = _decoder(stated or "utf-8"), stated is None
+    decoder = _decoder(stated or "utf-8")
+    may_guess = stated is None
     newlines = io.IncrementalNewlineDecoder(None, translate=True)
     line = 1
     while True:
@@ -79,7 +78,8 @@ def _decoded(source: Source, encoding: str | None) -> Iterator[str]:
                     f"row {line} is not valid {getattr(error, 'encoding', stated)}; save the file as UTF-8, or "
                     "name its encoding (--encoding, or encoding= in Python)"
                 ) from None
-            data, may_guess = pending + data, False
+            data = pending + data
+            may_guess = False
             decoder = _decoder(_code_page(data, source.name))
             continue
         if "\0" in text:
@@ -91,7 +91,7 @@ def _decoded(source: Source, encoding: str | None) -> Iterator[str]:
         yield text
         if not data:
             return
-        data = source.stream.read(PIECE_BYTES)
+        data = source.stream.read(size)
 
 
 def _decoder(encoding: str) -> codecs.IncrementalDecoder:
@@ -117,7 +117,7 @@ def _stated_encoding(data: bytes, encoding: str | None) -> str | None:
 
 
 def _code_page(data: bytes, name: str) -> str:
-    """A guess, with a warning. It can change only labels and names, since digits are the same in all."""
+    """The legacy encoding that fits best, with a warning. It can change only names: digits are the same in all."""
     sample = b"\n".join([line for line in data.splitlines() if not line.isascii()][:200])
     encoding = "cp1252"
     # Detection is poor on a few accents, which are most often Western; other scripts come in runs.

@@ -11,7 +11,7 @@ from typing import Any
 from paramsys.errors import InputError
 from paramsys.exact.conversion import to_number
 
-# Each by precedence.
+# Of several keys with one meaning, the first in its list counts.
 LENGTH_KEYS = ("length", "len", "distance", "metric", "weight")
 MULTIPLICITY_KEYS = ("multiplicity", "mult", "count")
 NAME_KEYS = ("name", "edge", "edgename")
@@ -65,10 +65,18 @@ def unread_numbers(records: Iterable[Mapping[str, Any]]) -> list[str]:
 
 def number_or_none(value: Any) -> Any:
     """The exact number of a value that is one."""
+    return _of_text(value) if isinstance(value, str) else _converted(value)
+
+
+def _converted(value: Any) -> Any:
     try:
         return to_number(value)
     except InputError:
         return None
+
+
+# A matrix repeats a few texts many times, and is looked at by several formats.
+_of_text = lru_cache(maxsize=1024)(_converted)
 
 
 def vertex_genera(vertices: Mapping[Any, Mapping[Any, Any]], doubts: list[str]) -> dict[Any, Any] | None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -46,6 +46,18 @@ class Edge(NamedTuple):
     place: str
 
 
+class Doubt(NamedTuple):
+    """What was not read, or may have been meant otherwise, and the row of the file if it is about one."""
+
+    text: str
+    row: int | None = None
+
+    def message(self, source: str = "") -> str:
+        """The warning, said of a source such as a file."""
+        place = ", ".join(filter(None, [source, "" if self.row is None else f"row {self.row}"]))
+        return f"{place}: {self.text}" if place else self.text
+
+
 @dataclass(frozen=True)
 class EdgeList:
     """What a source states, as yet unchecked."""
@@ -57,11 +69,15 @@ class EdgeList:
     vertices: Sequence[Hashable] | None = None
     name: str | None = None
     reading: str = ""
-    """What the numbers of the source were taken for."""
+    """How the source was read, in words for the user. No code may depend on them."""
+    numbers: str | None = None
+    """What the numbers with no heading were taken for, if there are any: "lengths", "multiplicities" or "keys"."""
+    place: str = ""
+    """Where it stands in a file of many graphs, if its number there does not say so best."""
     weights: Mapping[Any, Any] | None = None
     """The genus of each vertex that states one."""
-    doubts: tuple[str, ...] = ()
-    """What was not read, or may have been meant otherwise. Each becomes a warning."""
+    doubts: tuple[Doubt, ...] = ()
+    """Each becomes a warning."""
     may_be_arcs: bool = True
     """False where the form of the source, such as a symmetric matrix, cannot state an edge twice."""
 
@@ -74,6 +90,8 @@ class EdgeList:
         doubts: list[str] = []
         entries = [edge._replace(attributes=keyed(edge.attributes, doubts)) for edge in entries]
         roles = _roles(entries, numbers, doubts)
+        if roles.get("lengths") == THIRD:
+            _refuse_symbols(entries)
         name_key, length_key, count_key = (roles.get(role, "") for role in ("names", "lengths", "multiplicities"))
         length_column = f"column {'length' if length_key == THIRD else length_key!r}"
         count_column = f"column {'multiplicity' if count_key == THIRD else count_key!r}"
@@ -96,13 +114,14 @@ class EdgeList:
             lengths if length_key else None,
             None if vertices is None else list(vertices),
             reading=", ".join(readings + ["vertex weights from 'genus'"] * bool(weights)),
+            numbers=next((role for role, key in roles.items() if key == THIRD), None),
             weights=weights,
-            doubts=tuple(dict.fromkeys(doubts)),
+            doubts=tuple(map(Doubt, dict.fromkeys(doubts))),
         )
 
-    def doubting(self, *doubts: str) -> EdgeList:
-        """The same, with more to warn of."""
-        return replace(self, doubts=(*self.doubts, *doubts))
+    def doubting(self, *doubts: Doubt | str) -> EdgeList:
+        """The same graph, with more doubts."""
+        return replace(self, doubts=(*self.doubts, *(Doubt(x) if isinstance(x, str) else x for x in doubts)))
 
     def noting(self, reading: str) -> EdgeList:
         """The same, with more to say of how it was read."""
@@ -171,16 +190,31 @@ def _roles(entries: Sequence[Edge], numbers: str | None, doubts: list[str]) -> d
     for role, keys in candidates.items():
         if stated := [key for key in keys if key in present]:
             roles[role] = stated[0]
-        for key in stated[1:]:
-            if any(str(edge.attributes.get(key)) != str(edge.attributes.get(stated[0])) for edge in entries):
-                unread = "the third number" if key == THIRD else repr(key)
-                doubts.append(f"the {role} are taken from {stated[0]!r}, so {unread} is not read")
+            doubts += _overruled(entries, role, *stated)
     if numbers in candidates and numbers not in roles and (other := set(roles) & set(candidates)):
         raise SkeletonError(f"its numbers are headed {roles[other.pop()]!r}, so they are not read as {numbers}")
     for key in unread_numbers(edge.attributes for edge in entries):
         if key != THIRD:
             doubts.append(f"the edge attribute {key!r} is not read, as it is not 'length' or 'multiplicity'")
     return roles | ({"keys": THIRD} if has_keys else {})
+
+
+def _overruled(entries: Sequence[Edge], role: str, taken: str, *others: str) -> Iterator[str]:
+    """A doubt for each other key with this role whose values differ from those that are taken."""
+    for key in others:
+        if any(str(edge.attributes.get(key)) != str(edge.attributes.get(taken)) for edge in entries):
+            unread = "the third number" if key == THIRD else repr(key)
+            yield f"the {role} are taken from {taken!r}, so {unread} is not read"
+
+
+def _refuse_symbols(entries: Sequence[Edge]) -> None:
+    """A word alone is the name of an edge, but where other edges have a length in its place, it is a symbol."""
+    for edge in entries:
+        if edge.attributes.keys() == {"name"}:
+            raise SkeletonError(
+                f"{edge.place}: lengths must be numbers, and not symbols such as {edge.attributes['name']!r}. Leave "
+                "them out, and give numbers with --metric or in a MetricGraph."
+            )
 
 
 def _has_multigraph_keys(entries: Sequence[Edge]) -> bool:
@@ -195,7 +229,7 @@ def _has_multigraph_keys(entries: Sequence[Edge]) -> bool:
 
 
 def _fallback_name_key(entries: Sequence[Edge]) -> str | None:
-    """Labels and ids are names only where they can be: tools also fill them with counters and repeats."""
+    """The key of the labels or ids that can serve as names. Tools also fill these with counters and repeats."""
     for key in FALLBACK_NAME_KEYS:
         values = [edge.attributes.get(key) for edge in entries]
         texts = {value for value in values if isinstance(value, str) and value.strip()}
@@ -205,8 +239,9 @@ def _fallback_name_key(entries: Sequence[Edge]) -> str | None:
 
 
 def _completed(names: Sequence[Any]) -> list[Any]:
-    """An edge with no name has the one that it would have in a graph with no names, unless that is taken."""
-    taken, completed = set(map(str, names)), list(names)
+    """The names, with the default one for each edge that has none, and underscores after it where it is taken."""
+    taken = set(map(str, names))
+    completed = list(names)
     for position, name in enumerate(names):
         if name is None:
             completed[position] = f"e{position}"
@@ -217,8 +252,10 @@ def _completed(names: Sequence[Any]) -> list[Any]:
 
 def read_entry(value: Any, place: str) -> Any:
     """An exact number, where True is 1."""
+    if (number := int(value) if isinstance(value, bool) else number_or_none(value)) is not None:
+        return number
     try:
-        return int(value) if isinstance(value, bool) else to_number(value)
+        return to_number(value)
     except InputError as error:
         raise SkeletonError(f"{place}: {error}") from None
 

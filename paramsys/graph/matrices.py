@@ -78,18 +78,31 @@ def from_matrix(
         return replace(
             graph, lengths=[(values[i][j], place(i, j)) for i, j in pairs], reading="lengths from the entries"
         )
+    return _multiplied(graph, [(i, j, place(i, j)) for i, j in pairs], rows, values, numbers)
+
+
+def _multiplied(
+    graph: EdgeList,
+    entries: list[tuple[int, int, str]],
+    rows: Sequence[Sequence[Any]],
+    values: list[list[Any]],
+    numbers: str | None,
+) -> EdgeList:
+    """The graph with each edge as often as its entry says. `entries` has the row, the column and the place of each."""
     advice = f". For a matrix of lengths, use {setting('numbers', 'lengths')}."
     if _is_laplacian(values):
-        counts = [0 if i == j else -values[i][j] for i, j in pairs]
+        counts = [0 if i == j else -values[i][j] for i, j, _ in entries]
         graph = graph.noting("a Laplacian, which shows no loops")
     else:
-        counts = [read_multiplicity(rows[i][j], place(i, j), advice) for i, j in pairs]
-        graph = graph.noting("multiplicities from the entries, loops from the diagonal")
+        counts = [read_multiplicity(rows[i][j], place, advice) for i, j, place in entries]
+        graph = replace(graph, numbers="multiplicities").noting(
+            "multiplicities from the entries, loops from the diagonal"
+        )
     if sum(counts) > MAX_EDGES:
         raise LimitError(f"the matrix has more than {MAX_EDGES:,} edges{advice}")
-    if numbers is None and size > 2 and max(counts, default=0) > 4:  # few graphs of interest have such a bundle
+    if numbers is None and len(rows) > 2 and max(counts, default=0) > 4:  # few graphs of interest have such a bundle
         graph = graph.doubting(f"the entries of the matrix are read as multiplicities, of {sum(counts)} edges{advice}")
-    loops = [count for (i, j), count in zip(pairs, counts, strict=True) if i == j and count]
+    loops = [count for (i, j, _), count in zip(entries, counts, strict=True) if i == j and count]
     if numbers is None and loops and not any(count % 2 for count in loops):
         graph = graph.doubting("the diagonal of the matrix is read as the number of loops, which igraph writes doubled")
     return replace(graph, edges=[edge for edge, count in zip(graph.edges, counts, strict=True) for _ in range(count)])

@@ -34,7 +34,8 @@ def recordable(skeleton: Skeleton) -> Skeleton:
         skeleton_record(skeleton)
         return skeleton
     edges = [(tail, head) for tail, head in half_edge_ends(skeleton).reshape(-1, 2).tolist()]
-    numbers, weights = range(len(skeleton.vertices)), vertex_weights(skeleton)
+    numbers = range(len(skeleton.vertices))
+    weights = vertex_weights(skeleton)
     return Skeleton(edges, skeleton.edge_names, vertices=numbers, name=skeleton.name, weights=weights)
 
 

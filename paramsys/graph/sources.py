@@ -20,7 +20,7 @@ def edge_list(source: Any) -> EdgeList:
     if hasattr(source, "adj") and source.is_directed() and has_paired_arcs(found):
         found = found.doubting("each arc has an opposite one, and both are read; read_graph(arcs='paired') joins them")
     for doubt in found.doubts:
-        warnings.warn(doubt, stacklevel=2)
+        warnings.warn(doubt.message(), stacklevel=2)
     return found
 
 

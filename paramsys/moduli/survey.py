@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from paramsys._limits import read_limit
@@ -91,29 +91,25 @@ def survey(
             columns[name] = system.rank if name == "rank" else int(gonality(graph, max_steps=max_steps))
         return GraphAnswer(graph.skeleton.name if named[0] is None else named[0], graph, columns)
 
-    table = graph_table(list(enumerate(_named(graphs), 1)), row, on_bad_row)
+    named = _named(graphs)
+    table = answer_table(list(answers(enumerate(named, 1), len(named), row, on_bad_row)))
     if len(table):
         return table
     names = ["graph", "name", *_SIZES, *_COUNTS, *extras, "metric"]
     return pd.DataFrame({name: pd.Series(dtype=object if name in ("name", "metric") else "int64") for name in names})
 
 
-def graph_table(
-    numbered: Sequence[tuple[int, _Item]],
+def answers(
+    numbered: Iterable[tuple[int, _Item]],
+    count: int,
     answer: Callable[[_Item], GraphAnswer],
     on_bad_row: Callable[[ParamsysError], object] | None = None,
-) -> pd.DataFrame:
-    """Each graph's number, name and size, the columns of its answer, and its lengths.
-
-    An answer's `f_vector` becomes the columns f0, f1, ..., filled up with zeros.
-    """
-    import pandas as pd
-
-    rows: list[tuple[int, GraphAnswer]] = []
-    with progress_bar("querying", len(numbered), " graphs") as bar:
+) -> Iterator[tuple[int, GraphAnswer]]:
+    """The number and the answer of each of `count` graphs."""
+    with progress_bar("querying", count, " graphs") as bar:
         for number, item in numbered:
             try:
-                rows.append((number, answer(item)))
+                yield number, answer(item)
             except ParamsysError as error:
                 error.args = (f"graph {number}: {error}",)
                 if on_bad_row is None or not isinstance(error, InputError | LimitError):
@@ -121,8 +117,18 @@ def graph_table(
                 bar.clear()
                 on_bad_row(error)
             bar.update()
+
+
+def answer_table(rows: Sequence[tuple[int, GraphAnswer]], has_weights: bool = False) -> pd.DataFrame:
+    """Each graph's number, name and size, the columns of its answer, and its lengths.
+
+    An answer's `f_vector` becomes the columns f0, f1, ..., filled up with zeros. There is a column of weights where a
+    graph has any, or with `has_weights`.
+    """
+    import pandas as pd
+
     width = max((len(row.columns.get("f_vector", ())) for _, row in rows), default=0)
-    has_weights = any(row.graph.skeleton.weights for _, row in rows)
+    has_weights = has_weights or any(row.graph.skeleton.weights for _, row in rows)
     return pd.DataFrame([_record(number, row, width, has_weights) for number, row in rows])
 
 

@@ -1,12 +1,14 @@
 """Graph files on the command line. The values for K4 and K3,3 with equal lengths are the paper's."""
 
 import json
+import tracemalloc
 
 import pandas as pd
 import pytest
 from click.testing import CliRunner
 
-from paramsys.cli import main
+from paramsys.cli import graph_rows, main, subject
+from paramsys.files.graphs.options import GraphOptions
 
 K4_LENGTHS = "0,4,9,7\n4,0,8,6\n9,8,0,10\n7,6,10,0\n"
 
@@ -27,7 +29,7 @@ def test_every_command_with_a_graph_has_the_same_options():
     for command in main.commands.values():
         flags = {flag for parameter in command.params for flag in parameter.opts}
         if flags & {"skeleton", "catalog"}:
-            assert flags >= {"--input-format", "--numbers", "--arcs", "--sheet", "--encoding", "--decimal"}
+            assert flags >= {"--input-format", "--numbers", "--arcs", "--sheet", "--encoding", "--decimal", "--header"}
 
 
 def test_a_row_for_each_graph():
@@ -78,3 +80,34 @@ def test_the_sheet_is_the_graphs_where_the_metrics_have_none():
             pd.DataFrame({"u": [0] * size, "v": [1] * size}).to_excel(writer, sheet_name=title)
     assert run("query graphs.xlsx --sheet theta --metrics -", "1,2,3\n").stdout.splitlines()[1] == "4,3,1,4,3"
     assert "holds 2 graphs" in run("query graphs.xlsx --metrics -", "1,2,3\n", code=2).stderr
+
+
+def test_header_speaks_of_the_metrics_or_else_of_the_graph():
+    edges = "0,1\n0,1\n0,2\n0,3\n1,2\n1,3\n2,3\n"
+    for flag, genus in (("--header", 3), ("--no-header", 4)):
+        result = run(f"info - --json {flag}", edges)
+        assert json.loads(result.stdout)["genus"] == genus and not result.stderr
+    for flag, n_rows in (("--header", 1), ("--no-header", 2)):
+        result = run(f"query K4 --metrics - --json {flag}", "12,13,14,23,24,34\n4,9,7,8,6,10\n")
+        assert len(rows := json.loads(result.stdout)) == n_rows and rows[-1]["f0"] == 34 and not result.stderr
+    assert "--no-header says how to read a graph file" in run("info K4 --no-header", code=2).stderr
+
+
+@pytest.mark.parametrize("graphs", ["Bw\nBw\nBw\nC~\nBw\n", "[1] [[1, 2]] [(1, 2)]\n" * 2 + "[0] [[1, 2]] [(1, 2)]\n"])
+def test_a_table_in_parts_is_the_table_in_one(monkeypatch, graphs):
+    whole = run("query - --extra rank", graphs).stdout
+    monkeypatch.setattr(graph_rows, "_PART_ROWS", 2)
+    monkeypatch.setattr(subject, "_CHECKED_FIRST", 1)
+    assert run("query - --extra rank", graphs).stdout == whole
+
+
+@pytest.mark.slow
+def test_a_long_stream_is_read_as_it_is_asked_for(tmp_path, monkeypatch):
+    monkeypatch.setattr(subject, "_CHECKED_FIRST", 10)
+    (tmp_path / "many.g6").write_text("C~\n" * 100_000)
+    run("info -", "C~")  # so that the imports are not counted
+    tracemalloc.start()
+    subjects = subject.read_subjects("many.g6", GraphOptions())
+    held = tracemalloc.get_traced_memory()[0]
+    tracemalloc.stop()
+    assert (subjects.count, subjects.first.skeleton.name) == (100_000, "many-000001") and held < 5_000_000

@@ -4,19 +4,22 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
 from paramsys.errors import SkeletonError
 from paramsys.files.graphs.arcs import joined_arcs
-from paramsys.files.graphs.document import Document, Fit
+from paramsys.files.graphs.document import Document, Fit, FormatError
 from paramsys.files.graphs.labels import INTEGER, require_label, value_label, vertex_labels
+from paramsys.files.graphs.layout import unread
 from paramsys.files.graphs.options import GraphOptions
 from paramsys.files.json_text import Numeral
-from paramsys.graph.edge_list import Edge, EdgeList, read_edge, setting
+from paramsys.files.rows import FileRow
+from paramsys.graph.edge_list import Edge, EdgeList, check_size, read_edge, setting
 
 _ROW = re.compile(r"([^\s:,;()\[\]{}]+)\s*:\s*[\[{(]?([^:()\[\]{}]*)[\]})]?[,;]?")
+_WORD = re.compile(r"[^\s,;'\"]+")
 _NETWORKX_STAMP = re.compile(r"^# GMT ", re.MULTILINE)
 
 
@@ -24,7 +27,7 @@ def recognise(document: Document) -> Fit:
     """Rows such as `1: 2 3`, NetworkX's rows with no colon, or lists in which each pair names each other."""
     if document.suffix == ".adjlist" or (_NETWORKX_STAMP.search(document.text) and "{" not in document.text):
         return Fit.MARK
-    lines = list(document.lines.values())
+    lines = list(_without_footers(document.lines)[0].values())
     n_rows = sum(bool((row := _ROW.fullmatch(line)) and row[2].strip()) for line in lines)
     if n_rows > 1 and 2 * n_rows >= len(lines):
         return Fit.SHAPE
@@ -39,20 +42,43 @@ def recognise(document: Document) -> Fit:
     return Fit.SHAPE if is_closed and len(cells[-1]) == 1 and max(map(len, cells)) > 2 else Fit.NO
 
 
-def read(document: Document) -> list[EdgeList]:
+def read(document: Document) -> Iterator[EdgeList]:
     """The graphs of a text. A new one begins where a vertex has a second row."""
-    has_colons = any(map(_ROW.fullmatch, document.lines.values()))
-    if document.list_start is not None and (not has_colons or document.bare_rows) and not _has_many_rows(document):
+    lines, footers = _without_footers(document.lines)
+    n_rows = sum(bool(_ROW.fullmatch(line)) for line in lines.values())
+    if document.list_start is not None and (not n_rows or document.bare_rows) and n_rows < 2:
         if (neighbours := numbered_neighbours(document.bare_rows or [])) is None:
             raise SkeletonError("it is not a list of the neighbours of the vertices 0, 1, ... or 1, 2, ...")
-        return [from_neighbours(neighbours, document.options)]
+        yield from_neighbours(neighbours, document.options)
+        return
+    blocks = _blocks(lines, has_colons=n_rows > 0)
+    for block in blocks:
+        yield _from_words(block, document.options).doubting(*unread(footers if block is blocks[-1] else []))
+
+
+def _without_footers(lines: dict[int, str]) -> tuple[dict[int, str], list[FileRow]]:
+    """The lines, and the words below rows of numbers such as `1: 2 3`, where House of Graphs lists invariants."""
+    end = max((number for number, line in lines.items() if line[0].isdigit()), default=0)
+    if not re.fullmatch(r"\d+ ?:[\d ,;]+", lines.get(end, "")):
+        return lines, []
+    kept = {number: line for number, line in lines.items() if number <= end}
+    footers = [FileRow(number, [line]) for number, line in lines.items() if number > end]
+    vertices = {word for line in kept.values() for word in _WORD.findall(line)} if footers else set()
+    are_words = all(text[0].isalpha() and text.partition(":")[0].strip() not in vertices for _, (text,) in footers)
+    return (kept, footers) if are_words else (lines, [])
+
+
+def _blocks(lines: dict[int, str], has_colons: bool) -> list[dict[str, list[str]]]:
+    """The neighbours of each vertex of each graph, as text."""
     blocks: list[dict[str, list[str]]] = []
     last: list[str] | None = None
-    has_semicolons, is_open = any(line.endswith(";") for line in document.lines.values()), False
-    for number, line in document.lines.items():
+    has_semicolons = any(line.endswith(";") for line in lines.values())
+    is_open = False
+    for number, line in lines.items():
         row = _ROW.fullmatch(line)
-        words = re.findall(r"[^\s,;'\"]+", (f"{row[1]} {row[2]}" if row else line).removesuffix("."))
-        is_continued, is_open = is_open, has_semicolons and not line.endswith((";", ".")) and (bool(row) or is_open)
+        words = _WORD.findall((f"{row[1]} {row[2]}" if row else line).removesuffix("."))
+        is_continued = is_open
+        is_open = has_semicolons and not line.endswith((";", ".")) and (bool(row) or is_open)
         if not row and is_continued and last is not None:
             last += words  # showg breaks a long row, and ends it with a semicolon
         elif has_colons and not row and (not blocks or re.fullmatch(r"!?Graph \d.*|n=\d.*|\$\$|\d+", line)):
@@ -67,17 +93,13 @@ def read(document: Document) -> list[EdgeList]:
             if words[0] in blocks[-1]:
                 raise SkeletonError(f"row {number}: the vertex {words[0]} has a row already")
             last = blocks[-1][words[0]] = words[1:]
-    return [_from_words(block, document.options) for block in blocks]
-
-
-def _has_many_rows(document: Document) -> bool:
-    return sum(bool(_ROW.fullmatch(line)) for line in document.lines.values()) > 1
+    return blocks
 
 
 def _from_words(block: dict[str, list[str]], options: GraphOptions) -> EdgeList:
     unlisted = [word for words in block.values() for word in words if word not in block]
     if unlisted and options.format is None:
-        raise SkeletonError(
+        raise FormatError(
             f"the neighbour {unlisted[0]} has no row of its own. If each row is a vertex with its neighbours even "
             f"so, use {setting('format', 'adjacency')}."
         )
@@ -104,6 +126,7 @@ def from_neighbours(neighbours: Mapping[Any, Any], options: GraphOptions) -> Edg
     The neighbours are a list, or a dictionary with what a third item would say of each edge.
     """
 
+    check_size(sum(map(len, neighbours.values())) // 2)
     # The keys of JSON are text, even where the neighbours are numbers.
     numerals = {x for others in neighbours.values() for x in others if isinstance(x, Numeral)}
     is_numbered = bool(numerals) and all(isinstance(key, str) and INTEGER.fullmatch(key) for key in neighbours)
@@ -113,7 +136,8 @@ def from_neighbours(neighbours: Mapping[Any, Any], options: GraphOptions) -> Edg
             return value
         return value_label(Numeral(value) if is_numbered and isinstance(value, str) else value, "a neighbour")
 
-    vertices, entries = list(map(label, neighbours)), []
+    vertices = list(map(label, neighbours))
+    entries = []
     for tail, others in zip(vertices, neighbours.values(), strict=True):
         place = f"vertex {tail!r}"
         if not isinstance(others, dict):
@@ -130,7 +154,7 @@ def from_neighbours(neighbours: Mapping[Any, Any], options: GraphOptions) -> Edg
         loops = Counter(tail for tail, head in graph.edges if tail == head)
         if loops and not any(count % 2 for count in loops.values()):
             graph = graph.doubting("a vertex has a loop for each time that it is its own neighbour, not for each two")
-    if options.numbers is None and "third" in graph.reading:
+    if options.numbers is None and graph.numbers == "lengths":
         advice = f"for a sandpile, use {setting('numbers', 'multiplicities')}"
         graph = graph.doubting(f"the number of each neighbour is read as a length; {advice}")
     return replace(graph, may_be_arcs=False)

@@ -14,6 +14,8 @@ from paramsys._brackets import CLOSING, MAX_DEPTH, scan
 from paramsys.errors import SkeletonError
 from paramsys.files.graphs.labels import ARROW
 from paramsys.files.json_text import Numeral
+from paramsys.files.numerals import as_formula, is_number
+from paramsys.graph.edge_list import check_size
 
 _TOKEN = re.compile(
     rf"""(?P<skip>[^\S\n]+ | \#.* | (?<![^\s;])%.* | \(\*[\s\S]*?\*\) | (?<=[\s,])(?:\.\.\.|\\)[ \t]*\n(?![\s]*[\])}}]))
@@ -23,6 +25,7 @@ _TOKEN = re.compile(
     | (?P<group>[(\[{{]) | (?P<close>[)\]}}]) | (?P<word>[\w.]+(?:(?<=[0-9.][eE])[-+][0-9]+)? | .)""",
     re.VERBOSE,
 )
+_TOKENS_PER_EDGE = 22  # at most, with its spaces, brackets and attributes
 _PLAIN_NUMBER = re.compile(r"[-+]?[0-9.]+(?:[eE][-+]?[0-9]+|//?[0-9]+)?|(?i:inf)")
 _NOTHING = ("None", "Null", "null", "nothing")
 # Other systems' spellings of numbers, and ours.
@@ -79,6 +82,7 @@ class _Token:
     end: int
     row: int
     inside: list[_Token] = field(default_factory=list)
+    n_commas: int = 0
 
 
 def statements(text: str, first_row: int = 1) -> list[Statement]:
@@ -92,14 +96,18 @@ def statements(text: str, first_row: int = 1) -> list[Statement]:
         if (at := next((i for i, token in enumerate(tokens) if token.type == "assign"), 0)) and tokens[at + 1 :]:
             name = parser.source(tokens[:at])
             tokens = tokens[at + 1 :]
-        found += [Statement(run[0].row, name, parser.value(run)) for run in parser.runs(tokens) if run]
+        # Of values that stand side by side below a title and a colon, only the first bears that name.
+        runs = enumerate(filter(None, parser.runs(tokens)))
+        found += [Statement(run[0].row, None if i else name, parser.value(run)) for i, run in runs]
     return found
 
 
 def _tree(text: str, row: int) -> list[_Token]:
     """The tokens outside all brackets. Each pair of brackets is one token of the type "group"."""
     groups = [_Token("group", 0, 0, row)]
-    for match, depth in scan(text, _TOKEN):
+    for count, (match, depth) in enumerate(scan(text, _TOKEN)):
+        groups[-1].n_commas += match[0] == ","
+        check_size(max(groups[-1].n_commas, count // _TOKENS_PER_EDGE))
         token = _Token(match.lastgroup or "", match.start(), match.end(), row)
         row += match[0].count("\n")
         if depth >= MAX_DEPTH:
@@ -251,6 +259,8 @@ def _respelled(text: str) -> Numeral:
         for pattern, replacement in _RESPELLINGS:
             text = pattern.sub(replacement, text)
         text = _PI.sub("pi", text)
+        if not text.isascii() and is_number(text) and not text.isalpha():
+            text = as_formula(text)
     return Numeral(text)
 
 

@@ -12,15 +12,16 @@ from paramsys.files.graphs.edge_tables import graph_of_rows, header_position
 from paramsys.files.rows import FileRow
 from paramsys.graph.edge_list import MAX_EDGES, THIRD, EdgeList
 
+_ARROW_ROW = re.compile(r"(?m)^[ \t]*\d+(?:\s+[-<~]+>?\s|[^\w\s,;|]+\d+\s*$)")
 _DIMACS_COUNTS = re.compile(r"p\s+[a-z]+\s+([0-9]{1,9})\s+([0-9]{1,9})")
 
 
 def recognise(document: Document) -> Fit:
     """A first row of numbers that counts what follows. With a name above it and vertices from 0, it is dgon-tools'."""
     rows = document.rows
-    if document.is_table and document.suffix != ".xlsx":  # each row of a DataFrame is an edge
+    if document.is_frame or document.options.header is not None:  # the first row is an edge or a header
         return Fit.NO
-    if re.search(r"(?m)^[ \t]*\d+\s+[-<~]+>?\s", document.text):  # numbers with an arrow between them count nothing
+    if _ARROW_ROW.search(document.text):  # numbers with an arrow or a dash between them count nothing
         return Fit.NO
     start = next((i for i, row in enumerate(rows) if _counts(row)), None)
     if start is None or header_position(rows) is not None or any(_is_numbers(row) for row in rows[:start]):
@@ -44,15 +45,18 @@ def _recognise_single_count(rows: list[FileRow]) -> Fit:
 
 def read(document: Document) -> list[EdgeList]:
     """The graph of each block: a name if any, the counts, and the edges."""
-    rows, position = _with_both_counts(document.rows), 0
+    rows = _with_both_counts(document.rows)
+    position = 0
     graphs: list[EdgeList] = []
     while position < len(rows):
         name = None
         while position < len(rows) - 1 and not _counts(rows[position]):
             if graphs and not name and len(rows[position].cells) > 1 and _is_numbers(rows[position]):
                 break
-            name, position = " ".join(rows[position].cells), position + 1
-        head, position = rows[position], position + 1
+            name = " ".join(rows[position].cells)
+            position = position + 1
+        head = rows[position]
+        position = position + 1
         if (counts := _counts(head)) is None or (graphs and position == len(rows) and counts != (1, 0)):
             raise SkeletonError(f"row {head.number}: there are more rows than the count of edges above says")
         edges: list[FileRow] = []
@@ -90,7 +94,7 @@ def _is_numbers(row: FileRow) -> bool:
 
 
 def _counts(row: FileRow) -> tuple[int, int] | None:
-    """Graphs.jl goes on with u or d, for undirected or directed, and more."""
+    """The numbers of vertices and edges, if the row states them. Graphs.jl adds u or d, and more cells."""
     is_counts = len(row.cells) == 2 or (len(row.cells) > 3 and row.cells[2] in ("u", "d"))
     return (int(row.cells[0]), int(row.cells[1])) if is_counts and _is_numbers(row) else None
 

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from enum import Enum
 from functools import cached_property
+from itertools import islice
 from typing import Any
 
 from paramsys.errors import InputError, SkeletonError
@@ -13,10 +15,12 @@ from paramsys.files.graphs.brackets import Statement, statements
 from paramsys.files.graphs.labels import ARROW
 from paramsys.files.graphs.options import GraphOptions
 from paramsys.files.json_text import parse_json
-from paramsys.files.numerals import Spelling
+from paramsys.files.numerals import Spelling, is_number
+from paramsys.files.pasted import unframed
 from paramsys.files.rows import DELIMITERS, SPACES, FileRow, is_comment, split_rows, stated_delimiter, without_end
 from paramsys.files.text import BLANKS
 from paramsys.graph.attributes import ATTRIBUTE_KEYS, attribute_key
+from paramsys.graph.edge_list import check_size
 
 END_KEYS = (
     ("tail", "head"),
@@ -43,16 +47,27 @@ _ANSWER_MARKS = re.compile(
     re.MULTILINE | re.VERBOSE,
 )
 _MACAULAY2 = re.compile(r"^(?:[io]\d+ : .*|o\d+ =| +-{10,}$)", re.MULTILINE)
-_SPACED_ARROW = re.compile(r"^([ \t]*\S+)[ \t]+(?:<->|--|->|[-~\u2013\u2014]|to(?= +[0-9]))[ \t]+", re.MULTILINE)
+_SPACED_ARROW = re.compile(
+    r"^([ \t]*\S+)[ \t]+(?:<->|--|->|[-~\u2013\u2014]|to(?= +[0-9]))[ \t]+(?:(\w+) ?[:=](?= ))?", re.MULTILINE
+)
 _NUMBER = r"[-+]?[0-9][0-9./eE+-]*"
 _SPACED_NUMBERS = re.compile(rf"\s*{_NUMBER}(?:\s+{_NUMBER})+\s*")
 _LISTED_NUMBERS = re.compile(rf"\s*{_NUMBER}(?:, *{_NUMBER})+\s*")
+_LINE = re.compile(".*")
 _ROW_END = re.compile(r"[;|]|,$")
 _OPENING = r"(?:[(\[{]|[^\W\d][\w.]*(?:[(\[{]|\s+[(\[{]\s*[(\[{]))"
 _LIST_START = re.compile(rf"^[ \t]*(?:[^\W\d][\w. ]*(?::=|=|<-|:)\s*)?{_OPENING}|^.*?[\w\"'][ \t]*(?:{ARROW})", re.M)
 _BRACKETED_TITLE = re.compile(r"[^,\n]*?[(\[][^\W\d][^,()\[\]\n]*[)\]][^()\[\]\n]*")
 _EDGE_LIKE = re.compile(r"^[ \t]*[0-9]+[ \t,;]+[0-9]", re.MULTILINE)
-_HYPHENATED = re.compile(r"[\s\[{]*\w+-\w+(?:[\s,;]+\w+-\w+)*[\s,;\]}]*")
+_DASH = "[-\u2010-\u2015\u2212]"
+_HYPHENATED = re.compile(rf"[\s\[{{]*\w+{_DASH}\w+(?:[\s,;]+\w+{_DASH}\w+)*[\s,;\]}}]*")
+_JOINED_ENDS = re.compile(rf"(\w+) ?(?:{ARROW}|{_DASH}) ?(\w+)(?:\s*[:=]\s*|\t|$)(.*)")
+_SAMPLE_LINES = 2000
+
+
+def ends_among(keys: Sequence[str]) -> tuple[str, str] | None:
+    """The headings of the tail and the head."""
+    return next((pair for pair in END_KEYS if pair[0] in keys and pair[1] in keys), None)
 
 
 class Fit(Enum):
@@ -65,6 +80,10 @@ class Fit(Enum):
     """It has a mark that no other format has."""
 
 
+class FormatError(SkeletonError):
+    """A refusal that says which format a file seems to be in, or how to name one."""
+
+
 class Document:
     """A text, or the rows of a sheet or a DataFrame, with what the user said about it."""
 
@@ -73,6 +92,18 @@ class Document:
         self.suffix = suffix
         self.options = options
         self._given_rows = rows
+
+    @staticmethod
+    def of_rows(rows: list[FileRow], suffix: str, options: GraphOptions) -> Document:
+        """The document of a sheet or a DataFrame. Its text serves only remarks and messages."""
+        lines = {number: " ".join(cells).replace("\n", " ") for number, cells in rows}
+        text = "\n".join(lines.get(number, "") for number in range(1, max(lines, default=0) + 1))
+        return Document(text, suffix, options, rows)
+
+    @property
+    def is_frame(self) -> bool:
+        """Whether it is a DataFrame or a Parquet file, in which no row is a title or a count."""
+        return self.is_table and self.suffix != ".xlsx"
 
     @property
     def is_table(self) -> bool:
@@ -95,22 +126,29 @@ class Document:
         """The cells of each row, without an empty margin."""
         return self._table[0]
 
+    @property
+    def delimiter(self) -> str | None:
+        """What separates the cells of a text."""
+        return self._table[1]
+
     def spelling(self) -> Spelling:
         """How the numbers of the rows are written."""
-        return Spelling(self.options.decimal, self._table[1])
+        return Spelling(self.options.decimal, self.delimiter)
 
     @cached_property
     def _table(self) -> tuple[list[FileRow], str | None]:
         rows, delimiter = _text_rows(self.text) if self._given_rows is None else (self._given_rows, None)
         margin = min((next(j for j, cell in enumerate(row.cells) if cell) for row in rows), default=0)
-        return [FileRow(row.number, without_end(row.cells[margin:])) for row in rows], delimiter
+        return _with_ends_apart([FileRow(row.number, without_end(row.cells[margin:])) for row in rows]), delimiter
 
     @cached_property
     def json(self) -> Any:
         """The value of a text that is JSON, and otherwise None."""
+        value = None
         with suppress(InputError):
-            return parse_json(self.text) if self.first_line[:1] in "[{" else None
-        return None
+            value = parse_json(self.text) if self.first_line[:1] in "[{" else None
+        check_size(len(value) - 1 if isinstance(value, list | dict) else 0)
+        return value
 
     @cached_property
     def list_start(self) -> int | None:
@@ -119,7 +157,7 @@ class Document:
         if _HYPHENATED.fullmatch(text):
             return 0
         for start in _LIST_START.finditer(text):
-            line = text[start.start() :].partition("\n")[0]
+            line = _LINE.findall(text, start.start(), start.start() + 1000)[0]
             if not _BRACKETED_TITLE.fullmatch(line) or re.search(ARROW, line):
                 return None if _EDGE_LIKE.search(text, 0, start.start()) else start.start()
         return None
@@ -131,7 +169,7 @@ class Document:
             raise SkeletonError("it holds no list in brackets or arrows")
         text = self.text[self.list_start :]
         if _HYPHENATED.fullmatch(re.sub(r"(?m)^[ \t]*[#%].*", "", text)):
-            text = text.replace("-", "--")
+            text = re.sub(_DASH, "--", text)
         return statements(text, self.text.count("\n", 0, self.list_start) + 1)
 
     @cached_property
@@ -146,7 +184,7 @@ class Document:
 
 
 def _answers(text: str) -> str:
-    """What a session printed, with each row in its place. Where it printed nothing, what was typed."""
+    """The output in a pasted transcript, without its prompts, or else its input. Each line keeps its number."""
     if re.search(r"(?m)^o\d+ = ", text):
         text = re.sub(r"(?s)\bGraph\{(.*\}) *\}", r"\1", _MACAULAY2.sub("", text))
     text = _ANSWER_MARKS.sub("", text)
@@ -156,7 +194,7 @@ def _answers(text: str) -> str:
 
 def _text_rows(text: str) -> tuple[list[FileRow], str]:
     """The rows of delimited text, and its delimiter. A comment is kept only where it is a header."""
-    stated, text = stated_delimiter(text)
+    stated, text = stated_delimiter(unframed(text))
     lines = []
     for line in text.split("\n"):
         if is_comment(line) or line.lstrip().startswith("%"):
@@ -167,13 +205,15 @@ def _text_rows(text: str) -> tuple[list[FileRow], str]:
     if rows := _terminated_rows(lines):
         return rows, SPACES
 
-    def split(delimiter: str) -> list[FileRow]:
+    def split(lines: list[str], delimiter: str) -> list[FileRow]:
         joined = "\n".join(line[1:].replace(" ", delimiter) if line[:1] == "\1" else line for line in lines)
-        return list(split_rows(_SPACED_ARROW.sub(r"\1 ", joined) if delimiter == SPACES else joined, delimiter))
+        return list(split_rows(_SPACED_ARROW.sub(r"\1 \2", joined) if delimiter == SPACES else joined, delimiter))
+
+    sample = list(islice(filter(None, lines), _SAMPLE_LINES))
 
     def fitness(delimiter: str) -> int:
         with suppress(InputError):
-            rows = [row.cells for row in split(delimiter) if len(row.cells) > 1]
+            rows = [row.cells for row in split(sample, delimiter) if len(row.cells) > 1]
             if delimiter == SPACES:
                 return sum(not re.search("[,;|]", "".join(cells[:2])) for cells in rows)
             # In "0 1 2,5" the comma is a decimal mark.
@@ -181,7 +221,21 @@ def _text_rows(text: str) -> tuple[list[FileRow], str]:
         return 1
 
     delimiter = stated or max(DELIMITERS, key=fitness)
-    return split(delimiter), delimiter
+    return split(lines, delimiter), delimiter
+
+
+def _with_ends_apart(rows: list[FileRow]) -> list[FileRow]:
+    """Where most rows begin with two like labels joined by a dash or an arrow, as `1-2: 4`, those are two cells."""
+    parted = {}
+    for number, cells in rows:
+        match = None if cells[0].isalnum() else _JOINED_ENDS.fullmatch("\t".join(cells))
+        if match and match[1].isdigit() == match[2].isdigit():
+            rest = match[3].split("\t") if match[3] else []
+            if not rest or (is_number(rest[0]) and not _JOINED_ENDS.fullmatch(rest[0])):
+                parted[number] = [match[1], match[2], *rest]
+    if 2 * len(parted) <= len(rows) or ends_among(list(map(attribute_key, rows[0].cells))):
+        return rows
+    return [FileRow(number, parted.get(number, cells)) for number, cells in rows]
 
 
 def _terminated_rows(lines: list[str]) -> list[FileRow]:

@@ -1,67 +1,81 @@
-"""Reads a table with an edge in each row."""
+"""Reads a table with an edge in each row. `layout` says which rows are edges."""
 
 from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 
 from paramsys.errors import SkeletonError
-from paramsys.files.graphs.document import END_KEYS, Document, Fit
+from paramsys.files.graphs.document import Document, Fit, ends_among
 from paramsys.files.graphs.labels import INTEGER, is_label, require_label, vertex_labels
+from paramsys.files.graphs.layout import Layout, Section, counting_row, gaps, is_title, unread
 from paramsys.files.numerals import is_number
-from paramsys.files.rows import FileRow
+from paramsys.files.rows import SPACES, FileRow, has_names_aside, usual_width
 from paramsys.files.source import located
 from paramsys.files.text import heading_key
 from paramsys.graph.attributes import ATTRIBUTE_KEYS, LENGTH_KEYS, attribute_key
-from paramsys.graph.edge_list import THIRD, Edge, EdgeList, setting
+from paramsys.graph.edge_list import THIRD, Doubt, Edge, EdgeList, setting
 from paramsys.graph.matrices import matrix_verdict
 
-_HEADER_ADVICE = "Add a header such as 'tail,head,name,length'."
+_HEADER_ADVICE = "Use one such as 'tail,head,name,length', or say with --header (header=True in Python) that it is one."
+_OPEN = "?"
+"""The key of a column whose meaning follows from its place and its cells."""
 
 
 def recognise(document: Document) -> Fit:
-    """A known header, or rows of two to four cells that are not a matrix, a list or prose."""
-    if header_position(document.rows) is not None:
+    """A header, or rows of two to four cells that are not a matrix, a list or prose."""
+    if _header(document) is not None:
         return Fit.SHAPE
-    rows = [row.cells for row in below_title(document.rows)]
-    if not rows or 2 * sum(2 <= len(cells) <= 4 for cells in rows) < len(rows) or matrix_verdict(rows):
+    sections = Layout(document.rows).sections()
+    rows = [row.cells for section in sections for row in section.rows]
+    if not rows or 2 * sum(2 <= len(cells) <= 4 for cells in rows) < len(rows):
+        return Fit.NO
+    if all(matrix_verdict([row.cells for row in section.rows]) for section in sections):
         return Fit.NO
     ends = [cell for cells in rows for cell in cells[:2]]
     if document.list_start is not None:
-        is_hyphenated = all(re.fullmatch(r"[0-9]+-[0-9]+", cell) for cells in rows for cell in cells)
+        is_hyphenated = all(re.fullmatch(r"[0-9]+[-\u2010-\u2015][0-9]+", cell) for cells in rows for cell in cells)
         is_in_pairs = len(rows) > 1 and {len(cells) for cells in rows} == {2}
         return Fit.SHAPE if 2 * sum(map(is_label, ends)) > len(ends) and (is_in_pairs or not is_hyphenated) else Fit.NO
     is_prose = len(set(ends)) == len(ends) and len(rows) > 1 and any(len(end.split()) > 2 for end in ends)
     return Fit.NO if is_prose else Fit.SHAPE
 
 
-def read(document: Document) -> list[EdgeList]:
-    """The one graph of the table."""
+def read(document: Document) -> Iterator[EdgeList]:
+    """The graph of each section of the table."""
     rows = document.rows
-    if (position := header_position(rows)) is not None:
+    header = None
+    keys = [_OPEN, _OPEN]
+    doubts = list[Doubt]()
+    if (position := _header(document)) is not None:
         for row in rows[:position]:
             if len(row.cells) > 1 and all(map(is_number, row.cells[:2])):
                 raise SkeletonError(f"row {row.number} looks like an edge, but stands above the header")
-        keys, doubts = _keys(rows[position])
-        return [graph_of_rows(rows[position + 1 :], keys, document).doubting(*doubts)]
-    rows = below_title(rows)
-    keys = _usual_keys(rows)
-    graph = graph_of_rows(rows, keys, document)
-    third = "keys" if graph.reading.startswith("keys") else document.options.numbers or "lengths"
-    roles = [f"{third if key == THIRD else 'names'} from column {j + 1}" for j, key in enumerate(keys) if j > 1]
-    graph = replace(graph, reading=", ".join(["no header", *roles]))
-    if document.options.format is None and _may_begin_with_counts(rows):
-        graph = graph.doubting(
-            f"row {rows[0].number} is read as an edge, though it may be a wrong count of the vertices and edges"
+        header = rows[position]
+        rows = rows[position + 1 :]
+        keys, doubts = _headed_keys(_over_names(header, rows, document))
+    ends = [keys.index(end) for end in ("tail", "head")] if header else [0, 1]
+    layout = Layout(rows, ends, header)
+    sections = [Section([], rows, [])] if document.is_frame else layout.sections(document.options.header is False)
+    if header:
+        doubts += unread(sections[0].titles)
+    if len(sections) > 1 and not (header or sections[0].titles):
+        doubts.append(
+            Doubt("it is taken to begin another graph, though the first has no title", sections[1].titles[0].number)
         )
-    return [graph]
-
-
-def ends_among(keys: Sequence[str]) -> tuple[str, str] | None:
-    """The headings of the tail and the head."""
-    return next((pair for pair in END_KEYS if set(pair) <= set(keys)), None)
+    for section in sections:
+        graph = (
+            graph_of_rows(section.rows, _filled(keys, section.rows), document)
+            if header
+            else _unheaded(section, document)
+        )
+        if not header and document.options.header is not False:
+            doubts += [*layout.strays(section.rows), *gaps(section.rows), *_first_row_doubts(section.rows, document)]
+        name = section.name if len(sections) > 1 and section.titles != [header] else None
+        yield replace(graph, name=name).doubting(*doubts, *unread(section.footers))
+        doubts = []
 
 
 def header_position(rows: list[FileRow]) -> int | None:
@@ -69,90 +83,142 @@ def header_position(rows: list[FileRow]) -> int | None:
     vertices: Counter[str] = Counter()
     for position, (_, cells) in enumerate(rows):
         keys = [attribute_key(cell) for cell in cells if not cell.isdigit()]
-        if len(keys) > 1 and (ends := ends_among(keys)) and not _is_matrix_of_r(keys, rows[position + 1 :]):
-            # "u v" is an edge, not a header, where u or v is a vertex of another row.
+        if len(keys) > 1 and (ends := ends_among(keys)) and not _is_matrix_of_r(keys, rows, position):
+            # "u v" is an edge, not a header, where u or v is a vertex of a row that is not the same header again.
             vertices = vertices or Counter(heading_key(cell) for row in rows for cell in row.cells[:2])
             is_edge = any(vertices[end] > [heading_key(cell) for cell in cells[:2]].count(end) for end in ends)
-            if not is_edge or not set(keys).isdisjoint(ATTRIBUTE_KEYS):
+            if not is_edge or not set(keys).isdisjoint(ATTRIBUTE_KEYS) or (position < 9 and _is_repeated(cells, rows)):
                 return position
     return None
 
 
-def _is_matrix_of_r(keys: list[str], below: list[FileRow]) -> bool:
-    """R heads the columns of any table V1, V2, V3, ..."""
-    size = len(below)
-    is_headed = size > 2 and list(filter(None, keys)) == [f"v{j + 1}" for j in range(size)]
-    return is_headed and bool(matrix_verdict([row.cells[-size:] for row in below]))
+def _is_repeated(header: list[str], rows: list[FileRow]) -> bool:
+    """Whether the words of a row occur only in copies of it, and the other rows are edges between numbers."""
+    others = [row.cells for row in rows if row.cells != header and not is_title(row)]
+    return bool(others) and all(cell.isdigit() for cells in others for cell in cells[:2])
 
 
-def below_title(rows: list[FileRow]) -> list[FileRow]:
-    """Leading words are a title where they are not as many as a row's cells, and are no vertices."""
-    later = Counter(cell for row in rows for cell in row.cells)
-    for position, (_, cells) in enumerate(rows[:-1]):
-        later.subtract(cells)
-        if len(cells) == len(rows[-1].cells) or is_number(cells[0]) or any(later[cell] for cell in cells[:2]):
-            return rows[position:]
-    return rows[-1:]
+def _is_matrix_of_r(keys: list[str], rows: list[FileRow], position: int) -> bool:
+    """Whether V1, V2, V3, ... head a matrix, as R writes one, and so do not name the two ends."""
+    headings = list(filter(None, keys))
+    size = len(rows) - position - 1
+    is_headed = 2 < size == len(headings) and headings == [f"v{j + 1}" for j in range(size)]
+    return is_headed and bool(matrix_verdict([row.cells[-size:] for row in rows[-size:]]))
 
 
-def _keys(header: FileRow) -> tuple[list[str], list[str]]:
-    """The meaning of each column, and a doubt for each that has none."""
-    keys = [attribute_key(cell) for cell in header.cells]
-    roles = dict(zip(ends_among(keys) or (), ("tail", "head"), strict=True))
+def _header(document: Document) -> int | None:
+    """The position of the header: it names the ends, or leaves a corner above the rows' names, or the user says so."""
+    rows = document.rows
+    stated = document.options.header
+    if stated is False or len(rows) < 2:
+        return None if stated is False else header_position(rows)
+    if (position := header_position(rows)) is not None:
+        return position
+    width = usual_width(rows)
+    for position, row in enumerate(rows[:9]):
+        cells = _over_names(row, rows[position + 1 :], document).cells
+        if len(cells) == width:
+            names = [below.cells[0] for below in rows[position + 1 :]]
+            has_corner = not cells[0] and all(cells[1:]) and 2 < width < 6 and len(set(names)) == len(names) > 0
+            is_matrix = names == cells[1:] != ["0", "1", "2"][: width - 1]
+            return position if stated or (has_corner and not is_matrix) else None
+    return None
+
+
+def _over_names(header: FileRow, rows: list[FileRow], document: Document) -> FileRow:
+    """The header, with an empty cell above the names of the rows where pandas or R printed none."""
+    rows = [row for row in rows[:20] if not row.cells[0].startswith("[")]  # pandas ends with "[6 rows x 2 columns]"
+    if document.is_table or {len(row.cells) for row in rows} != {len(header.cells) + 1}:
+        return header
+    has_names = has_names_aside(document.text, header.number, rows, document.delimiter or SPACES)
+    return FileRow(header.number, ["", *header.cells]) if has_names else header
+
+
+def _headed_keys(header: FileRow) -> tuple[list[str], list[Doubt]]:
+    """The meaning of each column, and a doubt for each that has none. Unknown headings leave it to the places."""
+    keys = ["" if key.startswith("unnamed:") else key for key in map(attribute_key, header.cells)]
+    unknown = [j for j, key in enumerate(keys) if key and key not in ATTRIBUTE_KEYS]
+    if (ends := ends_among(keys)) is None:
+        if len(unknown) < 2:
+            raise SkeletonError(f"row {header.number}: the header has no two columns for the ends of the edges")
+        roles = dict(zip(unknown, ["tail", "head", *[_OPEN] * len(unknown)], strict=False))
+        return [roles.get(j, key) for j, key in enumerate(keys)], []
     doubts = []
     for key, cell in zip(keys, header.cells, strict=True):
-        if key in (*roles, *ATTRIBUTE_KEYS):
+        if key in (*ends, *ATTRIBUTE_KEYS):
             if keys.count(key) > 1:
                 raise SkeletonError(f"row {header.number}: the column {cell!r} is there twice")
-        elif key and not key.startswith("unnamed:"):
-            doubts.append(f"the column {cell!r} is not read, as it is not 'name', 'length' or 'multiplicity'")
-    return [roles.get(key, key if key in ATTRIBUTE_KEYS else "") for key in keys], doubts
+        elif key:
+            doubts.append(Doubt(f"the column {cell!r} is not read, as it is not 'name', 'length' or 'multiplicity'"))
+    named = dict(zip(ends, ("tail", "head"), strict=True))
+    return [named.get(key, key if key in ATTRIBUTE_KEYS else "") for key in keys], doubts
 
 
-def _usual_keys(rows: list[FileRow]) -> list[str]:
-    """With no header: the two ends, and then a number, a name, or both."""
-    (number, first), rest = rows[0], rows[1:]
-    vertices = {cell for row in rest for cell in row.cells[:2]}
-    if rest and vertices.isdisjoint(first[:2]) and not any(map(is_number, first)) and all(map(is_label, first)):
+def _filled(keys: list[str], rows: list[FileRow]) -> list[str]:
+    """The keys, where an open column holds names if its cells are words, and otherwise the third number."""
+    filled = []
+    for j, key in enumerate(keys):
+        cells = [row.cells[j] for row in rows if j < len(row.cells)] if key == _OPEN else []
+        is_name = all(re.fullmatch(r"[^\W\d][\w'.-]*", cell) for cell in cells) and not all(map(is_number, cells))
+        filled.append(key if key != _OPEN else "name" if is_name else THIRD)
+    if filled.count(THIRD) > 1 or filled.count("name") > 1:
+        raise SkeletonError(
+            f"row {rows[0].number}: it is not clear what the {len(keys)} columns are. If each row is an edge, a header "
+            "such as 'tail,head,length,multiplicity' says so; for rows of neighbours, use "
+            f"{setting('format', 'adjacency')}."
+        )
+    return filled
+
+
+def _unheaded(section: Section, document: Document) -> EdgeList:
+    """The graph of rows that have the two ends, and then a number, a name, or both."""
+    rows = section.rows
+    if document.options.header is not False:
+        _refuse_unknown_header(rows)
+    _refuse_other_first_column(rows)
+    width = max(usual_width(rows), min(3, max(len(row.cells) for row in rows)))
+    keys = _filled(["tail", "head", *[_OPEN] * (width - 2)], rows)
+    graph = graph_of_rows(rows, keys, document)
+    roles = [f"{graph.numbers if key == THIRD else 'names'} from column {j + 1}" for j, key in enumerate(keys) if j > 1]
+    return replace(graph, reading=", ".join(["no header", *roles]))
+
+
+def _refuse_unknown_header(rows: list[FileRow]) -> None:
+    number, first = rows[0]
+    vertices = {cell for row in rows[1:] for cell in row.cells[:2]}
+    if vertices and vertices.isdisjoint(first[:2]) and not any(map(is_number, first)) and all(map(is_label, first)):
         otherwise = "" if all(map(is_number, vertices)) else ", and as an edge it meets no other"
         raise SkeletonError(f"row {number}: {', '.join(first)} is not a known header{otherwise}. {_HEADER_ADVICE}")
-    if _has_names_first(rows):
-        raise SkeletonError(
-            f"row {number}: {first[0]!r} could be the name of an edge or a vertex. Add the header 'name tail head', "
-            "or 'tail head length'."
-        )
-    is_keyword = first[0].lower() in ("e", "edge", "arc") and {row.cells[0] for row in rows} == {first[0]}
-    if is_keyword and rest and all(len(row.cells) > 2 and row.cells[1] != first[0] for row in rows):
-        raise SkeletonError(
-            f"row {number}: {first[0]!r} begins each row, so it is hardly a vertex. Delete that column."
-        )
-    width = Counter(len(row.cells) for row in rows).most_common(1)[0][0]
-    keys = ["tail", "head"]
-    for j in range(2, max(width, min(3, max(len(row.cells) for row in rows)))):
-        cells = [row.cells[j] for row in rows if j < len(row.cells)]
-        is_name = all(re.fullmatch(r"[^\W\d][\w'.-]*", cell) for cell in cells) and not all(map(is_number, cells))
-        keys.append("name" if is_name else THIRD)
-    if len(set(keys)) < len(keys):
-        raise SkeletonError(
-            f"row {number}: it is not clear what the {width} columns are. If each row is an edge, a header such as "
-            f"'tail,head,length,multiplicity' says so; for rows of neighbours, use {setting('format', 'adjacency')}."
-        )
-    return keys
 
 
-def _has_names_first(rows: list[FileRow]) -> bool:
-    """Whether each row is a word of its own and two integers, which as ends and a length would make a star."""
+def _refuse_other_first_column(rows: list[FileRow]) -> None:
+    """Refuse a first column of names of edges, which as tails would make a star, or of one keyword."""
+    number, (first, *_) = rows[0]
     words = {row.cells[0] for row in rows}
-    return len(words) == len(rows) > 1 and all(
+    if len(words) == len(rows) > 1 and all(
         len(cells) == 3 and not INTEGER.fullmatch(cells[0]) and all(map(INTEGER.fullmatch, cells[1:]))
         for _, cells in rows
-    )
+    ):
+        raise SkeletonError(
+            f"row {number}: {first!r} could be the name of an edge or a vertex. Add the header 'name tail head', "
+            "or 'tail head length'."
+        )
+    is_keyword = first.lower() in ("e", "edge", "arc") and words == {first}
+    if is_keyword and len(rows) > 1 and all(len(row.cells) > 2 and row.cells[1] != first for row in rows):
+        raise SkeletonError(f"row {number}: {first!r} begins each row, so it is hardly a vertex. Delete that column.")
 
 
-def _may_begin_with_counts(rows: list[FileRow]) -> bool:
-    """Whether the first row begins with the number of the vertices of the others, which count from 0."""
+def _first_row_doubts(rows: list[FileRow], document: Document) -> Iterator[Doubt]:
+    if document.list_start is None:
+        yield from counting_row(
+            rows, not document.is_table and document.lines.get(rows[0].number) == " ".join(rows[0].cells)
+        )
     vertices = {cell for row in rows[1:] for cell in row.cells[:2]}
-    return len(rows) > 3 and rows[0].cells[0] == str(len(vertices)) and vertices == set(map(str, range(len(vertices))))
+    is_count = rows[0].cells[0] == str(len(vertices)) and vertices == set(map(str, range(len(vertices))))
+    if is_count and len(rows) > 3 and document.options.format is None:
+        yield Doubt(
+            f"row {rows[0].number} is read as an edge, though it may be a wrong count of the vertices and edges"
+        )
 
 
 def graph_of_rows(rows: list[FileRow], keys: list[str], document: Document, numbers: str | None = None) -> EdgeList:

@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 
-from paramsys.errors import InputError, ParamsysError, SkeletonError
+from paramsys.errors import InputError, LimitError, ParamsysError, SkeletonError
 from paramsys.files.graphs import adjacency, counted, edge_tables, gml_pajek, graphml, lists, matrices, nauty, packages
-from paramsys.files.graphs.document import Document, Fit
+from paramsys.files.graphs.document import Document, Fit, FormatError
+from paramsys.files.graphs.options import GraphOptions
+from paramsys.files.graphs.size import EdgeAllowance
 from paramsys.graph.attributes import number_or_none
-from paramsys.graph.edge_list import EdgeList
+from paramsys.graph.edge_list import Doubt, EdgeList, setting
 from paramsys.graph.skeleton import Skeleton
 
 
@@ -21,9 +24,17 @@ class Format:
     name: str
     title: str
     recognise: Callable[[Document], Fit]
-    read: Callable[[Document], list[EdgeList]]
+    read: Callable[[Document], Iterable[EdgeList]]
     reads_cells: bool = False
     """Whether it also reads a sheet or a DataFrame."""
+
+
+LINE_READERS = {"graph6": nauty.read_codes, "multig": nauty.read_multig}
+"""The readers of the formats that have a graph on each line, and so can be streamed."""
+
+
+def _by_lines(read: Callable[..., Iterable[EdgeList]]) -> Callable[[Document], Iterable[EdgeList]]:
+    return lambda document: read(document.lines.items(), document.options)
 
 
 # The first mark decides. Of the formats that a file only resembles, the first gives the error.
@@ -31,7 +42,7 @@ FORMATS = (
     Format("graphml", "GraphML", graphml.recognise, graphml.read),
     Format("gml", "GML", gml_pajek.recognise_gml, gml_pajek.read_gml),
     Format("pajek", "Pajek", gml_pajek.recognise_pajek, gml_pajek.read_pajek),
-    Format("graph6", "graph6 or sparse6", nauty.recognise_codes, nauty.read_codes),
+    Format("graph6", "graph6 or sparse6", nauty.recognise_codes, _by_lines(nauty.read_codes)),
     Format("dimacs", "DIMACS", counted.recognise_dimacs, counted.read_dimacs),
     Format("igraph", "igraph's printout", packages.recognise_igraph, packages.read_igraph),
     Format("chipfiring", "chipfiring's file", packages.recognise_chipfiring, packages.read_chipfiring),
@@ -41,7 +52,7 @@ FORMATS = (
     Format("networkx", "NetworkX's edge list", packages.recognise_networkx, packages.read_networkx),
     Format("adjacency", "adjacency list", adjacency.recognise, adjacency.read),
     Format("list", "list in brackets or arrows", lists.recognise_list, lists.read_list),
-    Format("multig", "nauty's multig", nauty.recognise_multig, nauty.read_multig),
+    Format("multig", "nauty's multig", nauty.recognise_multig, _by_lines(nauty.read_multig)),
     Format(
         "counted", "edges below the numbers of vertices and edges", counted.recognise, counted.read, reads_cells=True
     ),
@@ -62,43 +73,85 @@ _UNREAD = {
 }
 
 
-def read_document(document: Document) -> tuple[Format, list[EdgeList]]:
-    """The format of a document, and its graphs."""
+_MULTIPLICITY = re.compile(r"multipli[cz]|\b(?:mults?|counts?|copies|parallel)\b", re.IGNORECASE)
+
+
+def read_document(document: Document, is_limited: bool = True) -> list[EdgeList]:
+    """The graphs of a document, in the one format that fits it."""
     if not (document.rows if document.is_table else document.lines):
         raise SkeletonError("it is empty")
-    candidates = _candidates(document) if document.options.format is None else [_stated(document)]
-    if len(candidates) == 1:
-        return candidates[0], _read(candidates[0], document)
+    formats = candidates(document)
     fitting: list[tuple[Format, list[EdgeList]]] = []
     errors = []
-    for format in candidates:
+    for format in formats:
         try:
-            graphs = _read(format, document)
-            if len(graphs) == 1:
+            graphs = _read(format, document, is_limited)
+            if len(graphs) == 1 < len(formats):
                 Skeleton(graphs[0])
         except ParamsysError as error:
             errors.append(error)
         else:
             fitting.append((format, graphs))
     if not fitting:
-        raise errors[0]
-    fitting = [found for found in fitting if all(map(_has_sound_lengths, found[1]))] or fitting[:1]
-    if any(_outline(graphs) != _outline(fitting[0][1]) for _, graphs in fitting):
+        raise next((error for error in errors if isinstance(error, LimitError)), errors[0])
+    format, graphs = _chosen(fitting)
+    remarks = _remarks(document) if any(graph.numbers == "lengths" for graph in graphs) else []
+    return [_titled(format, graph.doubting(*remarks) if graph.numbers == "lengths" else graph) for graph in graphs]
+
+
+def read_stream(format: Format, lines: Iterable[tuple[int, str]], options: GraphOptions) -> Iterator[EdgeList]:
+    """The graph of each numbered line, in one of the formats of `LINE_READERS`."""
+    allowance = EdgeAllowance()
+    with _errors_of(format):
+        for graph in allowance.spending(LINE_READERS[format.name](allowance.earning(lines), options)):
+            yield _titled(format, graph)
+
+
+def _chosen(fitting: list[tuple[Format, list[EdgeList]]]) -> tuple[Format, list[EdgeList]]:
+    """The reading on which the formats agree. Where several graphs fit a stricter format, `edges` gives way."""
+    if len(fitting) > 1:
+        fitting = [found for found in fitting if all(map(_has_sound_lengths, found[1]))] or fitting[:1]
+    if len(fitting) > 1 and len(fitting[0][1]) > 1 and fitting[-1][0].name == "edges":
+        fitting.pop()
+    if any(_outline(graphs) != _outline(fitting[0][1]) for _, graphs in fitting[1:]):
         readings = " or ".join(f"{format.name!r} ({format.title}: {_size(graphs)})" for format, graphs in fitting)
         raise SkeletonError(f"it could be {readings}. Say which with --input-format, or format= in Python.")
     return fitting[-1]
 
 
-def _candidates(document: Document) -> list[Format]:
+def _titled(format: Format, graph: EdgeList) -> EdgeList:
+    """The graph with the format's title before its reading. A code of nauty's names its own variant."""
+    if format.name == "graph6":
+        return graph
+    return replace(graph, reading=": ".join(filter(None, [format.title, graph.reading])))
+
+
+def _remarks(document: Document) -> list[Doubt]:
+    """A doubt where a title or a comment speaks of multiplicities, since the third number is read as a length."""
+    if document.options.numbers is not None or (word := _MULTIPLICITY.search(document.text)) is None:
+        return []
+    text = (
+        f"{document.text[word.start() :].split(maxsplit=1)[0]!r} is not in a known header, so each edge's number is "
+        f"read as its length. Otherwise use {setting('numbers', 'multiplicities')}."
+    )
+    return [Doubt(text, document.text.count("\n", 0, word.start()) + 1)]
+
+
+def candidates(document: Document) -> list[Format]:
+    """The format that is stated or marked, or else all whose shape the document has."""
+    if document.options.format is not None:
+        return [_stated(document)]
     for title, (suffixes, mark) in _UNREAD.items():
         if document.suffix in suffixes or (mark and re.search(mark, document.text)):
             raise SkeletonError(f"it resembles {title}, which is not read; save the graph as GraphML or as its edges")
-    found, failure = [], None
+    found = []
+    failure = None
     for format in FORMATS:
         try:
             fit = format.recognise(document) if format.reads_cells or not document.is_table else Fit.NO
         except InputError as error:  # it cannot be cut into cells
-            fit, failure = Fit.NO, error
+            fit = Fit.NO
+            failure = error
         if fit is Fit.MARK:
             return [format]
         found += [format] * (fit is Fit.SHAPE)
@@ -114,7 +167,7 @@ def _candidates(document: Document) -> list[Format]:
 
 
 def _stated(document: Document) -> Format:
-    """Edges and matrices can also stand in brackets."""
+    """The format that the user named. For edges or a matrix in brackets, it is the one that reads the brackets."""
     format = _BY_NAME[document.options.format or ""]
     if document.is_table and not format.reads_cells:
         raise SkeletonError(f"it is a table, so it is not in the format {format.name}")
@@ -126,16 +179,26 @@ def _stated(document: Document) -> Format:
     return format
 
 
-def _read(format: Format, document: Document) -> list[EdgeList]:
-    try:
-        graphs = format.read(document)
-    except SkeletonError as error:
-        if format.name != "edges" and not re.search("resembles|--input-format", str(error)):
-            error.args = (f"{str(error).rstrip('.')}. It was read in the format {format.name!r} ({format.title}).",)
-        raise
+def _read(format: Format, document: Document, is_limited: bool) -> list[EdgeList]:
+    with _errors_of(format):
+        stated = format.read(document)
+        graphs = list(EdgeAllowance().spending(stated) if is_limited else stated)
     if not graphs:
         raise SkeletonError("it holds no graph")
     return graphs
+
+
+@contextmanager
+def _errors_of(format: Format) -> Iterator[None]:
+    """Inside, an error says in which format the file was read, unless it is itself about the format."""
+    try:
+        yield
+    except RecursionError:
+        raise SkeletonError("its values are nested too deeply") from None
+    except SkeletonError as error:
+        if format.name != "edges" and not isinstance(error, FormatError):
+            error.args = (f"{str(error).rstrip('.')}. It was read in the format {format.name!r} ({format.title}).",)
+        raise
 
 
 def _has_sound_lengths(graph: EdgeList) -> bool:

@@ -3,16 +3,21 @@
 from __future__ import annotations
 
 import re
-from typing import Any
+from collections.abc import Iterable, Iterator
+from itertools import chain
+from typing import IO, Any
 
 import numpy as np
 
 from paramsys.errors import InputError
+from paramsys.files.graphs.size import check_count
 from paramsys.files.rows import FileRow
 from paramsys.files.text import BLANKS
+from paramsys.graph.edge_list import check_size
 
 # What polars and DuckDB call the columns of a table that has no header.
 _DEFAULT_HEADING = re.compile(r"column_?[0-9]+")
+_BATCH_ROWS = 128
 
 
 def is_frame(source: Any) -> bool:
@@ -24,16 +29,39 @@ def _is_pandas(source: Any) -> bool:
     return hasattr(source, "iloc") and hasattr(source, "columns")
 
 
-def frame_rows(frame: Any) -> list[FileRow]:
-    """The header, if any, as row 0, and then the rows. A frame whose index repeats its header keeps both."""
-    if not _is_pandas(frame):
-        headings, columns = _arrow_columns(frame)
-    else:
-        headings, columns = list(frame.columns), [_pandas_column(frame.iloc[:, j]) for j in range(frame.shape[1])]
+def frame_rows(frame: Any) -> Iterator[FileRow]:
+    """The header, if any, as row 0, and then the rows."""
+    if _is_pandas(frame):
+        columns = [_pandas_column(frame.iloc[:, j]) for j in range(frame.shape[1])]
+        return _rows(list(frame.columns), zip(*columns, strict=True))
+    import pyarrow as pa
+
+    try:
+        table = pa.RecordBatchReader.from_stream(frame).read_all()
+    except (pa.ArrowException, TypeError) as error:
+        raise InputError(f"it is not a table of edges ({error})") from None
+    return _arrow_rows(table.schema, table.to_batches())
+
+
+def parquet_rows(stream: IO[bytes]) -> Iterator[FileRow]:
+    """The same for a Parquet file. Its batches are small, so that a limit can end the reading early."""
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    try:
+        file = pq.ParquetFile(stream)
+        check_size(file.metadata.num_rows)
+        check_count(file.metadata.num_rows * file.metadata.num_columns, "values")
+        yield from _arrow_rows(file.schema_arrow, file.iter_batches(_BATCH_ROWS, use_threads=False))
+    except pa.ArrowException as error:
+        raise InputError(f"it is not readable Parquet ({error})") from None
+
+
+def _rows(headings: list[Any], records: Iterable[Iterable[Any]]) -> Iterator[FileRow]:
     is_headed = all(isinstance(x, str) and not _DEFAULT_HEADING.fullmatch(x) for x in headings)
-    records = [headings if is_headed else [], *zip(*columns, strict=True)]
-    texts = ([("" if cell is None else str(cell)).strip(BLANKS) for cell in record] for record in records)
-    return [FileRow(number, cells) for number, cells in enumerate(texts) if any(cells)]
+    for number, record in enumerate(chain([headings if is_headed else []], records)):
+        if any(cells := [("" if cell is None else str(cell)).strip(BLANKS) for cell in record]):
+            yield FileRow(number, cells)
 
 
 def labelled_matrix(frame: Any) -> tuple[list[list[Any]], list[Any]] | None:
@@ -51,21 +79,21 @@ def _pandas_column(column: Any) -> list[Any]:
     return column.astype(object).where(column.notna(), None).tolist()
 
 
-def _arrow_columns(source: Any) -> tuple[list[str], list[list[Any]]]:
+def _arrow_rows(schema: Any, batches: Iterable[Any]) -> Iterator[FileRow]:
     import pyarrow as pa
 
-    try:
-        table = pa.RecordBatchReader.from_stream(source).read_all()
-    except (pa.ArrowException, TypeError) as error:
-        raise InputError(f"it is not a table of edges ({error})") from None
-    kept = [j for j, name in enumerate(table.column_names) if not name.startswith("__index_level_")]
-    columns = [
-        _as_printed(column.to_numpy()) if pa.types.is_floating(column.type) else column.to_pylist()
-        for column in map(table.column, kept)
-    ]
-    return [table.column_names[j] for j in kept], columns
+    def cells(column: Any) -> list[Any]:
+        is_float = pa.types.is_floating(column.type)
+        return _as_printed(column.to_numpy(zero_copy_only=False)) if is_float else column.to_pylist()
+
+    kept = [j for j, name in enumerate(schema.names) if not name.startswith("__index_level_")]
+    # Arrow makes text of pandas' headings 0, 1, 2, but notes that they were numbers.
+    levels = (schema.pandas_metadata or {}).get("column_indexes", ())
+    is_numbered = any(level.get("numpy_type") == "int64" for level in levels)
+    records = (row for batch in batches for row in zip(*(cells(batch.column(j)) for j in kept), strict=True))
+    return _rows([j if is_numbered else schema.names[j] for j in kept], records)
 
 
 def _as_printed(floats: Any) -> list[float | None]:
-    """A float32 0.1 means 1/10, which it would not once widened."""
+    """Each float as the decimal that it prints as, so that a float32 0.1 stays 1/10."""
     return [None if np.isnan(x) else float(np.format_float_scientific(x)) for x in floats]

@@ -45,8 +45,10 @@ def read_gml(document: Document) -> list[EdgeList]:
             return token[0] + (" directed 1 multigraph 1 " if is_graph else f" {_POSITION} {next(positions)} ")
         return "" if token["flag"] else f'"{token["real"]}"' if token["real"] else token[0]
 
+    text = _GML_TOKEN.sub(rewritten, document.text)
+    check_size(next(positions) - 1)
     try:
-        graph = nx.parse_gml(_GML_TOKEN.sub(rewritten, document.text), label=None)
+        graph = nx.parse_gml(text, label=None)
     except (nx.NetworkXError, ValueError, TypeError, AttributeError, IndexError) as error:
         raise SkeletonError(str(error)) from None
     edges = []

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 from xml.etree import ElementTree
 
@@ -19,7 +20,7 @@ def recognise(document: Document) -> Fit:
     return Fit.MARK if re.match(r"<(?:[?!]|[^\W\d][\w:]+(?:[\s/>]|$))", document.first_line) else Fit.NO
 
 
-def read(document: Document) -> list[EdgeList]:
+def read(document: Document) -> Iterator[EdgeList]:
     """Each graph of a document."""
     text = document.text
     if "<!ENTITY" in text:
@@ -41,7 +42,7 @@ def read(document: Document) -> list[EdgeList]:
         }
         for tag in ("graph", "node", "edge")
     }
-    return [_graph(graph, keys, defaults, document.options.numbers) for graph in root.findall("{*}graph")]
+    return (_graph(graph, keys, defaults, document.options.numbers) for graph in root.findall("{*}graph"))
 
 
 def _graph(

@@ -4,15 +4,18 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from paramsys._brackets import is_balanced
 from paramsys.errors import SkeletonError
 from paramsys.files.json_text import Numeral
-from paramsys.files.text import BLANKS
+from paramsys.files.text import BLANKS, heading_key
+from paramsys.graph.attributes import number_or_none
 
 INTEGER = re.compile(r"(0|-?[1-9][0-9]{0,99})(?:\.0+)?")
+_FLOAT = re.compile(r"-?[0-9]+(?:\.|(?:\.[0-9]+)?[eE][-+][0-9]{2})")  # as NumPy and spreadsheets write whole numbers
 ARROW = r"<->|<-->|-->|->|--|=>|\\\[(?:Undirected|Directed)Edge\]|[\uf3d4\uf3d5\uf120\u2194\u2192\u27f7\u27f6]"
 """The marks between the ends of an edge. The private characters are Mathematica's."""
 
@@ -26,9 +29,30 @@ def tidy_label(text: str) -> str:
 
 def vertex_labels(texts: Iterable[str]) -> dict[str, Any]:
     """The label that each text stands for: integers where all are, so that they sort as numbers."""
-    matches = {text: INTEGER.fullmatch(text) for text in texts}
-    integers = {text: int(match[1]) for text, match in matches.items() if match}
-    return integers if len(integers) == len(matches) else {text: tidy_label(text) for text in matches}
+    integers = {text: _integer(text) for text in texts}
+    return {text: tidy_label(text) for text in integers} if None in integers.values() else integers
+
+
+def _integer(text: str) -> int | None:
+    if match := INTEGER.fullmatch(unicodedata.normalize("NFKC", text) if text.isdecimal() else text):
+        return int(match[1])
+    value = number_or_none(text) if _FLOAT.fullmatch(text) else None
+    return value if isinstance(value, int) else None
+
+
+def lookalikes(edges: Iterable[tuple[Any, Any]]) -> Iterator[str]:
+    """A doubt for each two labels that differ as by a slip, in their case or their spaces.
+
+    Letters such as a and A are a usual pair, so they draw one only where they are the one such pair or one is a leaf.
+    """
+    valences = Counter(end for edge in edges for end in edge if isinstance(end, str))
+    seen: dict[str, str] = {}
+    pairs = [(seen.setdefault(heading_key(label).rstrip("."), label), label) for label in sorted(valences)]
+    pairs = [(first, second) for first, second in pairs if first != second]
+    for first, second in pairs:
+        is_word = len(first) > 1 and first[:2].isalpha()
+        if is_word or (len(valences) > 2 and (len(pairs) == 1 or 1 in (valences[first], valences[second]))):
+            yield f"{first!r} and {second!r} are read as two vertices"
 
 
 def is_label(text: str) -> bool:

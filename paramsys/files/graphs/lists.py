@@ -4,20 +4,23 @@ from __future__ import annotations
 
 import re
 from collections import Counter
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 from paramsys.errors import SkeletonError
 from paramsys.files.graphs.adjacency import from_neighbours
 from paramsys.files.graphs.brackets import Arrow, Call, Items, Statement, plain
-from paramsys.files.graphs.document import Document, Fit
+from paramsys.files.graphs.document import Document, Fit, FormatError
 from paramsys.files.graphs.labels import value_label
 from paramsys.files.graphs.matrices import SUFFIXES, refuse_incidence_matrix
 from paramsys.files.graphs.objects import edge_of_record, from_object, is_graph_object, with_lengths
 from paramsys.files.graphs.options import GraphOptions
+from paramsys.files.graphs.size import EdgeAllowance
 from paramsys.files.json_text import Numeral, parse_json
 from paramsys.graph.attributes import LENGTH_KEYS, attribute_key
-from paramsys.graph.edge_list import THIRD, Edge, EdgeList, read_edge, setting
+from paramsys.graph.edge_list import THIRD, Edge, EdgeList, check_size, read_edge, setting
 from paramsys.graph.matrices import from_matrix, matrix_verdict
 
 # Only these names are looked through: LineGraph[...] or complement(...) would be another graph.
@@ -44,18 +47,20 @@ def recognise_json(document: Document) -> Fit:
     return Fit.MARK if is_object or document.suffix in _JSON_SUFFIXES else Fit.NO
 
 
-def read_json(document: Document, key: str | None = None) -> list[EdgeList]:
+def read_json(document: Document, key: str | None = None) -> Iterable[EdgeList]:
     """The graphs of a JSON value, of one on each line, or of the value under a key."""
-    lines, value = document.lines, document.json if key is None else document.json.get(key, {})
+    lines = document.lines
+    value = document.json if key is None else document.json.get(key, {})
     has_records = len(lines) > 1 and all(line[0] + line[-1] == "{}" for line in lines.values())
     if value is None and (has_records or document.suffix in _JSON_SUFFIXES[1:]):
         value = [parse_json(line, number) for number, line in lines.items()]
     return _graphs(parse_json(document.text) if value is None else value, _options(document))
 
 
-def read_list(document: Document) -> list[EdgeList]:
+def read_list(document: Document) -> Iterable[EdgeList]:
     """The graph whose edges stand one after another, or the graph of each list."""
-    statements, options = _resolved(document.statements), _options(document)
+    statements = _resolved(document.statements)
+    options = _options(document)
     if not statements:
         raise SkeletonError("it lists no edge")
     named = {_USUAL_NAMES.get(one.name, one.name): one.value for one in statements}
@@ -68,22 +73,35 @@ def read_list(document: Document) -> list[EdgeList]:
         statements = [one for one in statements if not (one.name and isinstance(one.value, str | None))] or statements
     is_one_list = not any(one.name for one in statements[1:]) and (len(statements) > 1 or not statements[0].name)
     if is_one_list and any(_is_edge(one.value) for one in statements):
-        per_row = Counter(one.row for one in statements if type(one.value) is tuple)
-        if options.format is None and len(per_row) > 1 and set(per_row.values()) == {2} and not _has_commas(document):
-            raise SkeletonError(
-                f"row {statements[0].row} could be two edges, or one edge between two pairs. Put a tab between the "
-                f"ends of each edge, or use {setting('format', 'list')}."
-            )
+        _refuse_two_pairs(statements, document)
         items = Items(one.value for one in statements)
         items.rows = [one.row for one in statements]
         return _graphs(items, options)
-    graphs = []
+    return _of_each(statements, options)
+
+
+def _refuse_two_pairs(statements: list[Statement], document: Document) -> None:
+    per_row = Counter(one.row for one in statements if type(one.value) is tuple)
+    has_commas = re.search(r"\)\s*,", document.text)
+    if document.options.format is None and len(per_row) > 1 and set(per_row.values()) == {2} and not has_commas:
+        raise FormatError(
+            f"row {statements[0].row} could be two edges, or one edge between two pairs. Put a tab between the ends "
+            f"of each edge, or use {setting('format', 'list')}."
+        )
+
+
+def _of_each(statements: list[Statement], options: GraphOptions) -> Iterator[EdgeList]:
+    """The graphs of each statement. One of several is called by the name that it is assigned to."""
     for row, name, value in statements:
         if not isinstance(value, list | tuple | dict | Call):
             raise SkeletonError(f"row {row}: {value!r:.60} is not a list of edges")
-        found = _graphs(value, options)
-        graphs += [replace(found[0], name=found[0].name or name)] if len(found) == 1 < len(statements) else found
-    return graphs
+        if name and isinstance(value, list) and value and all(isinstance(item, str) for item in value):
+            raise SkeletonError(
+                f"row {row}: {name} is a list of single values, not of edges. Give each edge as a pair or a triple, "
+                "or join the lists with a line such as graph(tails, heads, lengths)."
+            )
+        found = list(EdgeAllowance().spending(_graphs(value, options)))
+        yield from [replace(found[0], name=found[0].name or name)] if len(found) == 1 < len(statements) else found
 
 
 def _options(document: Document) -> GraphOptions:
@@ -91,26 +109,22 @@ def _options(document: Document) -> GraphOptions:
     return replace(document.options, format="matrix") if is_matrix else document.options
 
 
-def _has_commas(document: Document) -> bool:
-    return re.search(r"\)\s*,", document.text) is not None
-
-
 def _resolved(statements: list[Statement]) -> list[Statement]:
-    """With each variable that a call takes put in its place, and without the calls that make an empty graph."""
+    """The statements, with each variable that a call takes replaced by its value. Calls like Graph() are left out."""
     variables: dict[str | None, Statement] = {}
     kept: list[Statement] = []
+    taken: set[int] = set()
     for statement in statements:
         if isinstance(call := statement.value, Call):
             if not call.arguments and _GRAPH_CALLS.fullmatch(call.name.rpartition(".")[2].lower()):
                 continue
             used = [variables.get(x) if isinstance(x, Numeral) else None for x in call.arguments]
             arguments = [x if one is None else one.value for x, one in zip(call.arguments, used, strict=True)]
-            if any(used):
-                kept = [one for one in kept if not any(one is other for other in used)]
+            taken.update(id(one) for one in used if one)
             statement = statement._replace(value=replace(call, arguments=arguments))
         variables[statement.name] = statement
         kept.append(statement)
-    return kept
+    return [statement for statement in kept if id(statement) not in taken]
 
 
 def _unwrapped(value: Any) -> Any:
@@ -143,7 +157,7 @@ def _holds_graphs(items: list[Any]) -> bool:
     )
 
 
-def _graphs(value: Any, options: GraphOptions) -> list[EdgeList]:
+def _graphs(value: Any, options: GraphOptions) -> Iterable[EdgeList]:
     value = _unwrapped(value)
     if isinstance(value, Call):
         return [_from_call(value, options)]
@@ -156,7 +170,8 @@ def _graphs(value: Any, options: GraphOptions) -> list[EdgeList]:
     if not isinstance(value, list | tuple) or isinstance(value, Arrow) or not value:
         raise SkeletonError("it lists no edge")
     if _holds_graphs(list(value)):
-        return [graph for item in value for graph in _graphs(item, options)]
+        return (graph for item in value for graph in _graphs(item, options))
+    check_size(len(value))
     if len(value) == 2 and all(isinstance(part, list) for part in value) and _are_vertices_and_edges(*value):
         return [_from_parts(value[0], value[1], options)]
     if all(isinstance(item, Arrow) and isinstance(item.right, list) for item in value):
@@ -180,7 +195,7 @@ def _from_rows(items: Any, options: GraphOptions) -> EdgeList:
     if options.format is None and all(getattr(row, "is_spaced", False) and len(row) == len(rows) for row in items):
         verdict = len(rows) > 2 or rows[0][1] == rows[1][0]  # a square without commas, as Sage and NumPy print one
     if verdict is None and options.format != "list":
-        raise SkeletonError(
+        raise FormatError(
             f"its {len(rows)} rows could be edges or a matrix. Say which with {setting('format', 'edges')} or "
             "--input-format matrix."
         )
@@ -192,6 +207,7 @@ def _from_rows(items: Any, options: GraphOptions) -> EdgeList:
 
 
 def _edges(items: Any) -> list[Edge]:
+    check_size(len(items))
     rows = getattr(items, "rows", None)
     places = [f"row {row}" for row in rows] if rows else [f"edge {number + 1}" for number in range(len(items))]
     edges = [_edge(_unwrapped(item), place) for item, place in zip(items, places, strict=True)]
@@ -228,23 +244,10 @@ def _from_call(call: Call, options: GraphOptions) -> EdgeList:
     if name not in _MATRIX_CALLS and not _GRAPH_CALLS.fullmatch(name):
         raise SkeletonError(f"{call.name} is not a list of edges, and no code is run; give what it prints")
     arguments, settings = _arguments(call)
-    lists: list[Any] = [x for x in arguments if isinstance(x, list | tuple | dict | Call)]
-    lengths = next((settings[key] for key in LENGTH_KEYS if isinstance(settings.get(key), list)), None)
-    if name in _MATRIX_CALLS and lists:
-        numbers = options.numbers or ("lengths" if name.startswith("weighted") else None)
-        if len(lists) > 1:
-            raise SkeletonError(f"{call.name} is read with its matrix alone")
-        graphs = _graphs(lists[0], replace(options, format="matrix", numbers=numbers))
-    elif len(lists) in (2, 3) and all(isinstance(x, list) and x and not any(map(_is_compound, x)) for x in lists):
-        if len(set(map(len, lists))) > 1:  # MATLAB's graph(tails, heads, lengths)
-            raise SkeletonError(f"the lists of {call.name} are not equally long")
-        graphs = [EdgeList.of(_edges(list(zip(*lists, strict=True))), numbers=options.numbers)]
-    elif len(lists) == 2 and all(isinstance(x, list) for x in lists):
-        graphs = [_from_parts(lists[0], lists[1], options)]
-    else:
-        graphs = _graphs(lists[0], options) if len(lists) == 1 else []
+    graphs = list(islice(_of_arguments(call, name, arguments, options), 2))
     if len(graphs) != 1:
         raise SkeletonError(f"{call.name} is read only with a list of edges, and perhaps one of vertices before it")
+    lengths = next((settings[key] for key in LENGTH_KEYS if isinstance(settings.get(key), list)), None)
     graph = graphs[0] if lengths is None else with_lengths(graphs[0], plain(lengths), options)
     doubts = [f"the option {key!r} is not read" for key in _UNREAD_OPTIONS if key in settings]
     n_vertices = len(graph.vertices or {end for edge in graph.edges for end in edge})
@@ -253,6 +256,23 @@ def _from_call(call: Call, options: GraphOptions) -> EdgeList:
     if call.name.lower() in _SIMPLE_GRAPH_CALLS and len(set(map(frozenset, graph.edges))) < len(graph.edges):
         doubts.append(f"{call.name} would merge the parallel edges, but each is read")
     return graph.doubting(*doubts)
+
+
+def _of_arguments(call: Call, name: str, arguments: list[Any], options: GraphOptions) -> Iterable[EdgeList]:
+    """The graphs that the lists among the arguments of a call state. `name` is the call's, without its module."""
+    lists: list[Any] = [x for x in arguments if isinstance(x, list | tuple | dict | Call)]
+    if name in _MATRIX_CALLS and lists:
+        numbers = options.numbers or ("lengths" if name.startswith("weighted") else None)
+        if len(lists) > 1:
+            raise SkeletonError(f"{call.name} is read with its matrix alone")
+        return _graphs(lists[0], replace(options, format="matrix", numbers=numbers))
+    if len(lists) in (2, 3) and all(isinstance(x, list) and x and not any(map(_is_compound, x)) for x in lists):
+        if len(set(map(len, lists))) > 1:  # MATLAB's graph(tails, heads, lengths)
+            raise SkeletonError(f"the lists of {call.name} are not equally long")
+        return [EdgeList.of(_edges(list(zip(*lists, strict=True))), numbers=options.numbers)]
+    if len(lists) == 2 and all(isinstance(x, list) for x in lists):
+        return [_from_parts(lists[0], lists[1], options)]
+    return _graphs(lists[0], options) if len(lists) == 1 else []
 
 
 def _arguments(call: Call) -> tuple[list[Any], dict[str, Any]]:

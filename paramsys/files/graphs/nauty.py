@@ -2,89 +2,121 @@
 
 from __future__ import annotations
 
+import math
 import re
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from itertools import combinations_with_replacement
+from itertools import chain, combinations_with_replacement, islice
 
 from paramsys.errors import SkeletonError
-from paramsys.files.graphs.document import Document, Fit
+from paramsys.files.graphs.document import Document, Fit, FormatError
+from paramsys.files.graphs.options import GraphOptions
+from paramsys.files.graphs.size import check_count
 from paramsys.files.source import located
-from paramsys.graph.edge_list import MAX_EDGES, THIRD, Edge, EdgeList
+from paramsys.graph.edge_list import MAX_EDGES, THIRD, Edge, EdgeList, check_size
 
 _CODE = re.compile(r"(?:>>(?:graph6|sparse6|digraph6)<<)?([:;&]?)((?<=;)|[?-~]+)")
+_IN_SAGE = re.compile(r"(?:\w+ ?= ?)?(?:(?:Di)?Graph\()?r?(['\"])([:&]?[?-~]+)\1(?:,[^()]*)?\)?")
 _SUFFIXES = (".g6", ".s6", ".d6", ".graph6", ".sparse6", ".digraph6")
 _CODE_NAMES = {"": "graph6", ":": "sparse6", ";": "incremental sparse6", "&": "digraph6"}
 _BIAS = 63
+_SAMPLE_LINES = 1000
 
 
 def recognise_codes(document: Document) -> Fit:
     """Lines of the characters from ? to ~, which leave out digits, spaces and commas."""
-    codes = [bool(_CODE.fullmatch(line)) for line in document.lines.values()]
+    codes = [bool(_CODE.fullmatch(_unquoted(line))) for line in document.lines.values()]
     if document.suffix in _SUFFIXES or (all(codes) and document.first_line not in ("[]", "{}")):
         return Fit.MARK
     return Fit.SHAPE if 2 * sum(codes) > len(codes) and document.list_start is None else Fit.NO
 
 
-def read_codes(document: Document) -> list[EdgeList]:
-    """The graph of each line of graph6, sparse6, incremental sparse6 or digraph6."""
-    graphs: list[EdgeList] = []
-    for number, line in document.lines.items():
-        with located(f"row {number}"):
-            graphs.append(_from_code(line, graphs[-1] if graphs else None))
-    return graphs
+def read_codes(lines: Iterable[tuple[int, str]], options: GraphOptions) -> Iterator[EdgeList]:
+    """The graph of each numbered line of graph6, sparse6, incremental sparse6 or digraph6."""
+    graph = None
+    for number, line in lines:
+        with located(place := f"row {number}"):
+            graph = _from_code(_unquoted(line), graph, place)
+        yield graph
 
 
-def _from_code(line: str, previous: EdgeList | None) -> EdgeList:
-    import networkx as nx
+def _unquoted(line: str) -> str:
+    """The code in what Sage prints or takes, such as Graph('C~')."""
+    match = _IN_SAGE.fullmatch(line)
+    return match[2].replace("\\\\", "\\") if match else line
+
+
+def _from_code(line: str, previous: EdgeList | None, place: str) -> EdgeList:
     from networkx.readwrite.graph6 import data_to_n, n_to_data
 
-    match = _CODE.fullmatch(line)
-    mark, data = (match[1], [ord(c) - _BIAS for c in match[2]]) if match else ("", [])
+    mark, code = match.groups() if (match := _CODE.fullmatch(line)) else ("", "")
+    check_count(len(code), "values")
+    data = [ord(character) - _BIAS for character in code]
     if mark == ";":
         if previous is None or previous.may_be_arcs:
             raise SkeletonError("incremental sparse6 states the changes to the graph before it, and there is none")
         data = n_to_data(len(previous.vertices or ())) + data
-    with suppress(nx.NetworkXError, ValueError, IndexError):
+    size = 0
+    bits = data
+    with suppress(IndexError):
         size, bits = data_to_n(data)
-        code = bytes(value + _BIAS for value in data)
-        # A short sparse6 code can claim billions of vertices, which NetworkX would set out to make.
-        if mark == "&" and size and len(bits) == (size * size + 5) // 6:
-            arcs = [divmod(i, size) for i in range(size * size) if bits[i // 6] >> (5 - i % 6) & 1]
-            return EdgeList(arcs, vertices=range(size), reading=_CODE_NAMES[mark])
-        if mark != "&" and 0 < size <= MAX_EDGES:
-            graph = nx.from_sparse6_bytes(b":" + code) if mark else nx.from_graph6_bytes(code)
-            edges = [(min(edge), max(edge)) for edge in graph.edges()]
-            if mark == ";" and previous is not None:
-                edges = list(set(edges) ^ set(previous.edges))
-            return EdgeList(sorted(edges), vertices=range(size), reading=_CODE_NAMES[mark], may_be_arcs=False)
-    raise SkeletonError(f"{line[:40]!r} is not the graph6 or sparse6 code of a skeleton")
+    n_pairs = size * size if mark == "&" else size * (size - 1) // 2
+    # A short sparse6 code can claim billions of vertices, which NetworkX would set out to make.
+    if not 0 < size <= MAX_EDGES or (mark in ("", "&") and len(bits) != (n_pairs + 5) // 6):
+        raise SkeletonError(f"{line[:40]!r} is not the graph6 or sparse6 code of a skeleton")
+    edges = _dense_edges(bits, size, n_pairs, mark == "&") if mark in ("", "&") else _sparse_edges(data, size)
+    if mark == ";" and previous is not None:
+        edges = list(set(edges) ^ set(previous.edges))
+    return EdgeList(
+        sorted(edges), vertices=range(size), reading=_CODE_NAMES[mark], place=place, may_be_arcs=mark == "&"
+    )
+
+
+def _dense_edges(bits: list[int], size: int, n_pairs: int, is_directed: bool) -> list[tuple[int, int]]:
+    """The code has six bits in each value, and a bit for each entry of the matrix or of its upper half, by columns."""
+    check_size(sum(map(int.bit_count, bits)))
+    ones = [
+        6 * i + j for i, value in enumerate(bits) if value for j in range(6) if value & 32 >> j and 6 * i + j < n_pairs
+    ]
+    if is_directed:
+        return [divmod(one, size) for one in ones]
+    return [(one - (head := (1 + math.isqrt(8 * one + 1)) // 2) * (head - 1) // 2, head) for one in ones]
+
+
+def _sparse_edges(data: list[int], size: int) -> list[tuple[int, int]]:
+    import networkx as nx
+
+    check_size(
+        6 * len(data) // (1 + max(1, size - 1).bit_length()) - size - 100
+    )  # each item is an edge or a new vertex
+    return [(min(edge), max(edge)) for edge in nx.from_sparse6_bytes(b":" + bytes(x + _BIAS for x in data)).edges()]
 
 
 def recognise_multig(document: Document) -> Fit:
     """Lines of integers that count what follows on them."""
     rows = [row for row in map(_integers, document.lines.values()) if row]
-    rows = [row for row in rows if _triples(row) or _is_triangle(row) or _is_kin(row)]
+    rows = [row for row in rows if _triples(row) or _is_triangle(row) or _lists_pairs(row)]
     return Fit.SHAPE if 2 * len(rows) >= len(document.lines) and any(len(row) > 3 for row in rows) else Fit.NO
 
 
-def read_multig(document: Document) -> list[EdgeList]:
-    """The graph of each line of `multig -T`, `-G` or `-A`."""
-    graphs, rows = [], {number: _integers(line) for number, line in document.lines.items()}
-    are_triangles = all(map(_is_triangle, rows.values())) and not all(map(_triples, rows.values()))
-    for number, row in rows.items():
+def read_multig(lines: Iterable[tuple[int, str]], options: GraphOptions) -> Iterator[EdgeList]:
+    """The graph of each numbered line of `multig -T`, `-G` or `-A`."""
+    rows = ((number, _integers(line)) for number, line in lines)
+    head = dict(islice(rows, _SAMPLE_LINES))
+    are_triangles = all(map(_is_triangle, head.values())) and not all(map(_triples, head.values()))
+    for number, row in chain(head.items(), rows):
         place = f"row {number}"
-        triples = _triangle(row) if are_triangles else _triples(row) if row else None
-        if triples is None and row and _is_kin(row):
-            raise SkeletonError(f"{place} resembles the text of nauty's directg or vcolg, which is not read")
+        triples = (_triangle if are_triangles else _triples)(row) if row else None
+        if triples is None and row and _lists_pairs(row):
+            raise FormatError(f"{place} resembles the text of nauty's directg or vcolg, which is not read")
         if triples is None:
             raise SkeletonError(
                 f"{place} is not the numbers of vertices and edges, and then two ends and a multiplicity for each edge"
             )
         edges = [Edge(tail, head, {THIRD: count}, place) for tail, head, count in triples]
-        graph = EdgeList.of(edges, range(row[0]), document.options.numbers or "multiplicities")
-        graphs.append(replace(graph, may_be_arcs=False))
-    return graphs
+        graph = EdgeList.of(edges, range(row[0]), options.numbers or "multiplicities")
+        yield replace(graph, may_be_arcs=False)
 
 
 def _integers(line: str) -> list[int]:
@@ -92,8 +124,8 @@ def _integers(line: str) -> list[int]:
     return list(map(int, words)) if len(words) > 1 and all(x.isdecimal() and len(x) < 20 for x in words) else []
 
 
-def _is_kin(row: list[int]) -> bool:
-    """Whether a row lists pairs, with or without a colour for each vertex before them."""
+def _lists_pairs(row: list[int]) -> bool:
+    """Whether a row is of directg or vcolg: it lists pairs, perhaps after a colour for each vertex."""
     return row[1] > 1 and len(row) - 2 * row[1] - 2 in (0, row[0])
 
 
@@ -102,7 +134,9 @@ def _is_triangle(row: list[int]) -> bool:
     return bool(row) and row[0] > 1 and len(row) == 1 + row[0] * (row[0] + 1) // 2
 
 
-def _triangle(row: list[int]) -> list[tuple[int, int, int]]:
+def _triangle(row: list[int]) -> list[tuple[int, int, int]] | None:
+    if not _is_triangle(row):
+        return None
     pairs = combinations_with_replacement(range(row[0]), 2)
     return [(*pair, count) for pair, count in zip(pairs, row[1:], strict=True) if count]
 

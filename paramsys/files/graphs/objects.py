@@ -8,7 +8,7 @@ from typing import Any
 
 from paramsys.errors import SkeletonError
 from paramsys.files.graphs.brackets import plain
-from paramsys.files.graphs.edge_tables import ends_among
+from paramsys.files.graphs.document import ends_among
 from paramsys.files.graphs.labels import value_label
 from paramsys.files.graphs.options import GraphOptions
 from paramsys.graph.attributes import GENUS_KEYS, attribute_key

@@ -39,8 +39,16 @@ class GraphOptions:
     sheet: str | int | None = None
     encoding: str | None = None
     decimal: str | None = None
+    header: bool | None = None
 
     def __post_init__(self) -> None:
         for name, choices in {"format": FORMAT_NAMES, "numbers": NUMBERS, "arcs": ARCS}.items():
             if (value := getattr(self, name)) is not None and value not in choices:
                 raise InputError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r:.80}")
+        check_header(self.header)
+
+
+def check_header(header: object) -> None:
+    """Refuse pandas' `header=0`, which means the opposite of False."""
+    if header is not None and not isinstance(header, bool):
+        raise InputError(f"header must be True, False or None, not {header!r:.80}")

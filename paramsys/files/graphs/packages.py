@@ -4,25 +4,26 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
 from paramsys.errors import SkeletonError
 from paramsys.files.graphs.adjacency import from_neighbours, numbered_neighbours
 from paramsys.files.graphs.brackets import plain, statements
-from paramsys.files.graphs.document import Document, Fit
+from paramsys.files.graphs.document import Document, Fit, FormatError
 from paramsys.files.graphs.labels import is_label, require_label, vertex_labels
 from paramsys.files.graphs.lists import read_json
 from paramsys.files.graphs.objects import is_graph_object
 from paramsys.files.json_text import parse_json
-from paramsys.graph.edge_list import THIRD, Edge, EdgeList, setting
+from paramsys.graph.edge_list import THIRD, Edge, EdgeList, check_size, setting
 
 _END = r"(\([^()]*\)|[^\s,;]+)"
 _DATA_LINE = re.compile(rf"{_END}[\s,;]+{_END}[\s,;]+(\{{\s*(?:\}}|['\"].*\}}))")
 _IGRAPH_HEAD = re.compile(r"IGRAPH (?:\w+ )?([UD])([N-])[W-][BT-] (\d{1,9}) (\d{1,9}) --(.*)")
 _KEYWORD_ROW = re.compile(r"(?:GRAPH_)?(VERTICES|EDGE)\s*:(.*)", re.IGNORECASE)
 _STABLE_GRAPH = re.compile(
-    r"(\[[\d,\s]*\])[\s,]*(\[\s*(?:\[[\d,\s]*\][\s,]*)+\])[\s,]*(\[(?:[\d,\s()]|\[[\d,\s]*\])*\])"
+    r"(\[[\d,\s]*\])[\s,]*(\[\s*(?:\[[\d,\s]*\][\s,]*)+\])[\s,]*(\[[\d,\s()]*(?:\[[\d,\s]*\][\d,\s()]*)*\])"
 )
 _SET_ROW = re.compile(r"\{\d+(?: \d+)*\}")
 
@@ -49,6 +50,7 @@ def read_networkx(document: Document) -> list[EdgeList]:
 
 def _labelled(entries: list[Edge], vertices: list[str] | None, numbers: str | None) -> EdgeList:
     """The graph of edges whose ends are still text."""
+    check_size(len(entries))
     if not entries and not vertices:
         raise SkeletonError("it lists no edge")
     for edge in entries:
@@ -102,25 +104,27 @@ def recognise_chipfiring(document: Document) -> Fit:
     return Fit.MARK if "EDGE" in keywords else Fit.NO
 
 
-def read_chipfiring(document: Document) -> list[EdgeList]:
+def read_chipfiring(document: Document) -> Iterable[EdgeList]:
     """The graph of a file of the package chipfiring, where the third number is a multiplicity."""
     options = replace(document.options, numbers=document.options.numbers or "multiplicities")
     unread = "only its graph is read; give chips as a divisor"
     if isinstance(document.json, dict):
         is_inside = not is_graph_object(document.json)
         graphs = read_json(Document(document.text, "", options), "graph" if is_inside else None)
-        return [graph.doubting(*[unread] * is_inside) for graph in graphs]
-    vertices, entries, has_more = None, [], False
+        return (graph.doubting(*[unread] * is_inside) for graph in graphs)
+    vertices = None
+    entries = []
+    has_more = False
     for number, line in document.lines.items():
         row = _KEYWORD_ROW.fullmatch(line)
-        cells = [cell.strip() for cell in row[2].split(",")] if row else []
+        cells = [cell.strip() for cell in row[2].rstrip(", ").split(",")] if row else []
         if row and row[1].upper() == "VERTICES" and vertices is None:
             vertices = cells
         elif row and row[1].upper() == "EDGE" and len(cells) in (2, 3):
             entries.append(Edge(cells[0], cells[1], {THIRD: cells[2]} if cells[2:] else {}, f"row {number}"))
         elif re.match(r"---\w+---|(DEGREE|ORIENTED|FIRING):", line):
             has_more = True
-        elif row or vertices or entries:
+        elif row or ((vertices or entries) and line.strip(", ")):
             raise SkeletonError(f"row {number}: {line!r:.60} is not an edge, such as 'EDGE: P, Q, 2'")
     return [_labelled(entries, vertices, options.numbers).doubting(*[unread] * has_more)]
 
@@ -150,7 +154,7 @@ def _stable_graph(genera_text: str, halves_text: str, pairs_text: str) -> EdgeLi
         raise SkeletonError("a stable graph has a genus for each vertex, and each half-edge at just one vertex")
     edges = []
     for pair in pairs:
-        if len(set(pair)) != 2 or len(pair) != 2 or not set(pair) <= set(vertex_of):
+        if len(set(pair)) != 2 or len(pair) != 2 or not all(half in vertex_of for half in pair):
             raise SkeletonError(f"the edge ({', '.join(pair)}) is not two half-edges that no other edge has")
         edges.append((vertex_of.pop(pair[0]), vertex_of.pop(pair[1])))
     weights = dict(enumerate(genera))
@@ -174,23 +178,13 @@ def recognise_polymake(document: Document) -> Fit:
 
 def read_polymake(document: Document) -> list[EdgeList]:
     """A graph's ADJACENCY, or on request an incidence matrix with the edges at each vertex."""
-    rows: Any = [re.findall(r"\d+", line) for line in document.lines.values()]
-    type_name = ""
-    if not _SET_ROW.fullmatch(document.first_line):
-        record = parse_json(document.text)
-        record = record if isinstance(record, dict) else {}
-        type_name, rows = str(record.get("_type")), record.get("ADJACENCY", record.get("data"))
-        if not re.search("Graph|IncidenceMatrix", type_name) or not isinstance(rows, list):
-            raise SkeletonError(f"it is polymake's {type_name}, which is not read; save the ADJACENCY of its graph")
-        rows = [row for row in rows if not isinstance(row, dict)]
-        if not all(isinstance(row, list) and all(isinstance(x, str) for x in row) for row in rows):
-            raise SkeletonError(f"the rows of polymake's {type_name} must be sets of numbers")
+    type_name, rows = _polymake_rows(document)
     if "IncidenceMatrix" not in type_name and (neighbours := numbered_neighbours(rows)):
         return [from_neighbours(neighbours, document.options)]
     if "Graph" in type_name:
         return [from_neighbours(dict(enumerate(rows)), document.options)]
     if document.options.format is None:
-        raise SkeletonError(
+        raise FormatError(
             "it is polymake's IncidenceMatrix, whose rows could be vertices or edges. If each row holds the edges at "
             f"a vertex, and an edge in just one row is a loop, use {setting('format', 'polymake')}."
         )
@@ -202,3 +196,18 @@ def read_polymake(document: Document) -> list[EdgeList]:
         raise SkeletonError(f"the edge {crowded[0]} is at more than two vertices")
     edges = [(ends[edge][0], ends[edge][-1]) for edge in sorted(ends, key=lambda edge: (len(edge), edge))]
     return [EdgeList(edges, vertices=range(len(rows)), reading="the edges at each vertex", may_be_arcs=False)]
+
+
+def _polymake_rows(document: Document) -> tuple[str, list[Any]]:
+    """The type that the file states, if any, and its sets of numbers."""
+    if _SET_ROW.fullmatch(document.first_line):
+        return "", [re.findall(r"\d+", line) for line in document.lines.values()]
+    record = value if isinstance(value := parse_json(document.text), dict) else {}
+    type_name = str(record.get("_type"))
+    rows = record.get("ADJACENCY", record.get("data"))
+    if not re.search("Graph|IncidenceMatrix", type_name) or not isinstance(rows, list):
+        raise SkeletonError(f"it is polymake's {type_name}, which is not read; save the ADJACENCY of its graph")
+    rows = [row for row in rows if not isinstance(row, dict)]
+    if not all(isinstance(row, list) and all(isinstance(x, str) for x in row) for row in rows):
+        raise SkeletonError(f"the rows of polymake's {type_name} must be sets of numbers")
+    return type_name, rows

@@ -12,11 +12,13 @@ import pyarrow as pa
 
 from paramsys._arrays import Array
 from paramsys.errors import MetricError
-from paramsys.files.metrics.header import HEAD_ROWS, Header, find_header
+from paramsys.files.metrics.first_row import with_edge_names
+from paramsys.files.metrics.header import HEAD_ROWS, Header, find_header, without_header
 from paramsys.files.metrics.skipped import Skipped
 from paramsys.files.metrics.transposed import check_upright, refuse_transposed, turned_rows, with_advice
 from paramsys.files.rows import FileRow, is_comment
 from paramsys.files.source import located
+from paramsys.graph.skeleton import Skeleton
 
 TURNED = " (transposed)"
 """Follows the name of a file in messages whose rows are its columns."""
@@ -42,6 +44,8 @@ class RawTable:
     delimiter: str | None = None
     is_turned: bool = False
     """Whether its rows are the columns of the file."""
+    n_cells: int = 0
+    """How many cells it has, where the file says so beforehand."""
 
 
 @dataclass(frozen=True)
@@ -52,14 +56,17 @@ class Reading:
     decimal: str | None = None
     sheet: str | int | None = None
     transposed: bool | None = None
+    header: bool | None = None
 
 
-def table_of_rows(rows: Iterator[FileRow], names: Sequence[str], reading: Reading, file: str) -> RawTable:
+def table_of_rows(rows: Iterator[FileRow], skeleton: Skeleton, reading: Reading, file: str) -> RawTable:
     """The table in rows that are cut into cells already, and that end at their last cell which is not empty."""
+    names = skeleton.edge_names
     head = list(islice(rows, HEAD_ROWS))
     rows, ahead = tee(rows)
     if (turned := turned_rows(head, chain(head, ahead), names, reading.transposed, file)) is not None:
-        return turned_table(turned, names, file)
+        return turned_table(turned, skeleton, reading, file)
+    head = with_edge_names(head, skeleton, reading.header, file)
     header = replace(upright_header(head, names, reading, file), may_end_early=True)
     skipped = Skipped(file, header, names)
     skipped.check_above(head)
@@ -67,19 +74,22 @@ def table_of_rows(rows: Iterator[FileRow], names: Sequence[str], reading: Readin
     return RawTable(header, blocks_of(data, header, skipped))
 
 
-def turned_table(rows: list[FileRow], names: Sequence[str], file: str) -> RawTable:
+def turned_table(rows: list[FileRow], skeleton: Skeleton, reading: Reading, file: str) -> RawTable:
     """The table whose rows are the columns of a file."""
     with located("read as transposed"):
-        return replace(table_of_rows(iter(rows), names, Reading(transposed=False), file + TURNED), is_turned=True)
+        return replace(
+            table_of_rows(iter(rows), skeleton, replace(reading, transposed=False), file + TURNED), is_turned=True
+        )
 
 
 def upright_header(head: list[FileRow], names: Sequence[str], reading: Reading, file: str) -> Header:
     """The header of a table that is not turned, with what there is to say if it looks transposed."""
+    find = without_header if head and reading.header is False else find_header
     if reading.transposed is not None:
-        return find_header(head, names)
+        return find(head, names)
     refuse_transposed([row.cells for row in head], names)
     try:
-        header = find_header(head, names)
+        header = find(head, names)
     except MetricError as error:
         raise with_advice(error, head, names) from None
     check_upright(header, head, names, file)
@@ -93,10 +103,14 @@ def unheaded_columns(header: Header) -> set[int]:
 
 def blocks_of(rows: Iterable[FileRow | tuple[int, str]], header: Header, skipped: Skipped) -> Iterator[Block]:
     """Blocks of the rows that fit the header. An item whose cells are one text is a fault already."""
-    width, unheaded = len(header.headings), unheaded_columns(header)
+    width = len(header.headings)
+    unheaded = unheaded_columns(header)
     rows = iter(rows)
     while some := list(islice(rows, max(1, _PYTHON_CELLS // max(1, width)))):
-        numbers, kept, faults, comments = [], [], [], []
+        numbers = []
+        kept = []
+        faults = []
+        comments = []
         for number, cells in some:
             if isinstance(cells, str):
                 faults.append((number, cells))

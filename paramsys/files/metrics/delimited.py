@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import chain, islice
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -21,6 +22,7 @@ from paramsys.files.metrics.blocks import (
     unheaded_columns,
     upright_header,
 )
+from paramsys.files.metrics.first_row import with_edge_names
 from paramsys.files.metrics.header import HEAD_ROWS, Header, find_header, n_edges_named
 from paramsys.files.metrics.row_names import has_row_names
 from paramsys.files.metrics.skipped import Skipped
@@ -38,22 +40,25 @@ from paramsys.files.rows import (
     stated_delimiter,
 )
 from paramsys.files.text import BLANKS
+from paramsys.graph.skeleton import Skeleton
 
 _HEAD_CHARACTERS = 1 << 18
 
 
-def text_table(texts: Iterator[tuple[int, str]], names: Sequence[str], reading: Reading, file: str) -> RawTable:
+def text_table(texts: Iterator[tuple[int, str]], skeleton: Skeleton, reading: Reading, file: str) -> RawTable:
     """The table in runs of lines, under the delimiter that fits it best."""
+    names = skeleton.edge_names
     line, text = next(texts, (1, ""))
     refuse_wide(line, text)
     delimiter, text = stated_delimiter(text)
     delimiter = delimiter or max(DELIMITERS, key=lambda candidate: _fitness(_head(text, candidate), names))
-    head = _head(text, delimiter)
+    head = _head(text, delimiter) or list(islice(split_rows(text, delimiter, line), 1))  # or the fault of row 1
     taken: list[tuple[int, str]] = []
     rows = chain(split_rows(text, delimiter, line), _later_rows(texts, delimiter, taken))
     if (turned := turned_rows(head, rows, names, reading.transposed, file)) is not None:
-        return replace(turned_table(turned, names, file), delimiter=delimiter)
+        return replace(turned_table(turned, skeleton, reading, file), delimiter=delimiter)
     texts = chain(taken, texts)
+    head = with_edge_names(head, skeleton, reading.header, file)
     try:
         header = upright_header(head, names, reading, file)
     except MetricError:
@@ -90,7 +95,7 @@ def _is_bare(row: FileRow, delimiter: str) -> bool:
 
 
 def _fitness(rows: list[FileRow], names: Sequence[str]) -> tuple[int, ...]:
-    """Larger for the delimiter under which the rows look more like metrics."""
+    """A score of a delimiter, which is larger where the rows that it cuts look more like metrics."""
     sample = rows[-10:]
     n_numbers = [sum(map(is_number, row.cells)) for row in sample]
     is_cut = any(cell.endswith((",", ";")) for row in sample[-1:] for cell in row.cells)
@@ -143,19 +148,23 @@ def _clean_block(text: str, line: int, delimiter: str, header: Header) -> Block 
         return None
     if len(table) != text.count("\n"):
         return None
-    columns = [column.combine_chunks() for column in table.columns]
-    if "'" in text:
-        columns = [
-            pc.replace_substring_regex(column, f"^'({FORMULA_START})", r"\1", max_replacements=1) for column in columns
-        ]
-    if not text.isascii() or any(blank in text for blank in " \t\x0b\x0c" if blank != delimiter) or '"' in text:
-        columns = [pc.utf8_trim(column, BLANKS) for column in columns]
+    columns = _tidied([column.combine_chunks() for column in table.columns], text, delimiter)
     is_filled = [pc.binary_length(column).to_numpy() > 0 for column in columns]
     if any(is_filled[j].any() for j in unheaded_columns(header)):
         return None
     if "#" in text and 0 not in header.labels.values():
         return None
-    numbers, is_kept = np.arange(line, line + len(table)), np.any(is_filled, axis=0)
+    numbers = np.arange(line, line + len(table))
+    is_kept = np.any(is_filled, axis=0)
     if is_kept.all():
         return Block(numbers, columns)
     return Block(numbers[is_kept], [column.filter(is_kept) for column in columns])
+
+
+def _tidied(columns: list[Any], text: str, delimiter: str) -> list[Any]:
+    """The cells as `split_rows` gives them: trimmed, and without the apostrophe that guards a formula."""
+    if "'" in text:
+        columns = [pc.replace_substring_regex(x, f"^'({FORMULA_START})", r"\1", max_replacements=1) for x in columns]
+    if not text.isascii() or any(blank in text for blank in " \t\x0b\x0c" if blank != delimiter) or '"' in text:
+        columns = [pc.utf8_trim(column, BLANKS) for column in columns]
+    return columns

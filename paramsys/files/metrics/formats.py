@@ -20,18 +20,21 @@ from paramsys.files.metrics.latex_rows import is_latex_table, latex_rows
 from paramsys.files.metrics.skipped import Skipped
 from paramsys.files.metrics.transposed import refuse_transposed
 from paramsys.files.metrics.wide_rows import WideRow, max_cells, narrowed, refuse_wide, too_wide
+from paramsys.files.pasted import unframed
 from paramsys.files.rows import require_workbook, sheets
 from paramsys.files.source import Source
 from paramsys.files.text import BLANKS, pieces
+from paramsys.graph.skeleton import Skeleton
 
 _BLOCK_CELLS = 1 << 21
 
 
-def raw_table(source: Source, names: Sequence[str], reading: Reading) -> RawTable:
+def raw_table(source: Source, skeleton: Skeleton, reading: Reading) -> RawTable:
     """The table in a source of any format, with the columns of these edges found."""
     require_workbook(source, reading.sheet)
+    names = skeleton.edge_names
     if source.container == "xlsx":
-        return _workbook(source, names, reading)
+        return _workbook(source, skeleton, reading)
     if source.container == "parquet":
         _require_upright(reading)
         return _parquet(source, names)
@@ -39,7 +42,7 @@ def raw_table(source: Source, names: Sequence[str], reading: Reading) -> RawTabl
     line, text = next(texts, (1, ""))
     texts = chain([(line, text)], texts)
     if is_latex_table(text):
-        return table_of_rows(latex_rows("".join(text for _, text in texts), len(names)), names, reading, source.name)
+        return table_of_rows(latex_rows("".join(text for _, text in texts), len(names)), skeleton, reading, source.name)
     may_be_json = is_json(text, source.suffix)
     if not (may_be_json and is_document(text)):
         line, text = next(narrowed([(line, text)], len(names)), (1, ""))
@@ -50,9 +53,9 @@ def raw_table(source: Source, names: Sequence[str], reading: Reading) -> RawTabl
         header, rows = json_rows(texts, names)
         return RawTable(header, blocks_of(rows, header, Skipped(source.name, header, names)))
     texts = narrowed(texts, len(names))
-    if has_brackets:
-        texts = ((number, more if isinstance(more, WideRow) else unbracketed(more)) for number, more in texts)
-    return text_table(texts, names, reading, source.name)
+    bare = unbracketed if has_brackets else unframed
+    texts = ((number, more if isinstance(more, WideRow) else bare(more)) for number, more in texts)
+    return text_table(texts, skeleton, reading, source.name)
 
 
 def _require_upright(reading: Reading) -> None:
@@ -60,13 +63,13 @@ def _require_upright(reading: Reading) -> None:
         raise InputError("only text and xlsx can be read as transposed, and not JSON or Parquet")
 
 
-def _workbook(source: Source, names: Sequence[str], reading: Reading) -> RawTable:
+def _workbook(source: Source, skeleton: Skeleton, reading: Reading) -> RawTable:
     found: dict[str, RawTable] = {}
     errors: list[ParamsysError] = []
     for title, rows in sheets(source, reading.sheet).items():
         if top := list(islice(rows, 1)):
             try:
-                found[title] = table_of_rows(chain(top, rows), names, reading, source.name)
+                found[title] = table_of_rows(chain(top, rows), skeleton, reading, source.name)
             except MetricError as error:
                 errors.append(error)
     if not found:
@@ -108,4 +111,4 @@ def _parquet(source: Source, names: Sequence[str]) -> RawTable:
         except pa.ArrowException as error:
             raise InputError(f"row {start}: the Parquet file is damaged ({error})") from None
 
-    return RawTable(header, blocks())
+    return RawTable(header, blocks(), n_cells=file.metadata.num_rows * len(schema))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections import Counter
 from collections.abc import Container, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -11,7 +10,7 @@ from itertools import chain, count
 
 from paramsys.errors import InputError, MetricError
 from paramsys.files.numerals import is_number
-from paramsys.files.rows import DELIMITERS, FileRow, is_comment, split_rows, without_end
+from paramsys.files.rows import DELIMITERS, FileRow, is_comment, split_rows, usual_width, without_end
 from paramsys.files.text import heading_key
 
 HEAD_ROWS = 200
@@ -88,7 +87,7 @@ def find_header(rows: Sequence[FileRow], names: Sequence[str]) -> Header:
                 return find_header([*rows[:i], recut, *rows[i + 1 :]], names)
         position = next((i for i, row in enumerate(rows) if _is_header(row, counts[i], max(counts), names)), -1)
     if position < 0:
-        return _without_header(rows, names)
+        return without_header(rows, names)
     number, cells = rows[position]
     for row in rows[:position]:
         if not is_comment(row.cells[0]) and sum(map(is_number, row.cells)) >= max(2, len(names)):
@@ -123,13 +122,11 @@ def _recut(row: FileRow, below: Sequence[FileRow], names: Sequence[str]) -> File
 
 
 def _width(rows: Sequence[FileRow]) -> int:
-    """How many cells most rows of data have."""
-    rows = [row for row in rows if not is_comment(row.cells[0])] or rows
-    return Counter(len(without_end(row.cells)) for row in reversed(rows)).most_common(1)[0][0]
+    return usual_width([row for row in rows if not is_comment(row.cells[0])] or rows)
 
 
 def _uncommented(cells: Sequence[str], names: Sequence[str]) -> list[str]:
-    """NumPy writes its header as a comment."""
+    """The cells without the # that NumPy writes before its header."""
     if cells and cells[0] not in names and re.match(r"#\s*\w", cells[0]):
         return [cells[0][1:].strip(), *cells[1:]]
     return list(cells)
@@ -168,11 +165,14 @@ def _listed(cells: Sequence[str]) -> str:
     return text if len(text) <= _LISTED_CHARACTERS else f"{text[:_LISTED_CHARACTERS]}... ({len(cells):,} in all)"
 
 
-def _without_header(rows: Sequence[FileRow], names: Sequence[str]) -> Header:
-    width, comments = _width(rows), [row for row in rows if is_comment(row.cells[0])]
+def without_header(rows: Sequence[FileRow], names: Sequence[str]) -> Header:
+    """The columns of a table whose numbers are in edge order."""
+    width = _width(rows)
+    comments = [row for row in rows if is_comment(row.cells[0])]
     rows = [row for row in rows if not is_comment(row.cells[0])] or rows
     start = next((i for i, row in enumerate(rows) if not _is_title(row, width)), 0)
-    data, advice = rows[start:], f"Add a header that names the edges: {', '.join(names)}."
+    data = rows[start:]
+    advice = f"Add a header that names the edges: {', '.join(names)}."
     first = data[0]
     if not any(map(is_number, first.cells)) and len(names) > 1:
         raise MetricError(

@@ -23,24 +23,7 @@ def is_latex_table(text: str) -> bool:
 
 def latex_rows(text: str, n_edges: int) -> Iterator[FileRow]:
     """The header and the rows, put together from all the tabulars into which the page cut them."""
-    groups: dict[tuple[str, ...], list[FileRow]] = {}
-    rows, top = None, 0
-    for number, line in enumerate(text.split("\n"), 1):
-        if line.count("&") >= max_cells(n_edges):
-            raise MetricError(f"row {number}: {too_wide(n_edges)}", None, number)
-        if r"\begin{tabular}" in line:
-            rows = None
-        elif (end := _ROW_END.search(line)) is not None:
-            cells = [_text(cell.strip()) for cell in re.split(r"(?<!\\)&", line[: end.start()])]
-            if rows is None:
-                rows, top = groups.setdefault(tuple(cells), []), top or number
-                width = len(cells)
-            elif len(cells) != width:
-                raise InputError(f"row {number}: it has {len(cells)} cells, but the table has {width} columns")
-            else:
-                rows.append(FileRow(number, cells))
-        elif "&" in line:
-            raise InputError(f"row {number}: each row of a LaTeX table must be one line that ends in \\\\")
+    top, groups = _tabulars(text, n_edges)
     if not groups:
         raise InputError("its tabular has no rows")
     # Each group of columns begins with the same labels, or with a count of the rows.
@@ -52,6 +35,31 @@ def latex_rows(text: str, n_edges: int) -> Iterator[FileRow]:
     for parts in zip(*groups.values(), strict=True):
         if cells := without_end([cell for row, skip in zip(parts, skips, strict=True) for cell in row.cells[skip:]]):
             yield FileRow(parts[0].number, cells)
+
+
+def _tabulars(text: str, n_edges: int) -> tuple[int, dict[tuple[str, ...], list[FileRow]]]:
+    """The number of the first header, and the rows below each distinct header."""
+    groups: dict[tuple[str, ...], list[FileRow]] = {}
+    rows = None
+    top = 0
+    for number, line in enumerate(text.split("\n"), 1):
+        if line.count("&") >= max_cells(n_edges):
+            raise MetricError(f"row {number}: {too_wide(n_edges)}", None, number)
+        if r"\begin{tabular}" in line:
+            rows = None
+        elif (end := _ROW_END.search(line)) is not None:
+            cells = [_text(cell.strip()) for cell in re.split(r"(?<!\\)&", line[: end.start()])]
+            if rows is None:
+                rows = groups.setdefault(tuple(cells), [])
+                top = top or number
+                width = len(cells)
+            elif len(cells) != width:
+                raise InputError(f"row {number}: it has {len(cells)} cells, but the table has {width} columns")
+            else:
+                rows.append(FileRow(number, cells))
+        elif "&" in line:
+            raise InputError(f"row {number}: each row of a LaTeX table must be one line that ends in \\\\")
+    return top, groups
 
 
 def _text(cell: str) -> str:

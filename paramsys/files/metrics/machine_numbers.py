@@ -85,7 +85,8 @@ def machine_numbers(column: Any, spelling: Spelling) -> tuple[Array, Array]:
 
 def fraction_rows(columns: list[Any], spelling: Spelling) -> tuple[list[Any], Array]:
     """The columns with decimal points, and which rows have a fraction and only what a lookup reads in bulk."""
-    has_fraction, is_sure = np.zeros(len(columns[0]), bool), np.ones(len(columns[0]), bool)
+    has_fraction = np.zeros(len(columns[0]), bool)
+    is_sure = np.ones(len(columns[0]), bool)
     for column in columns:
         if has_text(column, "/") and not has_fraction.all():
             has_fraction |= _mask(pc.match_substring(column, "/").fill_null(False))
@@ -100,7 +101,7 @@ def fraction_rows(columns: list[Any], spelling: Spelling) -> tuple[list[Any], Ar
 
 
 def _with_points(column: Any, spelling: Spelling, is_typed: bool = True) -> tuple[Any, Array]:
-    """Text with a point for each comma, and which cells cannot mean a thousand times more."""
+    """The text with a point for each comma, and which cells are free of the ambiguity of 1,234."""
     is_sure = np.ones(len(column), bool)
     for mark in ".,":
         if is_typed and not spelling.is_decimal(mark) and has_text(column, mark):

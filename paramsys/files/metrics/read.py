@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import warnings
 from collections.abc import Callable, Generator, Iterator
 from contextlib import suppress
@@ -18,13 +19,14 @@ from paramsys._arrays import Array
 from paramsys.errors import InputError, MetricError, ParamsysError, UndecidedSignError
 from paramsys.exact.lengths import read_length
 from paramsys.exact.numbers import Number, tidy
+from paramsys.files.graphs.options import check_header
 from paramsys.files.metrics.blocks import TURNED, Block, RawTable, Reading
 from paramsys.files.metrics.formats import raw_table
 from paramsys.files.metrics.header import INDEX, Header
 from paramsys.files.metrics.machine_numbers import as_lengths, fraction_rows, machine_numbers, observe
 from paramsys.files.metrics.suspects import Suspects
 from paramsys.files.numerals import Spelling
-from paramsys.files.source import located, name_of, opened
+from paramsys.files.source import check_packing, located, name_of, opened
 from paramsys.graph.skeleton import Skeleton, as_skeleton
 from paramsys.graph.types import PathLike, SkeletonLike
 
@@ -68,6 +70,7 @@ def read_metrics(
     decimal: str | None = None,
     sheet: str | int | None = None,
     transposed: bool | None = None,
+    header: bool | None = None,
     on_bad_row: Callable[[ParamsysError], object] | None = None,
 ) -> pd.DataFrame:
     """Read a table of metrics, with no digit lost.
@@ -86,6 +89,9 @@ def read_metrics(
         The sheet of a workbook: its name, or its number from 1.
     transposed
         Whether text or a workbook has a metric in each column. By default, it has if the edges name its rows.
+    header
+        Whether the first row of text or of a workbook is a header. If its headings name no edge, the columns are in
+        edge order. By default the content decides, and a doubt draws a warning.
     on_bad_row
         With this function, a bad row is left out, and its error is passed to it. The error's `row` is the number
         of the row in the file.
@@ -106,9 +112,10 @@ def read_metrics(
     0  first  1  3/7  2
     """
     skeleton = as_skeleton(skeleton)
+    check_header(header)
     labels = []
     lengths = []
-    for part in metric_parts(path, skeleton, Reading(encoding, decimal, sheet, transposed)):
+    for part in metric_parts(path, skeleton, Reading(encoding, decimal, sheet, transposed, header), is_held=True):
         for error in part.errors:
             if on_bad_row is None:
                 raise error
@@ -122,13 +129,20 @@ def read_metrics(
     return pd.concat([pd.concat(labels).loc[metrics.index], metrics], axis=1).reset_index(drop=True)
 
 
-def metric_parts(path: PathLike, skeleton: Skeleton, reading: Reading) -> Generator[Part, None, None]:
-    """The parts of a file, of which there is at least one. All have the same labels."""
+def metric_parts(
+    path: PathLike, skeleton: Skeleton, reading: Reading, is_held: bool = False
+) -> Generator[Part, None, None]:
+    """The parts of a file, of which there is at least one. All have the same labels.
+
+    `is_held` says that the caller keeps them all, and so cannot take a Parquet file that unpacks without bound.
+    """
     name = name_of(path)
     if not skeleton.edges:
         raise MetricError("the graph has no edges, so it has just one metric")
     with located(name), opened(path) as source:
-        table = raw_table(source, skeleton.edge_names, reading)
+        table = raw_table(source, skeleton, reading)
+        if is_held and table.n_cells:
+            check_packing(table.n_cells, os.fstat(source.stream.fileno()).st_size)
         spelling = Spelling(reading.decimal, table.delimiter)
         reader = _Reader(name + TURNED * table.is_turned, skeleton, table.header, spelling)
         for block in _at_least_one(table):
@@ -240,8 +254,9 @@ class _Reader:
             raise error from None
 
     def _leave_out_counter(self, block: Block) -> None:
-        """An unnamed first column that just counts the rows, as pandas and R write it, is no label."""
-        is_first, self._is_first = self._is_first, False
+        """Drop from the labels an unnamed first column that only counts the rows, as pandas and R write it."""
+        is_first = self._is_first
+        self._is_first = False
         if not self._header.has_index or not (is_first or self._next_index is not None):
             return
         column = block.columns[self._header.labels[INDEX]]

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import re
 import warnings
 from collections.abc import Sequence
 
 from paramsys.files.metrics.header import Header
 from paramsys.files.numerals import is_number
-from paramsys.files.rows import FileRow, is_comment
+from paramsys.files.rows import FileRow, has_names_aside, is_comment
 
 
 def has_row_names(header: Header, head: Sequence[FileRow], text: str, delimiter: str, file: str) -> bool:
@@ -22,14 +21,7 @@ def has_row_names(header: Header, head: Sequence[FileRow], text: str, delimiter:
     firsts = [row.cells[0] for row in rows]
     if len(set(firsts)) < len(firsts) or not any(row.cells[-1] for row in rows):
         return False
-    lines = text.split("\n", rows[-1].number)
-    top, below = lines[header.first_row - 2], [lines[row.number - 1] for row in rows]
-    indent = len(top) - len(top.lstrip(" "))
-    is_left_of_header = all(line[:indent].split() == [first] for line, first in zip(below, firsts, strict=True))
-    is_quoted_alone = all(re.match(r'"[^"]*"', line) for line in below) and not all(
-        line.count('"') == 2 * len(row.cells) for line, row in zip(below, rows, strict=True)
-    )
-    if (indent and delimiter == " " and is_left_of_header) or is_quoted_alone or not any(map(is_number, firsts)):
+    if has_names_aside(text, header.first_row - 1, rows, delimiter) or not any(map(is_number, firsts)):
         return True
     if delimiter == "," or firsts not in ([str(i + start) for i in range(len(rows))] for start in (0, 1)):
         return False

@@ -20,7 +20,9 @@ class Skipped:
     """The lines of one file that are not read."""
 
     def __init__(self, file: str, header: Header, names: Sequence[str]) -> None:
-        self._file, self._header, self._names = file, header, names
+        self._file = file
+        self._header = header
+        self._names = names
         self._in_order = [heading_key(name) for _, name in sorted(zip(header.edges, names, strict=True))]
 
     def check_above(self, head: Sequence[FileRow]) -> None:
@@ -61,7 +63,8 @@ class Skipped:
 
     def _holds_metric(self, row: FileRow) -> bool:
         """Whether it has a metric's numbers side by side, or all but one, as opposed to a few in a sentence."""
-        flags, size = list(map(is_number, _words(row))), len(self._names)
+        flags = list(map(is_number, _words(row)))
+        size = len(self._names)
         longest = max((len(list(run)) for flag, run in groupby(flags) if flag), default=0)
         return longest >= max(2, size) or sum(flags) >= max(2, size - 1, len(flags) - 1) or flags == [True] * size
 

@@ -31,7 +31,8 @@ class Suspects:
     """The warnings of one file, each of which is given once."""
 
     def __init__(self, file: str, header: Header) -> None:
-        self._file, self._header = file, header
+        self._file = file
+        self._header = header
         self._has_total = self._has_rounded = False
 
     def check_labels(self, numbers: Array, labels: Iterable[Any]) -> None:
@@ -57,7 +58,8 @@ class Suspects:
         if self._has_rounded:
             return
         texts = {edge: column for edge, column in enumerate(columns) if column.type == pa.string()}
-        scientific, long = [], []
+        scientific = []
+        long = []
         for edge, column in texts.items():
             if has_text(column, "+"):
                 scientific += _sample(column, pc.match_substring(column, "+"), edge)
@@ -89,7 +91,8 @@ def _sample(column: Any, is_chosen: Any, edge: int) -> list[tuple[int, int, str]
 def _is_shortened(text: str) -> bool:
     if (match := _SCIENTIFIC.fullmatch(text)) is None:
         return False
-    n_decimals, exponent = len(match[1] or ""), int(match[3])
+    n_decimals = len(match[1] or "")
+    exponent = int(match[3])
     is_style = match[2] == "E" or 5 <= n_decimals < _KEPT_DIGITS
     return is_style and exponent >= _SCIENTIFIC_FROM and n_decimals < exponent
 

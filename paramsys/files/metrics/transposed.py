@@ -40,21 +40,26 @@ def turned_rows(
             raise MetricError(f"it has more than {len(rows) - 1} rows for {len(names)} edges, so it is not transposed")
         return None
     edges = list(filter(is_edge, rows))
-    if not stated:
-        if len(edges) <= across or 2 * len(edges) < len(names):
-            return None
-        # Metrics may happen to be labelled as the edges are named: a, b, c, ...
-        above = [row.cells for row in rows if row.number < edges[0].number]
-        is_headed = any(len(cells) == len(edges[0].cells) and not _n_numbers(cells) for cells in above)
-        if not is_headed and all(_n_numbers(row.cells[side + 1 :]) == len(names) for row in edges):
-            below = [row for row in rows if row.number >= edges[0].number]
-            if not len(below) == n_edges_named([row.cells[side] for row in below], names) == len(names):
-                return None
-            warnings.warn(
-                f"{file}: the rows are named as the edges are, so each column is read as a metric ({_OPTION})",
-                stacklevel=2,
-            )
+    if not stated and (len(edges) <= across or not _are_edges(rows, edges, side, names, file)):
+        return None
     return _turned(rows, edges) if rows else None
+
+
+def _are_edges(rows: list[FileRow], edges: list[FileRow], side: int, names: Sequence[str], file: str) -> bool:
+    """Whether the rows that are named as edges are edges. Metrics may happen to have such labels: a, b, c, ..."""
+    if 2 * len(edges) < len(names):
+        return False
+    above = [row.cells for row in rows if row.number < edges[0].number]
+    is_headed = any(len(cells) == len(edges[0].cells) and not _n_numbers(cells) for cells in above)
+    if is_headed or any(_n_numbers(row.cells[side + 1 :]) != len(names) for row in edges):
+        return True
+    below = [row for row in rows if row.number >= edges[0].number]
+    if not len(below) == n_edges_named([row.cells[side] for row in below], names) == len(names):
+        return False
+    warnings.warn(
+        f"{file}: the rows are named as the edges are, so each column is read as a metric ({_OPTION})", stacklevel=2
+    )
+    return True
 
 
 def check_upright(header: Header, head: Sequence[FileRow], names: Sequence[str], file: str) -> None:

@@ -24,7 +24,7 @@ def max_cells(n_edges: int) -> int:
 
 
 def too_wide(n_edges: int) -> str:
-    """What is wrong with a row that has more."""
+    """The message for a row that has more than `max_cells`."""
     return (
         f"it has more than {max_cells(n_edges):,} cells, but a metric has {n_edges} lengths. "
         "Give each metric a row of its own."
@@ -44,7 +44,8 @@ def narrowed(texts: Iterable[tuple[int, str]], n_edges: int) -> Iterator[tuple[i
                 row = WideRow("\n")
                 row.fault = f": {too_wide(n_edges)}"
                 yield line, row
-                line, done = line + 1, end
+                line = line + 1
+                done = end
         if done < len(text):
             yield line, text[done:]
 

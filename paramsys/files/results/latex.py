@@ -54,7 +54,9 @@ def name_tex(name: str) -> str:
         return f"${name}$"
     if (match := _PLAIN_NAME.fullmatch(name.translate(_LOWERED_DIGITS))) is None:
         return latex_text(name)
-    letter, primes, index = latex_text(match[1]).strip("$"), match[2] + match[5], match[3] or match[4]
+    letter = latex_text(match[1]).strip("$")
+    primes = match[2] + match[5]
+    index = match[3] or match[4]
     return f"${letter}{primes}" + (f"_{{{index}}}$" if index else "$")
 
 

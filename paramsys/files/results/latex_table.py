@@ -16,8 +16,12 @@ from typing import NamedTuple
 
 from paramsys.files.results.latex import formula_tex, is_formula, latex_text
 
-_PLAIN_WIDTH, _PLAIN_GAP, _PLAIN_LINES = 31.0, 1.2, 36
-_SMALL_WIDTH, _SMALL_GAP, _SMALL_LINES = 38.5, 0.8, 44
+_PLAIN_WIDTH = 31.0
+_PLAIN_GAP = 1.2
+_PLAIN_LINES = 36
+_SMALL_WIDTH = 38.5
+_SMALL_GAP = 0.8
+_SMALL_LINES = 44
 _NARROWEST_TEXT = 10.0
 _WIDEST_CELL = 26.0
 _GLYPHS = {
@@ -64,7 +68,8 @@ def latex_table(headings: list[str], is_numeric: list[bool], slices: Iterator[li
     groups = _layout(headings, is_numeric, cells)
     if len(groups) > 1 and (is_numeric[0] or cells[0] > _NARROWEST_TEXT or len(set(first[0])) < len(first[0])):
         # The parts of a row are matched by its label, or else by a number.
-        headings, rows = [COUNTER, *headings], ((str(i), *row) for i, row in enumerate(rows, 1))
+        headings = [COUNTER, *headings]
+        rows = ((str(i), *row) for i, row in enumerate(rows, 1))
         groups = _layout(headings, [True, *is_numeric], [_width(str(10 * len(first[0]))), *cells])
     yield _SMALL_START
     for page in _pages(groups, headings, rows):
@@ -92,11 +97,13 @@ def _layout(headings: list[str], is_numeric: list[bool], cells: list[float]) -> 
         groups[-1].append(j)
     layout = []
     for group in groups:
-        widths, left = {j: least[j] for j in group}, spare(group)
+        widths = {j: least[j] for j in group}
+        left = spare(group)
         for wanted in (cells, whole):  # room goes to the cells before the headings, and to narrow columns first
             for j in sorted(group, key=wanted.__getitem__):
                 if (lack := wanted[j] - widths[j]) > 0 and (lack <= left or wanted is cells):
-                    widths[j], left = widths[j] + min(lack, left), left - min(lack, left)
+                    widths[j] = widths[j] + min(lack, left)
+                    left = left - min(lack, left)
         layout.append([_Column(j, is_numeric[j], widths[j]) for j in group])
     return layout
 
@@ -107,13 +114,15 @@ def _pages(
     """The lines of each group's tabular, for as many rows as fit one page. TeX does not break a tabular."""
     tops = [_line(columns, headings, True) for columns in groups]
     top_height = sum(n_lines + 1 for _, n_lines in tops)
-    page, height = [[top] for top, _ in tops], top_height
+    page = [[top] for top, _ in tops]
+    height = top_height
     for row in rows:
         parts = [_line(columns, row) for columns in groups]
         row_height = sum(n_lines for _, n_lines in parts)
         if height + row_height > _SMALL_LINES and height > top_height:
             yield page
-            page, height = [[top] for top, _ in tops], top_height
+            page = [[top] for top, _ in tops]
+            height = top_height
         for lines, (line, _) in zip(page, parts, strict=True):
             lines.append(line)
         height += row_height
@@ -137,10 +146,12 @@ def _cell(text: str, column: _Column, is_heading: bool) -> tuple[str, int]:
     if _width(text) <= column.width + 1e-9:
         return _spelled(text, column, has_names), 1
     words = [part for word in _words(text) for part in ([word] if _width(word.rstrip()) <= column.width else word)]
-    n_lines, used = 1, 0.0
+    n_lines = 1
+    used = 0.0
     for word in words:
         if used + _width(word.rstrip()) > column.width:
-            n_lines, used = n_lines + 1, 0.0
+            n_lines = n_lines + 1
+            used = 0.0
         used += _width(word)
     source = "".join(
         _spelled(word, column, has_names).replace(" ", "~", word.rstrip().count(" ")) + BREAK * (word[-1] != " ")

@@ -122,3 +122,33 @@ def test_brackets_in_every_piece(read, monkeypatch):
 
 def test_to_json_with_no_names(read):
     assert read(pd.DataFrame(ROWS).to_json(indent=1)).to_numpy().tolist() == ROWS
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "1-2,1-3,1-4,2-3,2-4,3-4\n" + DATA,
+        "3_4,1_3,1_4,2_3,2_4,2_1\n10,9,7,8,6,4\n1,1,2,2,1,1\n",
+        f"|{'|'.join(NAMES)}|\n{'|---' * 6}|\n|4|9|7|8|6|10|\n|1|1|2|2|1|1|\n",
+        "4 & 9 & 7 & 8 & 6 & 10 \\\\\n1 & 1 & \u221a4 & 2 & 1 & 1 \\\\\n",
+    ],
+)
+def test_headers_of_ends_and_pasted_tables(read, content):
+    assert read(content).to_numpy().tolist() == ROWS
+
+
+def test_a_first_row_that_may_be_a_header(read, tmp_path):
+    with pytest.warns(UserWarning, match="row 1: .*may be a header"):
+        assert len(read("12,13,14,23,24,34\n" + DATA)) == 3
+    assert len(ps.read_metrics(tmp_path / "m.txt", "K4", header=False)) == 3
+    assert ps.read_metrics(tmp_path / "m.txt", "K4", header=True).to_numpy().tolist() == ROWS
+    with pytest.raises(ps.MetricError, match="row 1 looks like a header"):
+        read("1-2,1-3,1-4,2-3,2-4,3-5\n" + DATA)
+    assert ps.read_metrics(tmp_path / "m.txt", "K4", header=True).to_numpy().tolist() == ROWS
+
+
+def test_what_only_resembles_a_header_or_a_frame(read, tmp_path):
+    assert read("1/2,1/3,1/4,2/3,2/4,3/4\n1+2,1+3,1+4,2+3,2+4,3+4\n").shape == (2, 6)
+    assert read("1+2,1+3,1+4,2+3,2+4,3+4\n").iloc[0].tolist() == [3, 4, 5, 5, 6, 7]
+    labels = ["a & b \\\\", "p\u2502q"]
+    assert read("".join(f"{label},4,9,7,8,6,10\n" for label in labels))["column_1"].tolist() == labels

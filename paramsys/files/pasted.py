@@ -1,0 +1,23 @@
+"""Takes the frame off a table that was pasted from Markdown, LaTeX or a terminal. Each row stays on its line."""
+
+from __future__ import annotations
+
+import re
+
+_BARS = re.compile("[\u2502\u2503\u2506\u250a\u2551]")
+_BOXED_ROW = re.compile(f"^ *{_BARS.pattern}", re.MULTILINE)
+_RULE = re.compile(r"^(?=[-=+|: \t\u2500-\u257f]+$).*(?:---|===|:-|-:|[\u2500\u2501\u2550]).*", re.MULTILINE)
+_LATEX_ROW = re.compile(r"^[^&\n]*&.*\\\\\s*(?:\\\w+\s*)*$", re.MULTILINE)
+_LATEX_FRAME = re.compile(
+    r"\\(?:begin|end|caption|label|centering|cline)\b.*|\\(?:hline|(?:top|mid|bottom)rule)\b|\\\\(?:\[\w+\])?|\$"
+)
+
+
+def unframed(text: str) -> str:
+    """The text without its rules, and with bars or tabs between the cells."""
+    if "\\\\" in text and _LATEX_ROW.search(text):
+        return _LATEX_FRAME.sub("", text).replace("\t", " ").replace("&", "\t")
+    if text.isascii() and "--" not in text and "==" not in text:
+        return text
+    text = _RULE.sub("", text)
+    return _BARS.sub("|", text) if _BOXED_ROW.search(text) else text
