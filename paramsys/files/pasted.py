@@ -17,7 +17,7 @@ def unframed(text: str) -> str:
     """The text without its rules, and with bars or tabs between the cells."""
     if "\\\\" in text and _LATEX_ROW.search(text):
         return _LATEX_FRAME.sub("", text).replace("\t", " ").replace("&", "\t")
-    if text.isascii() and "--" not in text and "==" not in text:
+    if not any(mark in text for mark in ("--", "==", "|:-", "\u2500", "\u2501", "\u2502", "\u2550")):
         return text
     text = _RULE.sub("", text)
     return _BARS.sub("|", text) if _BOXED_ROW.search(text) else text

@@ -26,6 +26,7 @@ _TOKEN = re.compile(
     re.VERBOSE,
 )
 _TOKENS_PER_EDGE = 22  # at most, with its spaces, brackets and attributes
+_TOKENS_PER_CHECK = 1000
 _PLAIN_NUMBER = re.compile(r"[-+]?[0-9.]+(?:[eE][-+]?[0-9]+|//?[0-9]+)?|(?i:inf)")
 _NOTHING = ("None", "Null", "null", "nothing")
 # Other systems' spellings of numbers, and ours.
@@ -107,7 +108,8 @@ def _tree(text: str, row: int) -> list[_Token]:
     groups = [_Token("group", 0, 0, row)]
     for count, (match, depth) in enumerate(scan(text, _TOKEN)):
         groups[-1].n_commas += match[0] == ","
-        check_size(max(groups[-1].n_commas, count // _TOKENS_PER_EDGE))
+        if count % _TOKENS_PER_CHECK == 0:
+            check_size(max(count // _TOKENS_PER_EDGE, *(group.n_commas for group in groups)))
         token = _Token(match.lastgroup or "", match.start(), match.end(), row)
         row += match[0].count("\n")
         if depth >= MAX_DEPTH:

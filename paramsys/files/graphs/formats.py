@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 
 from paramsys.errors import InputError, LimitError, ParamsysError, SkeletonError
@@ -29,7 +29,7 @@ class Format:
     """Whether it also reads a sheet or a DataFrame."""
 
 
-LINE_READERS = {"graph6": nauty.read_codes, "multig": nauty.read_multig}
+_LINE_READERS = {"graph6": nauty.read_codes, "multig": nauty.read_multig}
 """The readers of the formats that have a graph on each line, and so can be streamed."""
 
 
@@ -80,7 +80,7 @@ def read_document(document: Document, is_limited: bool = True) -> list[EdgeList]
     """The graphs of a document, in the one format that fits it."""
     if not (document.rows if document.is_table else document.lines):
         raise SkeletonError("it is empty")
-    formats = candidates(document)
+    formats = _candidates(document)
     fitting: list[tuple[Format, list[EdgeList]]] = []
     errors = []
     for format in formats:
@@ -99,11 +99,20 @@ def read_document(document: Document, is_limited: bool = True) -> list[EdgeList]
     return [_titled(format, graph.doubting(*remarks) if graph.numbers == "lengths" else graph) for graph in graphs]
 
 
+def line_format(start: Document) -> Format | None:
+    """The format of a file that begins so, if it has a graph on each line."""
+    with suppress(InputError):
+        if start.lines and any(_BY_NAME[name].recognise(start) is not Fit.NO for name in _LINE_READERS):
+            first = _candidates(start)[0]
+            return first if first.name in _LINE_READERS else None
+    return None
+
+
 def read_stream(format: Format, lines: Iterable[tuple[int, str]], options: GraphOptions) -> Iterator[EdgeList]:
-    """The graph of each numbered line, in one of the formats of `LINE_READERS`."""
+    """The graph of each numbered line, in the format that `line_format` gave."""
     allowance = EdgeAllowance()
     with _errors_of(format):
-        for graph in allowance.spending(LINE_READERS[format.name](allowance.earning(lines), options)):
+        for graph in allowance.spending(_LINE_READERS[format.name](allowance.earning(lines), options)):
             yield _titled(format, graph)
 
 
@@ -137,7 +146,7 @@ def _remarks(document: Document) -> list[Doubt]:
     return [Doubt(text, document.text.count("\n", 0, word.start()) + 1)]
 
 
-def candidates(document: Document) -> list[Format]:
+def _candidates(document: Document) -> list[Format]:
     """The format that is stated or marked, or else all whose shape the document has."""
     if document.options.format is not None:
         return [_stated(document)]

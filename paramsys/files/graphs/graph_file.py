@@ -5,7 +5,6 @@ from __future__ import annotations
 import tempfile
 import warnings
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import suppress
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
@@ -14,7 +13,7 @@ from typing import IO, Any, NamedTuple
 from paramsys.errors import InputError, ParamsysError, SkeletonError
 from paramsys.files.graphs.arcs import with_arcs
 from paramsys.files.graphs.document import Document
-from paramsys.files.graphs.formats import LINE_READERS, Format, candidates, read_document, read_stream
+from paramsys.files.graphs.formats import line_format, read_document, read_stream
 from paramsys.files.graphs.frames import parquet_rows
 from paramsys.files.graphs.labels import lookalikes
 from paramsys.files.graphs.options import GraphOptions
@@ -95,21 +94,14 @@ def _in_text(source: Source, options: GraphOptions) -> tuple[int, Iterable[EdgeL
     """The number of the graphs, and the graphs. The first piece of a long text says whether each line is one."""
     texts = pieces(source, options.encoding, _PIECE_BYTES)
     head = [next(texts, (1, ""))]
-    if (format := _line_format(head[0][1], source.suffix, options)) is None:
+    is_long = len(head[0][1]) > _PIECE_BYTES // 8  # a short file is read whole, which weighs every format
+    format = line_format(Document(limited_text([head[0][1]]), source.suffix, options)) if is_long else None
+    if format is None:
         text = limited_text(text for _, text in chain(head, texts))
         graphs = read_document(Document(text, source.suffix, options))
         return len(graphs), graphs
     stream = _spooled(chain(head, texts), options)
     return int(next(stream)[0]), read_stream(format, stream, options)
-
-
-def _line_format(text: str, suffix: str, options: GraphOptions) -> Format | None:
-    """The format of a long file with a graph on each line. A short file is read whole, which weighs every format."""
-    if len(text) > _PIECE_BYTES // 8 and (document := Document(limited_text([text]), suffix, options)).lines:
-        with suppress(InputError):
-            first = candidates(document)[0]
-            return first if first.name in LINE_READERS else None
-    return None
 
 
 def _spooled(texts: Iterable[tuple[int, str]], options: GraphOptions) -> Iterator[tuple[int, str]]:

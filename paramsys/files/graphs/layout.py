@@ -126,11 +126,10 @@ class Layout:
             return False
         # The number in "Graph 1" or "genus 3" may also be a vertex, and the word may head several graphs.
         words = [cell for _, cell in self._odd_ends(row) if self._classes[cell] not in ("number", "mark")]
-        if words and (
-            _REMARK.fullmatch(cells[0].split()[0]) or _UNITS.fullmatch(words[-1]) or cells[0] in self._set_off
-        ):
+        word = "" if cells[0] in self._uses[1] else cells[0].split()[0]
+        if words and (_REMARK.fullmatch(word) or _UNITS.fullmatch(words[-1]) or cells[0] in self._set_off):
             return True
-        if is_odd and _TITLE.fullmatch(cells[0]) and cells[0] not in self._uses[1]:
+        if is_odd and _TITLE.fullmatch(word):
             return True
         is_worded = any(self._classes[word] != "letter" or row is self._rows[0] or "=" in row.cells for word in words)
         return is_worded and 0 in n_others and self._header is None and not self._fits(row)
@@ -140,7 +139,7 @@ class Layout:
         classes = set(map(token_class, row.cells))
         if not self._fits(row):
             is_worded = classes & {"word", "indexed"} or ("letter" in classes and (is_first or "=" in row.cells))
-            return bool(is_worded) and not all(map(is_number, row.cells[:2]))
+            return bool(is_worded) and set(map(token_class, row.cells[:2])) != {"number"}
         # Words above three columns may be a header, which would say what the third one means.
         may_be_header = is_first and self._header is None and self._width > 2 and not any(map(is_number, row.cells))
         return len(self._rows) > 2 and (is_title(row) or (is_odd and not may_be_header))

@@ -6,6 +6,7 @@ import re
 
 from paramsys._brackets import CLOSING, closing
 
+_FLAT_ROW = re.compile(r"\([^()\[\]{}]*\)|\[[^()\[\]{}]*\]")
 _ROW_START = re.compile(r"[ \t]*(\[?)([(\[])")
 _ROW_END = re.compile(r"[\],]?[ \t]*")
 _NOT_JSON = re.compile(r"[^-+0-9.eE,\s\[\]]|[0-9.] +[0-9]|\],\s*\Z|\A\s*\[[^\[\]]*\],")
@@ -30,6 +31,8 @@ def unbracketed(text: str) -> str:
 
 def _inside(line: str) -> str:
     """What the brackets of a row hold. The first row may also open the list of all rows, and the last close it."""
+    if _FLAT_ROW.fullmatch(line):  # the usual case, which needs no scan
+        return line[1:-1]
     if (opening := _ROW_START.match(line)) is not None:
         for start in (opening.end(), opening.start(1) + 1):
             end = closing(line, start)
