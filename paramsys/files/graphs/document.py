@@ -114,7 +114,7 @@ class Document:
     def lines(self) -> dict[int, str]:
         """The trimmed lines that are neither empty nor comments, by number."""
         numbered = enumerate(self.text.split("\n"), 1)
-        return {number: line for number, raw in numbered if (line := raw.strip(BLANKS)) and line[0] not in "#%"}
+        return {number: line for number, raw in numbered if (line := raw.strip(BLANKS)).strip() and line[0] not in "#%"}
 
     @property
     def first_line(self) -> str:

@@ -56,6 +56,8 @@ def read(document: Document) -> Iterator[EdgeList]:
         header = rows[position]
         rows = rows[position + 1 :]
         keys, doubts = _headed_keys(_over_names(header, rows, document))
+    if not rows:
+        raise SkeletonError("it lists no edge")
     ends = [keys.index(end) for end in ("tail", "head")] if header else [0, 1]
     layout = Layout(rows, ends, header)
     sections = [Section([], rows, [])] if document.is_frame else layout.sections(document.options.header is False)
@@ -223,8 +225,6 @@ def _first_row_doubts(rows: list[FileRow], document: Document) -> Iterator[Doubt
 
 def graph_of_rows(rows: list[FileRow], keys: list[str], document: Document, numbers: str | None = None) -> EdgeList:
     """The graph of rows whose columns have these meanings. `numbers` is the format's own meaning of a third number."""
-    if not rows:
-        raise SkeletonError("it lists no edge")
     records = []
     for number, cells in rows:
         if len(cells) > len(keys):

@@ -126,7 +126,7 @@ class Layout:
             return False
         # The number in "Graph 1" or "genus 3" may also be a vertex, and the word may head several graphs.
         words = [cell for _, cell in self._odd_ends(row) if self._classes[cell] not in ("number", "mark")]
-        word = "" if cells[0] in self._uses[1] else cells[0].split()[0]
+        word = "" if cells[0] in self._uses[1] else cells[0].partition(" ")[0]
         if words and (_REMARK.fullmatch(word) or _UNITS.fullmatch(words[-1]) or cells[0] in self._set_off):
             return True
         if is_odd and _TITLE.fullmatch(word):

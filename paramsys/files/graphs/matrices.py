@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
+from paramsys.errors import SkeletonError
 from paramsys.files.graphs.document import Document, Fit, FormatError
 from paramsys.files.graphs.edge_tables import header_position
 from paramsys.files.graphs.labels import vertex_labels
@@ -46,6 +47,8 @@ def recognise(document: Document) -> Fit:
 
 def read(document: Document) -> Iterator[EdgeList]:
     """The graph of each matrix."""
+    if not document.rows:
+        raise SkeletonError("it is empty")
     for rows, texts, footers in _matrices(document):
         entries: list[list[Any]] = [row.cells for row in rows]
         if len(set(map(len, entries))) == 1 and len(entries) != len(entries[0]):

@@ -184,3 +184,10 @@ def test_other_programs(read):
 
 def test_whole_numbers_in_any_spelling_are_one_vertex(read):
     assert read("1E+00,2\n\uff12,1.0\n").edges == ((1, 2), (2, 1))
+
+
+@pytest.mark.parametrize("format", [None, "edges", "matrix"])
+@pytest.mark.parametrize("text", ['""', "---\n", "\u2003\n", "u,v\n", '1 2\n2 3\n" " 2\n'])
+def test_a_table_with_nothing_in_it_is_refused(read, text, format):
+    with pytest.raises(ps.SkeletonError):
+        read(text, format=format)
