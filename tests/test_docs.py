@@ -4,6 +4,7 @@ import doctest
 import inspect
 import os
 import re
+import shlex
 import subprocess
 import sys
 from pathlib import Path
@@ -14,9 +15,11 @@ import nbclient
 import nbformat
 import paper_tables
 import pytest
+from click.testing import CliRunner
 from reference import PAPER_ROWS
 
 import paramsys as ps
+from paramsys.cli import main
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -27,16 +30,32 @@ def blocks(page):
     return re.findall(r"^```(python|console)\n(.*?)^```$", page.read_text(encoding="utf-8"), re.M | re.S)
 
 
+def run_command(command):
+    """Its output. A command that needs no shell runs in this process, which spares it the start of Python."""
+    if command.startswith("paramsys ") and not re.search(r"[|<>;&$]", command):
+        result = CliRunner().invoke(main, shlex.split(command)[1:], prog_name="paramsys", catch_exceptions=False)
+        assert result.exit_code == 0, result.stderr
+        return result.stdout
+    script = f'paramsys() {{ "$PYTHON" -m paramsys "$@"; }}; {command}'
+    environment = os.environ | {"PYTHON": sys.executable}
+    done = subprocess.run(["bash", "-c", script], capture_output=True, text=True, env=environment)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
 def run_console(block):
     for command, expected in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", block, re.M):
-        script = f'paramsys() {{ "$PYTHON" -m paramsys "$@"; }}; {command}'
-        environment = os.environ | {"PYTHON": sys.executable}
-        done = subprocess.run(["bash", "-c", script], capture_output=True, text=True, env=environment)
-        assert done.returncode == 0, done.stderr
-        assert doctest.OutputChecker().check_output(expected, done.stdout, FLAGS), f"{command}\n{done.stdout}"
+        output = run_command(command)
+        assert doctest.OutputChecker().check_output(expected, output, FLAGS), f"{command}\n{output}"
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
+def case(page):
+    """The page on large catalogs starts a cluster."""
+    starts_processes = page.name == "large-catalogs.md" or any(language == "console" for language, _ in blocks(page))
+    return pytest.param(page, id=page.name, marks=[pytest.mark.slow] * starts_processes)
+
+
+@pytest.mark.parametrize("page", [case(page) for page in PAGES if blocks(page)])
 def test_the_examples(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PARAMSYS_CACHE_DIR", str(tmp_path / "cache"))
@@ -51,6 +70,7 @@ def test_the_examples(page, tmp_path, monkeypatch):
         names = example.globs
 
 
+@pytest.mark.slow
 def test_the_notebook_runs_and_shows_each_figure_once(tmp_path, monkeypatch):
     notebook = nbformat.read(ROOT / "docs" / "tour.ipynb", as_version=4)
     tour = [cell for cell in notebook.cells if cell.cell_type == "code"]
@@ -89,10 +109,12 @@ def test_the_api_page_has_every_public_name(name):
     assert {name, *members} <= set(re.findall(r"\w+", code))
 
 
+@pytest.mark.slow
 def test_the_results_page_is_what_its_script_writes():
     assert make_results.PAGE.read_text(encoding="utf-8") == make_results.page()
 
 
+@pytest.mark.slow
 def test_the_scripts_for_the_paper(capsys):
     paper_tables.main()
     check_conjecture.main()

@@ -32,6 +32,7 @@ def run(code, folder, package_root=PACKAGE.parent, **variables):
     return subprocess.run(command, cwd=folder, env=os.environ | environment, capture_output=True, text=True, check=True)
 
 
+@pytest.mark.slow
 def test_an_upgrade_gives_new_machine_code_and_the_notice_is_true(tmp_path):
     copy = tmp_path / "paramsys"
     shutil.copytree(PACKAGE, copy, ignore=shutil.ignore_patterns("__pycache__", "_shipped"))
@@ -129,6 +130,7 @@ print(ps.gonality_many("020", [[1, 2, 5, 5, 3, 4], [1, 2, 5, 6, 3, 4]] * 2).toli
     assert printed == "[[14, 2], [34, 2], [26, 2]]\n80 (34, 60, 27)\n[2, 3, 2, 3]\n"
 
 
+@pytest.mark.slow
 def test_first_jobs_of_genus_3_compile_nothing(tmp_path):
     # With its clock stopped, the choice rests on the kernels' estimates, and not on how busy the machine is.
     code = """

@@ -42,16 +42,20 @@ def trees(part):
     return {path: ast.parse(path.read_text(encoding="utf-8")) for path in (ROOT / "paramsys" / part).rglob("*.py")}
 
 
+@cache
+def modules():
+    names = {path: ".".join(path.relative_to(ROOT).with_suffix("").parts) for path in trees("")}
+    return {names[path].removesuffix(".__init__"): tree for path, tree in trees("").items()}
+
+
 def imports(node, with_types=True):
     """What is imported, inside functions too, but for the modules that a picture loads when it is asked for."""
     if isinstance(node, ast.Import):
         yield from (alias.name for alias in node.names)
     elif isinstance(node, ast.ImportFrom):
         assert not node.level, "imports are absolute"
-        for alias in node.names:
-            path = ROOT.joinpath(*node.module.split("."), alias.name)
-            is_module = any(file.stem == alias.name for file in path.parent.glob(f"{alias.name}*"))
-            yield f"{node.module}.{alias.name}" if is_module else node.module
+        names = [f"{node.module}.{alias.name}" for alias in node.names]
+        yield from (name if name in modules() else node.module for name in names)
     elif isinstance(node, ast.FunctionDef) and node.name in ("plot", "_repr_html_"):
         yield from (name for child in node.body for name in imports(child) if not name.startswith("paramsys.plot."))
     elif with_types or not (isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"):
@@ -61,25 +65,22 @@ def imports(node, with_types=True):
 
 @pytest.mark.parametrize("layer", LAYERS)
 def test_imports_point_one_way(layer):
-    modules = {module for tree in trees(layer).values() for module in imports(tree)}
-    used = {module.split(".")[1] for module in modules if module.startswith("paramsys.")}
+    imported = {module for tree in trees(layer).values() for module in imports(tree)}
+    used = {module.split(".")[1] for module in imported if module.startswith("paramsys.")}
     assert not used & set(LAYERS[LAYERS.index(layer) + 1 :])
-    assert ("pyscipopt" in modules) == (layer == "solver")
-    assert "pickle" not in modules
+    assert ("pyscipopt" in imported) == (layer == "solver")
+    assert "pickle" not in imported
 
 
-def circles(modules):
+def circles(by_name):
     """The groups of modules that import one another when they run. Annotations may point either way."""
-    arcs = [(name, other) for name, tree in modules.items() for other in imports(tree, with_types=False)]
+    arcs = [(name, other) for name, tree in by_name.items() for other in imports(tree, with_types=False)]
     return sorted(sorted(group) for group in nx.strongly_connected_components(nx.DiGraph(arcs)) if len(group) > 1)
 
 
 def test_no_modules_import_one_another():
-    names = {path: ".".join(path.relative_to(ROOT).with_suffix("").parts) for path in trees("")}
-    assert circles({names[path].removesuffix(".__init__"): tree for path, tree in trees("").items()}) in (
-        [],
-        [["paramsys.lookup.batch_kernels", "paramsys.lookup.program", "paramsys.lookup.simd_kernels"]],
-    )
+    tolerated = ["paramsys.lookup.batch_kernels", "paramsys.lookup.program", "paramsys.lookup.simd_kernels"]
+    assert [circle for circle in circles(modules()) if circle != tolerated] == []
 
 
 def test_a_circle_that_a_lazy_import_hides_is_found():
@@ -181,6 +182,7 @@ def test_every_public_docstring_has_its_parameters_result_and_example(name):
     assert [f"{key} lacks {gap}" for key, value in members(name) for gap in gaps(key, value)] == []
 
 
+@pytest.mark.slow
 def test_the_wheel_runs_the_main_job_outside_the_checkout(tmp_path):
     subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:

@@ -36,6 +36,7 @@ def test_the_result_depends_on_neither_jobs_nor_shards(monkeypatch):
     pd.testing.assert_frame_equal(ps.Catalog.build("K33", n_jobs=2, by_orbit=True).to_pandas(), expected)
 
 
+@pytest.mark.slow
 @given(problems(max_edges=6, max_chips=4), st.booleans())
 def test_orbits_and_cells_mean_the_same(problem, is_canonical):
     skeleton, chips, metric = problem
@@ -147,6 +148,7 @@ def test_choosing_rows_and_columns():
             catalog.to_pandas(**arguments)
 
 
+@pytest.mark.slow
 def test_worker_processes_build_the_same_family(monkeypatch):
     expected = ps.Catalog.build("K33", where="e0 > e1", n_jobs=1).to_pandas()
     monkeypatch.setattr("paramsys.catalog.build._SOLVES_FOR_PROCESSES", 0)

@@ -15,6 +15,8 @@ import paramsys as ps
 from paramsys._parallel.dask_cluster import _DaskWorkers
 from paramsys.catalog import plan
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def client(tmp_path_factory):

@@ -83,6 +83,7 @@ def test_a_cache_that_cannot_be_written_still_gives_the_catalog(cache):
         assert len(ps.get_catalog("loop", [3])) == 4
 
 
+@pytest.mark.slow
 def test_two_processes_ask_at_once(cache):
     command = [
         sys.executable,

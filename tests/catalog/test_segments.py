@@ -34,6 +34,7 @@ def files(folder):
     return {path.name: path.read_bytes() for path in folder.iterdir()}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_compiled", [False, True])
 @pytest.mark.parametrize(("by_orbit", "is_stored"), [(False, False), (True, True)])
 def test_segments_change_no_answer(whole, short_segments, by_orbit, is_stored, is_compiled, tmp_path):

@@ -90,6 +90,7 @@ def test_refusals(line, code, words):
     assert words in run(line, code=code).stderr
 
 
+@pytest.mark.slow
 def test_a_small_job_imports_little():
     code = (
         "import sys; from paramsys.cli import main\n"

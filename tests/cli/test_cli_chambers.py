@@ -1,6 +1,7 @@
 import io
 
 import pandas as pd
+import pytest
 from click.testing import CliRunner
 
 import paramsys as ps
@@ -27,6 +28,7 @@ def test_a_partial_table_says_so():
     assert "not complete" in result.stderr
 
 
+@pytest.mark.slow
 def test_too_many_chambers_are_refused():
     result = run("K33")
     assert (result.exit_code, result.stdout) == (3, "")

@@ -11,6 +11,8 @@ import pytest
 
 import paramsys as ps
 
+pytestmark = pytest.mark.slow
+
 PARAMSYS = [sys.executable, "-m", "paramsys"]
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and limits")
 

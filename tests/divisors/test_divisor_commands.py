@@ -94,6 +94,7 @@ def test_bad_weights(text):
     assert run("info theta --weights", text, code=2).stderr.startswith("Error: --weights: ")
 
 
+@pytest.mark.slow
 def test_nothing_heavy_is_imported():
     code = """if True:
         import sys

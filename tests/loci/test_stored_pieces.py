@@ -154,6 +154,7 @@ def test_a_folder_of_the_other_kind_names_its_class(unbroken):
         Pieces.open(ps.get_catalog("K4").path)
 
 
+@pytest.mark.slow
 def test_a_build_and_a_batch_on_a_cluster(unbroken, tmp_path):
     options = {"n_workers": 1, "threads_per_worker": 1, "protocol": "tcp://", "dashboard_address": "127.0.0.1:0"}
     with LocalCluster(

@@ -32,6 +32,7 @@ def assert_decomposes(catalog, table, grid):
         assert np.array_equal(holds(conditions, grid), found == fingerprint)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "total", "generic"), [("K4", 441, 51), ("020", 99, 18), ("111", 15, 6), ("212", 3, 2), ("303", 1, 1)]
 )
@@ -81,6 +82,7 @@ def test_the_metrics_with_an_empty_system_are_one_chamber():
     assert (chamber.dimension, chamber.neighbors()) == (3, [])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["K4", "020"])
 def test_neighbors_are_the_chambers_that_a_walk_crosses_into(name):
     catalog = ps.get_catalog(name)
@@ -99,6 +101,7 @@ def test_neighbors_are_the_chambers_that_a_walk_crosses_into(name):
     assert crossed == pairs
 
 
+@pytest.mark.slow
 def test_a_chamber_of_k33_and_of_the_cube():
     for name, metric in (
         ("K33", [3, 91, 96, 94, 4, 92, 93, 95, 5]),
@@ -112,6 +115,7 @@ def test_a_chamber_of_k33_and_of_the_cube():
         assert chamber.neighbors() and chamber not in chamber.neighbors()
 
 
+@pytest.mark.slow
 def test_a_partial_list_is_never_shown_as_complete():
     catalog = ps.get_catalog("K33")
     with pytest.raises(ps.LimitError, match="iter_chambers"):

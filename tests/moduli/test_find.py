@@ -17,6 +17,7 @@ def _without_lucky_samples(monkeypatch):
     monkeypatch.setattr(find, "_SAMPLE_SIZES", (1,))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("column", "least", "most"), [("n_anchor_cells", 30, 50), ("n_extremal_generators", 7, 15)])
 def test_the_bounds_on_k4(column, least, most):
     catalog = ps.get_catalog("K4")

@@ -15,6 +15,8 @@ from paramsys._parallel import cluster, dask_cluster, ordered_map
 from paramsys._parallel.ordered import JOBS_PER_WORKER
 from paramsys.cli import main
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def local(tmp_path, monkeypatch):

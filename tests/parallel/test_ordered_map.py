@@ -14,6 +14,7 @@ from paramsys._parallel import ordered_map, progress_bar
 from paramsys._parallel.ordered import JOBS_PER_WORKER
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("backend", ["sequential", "threading", "loky", "multiprocessing"])
 def test_an_endless_stream_is_drawn_only_a_little_ahead(backend):
     jobs = count()
@@ -25,6 +26,7 @@ def test_an_endless_stream_is_drawn_only_a_little_ahead(backend):
     assert next(jobs) <= 20 + 2 * JOBS_PER_WORKER
 
 
+@pytest.mark.slow
 def test_a_build_and_a_batch_under_multiprocessing():
     with joblib.parallel_config(backend="multiprocessing"):
         catalog = ps.Catalog.build("K4", n_jobs=2)
@@ -70,6 +72,7 @@ def test_no_queued_job_starts_after_ctrl_c(monkeypatch):
     assert sorted(job for job, _ in started) == [0, 1]
 
 
+@pytest.mark.slow
 def test_a_worker_process_that_dies_is_a_clear_error():
     with pytest.raises(ps.ParamsysError, match="worker process died"):
         list(ordered_map(os._exit, [1, 1], 2, "processes"))

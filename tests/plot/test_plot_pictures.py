@@ -171,6 +171,7 @@ def test_the_users_axes_and_settings_are_kept():
     assert dict(matplotlib.rcParams) == before
 
 
+@pytest.mark.slow
 def test_text_pictures_need_no_matplotlib():
     code = "import sys, paramsys as ps, paramsys.plot.notebook; ps.plot_slice; ps.divisor_tikz(None, 'K4'); "
     subprocess.run([sys.executable, "-c", code + "assert 'matplotlib' not in sys.modules"], check=True)

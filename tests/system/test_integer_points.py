@@ -30,11 +30,13 @@ def test_integer_points_are_refused_off_the_lattice_and_past_the_limit():
         ps.linear_system("theta", [1, 1, 10**18]).integer_points(max_points=1000)
 
 
+@pytest.mark.slow
 def test_integer_points_with_very_many_chips_on_an_edge():
     # On a circle of length 2, the chips at the far point come in pairs.
     assert len(ps.linear_system("loop", [2], [1100]).integer_points(max_points=1e6)) == 551
 
 
+@pytest.mark.slow
 def test_many_edges_with_a_chip_need_no_deep_recursion():
     # The chips of the middle vertices can all go one step towards either end, where the two short edges stop them.
     n = 1100

@@ -14,7 +14,7 @@ from paramsys.system import milp
 
 @pytest.mark.parametrize(("name", "metric", "n_anchors", "n_generators", "f_vector"), PAPER_ROWS)
 def test_the_papers_tables(name, metric, n_anchors, n_generators, f_vector):
-    for method in ("auto", "search", *(["milp"] if name != "K33" else [])):
+    for method in ("auto", "search"):
         system = ps.linear_system(name, metric, method=method)
         assert (system.n_anchor_cells, system.n_extremal_generators, system.f_vector) == (
             n_anchors,
@@ -176,3 +176,10 @@ def test_an_unknown_method():
 def test_the_check_behind_milp_keeps_a_chip_strictly_inside_its_edge(length, is_cell):
     """Two chips leave vertex 0 along parallel edges. One has arrived, so the other's edge must be longer."""
     assert milp._is_feasible([0, 1, 0, 1], [4, length], [-2, 1], [-1, 1, -1, 0]) == is_cell
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("row", [row for row in PAPER_ROWS if row[0] != "K33"], ids=lambda row: f"{row[0]}-{row[1]}")
+def test_the_papers_tables_by_its_own_algorithm(row):
+    system = ps.linear_system(*row[:2], method="milp")
+    assert (system.n_anchor_cells, system.n_extremal_generators, system.f_vector) == row[2:]
