@@ -43,9 +43,12 @@ _has_announced = False
 class Kernel(Generic[Arguments, Result]):
     """A loop over arrays. `microseconds` says from the arguments roughly how long it takes as Python."""
 
-    def __init__(self, function: Callable[Arguments, Result], microseconds: Callable[..., float] | None) -> None:
+    def __init__(
+        self, function: Callable[Arguments, Result], microseconds: Callable[..., float] | None, makes_arrays: bool
+    ) -> None:
         self._function = function
         self._microseconds = microseconds
+        self._settings = _SETTINGS if makes_arrays else {**_SETTINGS, "_nrt": False, "no_rewrites": True}
         self._is_loaded = False
 
     @property
@@ -83,7 +86,7 @@ class Kernel(Generic[Arguments, Result]):
         _listen_for_compiling()
         function = _with_compiled_parts(self._function)
         function.__qualname__ = self._stored_name
-        dispatcher = numba.njit(**_SETTINGS)(function)
+        dispatcher = numba.njit(**self._settings)(function)
         try:
             dispatcher._cache = CheckedCache(function)
         except RuntimeError:  # numba found no folder that it may write
@@ -97,10 +100,10 @@ class Kernel(Generic[Arguments, Result]):
 
 
 def kernel(
-    microseconds: Callable[..., float] | None,
+    microseconds: Callable[..., float] | None, makes_arrays: bool = True
 ) -> Callable[[Callable[Arguments, Result]], Kernel[Arguments, Result]]:
     """Make a `Kernel`, which holds no GIL once it is compiled. With None, no work is too small for that."""
-    return lambda function: Kernel(function, microseconds)
+    return lambda function: Kernel(function, microseconds, makes_arrays)
 
 
 def step(function: Function) -> Function:

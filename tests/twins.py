@@ -4,6 +4,7 @@ from collections import Counter
 from itertools import combinations, combinations_with_replacement, product
 
 import networkx as nx
+import numpy as np
 
 import paramsys as ps
 
@@ -134,3 +135,9 @@ def discrete_linear_system(graph, chips):
 def on_nodes(divisor):
     """The divisor on the nodes of `unit_subdivision`."""
     return {(p.edge, p.position) if isinstance(p, ps.Point) else p: count for p, count in divisor.items()}
+
+
+def cones_hold(cones, lengths):
+    """Whether the cone of each row of a `ConeTable` holds a metric, relation by relation."""
+    holds = [all(relation.holds(lengths) for relation in cones.relations(cone)) for cone in range(cones.n_cones)]
+    return np.array(holds, bool)[cones.cone_of_row]

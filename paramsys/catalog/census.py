@@ -40,12 +40,15 @@ def census(graph: Incidence, symmetries: Array, most_cells: int, limit: int | No
             while limit is None and allowed < poured.steps <= _STEPS_PER_TUPLE * poured.counts.sum():
                 allowed *= 8
                 poured = pour(graph, patterns, stop=stop, max_steps=allowed)
-            new_cells, new_tuples = int(poured.counts @ sizes), int(poured.counts.sum())
+            new_cells = int(poured.counts @ sizes)
+            new_tuples = int(poured.counts.sum())
             if n_cells + new_cells > most_cells:
                 raise TooMany(f"would have more than {most_cells:,} cells")
             if poured.steps > allowed:
                 raise TooMany("takes too long to count")
-            n_cells, n_tuples, n_steps = n_cells + new_cells, n_tuples + new_tuples, n_steps + steps + poured.steps
+            n_cells += new_cells
+            n_tuples += new_tuples
+            n_steps = n_steps + steps + poured.steps
             found.append((patterns, poured.counts, sizes))
             bar.update(new_cells)
     patterns, counts, sizes = (np.concatenate(parts) for parts in zip(*found, strict=True))

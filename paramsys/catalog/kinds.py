@@ -20,9 +20,11 @@ class Kinds:
     """The kinds that a catalog has, and what each adds to the columns that are sums over cells."""
 
     def __init__(self, kinds: Array, totals: Array) -> None:
-        s, dimensions = kinds >> _S_SHIFT, kinds % 2**_S_SHIFT >> 1
+        s = kinds >> _S_SHIFT
+        dimensions = kinds % 2**_S_SHIFT >> 1
         self.top_dimension = dimensions + s
         """For each kind, the dimension of the largest cell with such an anchor."""
+        # An anchor adds x**dimension * (1 + x)**s to the f-polynomial (the paper's Corollary 2.13).
         n_dimensions = int(self.top_dimension.max(initial=0)) + 1
         self.column_names = ["n_anchor_cells", "n_extremal_generators", *(f"f{d}" for d in range(n_dimensions))]
         columns = np.zeros((len(kinds), len(self.column_names)), object)

@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from paramsys._arrays import Array, starts_of
-from paramsys.catalog.listing_kernels import RowTables, add_hashes, write_ids
+from paramsys.catalog.listing_kernels import IdTables, add_hashes, write_ids
 from paramsys.catalog.stored_cells import StoredCells
 from paramsys.lookup.lookup import Hits
 
@@ -27,7 +27,8 @@ class Listing:
     def ids(self, hits: Iterator[Hits], totals: Array) -> Array:
         """The cell ids of each metric in turn, ascending."""
         starts = starts_of(totals[0].astype(np.int64))
-        ids, cursors = np.empty(starts[-1], np.int64), np.stack([starts[:-1], starts[1:]], axis=1)
+        ids = np.empty(starts[-1], np.int64)
+        cursors = np.stack([starts[:-1], starts[1:]], axis=1)
         for some in hits:
             if len(some.cones):
                 write_ids(self._tables(some.segment), some.cones, some.blocks, some.masks, cursors, ids)
@@ -35,9 +36,11 @@ class Listing:
             ids[start:end].sort()
         return ids
 
-    def _tables(self, number: int) -> RowTables:
-        stored, rows = self._stored, self._stored.segments[number].rows()
-        n_orders, first = len(stored.lookup.edge_orders), int(stored.first_id[number])
+    def _tables(self, number: int) -> IdTables:
+        stored = self._stored
+        rows = self._stored.segments[number].rows()
+        n_orders = len(stored.lookup.edge_orders)
+        first = int(stored.first_id[number])
         member_starts, members = stored.members_by_order(rows)
         most = int(np.diff(rows.by_cone[0]).max() * np.diff(member_starts).max())
-        return RowTables(*rows.by_cone, rows.first_id, rows.orbit, member_starts, members, n_orders, first, most)
+        return IdTables(*rows.by_cone, rows.first_id, rows.orbit, member_starts, members, n_orders, first, most)

@@ -1,4 +1,8 @@
-"""Loops over the cones that a lookup has found, each with its block and its mask of lanes."""
+"""Loops over the cones that a lookup has found, each with its block and its mask of lanes.
+
+A cone that holds in a lane gives, for each of its stored rows, the members of that row's orbit that belong to the
+lane's order. See "Lookup" in docs/mathematics.md. The time is linear in the cells that are named.
+"""
 
 from typing import NamedTuple
 
@@ -6,14 +10,15 @@ import numpy as np
 
 from paramsys._arrays import Array
 from paramsys._jit import kernel, step, subroutine
-from paramsys.lookup.program import LANES, WORDS
+from paramsys.lookup.layout import LANES, WORDS
 
 _ONE = np.uint64(1)
 _DE_BRUIJN = np.uint64(0x03F79D71B4CB0A89)
+"""Times a power of 2, its top six bits differ for each power."""
 _BIT_OF = np.argsort([(int(_DE_BRUIJN) << bit) % 2**64 >> 58 for bit in range(64)])
 
 
-class RowTables(NamedTuple):
+class IdTables(NamedTuple):
     """A segment's rows by cone, and the members of each orbit by order."""
 
     row_starts: Array
@@ -24,6 +29,7 @@ class RowTables(NamedTuple):
     members: Array
     n_orders: int
     offset: int
+    """The first id of the segment."""
     most_cells: int
     """No cone has more cells in one order."""
 
@@ -51,7 +57,7 @@ def _set_lanes(masks: Array, hit: int, lanes: Array) -> int:
 
 
 @step
-def _list_cells(tables: RowTables, cone: int, order: int, cells: Array) -> int:
+def _list_cells(tables: IdTables, cone: int, order: int, cells: Array) -> int:
     """List the ids that a cone gives in one order, and return their number."""
     row_starts, rows, first_id, orbit, member_starts, members, n_orders, offset, _ = tables
     count = 0
@@ -66,42 +72,52 @@ def _list_cells(tables: RowTables, cone: int, order: int, cells: Array) -> int:
 @subroutine
 def _lane_tables(n_orders: int) -> tuple[Array, Array]:
     """The quotient and the remainder of each number that a block can reach, which spares a division a cell."""
-    quotients, remainders = np.empty(LANES + n_orders, np.int64), np.empty(LANES + n_orders, np.int64)
+    quotients = np.empty(LANES + n_orders, np.int64)
+    remainders = np.empty(LANES + n_orders, np.int64)
     for i in range(len(quotients)):
         quotients[i], remainders[i] = divmod(i, n_orders)
     return quotients, remainders
 
 
-def _microseconds(tables: RowTables, cones: Array, blocks: Array, masks: Array, *_: object) -> float:
+def _microseconds(tables: IdTables, cones: Array, blocks: Array, masks: Array, *_: object) -> float:
     n_lanes = np.count_nonzero(np.unpackbits(masks.view(np.uint8)))
     return 300 + 8 * n_lanes * len(tables.rows) / len(tables.row_starts)
 
 
 @kernel(_microseconds)
-def add_hashes(tables: RowTables, cones: Array, blocks: Array, masks: Array, sums: Array) -> None:
+def add_hashes(tables: IdTables, cones: Array, blocks: Array, masks: Array, sums: Array) -> None:
     """Add the hash of each cell to the sum of its metric."""
-    n_orders, cells = tables.n_orders, np.empty(tables.most_cells, np.int64)
-    lanes, (quotients, remainders) = np.empty(LANES, np.int64), _lane_tables(n_orders)
+    n_orders = tables.n_orders
+    cells = np.empty(tables.most_cells, np.int64)
+    lanes = np.empty(LANES, np.int64)
+    quotients, remainders = _lane_tables(n_orders)
     for hit in range(len(cones)):
-        count, (metric, order) = _set_lanes(masks, hit, lanes), divmod(LANES * blocks[hit], n_orders)
-        known, total = -1, np.uint64(0)
+        count = _set_lanes(masks, hit, lanes)
+        metric, order = divmod(LANES * blocks[hit], n_orders)
+        known = -1
+        total = np.uint64(0)
         for lane in lanes[:count]:
             # With one order, every lane has the same cells of this cone.
             if remainders[order + lane] != known:
-                known, total = remainders[order + lane], np.uint64(0)
+                known = remainders[order + lane]
+                total = np.uint64(0)
                 for i in range(_list_cells(tables, cones[hit], known, cells)):
                     total += _scramble(cells[i])
             sums[metric + quotients[order + lane]] += total
 
 
 @kernel(_microseconds)
-def write_ids(tables: RowTables, cones: Array, blocks: Array, masks: Array, cursors: Array, ids: Array) -> None:
+def write_ids(tables: IdTables, cones: Array, blocks: Array, masks: Array, cursors: Array, ids: Array) -> None:
     """Write each cell's id at its metric's cursor, which is a pair: the next place, and the end of its room."""
-    n_orders, cells = tables.n_orders, np.empty(tables.most_cells, np.int64)
-    lanes, (quotients, remainders) = np.empty(LANES, np.int64), _lane_tables(n_orders)
+    n_orders = tables.n_orders
+    cells = np.empty(tables.most_cells, np.int64)
+    lanes = np.empty(LANES, np.int64)
+    quotients, remainders = _lane_tables(n_orders)
     for hit in range(len(cones)):
-        count, (metric, order) = _set_lanes(masks, hit, lanes), divmod(LANES * blocks[hit], n_orders)
-        known, n_cells = -1, 0
+        count = _set_lanes(masks, hit, lanes)
+        metric, order = divmod(LANES * blocks[hit], n_orders)
+        known = -1
+        n_cells = 0
         for lane in lanes[:count]:
             if remainders[order + lane] != known:
                 known = remainders[order + lane]

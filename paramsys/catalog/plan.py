@@ -68,6 +68,7 @@ def plan_build(problem: DivisorFamily, by_orbit: bool | None, max_rows: int | No
     graph = problem.incidence
     limit = read_limit(max_rows, "max_rows", min(MAX_ROWS, _MAX_SLOPES // max(1, len(graph.ends))))
     fewest = log10_fewest_cells(graph)
+    # Even the largest group would not bring these within the limit, so the symmetries need not be found.
     if fewest > log10(limit * MAX_GROUP_ORDER) + 0.01:
         raise _too_large(f"would have roughly 10^{int(fewest)} cells or more", graph, limit)
     symmetries = problem.symmetries()
@@ -86,7 +87,8 @@ def plan_build(problem: DivisorFamily, by_orbit: bool | None, max_rows: int | No
     starts = starts_of(counts)
     jobs = []
     for begin, end in pairwise(cuts):
-        first, last = np.searchsorted(starts, begin, side="right") - 1, np.searchsorted(starts, end)
+        first = np.searchsorted(starts, begin, side="right") - 1
+        last = np.searchsorted(starts, end)
         jobs.append(
             ShardJob(problem, symmetries, by_orbit, patterns[first:last], int(begin - starts[first]), end - begin)
         )
@@ -94,7 +96,10 @@ def plan_build(problem: DivisorFamily, by_orbit: bool | None, max_rows: int | No
 
 
 def _cuts(problem: DivisorFamily, counts: Array, rows_per_tuple: Array) -> list[int]:
-    """The numbers of the tuples at which shards start, and then their total. There is always one shard."""
+    """The numbers of the tuples at which shards start, and then their total. There is always one shard.
+
+    The shards get about equally many stored rows, and one may begin in the middle of a pattern.
+    """
     weights = starts_of(counts * rows_per_tuple)
     total = int(weights[-1])
     least, most = _FAMILY_SHARD_ROWS if problem.is_restricted else _SHARD_ROWS

@@ -26,12 +26,14 @@ class Queries:
     """Keeps the tables that the extra columns need, once they are made."""
 
     def __init__(self, stored: StoredCells) -> None:
-        self._stored, self._listing = stored, Listing(stored)
+        self._stored = stored
+        self._listing = Listing(stored)
         self._ranks: Ranks | None = None
 
     def counts(self, metrics: Any, extra: Any, n_jobs: int | None, on_bad_row: OnBadRow | None) -> pd.DataFrame:
         """`Catalog.query_many`."""
-        stored, extras = self._stored, read_extras(extra)
+        stored = self._stored
+        extras = read_extras(extra)
         batch = metrics if isinstance(metrics, Batch) else Batch(stored.problem.skeleton.edge_names, metrics)
         counted = stored.kinds.column_names
         names = [*counted[:2], "dimension", *counted[2:], *extras]

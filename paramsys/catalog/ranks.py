@@ -14,8 +14,8 @@ from paramsys.catalog.stored_cells import StoredCells
 from paramsys.divisors.demands import demands
 from paramsys.graph.incidence import Incidence, vertex_chips
 from paramsys.lookup.cones import distinct_rows
+from paramsys.lookup.layout import LANES, WORDS
 from paramsys.lookup.lookup import Hits
-from paramsys.lookup.program import LANES, WORDS
 
 
 class Ranks:

@@ -31,23 +31,27 @@ class Shard:
 
 
 def compute_shard(job: ShardJob) -> Shard:
-    """The rows of one shard, from its job alone."""
-    problem, graph = job.problem, job.problem.incidence
+    """The rows of one shard, from its job alone. See "Building a catalog" in docs/mathematics.md."""
+    problem = job.problem
+    graph = job.problem.incidence
     poured = pour(graph, job.patterns, skip=job.skip, keep=job.count, stop=job.skip + job.count)
     pattern_of_row = np.searchsorted(
         np.cumsum(poured.counts), job.skip + np.arange(job.count, dtype=np.int64), side="right"
     )
     is_kept, words = stabilizers(poured.slopes, job.symmetries)
     is_kept &= feasible_patterns(graph, job.patterns)[pattern_of_row]
-    slopes, words = poured.slopes[is_kept], words[is_kept]
+    slopes = poured.slopes[is_kept]
+    words = words[is_kept]
     if problem.is_restricted:
         is_kept = _occurs_in_family(problem, problem.cones(slopes))
-        slopes, words = slopes[is_kept], words[is_kept]
+        slopes = slopes[is_kept]
+        words = words[is_kept]
     if job.by_orbit:
         sizes = orbit_sizes(words, len(job.symmetries))
     else:
         slopes = members(slopes, words, job.symmetries)
-        sizes, words = np.ones(len(slopes), np.int64), np.ones((len(slopes), 1), np.int32)
+        sizes = np.ones(len(slopes), np.int64)
+        words = np.ones((len(slopes), 1), np.int32)
     cells, cones = describe_rows(problem, slopes)
     group = job.symmetries if job.by_orbit else job.symmetries[:1]
     return Shard(cells, sizes, summarize(cells, cones, distinct_rows(words)[0], group))
@@ -55,7 +59,8 @@ def compute_shard(job: ShardJob) -> Shard:
 
 def describe_rows(problem: DivisorFamily, slopes: Array) -> tuple[CellTable, ConeTable]:
     """The columns and the cones of these cells."""
-    rows, cones = CellTable.of(problem.incidence, slopes), problem.cones(slopes)
+    rows = CellTable.of(problem.incidence, slopes)
+    cones = problem.cones(slopes)
     if problem.subdivision.is_trivial:
         return rows, cones
     # Tying the pieces of an edge together can make the equations of a cone dependent.
@@ -70,7 +75,8 @@ def _occurs_in_family(problem: DivisorFamily, cones: ConeTable) -> Array:
     """Whether each row's cone meets the family. One solve serves every cone that holds its witness."""
     from paramsys.solver.feasibility import decide_relations
 
-    occurs, walls = np.zeros(cones.n_cones, bool), Forms(cones.walls)
+    occurs = np.zeros(cones.n_cones, bool)
+    walls = Forms(cones.walls)
     for cone in range(cones.n_cones):
         if occurs[cone]:
             continue

@@ -66,7 +66,8 @@ class StoredCells(Stored):
     def lookup(self) -> Lookup:
         """The cones, each weighted by its cells."""
         orders = self.edge_orders[np.unique(self.order_of_symmetry, return_index=True)[1]]
-        indexes, n_cones = [s.index for s in self.segments], sum(s.n_cones for s in self.segments)
+        indexes = [s.index for s in self.segments]
+        n_cones = sum(s.n_cones for s in self.segments)
         return Lookup(self.problem.metrics, orders, self.kinds.weights, indexes, n_cones)
 
     def system(self, refinement: Refinement, lengths: Sequence[Number]) -> LinearSystem:
@@ -81,7 +82,7 @@ class StoredCells(Stored):
         return LinearSystem(refinement, counts, cells)
 
     def present(self, lengths: Sequence[Number]) -> Array:
-        """The ids of a metric's cells, ascending."""
+        """The ids of a metric's cells, ascending: the rows of each cone that holds, and their members for its order."""
         found = [np.zeros(0, np.int64)]
         for number, cones, orders in self.lookup.holding(lengths):
             if not len(cones):
@@ -100,7 +101,8 @@ class StoredCells(Stored):
     def is_present(self, cell_id: int, lengths: Sequence[Number]) -> bool:
         """Whether the lookup finds this cell at a metric."""
         ((own, _, rows, symmetries),) = self._located(np.array([cell_id]))
-        cone, order = self.segments[own].rows().cone[rows[0]], self.order_of_symmetry[symmetries[0]]
+        cone = self.segments[own].rows().cone[rows[0]]
+        order = self.order_of_symmetry[symmetries[0]]
         return any(n == own and ((c == cone) & (o == order)).any() for n, c, o in self.lookup.holding(lengths))
 
     def members_by_order(self, rows: Locator) -> tuple[Array, Array]:
@@ -122,7 +124,8 @@ class StoredCells(Stored):
 
     def cells(self, ids: Array) -> CellTable:
         """The cells with these ids."""
-        parts, places = [], []
+        parts = []
+        places = []
         for number, chosen, rows, symmetries in self._located(ids):
             cells = self.segments[number].cells().take(rows)
             if len(self.group) > 1:
@@ -145,10 +148,12 @@ class StoredCells(Stored):
     def of_kinds(self, is_chosen: Array) -> tuple[Array, Array]:
         """The ids of all the cells of some kinds, and the position of each one's kind among `kinds`."""
         known = self.kinds.weights.kinds
-        ids, kinds = [np.zeros(0, np.int64)], [np.zeros(0, np.int64)]
+        ids = [np.zeros(0, np.int64)]
+        kinds = [np.zeros(0, np.int64)]
         for first, segment in zip(self.first_id, self.segments, strict=False):
             if is_chosen[np.searchsorted(known, segment.kinds)].any():
-                kind_of_row, rows = np.searchsorted(known, kind_of(segment.cells())), segment.rows()
+                kind_of_row = np.searchsorted(known, kind_of(segment.cells()))
+                rows = segment.rows()
                 chosen = np.flatnonzero(is_chosen[kind_of_row])
                 ids.append(first + take_runs(rows.first_id, chosen)[0])
                 kinds.append(np.repeat(kind_of_row[chosen], rows.orbit_size[chosen]))
@@ -183,8 +188,9 @@ class StoredCells(Stored):
             return replace(self, problem=problem)
         edges = problem.edge_map(self.problem, halves)
         shelf = Shelf()
+        indexes = shelf.for_passes_over(len(self.segments))
         segments = [
-            replace(segment.with_edges(edges, shelf), cells=shelf.part(_with_halves, segment.cells, halves))
+            replace(segment.with_edges(edges, indexes), cells=shelf.part(_with_halves, segment.cells, halves))
             for segment in self.segments
         ]
         symmetries = np.ascontiguousarray(np.argsort(halves)[self.symmetries[:, halves]])

@@ -3,6 +3,9 @@
 Each condition comes from an oriented cycle, and its form is minus the slope of each half-edge by which the cycle
 arrives at a vertex. The cycles depend only on which edges are flat, sloped or bent, so many rows share them.
 A cycle is kept in a `pool` as the place where it ends, and then those half-edges, but for the flat ones.
+
+Steps 1 to 3 of "The cone" in docs/mathematics.md say which cycles suffice. The cycles are listed once for each shape
+of row, and may be exponentially many. A row then costs their lengths, and a test of each pair that `_admit` keeps.
 """
 
 from typing import Any
@@ -18,7 +21,7 @@ _POOL, _FORMS, _LITERALS = range(3)
 _ROOMY_POOL = 1 << 19
 _MOST_SLOTS = 1 << 15
 _index: Any = np.uint64
-"""numba checks a signed index for being negative."""
+"""An unsigned index spares the check that numba makes of a signed one, for being negative."""
 
 
 @step
@@ -28,7 +31,10 @@ def _hang_trees(graph: Incidence, root: Array, in_forest: Array, upward: Array, 
     for top in range(len(root)):
         if root[top] != top:
             continue
-        upward[top], level[top], stack[0], size = -1, 0, top, 1
+        upward[top] = -1
+        level[top] = 0
+        stack[0] = top
+        size = 1
         while size:
             size -= 1
             vertex = stack[size]
@@ -36,7 +42,9 @@ def _hang_trees(graph: Incidence, root: Array, in_forest: Array, upward: Array, 
                 half = halves[i]
                 if in_forest[half >> 1] and half != upward[vertex]:
                     child = ends[half ^ 1]
-                    upward[child], level[child], stack[size] = half ^ 1, level[vertex] + 1, child
+                    upward[child] = half ^ 1
+                    level[child] = level[vertex] + 1
+                    stack[size] = child
                     size += 1
 
 
@@ -66,11 +74,22 @@ def _add_cycle(
 
 @subroutine
 def _list_cycles(graph: Incidence, row: Array, scratch: Array, pool: Array, used: int) -> tuple[int, int]:
-    """Write the cycles of a row's equations and then of its inequalities. Returns both ends, or -1 for no room."""
+    """Write the cycles of a row's equations and then of its inequalities. Returns both ends, or -1 for no room.
+
+    Each sloped chip-free edge outside the forest closes one equation. The inequalities come from a depth-first walk
+    over the trees, which finds each cycle from its least tree, once in each direction.
+    """
     ends = graph.ends
-    n, m = len(graph.chips), len(ends) // 2
-    root, in_forest, upward, level = scratch[0, :n], scratch[1, :m], scratch[2], scratch[3]
-    stack, on_trail, bent, arcs = scratch[4], scratch[5], scratch[6], scratch[7]
+    n = len(graph.chips)
+    m = len(ends) // 2
+    root = scratch[0, :n]
+    in_forest = scratch[1, :m]
+    upward = scratch[2]
+    level = scratch[3]
+    stack = scratch[4]
+    on_trail = scratch[5]
+    bent = scratch[6]
+    arcs = scratch[7]
     grow_forest(ends, row, root, in_forest)
     _hang_trees(graph, root, in_forest, upward, level, stack)
     n_bent = 0
@@ -89,7 +108,9 @@ def _list_cycles(graph: Incidence, row: Array, scratch: Array, pool: Array, used
     for origin in range(n):
         if root[origin] != origin:
             continue
-        depth, tree, stack[0] = 0, origin, -1
+        depth = 0
+        tree = origin
+        stack[0] = -1
         while depth >= 0:
             stack[depth] += 1
             if stack[depth] == n_bent:
@@ -103,7 +124,9 @@ def _list_cycles(graph: Incidence, row: Array, scratch: Array, pool: Array, used
                 continue
             if target != origin:
                 depth += 1
-                tree, stack[depth], on_trail[target] = target, -1, 1
+                tree = target
+                stack[depth] = -1
+                on_trail[target] = 1
             elif half != arcs[0] ^ 1:
                 if used + n >= len(pool):
                     return -1, -1
@@ -113,12 +136,19 @@ def _list_cycles(graph: Incidence, row: Array, scratch: Array, pool: Array, used
 
 @step
 def _implies(row: Array, pool: Array, first: int, second: int, form: Array) -> bool:
-    """Whether the second cycle's form is at least a positive multiple of the first's. `form` is 0 before and after."""
+    """Whether the second cycle's form is at least a positive multiple of the first's. `form` is 0 before and after.
+
+    Each edge bounds the multiple from above or from below. The fractions `low` and `high` are the tightest bounds, and
+    `n_unmatched` counts the edges that no multiple can satisfy.
+    """
     n_unmatched = 0
     for i in range(first + 1, pool[first]):
         form[pool[i] >> 1] = -row[pool[i]]
         n_unmatched += row[pool[i]] < 0
-    low_top, low_bottom, high_top, high_bottom = 0, 1, 1, 0
+    low_top = 0
+    low_bottom = 1
+    high_top = 1
+    high_bottom = 0
     for i in range(second + 1, pool[second]):
         a, b = form[pool[i] >> 1], -row[pool[i]]
         if a > 0 and b > 0:
@@ -136,7 +166,7 @@ def _implies(row: Array, pool: Array, first: int, second: int, form: Array) -> b
 
 @step
 def _admit(row: Array, pool: Array, kept: Array, first: int, count: int, form: Array) -> int:
-    """Keep inequality `count` unless one from `first` on implies it, drop those it implies; the new count.
+    """Keep inequality `count` unless one from `first` on implies it, drop those it implies, and return the new count.
 
     A row of `kept` is a cycle, the masks of its form's positive and negative edges modulo 63, and a hash of the form.
     """
@@ -172,42 +202,53 @@ def _write_rows(
     n_slots = 1
     while n_slots < min(4 * len(slopes), _MOST_SLOTS):
         n_slots *= 2
-    known_cycles, known_forms = np.zeros((n_slots, 4), np.int64), np.zeros((n_slots, 2), np.int64)
-    scratch, kept = np.zeros((9, 2 * m + 2), np.int64), np.empty((len(pool) // 2 + 1, 4), np.int64)
-    form, used = scratch[8], variable(0)
+    known_cycles = np.zeros((n_slots, 4), np.int64)
+    known_forms = np.zeros((n_slots, 2), np.int64)
+    scratch = np.zeros((9, 2 * m + 2), np.int64)
+    kept = np.empty((len(pool) // 2 + 1, 4), np.int64)
+    form = scratch[8]
+    used = variable(0)
     for r in range(first_row, len(slopes)):
         row = slopes[r]
         digest = 0
         for edge in range(m):
-            digest += salts[edge, 0] * _kind(row, edge)
+            digest += salts[edge, 0] * _shape(row, edge)
         slot = (digest >> 32) & (n_slots - 1)
         is_known = known_cycles[slot, 0] > 0
         if is_known:
             twin = slopes[known_cycles[slot, 0] - 1]
             for edge in range(m):
-                is_known &= _kind(row, edge) == _kind(twin, edge)
+                is_known &= _shape(row, edge) == _shape(twin, edge)
         if not is_known:
             middle, end = _list_cycles(graph, row, scratch, pool, used)
             if end < 0:
                 return r, _POOL, n_forms
-            known_cycles[slot, 0], known_cycles[slot, 1] = r + 1, used
-            known_cycles[slot, 2], known_cycles[slot, 3] = middle, end
+            known_cycles[slot, 0] = r + 1
+            known_cycles[slot, 1] = used
+            known_cycles[slot, 2] = middle
+            known_cycles[slot, 3] = end
             used = end
-        cycle, middle, end = known_cycles[slot, 1], known_cycles[slot, 2], known_cycles[slot, 3]
+        cycle = known_cycles[slot, 1]
+        middle = known_cycles[slot, 2]
+        end = known_cycles[slot, 3]
 
         count = n_equations = variable(0)
         while cycle < end:
             positive = negative = digest = 0
             for i in range(_index(cycle + 1), _index(pool[cycle])):
                 half = _index(pool[i])
-                edge, slope = half >> _index(1), row[half]
+                edge = half >> _index(1)
+                slope = row[half]
                 digest += salts[edge, 0] * slope
                 positive |= salts[edge, 1] * (slope < 0)
                 negative |= salts[edge, 1] * (slope > 0)
-            kept[count, 0], kept[count, 1], kept[count, 2], kept[count, 3] = cycle, positive, negative, digest
+            kept[count, 0] = cycle
+            kept[count, 1] = positive
+            kept[count, 2] = negative
+            kept[count, 3] = digest
             if cycle < middle:
                 count = n_equations = count + 1
-            elif negative or not positive:
+            elif negative or not positive:  # any other form is positive at every metric
                 count = _admit(row, pool, kept, n_equations, count, form)
             cycle = pool[cycle]
 
@@ -216,8 +257,11 @@ def _write_rows(
         if starts[r] + count > len(literals):
             return r, _LITERALS, n_forms
         for k in range(count):
-            cycle, slot = kept[k, 0], (kept[k, 3] >> 32) & (n_slots - 1)
-            number, size, is_known = known_forms[slot, 0], 1, True
+            cycle = kept[k, 0]
+            slot = (kept[k, 3] >> 32) & (n_slots - 1)
+            number = known_forms[slot, 0]
+            size = 1
+            is_known = True
             for i in range(_index(cycle + 1), _index(pool[cycle])):
                 half = _index(pool[i])
                 is_known &= forms[number, half >> _index(1)] == -row[half]
@@ -234,19 +278,24 @@ def _write_rows(
 
 
 @step
-def _kind(row: Array, edge: int) -> int:
+def _shape(row: Array, edge: int) -> int:
     """0 for a flat edge, 1 for a sloped one without chips, and 2 for a bent one."""
     is_bent = row[2 * edge] + row[2 * edge + 1] != 0
     return int(is_bent) + int(is_bent | (row[2 * edge] != 0))
 
 
 def conditions(graph: Incidence, slopes: Array) -> tuple[Array, Array, Array]:
-    """Forms, and each row's run of literals on them, as in a `ConeTable`: the forms, the starts and the literals."""
-    n_rows, m = len(slopes), len(graph.ends) // 2
+    """Forms, and each row's run of literals on them, as in a `ConeTable`: the forms, the starts and the literals.
+
+    The kernel stops at a row for which an array is too small, and goes on from there once that has grown.
+    """
+    n_rows = len(slopes)
+    m = len(graph.ends) // 2
     salts = np.stack([hash_salts(m), 1 << np.arange(m, dtype=np.int64) % 63], axis=1)
     pool = np.empty(min(16 * n_rows * m, _ROOMY_POOL) + 4 * m, np.int64)
     forms = np.zeros((min(2 * n_rows, _MOST_SLOTS) + m, m), np.int32)
-    literals, starts = np.empty(8 * n_rows + m, np.int32), np.zeros(n_rows + 1, np.int64)
+    literals = np.empty(8 * n_rows + m, np.int32)
+    starts = np.zeros(n_rows + 1, np.int64)
     done = n_forms = 0
     while True:
         begun = done

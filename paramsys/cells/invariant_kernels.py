@@ -1,4 +1,4 @@
-"""Dimension, s(A), extremality and codimension, row by row."""
+"""Dimension, s(A), extremality and codimension, row by row. See "What belongs to a row" in docs/mathematics.md."""
 
 import numpy as np
 
@@ -11,11 +11,13 @@ from paramsys.graph.incidence import Incidence
 def grow_forest(ends: Array, row: Array, root: Array, in_forest: Array) -> tuple[int, int]:
     """Mark a spanning forest of the chip-free edges, flat ones first, and give each vertex its tree's root.
 
-    Returns the number of trees, and of sloped chip-free edges that are left out: each is one equation.
+    Returns the number of trees, and of sloped chip-free edges that are left out: each is one equation. It is a
+    union-find in which a root is less than its descendants, so one last pass flattens the trees.
     """
     for vertex in range(len(root)):
         root[vertex] = vertex
-    n_trees, n_equations = len(root), 0
+    n_trees = len(root)
+    n_equations = 0
     for is_sloped in range(2):
         for edge in range(len(in_forest)):
             if not is_sloped:
@@ -44,8 +46,10 @@ def grow_forest(ends: Array, row: Array, root: Array, in_forest: Array) -> tuple
 def _is_extremal(graph: Incidence, row: Array, held: Array, fire_of: Array, burnt: Array, fires: Array) -> bool:
     """Whether every two of Dhar's fires, each lit inside one half-edge, burn some half-edge in common.
 
+    That is the paper's Lemma 3.3. A fire passes a vertex once it has come from more directions than that `held` chips.
     A fire that reaches the source of an earlier one burns all that that one does, so it is put out and forgotten.
-    Each row of `fires` lists a fire that ran to its end, after its size.
+    Each row of `fires` lists a fire that ran to its end, after its size. With m edges there are up to 2m fires,
+    each of which costs O(m) to burn and O(m) for each earlier one.
     """
     ends, starts, halves, chips = graph
     for vertex in range(len(chips)):
@@ -57,14 +61,18 @@ def _is_extremal(graph: Incidence, row: Array, held: Array, fire_of: Array, burn
     for source in range(len(ends)):
         if source & 1 and row[source] + row[source ^ 1] == 0:
             continue
-        fire_of[source], burnt[0] = source, source
-        n_spread, size, is_out = 0, 1, False
+        fire_of[source] = source
+        burnt[0] = source
+        n_spread = 0
+        size = 1
+        is_out = False
         while n_spread < size and not is_out:
             half = burnt[n_spread]
             n_spread += 1
             # One chip inside an edge stops a fire, which can only reach it from one side at a time.
             if row[half] + row[half ^ 1] == 0 and fire_of[half ^ 1] != source:
-                fire_of[half ^ 1], burnt[size] = source, half ^ 1
+                fire_of[half ^ 1] = source
+                burnt[size] = half ^ 1
                 size += 1
             vertex = ends[half]
             held[vertex] -= 1
@@ -73,7 +81,8 @@ def _is_extremal(graph: Incidence, row: Array, held: Array, fire_of: Array, burn
                 if not is_out:
                     for i in range(starts[vertex], starts[vertex + 1]):
                         if fire_of[halves[i]] != source:
-                            fire_of[halves[i]], burnt[size] = source, halves[i]
+                            fire_of[halves[i]] = source
+                            burnt[size] = halves[i]
                             size += 1
         for i in range(n_spread):
             held[ends[burnt[i]]] += 1
@@ -96,10 +105,14 @@ def _is_extremal(graph: Incidence, row: Array, held: Array, fire_of: Array, burn
 def describe(
     graph: Incidence, slopes: Array, dimension: Array, s: Array, is_extremal: Array, codimension: Array
 ) -> None:
-    """Fill the four columns."""
-    n, n_halves = len(graph.chips), len(graph.ends)
-    root, held, in_forest = np.empty(n, np.int64), np.empty(n, np.int64), np.empty(n_halves // 2, np.int64)
-    fire_of, burnt = np.empty(n_halves, np.int64), np.empty(n_halves, np.int64)
+    """Fill the four columns. Only a cell of dimension 0 can be extremal."""
+    n = len(graph.chips)
+    n_halves = len(graph.ends)
+    root = np.empty(n, np.int64)
+    held = np.empty(n, np.int64)
+    in_forest = np.empty(n_halves // 2, np.int64)
+    fire_of = np.empty(n_halves, np.int64)
+    burnt = np.empty(n_halves, np.int64)
     fires = np.empty((n_halves, n_halves + 1), np.int64)
     for r in range(len(slopes)):
         row = slopes[r]

@@ -8,7 +8,11 @@ from paramsys._jit import kernel
 
 @kernel(lambda slopes, symmetries, *_: 2 * slopes.size + len(slopes) * len(symmetries))
 def find_stabilizers(slopes: Array, symmetries: Array, is_least: Array, words: Array) -> None:
-    """Fill the two results that `stabilizers` describes."""
+    """Fill the two results that `stabilizers` describes.
+
+    Only a symmetry that keeps a row's pattern can fix the row, or map it to another row of that pattern. Those are
+    found once for each pattern, and each is then compared with a row up to their first difference.
+    """
     n_halves = slopes.shape[1]
     pattern = np.zeros(n_halves, np.int64)
     keeping = np.empty(len(symmetries), np.int64)
@@ -30,7 +34,8 @@ def find_stabilizers(slopes: Array, symmetries: Array, is_least: Array, words: A
                     n_keeping += 1
         is_least[r] = True
         for i in range(n_keeping):
-            g, half = keeping[i], 0
+            g = keeping[i]
+            half = 0
             while half < n_halves and slopes[r, symmetries[g, half]] == slopes[r, half]:
                 half += 1
             if half == n_halves:

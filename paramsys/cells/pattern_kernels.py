@@ -1,4 +1,10 @@
-"""The depth-first walk over sign patterns, pruned by two flow bounds and by symmetry."""
+"""The depth-first walk over sign patterns, pruned by two flow bounds and by symmetry.
+
+Edges are set in a fixed order, each to flat, falling, rising and a valley in turn. A branch ends where no flow can pay
+for its descending half-edges, where a falling edge crosses no affordable level, or where a symmetry gives a smaller
+pattern. See "Pruning" in docs/mathematics.md. The flow is mended after each change, so a node costs a few searches for
+an augmenting path, each linear in the graph. The number of nodes can be exponential in the edges.
+"""
 
 from typing import NamedTuple
 
@@ -10,6 +16,8 @@ from paramsys.graph.incidence import Incidence
 
 UNSET = 2
 _UNLIMITED = 1 << 60
+_FLAT, _FALLING, _RISING, _VALLEY, _BACK = range(5)
+"""The choices for an edge. The last unsets it, and goes back to the edge before."""
 _TAIL_SIGNS = (0, -1, 1, -1)
 _HEAD_SIGNS = (0, 1, -1, -1)
 
@@ -34,9 +42,12 @@ class Walk(NamedTuple):
 
 def start_walk(graph: Incidence, order: Array, n_symmetries: int) -> Walk:
     """A walk with no edge set, for a divisor whose degree is not negative."""
-    n, n_halves = len(graph.chips), len(graph.ends)
-    pattern, choices = np.full(n_halves, UNSET, np.int8), np.full(len(order), -1, np.int64)
-    room, moved = np.full(n_halves, _UNLIMITED, np.int64), np.zeros(n_halves, np.int64)
+    n = len(graph.chips)
+    n_halves = len(graph.ends)
+    pattern = np.full(n_halves, UNSET, np.int8)
+    choices = np.full(len(order), -1, np.int64)
+    room = np.full(n_halves, _UNLIMITED, np.int64)
+    moved = np.zeros(n_halves, np.int64)
     agreed = np.zeros((len(order) + 1, n_symmetries), np.int64)
     walk = Walk(order, pattern, choices, graph.chips.copy(), room, moved, agreed)
     for vertex in range(n):
@@ -48,13 +59,17 @@ def start_walk(graph: Incidence, order: Array, n_symmetries: int) -> Walk:
 def _cover(graph: Incidence, room: Array, moved: Array, held: Array, sink: int, via: Array, queue: Array) -> int:
     """Bring chips to `sink` until it is out of debt or none can come, and return the steps taken.
 
+    Each round is a breadth-first search backwards to a vertex with chips, and sends as many as the path has room for.
     `via` is all -1 before and after.
     """
     ends, starts, halves, _ = graph
     steps = 0
     while held[sink] < 0:
-        via[sink], queue[0] = len(ends), sink
-        head, tail, source = 0, 1, -1
+        via[sink] = len(ends)
+        queue[0] = sink
+        head = 0
+        tail = 1
+        source = -1
         while head < tail and source < 0:
             vertex = queue[head]
             head += 1
@@ -62,13 +77,15 @@ def _cover(graph: Incidence, room: Array, moved: Array, held: Array, sink: int, 
                 inward = halves[i] ^ 1
                 other = ends[inward]
                 if via[other] < 0 and room[inward] > 0:
-                    via[other], queue[tail] = inward, other
+                    via[other] = inward
+                    queue[tail] = other
                     tail += 1
                     if held[other] > 0:
                         source = other
                         break
         if source >= 0:
-            amount, vertex = min(held[source], -held[sink]), source
+            amount = min(held[source], -held[sink])
+            vertex = source
             while vertex != sink:
                 amount = min(amount, room[via[vertex]])
                 vertex = ends[via[vertex] ^ 1]
@@ -98,11 +115,15 @@ def _set_edge(
     flow = moved[2 * edge]
     if tail != UNSET:
         flow = max(flow, 1) if head > 0 else min(flow, -1) if tail > 0 else 0
-    was_valley, is_valley = pattern[2 * edge] + pattern[2 * edge + 1] == -2, tail + head == -2
+    was_valley = pattern[2 * edge] + pattern[2 * edge + 1] == -2
+    is_valley = tail + head == -2
     for side in range(2):
-        half, sign, out = 2 * edge + side, head if side else tail, -flow if side else flow
+        half = 2 * edge + side
+        sign = head if side else tail
+        out = -flow if side else flow
         held[ends[half]] += moved[half] - out + was_valley - is_valley
-        pattern[half], moved[half] = sign, out
+        pattern[half] = sign
+        moved[half] = out
         room[half] = 0 if sign == 0 or is_valley else -out - 1 if sign == 1 else _UNLIMITED
 
 
@@ -110,9 +131,14 @@ def _set_edge(
 def _can_lie_above(graph: Incidence, pattern: Array, high: int, low: int, budget: int, scratch: Array) -> bool:
     """Whether some level of f can part `high` from `low`. Each edge across a level takes one of `budget` chips.
 
-    With a budget of 0 the edges are free, and it asks only that no path from `high` to `low` never goes down.
+    With a budget of 0 the edges are free, and it asks only that no path from `high` to `low` never goes down. By
+    max-flow min-cut, such a level exists exactly when `budget + 1` chips cannot flow from `high` to `low`.
     """
-    room, moved, held, via, queue = scratch[0], scratch[1], scratch[2], scratch[3], scratch[4]
+    room = scratch[0]
+    moved = scratch[1]
+    held = scratch[2]
+    via = scratch[3]
+    queue = scratch[4]
     for half in range(len(pattern)):
         room[half] = _UNLIMITED if pattern[half] == 0 or pattern[half] == 1 else min(budget, 1)
     held[high], held[low] = budget + 1, -budget - 1
@@ -133,7 +159,10 @@ def _is_untouched(starts: Array, halves: Array, pattern: Array, vertex: int, edg
 
 @step
 def _may_be_least(pattern: Array, symmetries: Array, order: Array, agreed: Array, depth: int) -> bool:
-    """Whether no symmetry is yet known to give a pattern that is lexicographically smaller."""
+    """Whether no symmetry is yet known to give a pattern that is lexicographically smaller.
+
+    An unset half-edge has the greatest sign, so a comparison waits there, and goes on from `agreed` at the next depth.
+    """
     for g in range(1, len(symmetries)):
         i = agreed[depth, g]
         while i < 2 * depth + 2:
@@ -156,7 +185,8 @@ def next_patterns(
     ends, starts, halves, _ = graph
     order, pattern, choices, held, room, moved, agreed = walk
     scratch = np.zeros((5, len(pattern) + 1), np.int64)
-    via, queue = scratch[3], scratch[4]
+    via = scratch[3]
+    queue = scratch[4]
     for i in range(len(via)):
         via[i] = -1
     count = steps = 0
@@ -165,22 +195,22 @@ def next_patterns(
         tail, head = ends[2 * edge], ends[2 * edge + 1]
         choices[depth] += 1
         choice = choices[depth]
-        is_sloped = choice == 1 or choice == 2
+        is_sloped = _FALLING <= choice <= _RISING
         if tail == head and is_sloped:
             continue
-        signs = (UNSET, UNSET) if choice == 4 else (_TAIL_SIGNS[choice], _HEAD_SIGNS[choice])
+        signs = (UNSET, UNSET) if choice == _BACK else (_TAIL_SIGNS[choice], _HEAD_SIGNS[choice])
         _set_edge(ends, pattern, held, room, moved, edge, signs[0], signs[1])
         steps += 1
         for vertex in (tail, head):
             if held[vertex] < 0:
                 steps += _cover(graph, room, moved, held, vertex, via, queue)
-        if choice == 4:
+        if choice == _BACK:
             choices[depth] = -1
             depth -= 1
             continue
         if held[tail] < 0 or held[head] < 0:
             continue
-        if choice != 3 and tail != head:
+        if choice != _VALLEY and tail != head:
             # A vertex with no other set edge closes no cycle, and a level round it takes at most its valence.
             is_new = _is_untouched(starts, halves, pattern, tail, edge) or _is_untouched(
                 starts, halves, pattern, head, edge
@@ -189,9 +219,10 @@ def next_patterns(
             if not is_new or (is_sloped and valence > budget):
                 steps += len(order)
                 if is_sloped:
-                    high, low = (tail, head) if choice == 1 else (head, tail)
+                    high, low = (tail, head) if choice == _FALLING else (head, tail)
                     is_possible = _can_lie_above(graph, pattern, high, low, budget, scratch)
                 else:
+                    # A flat edge closes a walk with a fall if the rest holds one end above the other, and not back.
                     pattern[2 * edge] = pattern[2 * edge + 1] = UNSET
                     is_possible = _can_lie_above(graph, pattern, tail, head, 0, scratch) == _can_lie_above(
                         graph, pattern, head, tail, 0, scratch

@@ -1,7 +1,7 @@
 """Sign patterns, and the SCIP solve that decides all the slope tuples of one.
 
 A pattern is written as its smallest tuple: each edge is flat (0, 0), falling (-1, 1), rising (1, -1)
-or a valley (-1, -1).
+or a valley (-1, -1). All the tuples of a pattern are feasible together: see "Sign patterns" in docs/mathematics.md.
 """
 
 from __future__ import annotations
@@ -26,7 +26,7 @@ _STEPS_OF_A_POOR_WALK = 100
 _STEPS_PER_VISIT = 20
 _FEWEST_VISITS = 1_000_000
 
-# How rise - length, rise and rise + length compare with zero on each kind of edge.
+# How rise - length, rise and rise + length compare with zero for each pair of signs.
 _EDGE_COMPARISONS = {
     (0, 0): (Comparison.ANY, Comparison.EQ, Comparison.ANY),
     (-1, 1): (Comparison.ANY, Comparison.ANY, Comparison.EQ),
@@ -51,14 +51,18 @@ def candidate_patterns(graph: Incidence, symmetries: Array | None = None) -> Ite
     if symmetries is None:
         symmetries = np.arange(n_halves, dtype=np.int64)[None]
     order = _edge_order(graph)
-    walk, depth = start_walk(graph, order, len(symmetries)), 0
-    n_found, n_steps, next_try = 0, 0, _FIRST_TRY
+    walk = start_walk(graph, order, len(symmetries))
+    depth = 0
+    n_found = 0
+    n_steps = 0
+    next_try = _FIRST_TRY
     while depth >= 0:
         batch = np.empty((_BATCH, n_halves), np.int8)
         most = _BATCH_STEPS if next_patterns.is_compiled else _UNCOMPILED_STEPS
         count, depth, steps = next_patterns(graph, slope_bound(graph.chips), symmetries, walk, depth, most, batch)
         yield batch[:count].copy(), steps
-        n_found, n_steps = n_found + count, n_steps + steps
+        n_found += count
+        n_steps += steps
         if depth >= 0 and n_steps >= max(next_try, _STEPS_OF_A_POOR_WALK * n_found * n_halves):
             every = patterns_by_firing(graph, max(_FEWEST_VISITS, n_steps // _STEPS_PER_VISIT))
             if every is not None:

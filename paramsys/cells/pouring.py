@@ -36,11 +36,13 @@ def pour(
     """Count the tuples that leave no debt until there are `stop`, and keep `keep` of them after the first `skip`."""
     from paramsys.cells.pouring_kernels import pour_patterns
 
-    degree, steepest = int(graph.chips.sum()), slope_bound(graph.chips)
+    degree = int(graph.chips.sum())
+    steepest = slope_bound(graph.chips)
     out = np.empty((keep, len(graph.ends)), np.int32)
     salts = hash_salts(len(graph.ends) + len(graph.chips))
-    stop, max_steps = min(stop, _NO_LIMIT), min(max_steps, _NO_LIMIT)
-    # Its length is not known beforehand, so an uncompiled pouring is tried with ever more steps.
+    stop = min(stop, _NO_LIMIT)
+    max_steps = min(max_steps, _NO_LIMIT)
+    # How long it takes is not known beforehand. So as Python it is tried with ever more steps, until it is compiled.
     trial = _FIRST_TRIAL_STEPS + patterns.size
     while True:
         allowed = max_steps if pour_patterns.is_compiled else min(max_steps, trial)

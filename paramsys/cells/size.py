@@ -70,7 +70,8 @@ def _from_valleys(graph: Incidence) -> tuple[float, float]:
 
 def _from_free_chips(graph: Incidence, n_places: int) -> float:
     """As many chips as the rank can be placed at will, and a cell holds about one of those placements."""
-    n, m = len(graph.chips), len(graph.ends) // 2
+    n = len(graph.chips)
+    m = len(graph.ends) // 2
     is_canonical = bool((graph.chips == np.diff(graph.starts) - 2).all())
     rank = int(graph.chips.sum()) - (m - n + 1) + is_canonical
     return _log_comb(rank + n_places - 1, rank) - log(_MARGIN) if rank > 0 else 0.0

@@ -46,7 +46,8 @@ def _record(subject: Subject) -> dict[str, Any]:
     from paramsys.exact.numbers import show
     from paramsys.graph.divisor_text import divisor_text
 
-    skeleton, catalog = subject.skeleton, subject.stored
+    skeleton = subject.skeleton
+    catalog = subject.stored
     labels = {vertex: vertex if isinstance(vertex, int) else str(vertex) for vertex in skeleton.vertices}
     record: dict[str, Any] = {
         "name": skeleton.name,

@@ -55,7 +55,8 @@ class Job:
             raise click.UsageError("--transposed goes with --metrics")
         destination = Destination.of(output, table_format, as_json, [skeleton, metrics])
         # --sheet is that of the metrics, unless only the graph comes in a workbook.
-        of_graph, of_metrics = file_options, replace(file_options, sheet=None)
+        of_graph = file_options
+        of_metrics = replace(file_options, sheet=None)
         if metrics is not None and (_is_workbook(metrics) or not _is_workbook(skeleton)):
             of_graph, of_metrics = of_metrics, of_graph
         if metrics is not None:  # so is --header

@@ -21,7 +21,7 @@ from paramsys.files.graphs.options import GraphOptions
 def verify(catalog: str, sample: int | None, as_json: bool, weights: str | None, file_options: GraphOptions) -> None:
     """Check the files of CATALOG, put its rows to SCIP, and look each up at its witness.
 
-    CATALOG is a folder of either kind, or a name or a graph file whose canonical catalog is shipped or cached.
+    CATALOG is a folder of cells or of pieces, or a name or a graph file whose canonical catalog is shipped or cached.
     """
     from paramsys.catalog.divisor_family import DivisorFamily
     from paramsys.catalog.library import find

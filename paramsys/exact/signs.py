@@ -19,7 +19,8 @@ SAFE_FLOATS = (1e-280, 1e280)
 HAIR = 1e-14
 """A form this near to 0, relative to the sizes of its terms, can be so by rounding to 15 digits."""
 
-_BLOCK = 1 << 18
+_BLOCK = 1 << 14
+"""So many values at a time. For more, BLAS would start threads, which cost more than they save here."""
 
 
 def rounding_bound(n_terms: int, norm: int) -> float:

@@ -15,7 +15,11 @@ from paramsys.graph.skeleton import Skeleton, edge_numbers, vertex_numbers
 
 def read_lengths(skeleton: Skeleton, metric: Any) -> tuple[Number, ...]:
     """A user's metric as exact positive lengths in edge order."""
-    return tuple(map(read_length, in_edge_order(skeleton.edge_names, metric), skeleton.edge_names))
+    names = skeleton.edge_names
+    is_plain = type(metric) in (list, tuple) and len(metric) == len(names) and set(map(type, metric)) == {int}
+    if is_plain and min(metric) > 0:  # the commonest metric would take as long to read as to look up
+        return tuple(metric)
+    return tuple(map(read_length, in_edge_order(names, metric), names))
 
 
 def read_divisor(skeleton: Skeleton, divisor: Any) -> Divisor:

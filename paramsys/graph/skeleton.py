@@ -218,6 +218,8 @@ def built(blueprint: Blueprint) -> Skeleton:
 
 def as_skeleton(skeleton: Any) -> Skeleton:
     """The skeleton that a name, or anything that `Skeleton` takes, stands for."""
+    if isinstance(skeleton, Skeleton):
+        return skeleton
     if isinstance(skeleton, str):
         return Skeleton.named(skeleton)
     return _skeleton_of(skeleton) or Skeleton(skeleton)

@@ -18,14 +18,14 @@ from paramsys._parallel import is_remote, ordered_map
 from paramsys.errors import InputError, MetricError, ParamsysError, UndecidedSignError
 from paramsys.exact.rounding import looks_rounded, warn_of_near_miss
 from paramsys.lookup.chunks import Batch, Chunk
+from paramsys.lookup.layout import LANES, NEAR_MISS, UNDECIDED
 from paramsys.lookup.lengths import Lengths, Scaled
 from paramsys.lookup.lookup import Hits, Lookup, counting_kernel
-from paramsys.lookup.program import LANES, NEAR_MISS, UNDECIDED
 
 OnBadRow: TypeAlias = "Callable[[ParamsysError], object]"
 
 _CHUNK_LANES = 1 << 15
-_CHUNK_CONES = 1 << 23
+_CHUNK_CONES = 1 << 22
 """A chunk's blocks meet about this many cones in all, so that it ends soon after Ctrl-C."""
 _CHUNK_LENGTHS = 1 << 20
 _REMOTE_FACTOR = 16
@@ -101,10 +101,12 @@ def answer_table(
     """A row for each good metric, under its label, with the columns that `columns_of` makes of each chunk."""
     capacity = 0 if batch.index is None else len(batch.index)
     columns = {name: np.empty(capacity, dtype) for name, dtype in dtypes.items()}
-    n_done, bad = 0, []
+    n_done = 0
+    bad = []
     with closing(chunks):
         for answers in chunks:
-            end, found = n_done + answers.totals.shape[1], columns_of(answers)
+            end = n_done + answers.totals.shape[1]
+            found = columns_of(answers)
             for name, column in columns.items():
                 if end > len(column):
                     columns[name] = column = np.resize(column, 2 * end)
@@ -124,7 +126,8 @@ class _Answerer:
     is_compiled: bool
 
     def __call__(self, chunk: Chunk) -> Answers:
-        lengths, columns = Lengths(self.lookup.family, chunk), self.lookup.weights.columns
+        lengths = Lengths(self.lookup.family, chunk)
+        columns = self.lookup.weights.columns
         rows = np.arange(len(lengths))
         near: list[int] = []
         if self.is_compiled and can_compile():  # a remote worker has its own settings

@@ -1,116 +1,120 @@
-"""The bit-sliced lookup: the signs of all the walls in a block of lanes, and then one walk over the cones."""
+"""The bit-sliced lookup. See "Lookup" in docs/mathematics.md, and `layout.py` for the arguments.
 
-from typing import Any, NamedTuple
+A block of 512 lanes goes through three stages.
+
+1. Signs: each wall is evaluated in int16 or float32, and a lane within its tolerance is settled more precisely. This
+   costs one vector operation for each term of a wall and each 16 lanes.
+2. The walk: a node's mask is its parent's AND two literals, so it holds the lanes that satisfy its whole path. This
+   costs a few vector operations for each node outside the branches that are skipped.
+3. Counting: a *hit* is a cone that holds in some lane. The masks of the hits of one weight are added up lane by lane,
+   at one vector operation for each hit and 64 lanes, and the sum is multiplied by the weight.
+
+The kernels make no array and pass `pointers` to their stages, which numba compiles much sooner than arrays.
+"""
 
 import numpy as np
 
 from paramsys._arrays import Array
-from paramsys._jit import kernel, step, subroutine
+from paramsys._jit import kernel
 from paramsys.exact.signs import HAIR, SAFE_FLOATS
-from paramsys.lookup.program import LANES, LEVELS, NEAR_MISS, UNDECIDED, WORDS, Counters, Found, Nodes, Walls
-from paramsys.lookup.simd_kernels import (
+from paramsys.lookup.layout import (
+    LANES,
+    MOST_HITS,
+    NEAR_MISS,
+    UNDECIDED,
+    WORDS,
+    Block,
+    Metrics,
+    Nodes,
+    Tally,
+    Terms,
+    Walls,
+)
+from paramsys.lookup.simd import (
     SINGLES,
+    add_counts,
     add_multiple,
-    add_where,
+    add_shorts,
     both,
+    count_lanes,
     differ,
     either,
-    is_empty,
+    has_lanes,
     load,
+    load_counts,
     lowest_bit,
     no_bits,
+    no_counts,
+    no_shorts,
     no_singles,
+    opaque,
+    pointers,
     store,
+    store_short_signs,
     store_signs,
+    wrapping_add,
     zeros,
 )
+from paramsys.lookup.stages import stage
 
 _ONE = np.uint64(1)
-_PILE = 16
-"""A digit's masks are piled up, and added once there are this many."""
-_PILE_ROOM = 2 * _PILE
+_WALLS_AT_A_TIME = 64
+"""Their masks stay in the processor's first cache until they are complete."""
+_SMALLEST, _LARGEST = SAFE_FLOATS
 
 
-class _Block(NamedTuple):
-    """The workspace for one block."""
+@stage
+def _load_lanes(walls: Walls, metrics: Metrics, first: int, n_lanes: int, block: Block) -> bool:
+    """Write each lane's lengths: small integers as they are, and others with the largest as 1.
 
-    lengths: Array
-    metric_of: Array
-    order_of: Array
-    is_inexact: Array
-    literal_bits: Array
-    """For each wall the masks of <, = and >. Two more follow, both of the lanes in use."""
-    level_bits: Array
-
-
-@subroutine
-def _aligned(size: int, dtype: Any) -> Array:
-    """Room whose vectors do not straddle cache lines."""
-    raw = np.empty(size + 16, dtype)
-    skip = np.int64(-np.int64(raw.ctypes.data) & 63) // raw.itemsize
-    return raw[skip : skip + size]
-
-
-@subroutine
-def _new_block(walls: Walls) -> _Block:
-    lengths = _aligned(LANES * walls.edge_orders.shape[1], np.float32)
-    for i in range(len(lengths)):
-        lengths[i] = 0
-    return _Block(
-        lengths,
-        np.empty(LANES, np.int64),
-        np.empty(LANES, np.int64),
-        _aligned(WORDS, np.uint64),
-        _aligned(WORDS * (3 * len(walls.tolerances) + 2), np.uint64),
-        _aligned(WORDS * LEVELS, np.uint64),
-    )
-
-
-@step
-def _load_lanes(walls: Walls, metrics: Any, first: int, block: _Block, status: Array) -> int:
-    """Write each lane's lengths in float32: small integers as they are, and others with the largest as 1."""
-    values, is_integral, _ = metrics
-    orders, lengths, in_use = walls.edge_orders, block.lengths, block.level_bits
-    n_orders, m = orders.shape
-    n_lanes = min(LANES, len(values) * n_orders - first)
-    metric, order = divmod(first, n_orders)
-    for word in range(WORDS):
-        in_use[word] = block.is_inexact[word] = 0
-    scale, is_exact = 1.0, True
+    Return whether all are so small that int16 will do.
+    """
+    m = walls.n_edges
+    store(block.level_bits, 0, no_bits())
+    store(block.is_inexact, 0, no_bits())
+    metric = first // walls.n_orders
+    order = first - metric * walls.n_orders
+    scale = 1.0
+    is_exact = is_short = True
     for lane in range(n_lanes):
-        if lane == 0 or order == 0:
+        if (lane == 0) | (order == 0):
             largest = 0.0
             for edge in range(m):
-                largest = max(largest, values[metric, edge])
-            is_exact = is_integral[metric] and largest < walls.largest_exact
+                value = metrics.values[metric * m + edge]
+                largest = value if value > largest else largest
+            is_exact = (metrics.is_integral[metric] != 0) & (largest < walls.largest_exact)
+            is_short &= is_exact & (largest < walls.largest_short)
             scale = 1.0 if is_exact else 1.0 / largest
-            if m and not SAFE_FLOATS[0] < largest < SAFE_FLOATS[1]:
-                status[metric] |= UNDECIDED
-                scale, is_exact = 0.0, True
-        base = lane // SINGLES * SINGLES * m + lane % SINGLES
+            if (m > 0) & ((largest <= _SMALLEST) | (largest >= _LARGEST)):
+                metrics.status[metric] |= UNDECIDED
+                scale = 0.0
+                is_exact = True
+        base = (lane & -SINGLES) * m + (lane & SINGLES - 1)
         for edge in range(m):
-            lengths[base + SINGLES * edge] = values[metric, orders[order, edge]] * scale
+            length = metrics.values[metric * m + walls.edge_orders[order * m + edge]] * scale
+            block.lengths[base + SINGLES * edge] = length
+            block.short_lengths[lane + LANES * edge] = np.int16(length) if is_short else 0
         bit = _ONE << np.uint64(lane & 63)
-        in_use[lane >> 6] |= bit
+        block.level_bits[lane >> 6] |= bit
         if not is_exact:
             block.is_inexact[lane >> 6] |= bit
-        block.metric_of[lane], block.order_of[lane] = metric, order
+        block.metric_of[lane] = metric
         order += 1
-        if order == n_orders:
-            metric, order = metric + 1, 0
-    for spare in range(2):
-        store(block.literal_bits, WORDS * (3 * len(walls.tolerances) + spare), load(in_use, 0))
-    return n_lanes
+        if order == walls.n_orders:
+            metric += 1
+            order = 0
+    store(block.literal_bits, 3 * WORDS * walls.n_walls, load(block.level_bits, 0))
+    return is_short
 
 
-@step
-def _settle_signs(walls: Walls, wall: int, metrics: Any, block: _Block, status: Array) -> None:
+@stage
+def _settle_signs(walls: Walls, wall: int, metrics: Metrics, first: int, block: Block) -> None:
     """Decide the lanes that float32 could not tell from the wall: in float64, or else modulo 2**64.
 
     A value within the bound of float64 is small, so arithmetic that wraps around gives it exactly.
     """
-    values, is_integral, residues = metrics
-    orders, bits = walls.edge_orders, block.literal_bits
+    m = walls.n_edges
+    bits = block.literal_bits
     for word in range(WORDS):
         place = 3 * WORDS * wall + word
         doubtful = bits[place + WORDS] & block.is_inexact[word]
@@ -118,217 +122,172 @@ def _settle_signs(walls: Walls, wall: int, metrics: Any, block: _Block, status: 
             lane = 64 * word + lowest_bit(doubtful)
             bit = doubtful & ~(doubtful - _ONE)
             doubtful ^= bit
-            metric, order = block.metric_of[lane], block.order_of[lane]
-            if status[metric] & UNDECIDED:
+            metric = block.metric_of[lane]
+            order = first + lane - metric * walls.n_orders
+            if metrics.status[metric] & UNDECIDED:
                 block.is_inexact[word] ^= bit
                 continue
             value = size = 0.0
+            wrapped = 0
             for term in range(walls.starts[wall], walls.starts[wall + 1]):
-                product = walls.coefficients[term] * values[metric, orders[order, walls.edges[term]]]
-                value, size = value + product, size + abs(product)
-            is_rounded = not (is_integral[metric] and size < 2.0**52)
-            bound = size * walls.rounding / walls.norm
-            if is_rounded and not (abs(value) > bound and size > SAFE_FLOATS[0]):
-                if not (is_integral[metric] and len(residues) and bound < 2.0**61):
-                    status[metric] |= UNDECIDED
+                length = metric * m + walls.edge_orders[order * m + walls.edges[term]]
+                product = walls.coefficients[term] * metrics.values[length]
+                value += product
+                size += abs(product)
+                if metrics.has_residues:
+                    wrapped = wrapping_add(wrapped, walls.coefficients[term], metrics.residues[length])
+            is_integral = metrics.is_integral[metric] != 0
+            bound = size * walls.rounding
+            if not (is_integral & (size < 2.0**52)) | ((abs(value) > bound) & (size > _SMALLEST)):
+                if not is_integral & metrics.has_residues & (bound < 2.0**61):
+                    metrics.status[metric] |= UNDECIDED
                     continue
-                wrapped = np.uint64(0)
-                for term in range(walls.starts[wall], walls.starts[wall + 1]):
-                    residue = residues[metric, orders[order, walls.edges[term]]]
-                    wrapped += np.uint64(np.int64(walls.coefficients[term])) * residue
-                value = np.float64(np.int64(wrapped))
-            if value:
+                value = np.float64(wrapped)
+            if value != 0:
                 bits[place + WORDS] ^= bit
-                bits[place + (2 * WORDS if value > 0 else 0)] |= bit
+                bits[place + 2 * WORDS * (value > 0)] |= bit
                 if abs(value) <= HAIR * size:
-                    status[metric] |= NEAR_MISS
+                    metrics.status[metric] |= NEAR_MISS
 
 
-@step
-def _sign_walls(walls: Walls, metrics: Any, first: int, block: _Block, status: Array) -> int:
+@stage
+def _sign_walls(walls: Walls, start: int, end: int, n_lanes: int, block: Block) -> None:
+    """Write the masks of < and > for these walls, in the lanes where float32 is sure of them."""
+    lane = 0
+    while lane < n_lanes:
+        for wall in range(start, end):
+            total = no_singles()
+            for term in range(walls.starts[wall], walls.starts[wall + 1]):
+                lengths = load(block.lengths, lane * walls.n_edges + SINGLES * walls.edges[term])
+                total = add_multiple(total, walls.coefficients[term], lengths)
+            store_signs(block.literal_bits, 3 * WORDS * wall + (lane >> 6), total, walls.tolerances[wall])
+        lane += SINGLES
+
+
+@stage
+def _sign_walls_exactly(walls: Walls, start: int, end: int, block: Block) -> None:
+    """The same in int16, which takes half the time."""
+    for wall in range(start, end):
+        total = no_shorts()
+        for term in range(walls.starts[wall], walls.starts[wall + 1]):
+            total = add_shorts(total, walls.coefficients[term], block.short_lengths, LANES * walls.edges[term])
+        store_short_signs(block.literal_bits, 3 * WORDS * wall, total)
+
+
+@stage
+def _walk(nodes: Nodes, node: int, block: Block, n_hits: int, room: int) -> tuple[int, int]:
+    """Go on from a node until the end, or until the hits fill their room. Return the next node and their number.
+
+    Whether a mask is empty cannot be predicted, so only a node with a long branch below it jumps on that.
+    """
+    while (node < nodes.n_nodes) & (n_hits < room):
+        literals = both(load(block.literal_bits, nodes.firsts[node]), load(block.literal_bits, nodes.seconds[node]))
+        bits = both(load(block.level_bits, nodes.sources[node]), literals)
+        store(block.level_bits, nodes.targets[node], bits)
+        is_alive = opaque(has_lanes(bits))
+        store(block.hit_bits, WORDS * n_hits, bits)
+        block.hit_nodes[n_hits] = node
+        n_hits += is_alive & (nodes.weights[node] != 0)
+        skip = nodes.skips[node] & is_alive - 1
+        node = opaque(skip) if skip else node + 1
+    return node, n_hits
+
+
+@stage
+def _count(terms: Terms, nodes: Nodes, block: Block, n_hits: int, tally: Tally) -> None:
+    """Add the weight of each hit to the counters, in the lanes of its mask. Each weight is multiplied out once."""
+    n_weights = 0
+    for hit in range(n_hits):
+        weight = nodes.weights[block.hit_nodes[hit]] - 1
+        earlier = tally.earlier_hit[hit] = tally.last_hit[weight]
+        tally.last_hit[weight] = hit
+        tally.weights[n_weights] = weight
+        n_weights += earlier < 0
+    for place in range(n_weights):
+        weight = tally.weights[place]
+        link = tally.last_hit[weight]
+        tally.last_hit[weight] = -1
+        while link >= 0:
+            n_cones = no_counts()
+            room = 255  # a lane's count is one byte
+            while (link >= 0) & (room > 0):
+                n_cones = count_lanes(n_cones, block.hit_bits, WORDS * link)
+                link = tally.earlier_hit[link]
+                room -= 1
+            for term in range(terms.starts[weight], terms.starts[weight + 1]):
+                add_counts(tally.counters, LANES * terms.counters[term], terms.counts[term], n_cones)
+
+
+@stage
+def _weigh(terms: Terms, column: int, tally: Tally, n_lanes: int) -> None:
+    """Write one column's sum for each lane."""
+    lane = 0
+    while lane < n_lanes:
+        total = zeros()
+        for counter in range(terms.n_counters):
+            amount = terms.amounts[counter * terms.n_columns + column]
+            if amount != 0:
+                total = add_multiple(total, amount, load_counts(tally.counters, LANES * counter + lane))
+        store(tally.sums, lane, total)
+        lane += 64
+
+
+@stage
+def _sign_block(walls: Walls, metrics: Metrics, first: int, block: Block) -> int:
     """Fill the masks of the literals for the block that starts at this lane, and return its number of lanes."""
-    n_lanes = _load_lanes(walls, metrics, first, block, status)
-    starts, edges, coefficients, tolerances = walls.starts, walls.edges, walls.coefficients, walls.tolerances
-    lengths, bits, m = block.lengths, block.literal_bits, walls.edge_orders.shape[1]
-    in_use, on_a_wall = load(block.level_bits, 0), no_bits()
-    for start, end in ((0, walls.n_unguarded), (walls.n_unguarded, len(tolerances))):
-        for lane in range(0, n_lanes, SINGLES):
-            for wall in range(start, end):
-                total = no_singles()
-                for term in range(starts[wall], starts[wall + 1]):
-                    total = add_multiple(total, coefficients[term], load(lengths, lane * m + SINGLES * edges[term]))
-                store_signs(bits, 3 * WORDS * wall + (lane >> 6), total, tolerances[wall])
+    n_lanes = metrics.n_metrics * walls.n_orders - first
+    n_lanes = LANES if n_lanes > LANES else n_lanes
+    is_short = _load_lanes(walls, metrics, first, n_lanes, block)
+    bits = block.literal_bits
+    in_use = load(block.level_bits, 0)
+    on_a_wall = no_bits()
+    start = 0
+    last = walls.n_unguarded
+    while start < last:
+        end = start + _WALLS_AT_A_TIME if start + _WALLS_AT_A_TIME < last else last
+        if is_short:
+            _sign_walls_exactly(walls, start, end, block)
+        else:
+            _sign_walls(walls, start, end, n_lanes, block)
         for wall in range(start, end):
             place = 3 * WORDS * wall
             zero = differ(both(either(load(bits, place), load(bits, place + 2 * WORDS)), in_use), in_use)
             store(bits, place + WORDS, zero)
-            if not is_empty(both(zero, load(block.is_inexact, 0))):
-                _settle_signs(walls, wall, metrics, block, status)
-                zero = load(bits, place + WORDS)
-            on_a_wall = either(on_a_wall, zero)
-        if is_empty(on_a_wall):
-            break
+            if has_lanes(both(zero, load(block.is_inexact, 0))):
+                _settle_signs(walls, wall, metrics, first, block)
+            on_a_wall = either(on_a_wall, load(bits, place + WORDS))
+        start = end
+        if has_lanes(on_a_wall):
+            last = walls.n_walls
     return n_lanes
 
 
-@step
-def _height(tops: Array, digit: Any) -> int:
-    return tops[digit] // WORDS % _PILE_ROOM
-
-
-@step
-def _add_pile(piles: Array, tops: Array, digit: Any) -> None:
-    """Add up a digit's masks, in each lane, to one mask, and pile the carries on the next digit."""
-    base, height, carries = _PILE_ROOM * WORDS * digit, _height(tops, digit), tops[digit + 1]
-    total = no_bits() if height % 2 == 0 else load(piles, base + (height - 1) * WORDS)
-    for pair in range(height >> 1):
-        one, two = load(piles, base + 2 * pair * WORDS), load(piles, base + (2 * pair + 1) * WORDS)
-        partial = differ(one, two)
-        store(piles, carries + pair * WORDS, either(both(one, two), both(partial, total)))
-        total = differ(partial, total)
-    store(piles, base, total)
-    tops[digit] = base + WORDS
-    tops[digit + 1] += (height >> 1) * WORDS
-
-
-@step
-def _pile_up(piles: Array, tops: Array, digit: Any, bits: Any) -> None:
-    """Digit 0 takes the masks that count for nothing, which spares a branch that cannot be predicted."""
-    top = tops[digit]
-    store(piles, top, bits)
-    top += WORDS * (digit != 0)
-    tops[digit] = top
-    if top & _PILE * WORDS:
-        full = np.int64(digit)
-        while tops[full] & _PILE * WORDS:
-            _add_pile(piles, tops, full)
-            full += 1
-
-
-@step
-def _meet(nodes: Nodes, node: Any, block: _Block) -> Any:
-    literals = both(load(block.literal_bits, nodes.firsts[node]), load(block.literal_bits, nodes.seconds[node]))
-    bits = both(load(block.level_bits, nodes.sources[node]), literals)
-    store(block.level_bits, nodes.targets[node], bits)
-    return bits
-
-
-@step
-def _count_cones(nodes: Nodes, block: _Block, piles: Array, tops: Array) -> None:
-    node, end = np.uint64(0), np.uint64(len(nodes.skips))
-    while node < end:
-        bits = _meet(nodes, node, block)
-        if is_empty(bits):
-            node = np.uint64(nodes.skips[node])
-        else:
-            _pile_up(piles, tops, nodes.digits[node], bits)
-            node += _ONE
-
-
-@step
-def _weigh(counters: Counters, n_lanes: int, piles: Array, tops: Array, sums: Array) -> None:
-    """Finish each count, and pass it on. A carry past a counter's last digit is 0 in every lane."""
-    starts, feed_starts, feeds, weights = counters
-    for i in range(len(sums)):
-        sums[i] = 0.0
-    for counter in range(len(starts) - 1):
-        first, end = starts[counter], starts[counter]
-        for digit in range(first, starts[counter + 1]):
-            if _height(tops, digit) > 1:
-                _add_pile(piles, tops, digit)
-            if _height(tops, digit) and is_empty(load(piles, _PILE_ROOM * WORDS * digit)):
-                tops[digit] = _PILE_ROOM * WORDS * digit
-            if _height(tops, digit):
-                end = digit + 1
-        kind = counter - len(feed_starts) + 1
-        if kind < 0:
-            for digit in range(first, end):
-                for feed in range(feed_starts[counter], feed_starts[counter + 1] if _height(tops, digit) else 0):
-                    _pile_up(piles, tops, feeds[feed] + digit - first, load(piles, _PILE_ROOM * WORDS * digit))
-            continue
-        for word in range((n_lanes + 63) >> 6 if end > first else 0):
-            counts = zeros()
-            for digit in range(first, end):
-                if _height(tops, digit):
-                    amount = np.float64(1 << (digit - first))
-                    counts = add_where(counts, piles[_PILE_ROOM * WORDS * digit + word], amount)
-            for column in range(weights.shape[1]):
-                if weights[kind, column]:
-                    place = LANES * column + 64 * word
-                    store(sums, place, add_multiple(load(sums, place), weights[kind, column], counts))
-
-
-@kernel(None)
-def add_up(walls: Walls, nodes: Nodes, counters: Counters, metrics: Any, totals: Array, status: Array) -> None:
-    """Add to `totals` (columns x metrics) the weights of the cones that hold in each lane of each `Scaled` metric."""
-    block, n_digits = _new_block(walls), counters.starts[-1] + 64
-    piles, tops = _aligned(_PILE_ROOM * WORDS * n_digits, np.uint64), np.empty(n_digits, np.int64)
-    sums = _aligned(LANES * len(totals), np.float64)
-    for first in range(0, len(status) * len(walls.edge_orders), LANES):
-        n_lanes = _sign_walls(walls, metrics, first, block, status)
-        for digit in range(n_digits):
-            tops[digit] = _PILE_ROOM * WORDS * digit
-        _count_cones(nodes, block, piles, tops)
-        _weigh(counters, n_lanes, piles, tops, sums)
-        for column in range(len(totals)):
-            for lane in range(n_lanes):
-                totals[column, block.metric_of[lane]] += np.int64(sums[LANES * column + lane])
-
-
-@kernel(None)
-def list_cones(walls: Walls, nodes: Nodes, metrics: Any, blocks: tuple[int, int], found: Found, status: Array) -> int:
-    """Write the cones that hold in some lane of each block in this range, and return their number."""
-    block, count = _new_block(walls), 0
-    repeated = WORDS * (3 * len(walls.tolerances) + 1)
-    for number in range(blocks[0], blocks[1]):
-        _sign_walls(walls, metrics, LANES * number, block, status)
+@kernel(None, makes_arrays=False)
+def add_up(arguments: tuple[Walls, Metrics, Nodes, Block, Terms, Tally, Array]) -> None:
+    """Add to the last argument (columns x metrics) the weights of the cones that hold in each lane of each metric."""
+    walls, metrics, nodes, block, terms, tally, totals = pointers(arguments)
+    first = 0
+    while first < metrics.n_metrics * walls.n_orders:
+        n_lanes = _sign_block(walls, metrics, first, block)
         node = 0
-        while node < len(nodes.skips):
-            bits = _meet(nodes, node, block)
-            if is_empty(bits):
-                node = nodes.skips[node]
-                continue
-            if nodes.digits[node] and nodes.firsts[node] != repeated:
-                found.blocks[count], found.nodes[count] = number, node
-                store(found.masks, WORDS * count, bits)
-                count += 1
-            node += 1
-    return count
+        while node < nodes.n_nodes:
+            node, n_hits = _walk(nodes, node, block, 0, MOST_HITS)
+            for place in range(LANES * terms.n_counters):
+                tally.counters[place] = 0
+            _count(terms, nodes, block, n_hits, tally)
+            for column in range(terms.n_columns):
+                _weigh(terms, column, tally, n_lanes)
+                for lane in range(n_lanes):
+                    totals[column * metrics.n_metrics + block.metric_of[lane]] += np.int64(tally.sums[lane])
+        first += LANES
 
 
-@step
-def _write_node(nodes: Nodes, node: int, first: int, second: int, source: Any, target: Any, digit: int) -> None:
-    """The nodes after this one are written already. Those that start deeper than it does are its descendants."""
-    nodes.firsts[node], nodes.seconds[node], nodes.digits[node] = WORDS * first, WORDS * second, digit
-    nodes.sources[node], nodes.targets[node] = WORDS * min(source, LEVELS - 2), WORDS * min(target, LEVELS - 2)
-    after = node + 1
-    while after < len(nodes.skips) and nodes.sources[after] > nodes.sources[node]:
-        after = nodes.skips[after]
-    nodes.skips[node] = after
-
-
-@kernel(None)
-def write_nodes(cones: Any, always: int, digit_starts: Array, digits: Array, nodes: Nodes, node_of_cone: Array) -> int:
-    """Fill the nodes of a `ConeIndex` from the last, and return the first. Literals `always` and the next both hold."""
-    shared, starts, literals, weight = cones
-    node, is_branching = len(nodes.skips), np.zeros(LEVELS, np.bool_)
-    for cone in range(len(shared) - 1, -1, -1):
-        top, offset = np.int64(shared[cone]), starts[cone] - shared[cone]
-        level, digit = starts[cone + 1] - offset, digits[digit_starts[weight[cone]]]
-        end = max(level, top + 1)
-        for i in range(digit_starts[weight[cone]] + 1, digit_starts[weight[cone] + 1]):
-            node -= 1
-            _write_node(nodes, node, always + 1, always, end, end + 1, digits[i])
-        node_of_cone[cone] = node - 1
-        if level == top:
-            node -= 1
-            _write_node(nodes, node, always, always, top, end, digit)
-        while level > top:
-            is_pair = level - 1 > top and not is_branching[min(level - 1, LEVELS - 1)]
-            source = level - 1 - is_pair
-            node -= 1
-            _write_node(nodes, node, literals[offset + source], literals[offset + level - 1], source, level, digit)
-            is_branching[min(level, LEVELS - 1)] = False
-            level, digit = source, 0
-        is_branching[top] = True
-    return node
+@kernel(None, makes_arrays=False)
+def list_cones(arguments: tuple[Walls, Metrics, Nodes, Block, Array], first_block: int, n_blocks: int) -> None:
+    """List the hits of these blocks, which must have room. The last argument gets their number after each block."""
+    walls, metrics, nodes, block, hit_ends = pointers(arguments)
+    n_hits = 0
+    for number in range(n_blocks):
+        _sign_block(walls, metrics, LANES * (first_block + number), block)
+        _, n_hits = _walk(nodes, 0, block, n_hits, 2**62)
+        hit_ends[number] = n_hits

@@ -8,9 +8,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from paramsys._arrays import Array, starts_of, take_runs
-from paramsys.exact.numbers import Number
 from paramsys.exact.relations import Comparison, Relation
-from paramsys.exact.signs import Forms
 
 
 @dataclass(frozen=True)
@@ -56,21 +54,9 @@ class ConeTable:
             for form, literal in zip(self.walls[literals // 3].tolist(), literals.tolist(), strict=True)
         ]
 
-    def holds_at(self, lengths: Sequence[Number]) -> Array:
-        """Whether each row's cone holds this metric."""
-        return self.cones_with(Forms(self.walls).signs(lengths)[:, 0])[self.cone_of_row]
-
     def cones_with(self, signs: Array) -> Array:
         """Whether each cone allows these signs of the walls."""
         return np.diff(starts_of(signs[self.literals // 3] != self.literals % 3 - 1)[self.starts]) == 0
-
-    def take(self, rows: Array) -> ConeTable:
-        """Some of the rows, without the cones and walls that only the others use."""
-        cones, cone_of_row = np.unique(self.cone_of_row[rows], return_inverse=True)
-        positions, starts = take_runs(self.starts, cones)
-        literals = self.literals[positions]
-        walls, wall_of_literal = np.unique(literals // 3, return_inverse=True)
-        return ConeTable(self.walls[walls], starts, 3 * wall_of_literal + literals % 3, cone_of_row)
 
     def shared(self) -> ConeTable:
         """The same cones with each wall primitive, and no wall or cone twice, in order of first use."""

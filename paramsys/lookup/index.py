@@ -17,7 +17,7 @@ _MAX_SHARED = 127
 
 
 class Trie(NamedTuple):
-    """The tree whose paths spell the cones, level by level. Node 0 is the root, which has no literal."""
+    """The tree whose paths spell the cones, level by level. Node 0 is the root, whose literal is -1."""
 
     levels: list[tuple[slice, Array]]
     """The nodes of each level, and their parents."""
@@ -57,6 +57,8 @@ class ConeIndex:
         number = np.empty(cones.n_cones, np.int64)
         number[order] = np.arange(cones.n_cones)
         cone_of_row = number[cones.cone_of_row]
+
+        # A term is a cone with one of its kinds. Cones whose terms have the same kinds and counts share a weight.
         kinds = np.unique(kind_of_row).astype(np.int64)
         width = max(1, len(kinds))
         terms, term_of_row = np.unique(cone_of_row * width + np.searchsorted(kinds, kind_of_row), return_inverse=True)
@@ -96,7 +98,8 @@ class ConeIndex:
         levels = np.repeat(self.shared - self.starts[:-1], own) + np.arange(len(self.literals))
         nodes = np.argsort(levels.astype(np.min_scalar_type(levels.max(initial=0))), kind="stable")
         level_starts = 1 + starts_of(np.bincount(levels))
-        parents, node_of_cone = np.zeros(1 + len(nodes), np.intp), np.zeros(self.n_cones, np.intp)
+        parents = np.zeros(1 + len(nodes), np.intp)
+        node_of_cone = np.zeros(self.n_cones, np.intp)
         for level in range(len(level_starts) - 1):
             start, end = level_starts[level : level + 2]
             # A literal hangs from the last one before it that lies a level higher.
@@ -110,7 +113,7 @@ class ConeIndex:
         return Trie(
             [(span, parents[span]) for span in spans],
             parents,
-            np.append(0, self.literals[nodes]).astype(np.intp),
+            np.append(-1, self.literals[nodes]).astype(np.intp),
             node_of_cone,
         )
 
@@ -120,7 +123,9 @@ class ConeIndex:
         trie = self.trie
         starts = starts_of(self.shared[distinct] + self.starts[distinct + 1] - self.starts[distinct])
         literals = np.empty(starts[-1], np.int32)
-        nodes, places = trie.node_of_cone[distinct], starts[1:]
+        # Each cone is written backwards, as it climbs from its node to the root.
+        nodes = trie.node_of_cone[distinct]
+        places = starts[1:]
         while len(places := places[nodes > 0] - 1):
             nodes = nodes[nodes > 0]
             literals[places] = trie.literals[nodes]
@@ -130,16 +135,18 @@ class ConeIndex:
     def kind_counts(self, cones: Array | slice, multiples: Array | None = None) -> Array:
         """How many things of each of its kinds these cones stand for, each taken once or so many times."""
         uses = np.bincount(self.weight[cones], multiples, len(self.term_starts) - 1)
-        amounts = self.counts * uses.take(self._weight_of_term)
+        amounts = self.counts * uses.take(self.weight_of_term)
         return np.bincount(self.term_kinds, amounts, len(self.kinds)).astype(np.int64)  # exact below 2**53
 
     @cached_property
-    def _weight_of_term(self) -> Array:
+    def weight_of_term(self) -> Array:
+        """The weight that each term belongs to."""
         return np.repeat(np.arange(len(self.term_starts) - 1), np.diff(self.term_starts))
 
     def require_consistent(self) -> None:
         """Raise `ValueError` where a number is out of range, since the kernels do not check."""
-        sizes = self.shared + np.diff(self.starts)
+        sizes = np.diff(self.starts)
+        sizes += self.shared
         is_sound = (
             is_within(self.weight, len(self.term_starts) - 1)
             and len(self.counts) == len(self.term_kinds)
@@ -148,7 +155,8 @@ class ConeIndex:
             and self.counts.min(initial=1) > 0
             and np.diff(self.term_starts).min(initial=1) > 0
             and self.shared.min(initial=0) >= 0
-            and (self.shared <= np.append(0, sizes)[:-1]).all()
+            and not self.shared[:1].any()
+            and (self.shared[1:] <= sizes[:-1]).all()
         )
         if not is_sound:
             raise ValueError("a number in the index of cones is out of range")
@@ -171,21 +179,29 @@ def _likeliest_to_fail_first(cones: ConeTable) -> tuple[Array, Array]:
 
 
 def _sorted_runs(values: Array, starts: Array) -> tuple[Array, Array]:
-    """The lexicographic order of some runs, and how many values each then shares with the one before it."""
-    n_runs, width = len(starts) - 1, int(values.max(initial=0)) + 2
-    order, shared = np.arange(n_runs, dtype=np.int64), np.zeros(n_runs, np.int8)
-    # Only the places in a group of runs that agree so far are sorted again.
-    places, groups = order.copy(), np.zeros(n_runs, np.int64)
+    """The lexicographic order of some runs, and how many values each then shares with the one before it.
+
+    This is a radix sort from the first position on. Each pass sorts only the `places` in `groups` of runs that agree
+    so far, so the cost follows the shared values.
+    """
+    n_runs = len(starts) - 1
+    width = int(values.max(initial=0)) + 2
+    order = np.arange(n_runs, dtype=np.int64)
+    shared = np.zeros(n_runs, np.int8)
+    places = order.copy()
+    groups = np.zeros(n_runs, np.int64)
     for position in range(_MAX_SHARED if len(values) else 0):
         runs = order[places]
         at = starts[runs] + position
         keys = groups * width + np.where(at < starts[runs + 1], values.take(at, mode="clip") + 1, 0)
         by_key = np.argsort(keys, kind="stable")
-        order[places], keys = runs[by_key], keys[by_key]
+        order[places] = runs[by_key]
+        keys = keys[by_key]
         agrees = np.append(False, (keys[1:] == keys[:-1]) & (keys[1:] % width > 0))
         shared[places] += agrees
         is_tied = agrees | np.append(agrees[1:], False)
-        places, groups = places[is_tied], np.cumsum(~agrees, dtype=np.int64)[is_tied]
+        places = places[is_tied]
+        groups = np.cumsum(~agrees, dtype=np.int64)[is_tied]
         if not len(places):
             break
     return order, shared

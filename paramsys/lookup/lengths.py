@@ -45,10 +45,14 @@ class Scaled(NamedTuple):
 
 
 class Lengths:
-    """The metrics of a chunk. A bad one is noted in `errors`, and lengths of 1 stand in for it."""
+    """The metrics of a chunk. A bad one is noted in `errors`, and lengths of 1 stand in for it.
+
+    `scaled`, `sharpened` and `exact` give them ever more precisely, for the table of signs in docs/mathematics.md.
+    """
 
     def __init__(self, family: Family, chunk: Chunk) -> None:
-        self._family, self._labels = family, chunk.labels
+        self._family = family
+        self._labels = chunk.labels
         self._names = family.edge_names
         self.errors: dict[int, ParamsysError] = {}
         columns = chunk.columns if chunk.columns is not None else self._transposed(chunk.rows or [])
@@ -86,7 +90,8 @@ class Lengths:
         matrix = self._matrix
         if matrix is None:
             return self._scaled_ratios()
-        values, is_integral = matrix.astype(np.float64), np.ones(len(matrix), bool)
+        values = matrix.astype(np.float64)
+        is_integral = np.ones(len(matrix), bool)
         if matrix.dtype.kind != "f":
             return Scaled(values, is_integral, matrix.view(np.uint64))
         from paramsys.lookup.length_kernels import scale_decimals
@@ -95,7 +100,10 @@ class Lengths:
         return Scaled(values, is_integral, np.zeros((0, matrix.shape[1]), np.uint64))
 
     def sharpened(self, rows: Array) -> Scaled | None:
-        """Some rows with their residues, at more cost; None where `scaled` gave them already."""
+        """Some rows with their residues, at more cost; None where `scaled` gave them already.
+
+        A row of floats is the digits that they print with, each shifted to the row's least exponent.
+        """
         if self._matrix is None:
             return self._scaled_exact(rows)
         if self._matrix.dtype.kind != "f":
@@ -151,7 +159,8 @@ class Lengths:
         numerators, denominators = self._ratios
         integers = np.zeros((len(self), len(self._names)), np.int64)
         clear_denominators(numerators, denominators, integers)
-        values, is_integral = integers.astype(np.float64), integers[:, 0] > 0
+        values = integers.astype(np.float64)
+        is_integral = integers[:, 0] > 0
         if len(rows := np.flatnonzero(~is_integral)):
             near = numerators[:, rows] / np.maximum(denominators[:, rows], 1)
             for floats, column, is_other in zip(near, self._columns, denominators[:, rows] == 0, strict=True):
@@ -187,7 +196,9 @@ class Lengths:
         return [flat[edge::m] for edge in range(m)]
 
     def _scaled_exact(self, rows: Array) -> Scaled:
-        values, is_integral, residues = [], [], []
+        values = []
+        is_integral = []
+        residues = []
         for row, above, below in zip(rows.tolist(), *(part[:, rows].T.tolist() for part in self._ratios), strict=True):
             if multiple := math.lcm(*below):
                 lengths: Sequence[Number] = [n * (multiple // d) for n, d in zip(above, below, strict=True)]
@@ -251,12 +262,13 @@ def _as_column(column: Any) -> Any:
         if column.dtype.kind in "iu" or column.dtype == np.float64:
             return column
     column = list(column)
-    kinds = set(map(type, column))
-    if kinds == {str}:
+    types = set(map(type, column))
+    if types == {str}:
         with suppress(UnicodeError):
             return pa.array(column, pa.string())
-    integers, floats = kinds & {int, np.int64, np.int32}, kinds & {float, np.float64}
-    if kinds != integers | floats:
+    integers = types & {int, np.int64, np.int32}
+    floats = types & {float, np.float64}
+    if types != integers | floats:
         return column
     if not floats:
         return np.array(column, np.int64) if max(map(abs, column), default=0) < 2**63 else column

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -18,13 +18,18 @@ from paramsys.exact.signs import EXACT_IN_FLOAT, Forms
 from paramsys.lookup.chunks import Chunk
 from paramsys.lookup.family import Family
 from paramsys.lookup.index import ConeIndex
+from paramsys.lookup.layout import LANES, NEAR_MISS, UNDECIDED, WORDS
 from paramsys.lookup.lengths import Lengths, Scaled
-from paramsys.lookup.program import LANES, NEAR_MISS, UNDECIDED, WORDS, Found, Program, program_of
+from paramsys.lookup.plain import holding_cones
+from paramsys.lookup.sign_table import MOST_ENTRIES, SignTable
 
-_SIGNS = np.array([[-1], [0], [1]], np.int8)
+if TYPE_CHECKING:
+    from paramsys.lookup.program import Program
+
+Used = TypeVar("Used")
+
 _BITS_IN_BYTE = np.array([byte.bit_count() for byte in range(256)], np.uint8)
 _SECONDS_OF_A_KERNEL_CALL = 1e-3
-_FOUND_CONES = 1 << 17
 
 
 @dataclass(frozen=True)
@@ -51,7 +56,10 @@ class Lookup:
     """Cones in one or more segments, each of which is loaded when it is first needed.
 
     A metric is tried with its lengths in each of `edge_orders`, which are a group. A cone stands for a whole orbit
-    of things, so what the metric has is the mean over the orders.
+    of things, so what the metric has is the mean over the orders. See "Lookup" in docs/mathematics.md.
+
+    One metric takes the quickest of three ways: `sign_table.py` for integers in a small index, the kernel for a
+    large index that is asked more than once, and `plain.py` for the rest.
     """
 
     def __init__(
@@ -62,40 +70,52 @@ class Lookup:
         segments: Sequence[Callable[[], ConeIndex]],
         n_cones: int,
     ) -> None:
-        self.family, self.edge_orders, self.weights = family, edge_orders, weights
-        self.segments, self.n_cones = segments, n_cones
+        self.family = family
+        self.edge_orders = edge_orders
+        self.weights = weights
+        self.segments = segments
+        self.n_cones = n_cones
         largest = max(weights.totals.astype(object) @ weights.columns, default=0)
         self.fits_float = largest * len(edge_orders) < EXACT_IN_FLOAT
-
-    @property
-    def plain_seconds(self) -> float:
+        self.plain_seconds = 1.5e-4 + n_cones * (3e-8 + 5e-10 * len(edge_orders))
         """Roughly how long one metric takes without the kernel."""
-        return 1.5e-4 + self.n_cones * (3e-8 + 5e-10 * len(self.edge_orders))
+        self._is_large = self.plain_seconds >= _SECONDS_OF_A_KERNEL_CALL
+        self._was_asked = False
+        self._forms: dict[int, Forms] = {}
 
     def sums(self, lengths: Sequence[Number]) -> Array:
         """The columns of one metric."""
         self.family.require(lengths)
+        if (totals := self._from_table(lengths)) is not None:
+            return totals
         if (scaled := self._for_kernel(lengths)) is not None:
             totals, status = self.add_up(scaled)
             if not status[0] & UNDECIDED:
                 if status[0] & NEAR_MISS and any(map(looks_rounded, lengths)):
                     warn_of_near_miss()
                 return totals[:, 0]
+        totals = self.plain_sums(lengths)
         if self.is_near_miss(lengths):
             warn_of_near_miss()
-        return self.plain_sums(lengths)
+        return totals
 
     def kind_counts(self, lengths: Sequence[Number]) -> Array:
         """How many things of each kind one metric has, in NumPy alone."""
+        n_orders = len(self.edge_orders)
+
+        def counted(_: int, index: ConeIndex, cones: Array, octets: Array) -> tuple[Array, Array]:
+            multiples = _BITS_IN_BYTE[octets].sum(axis=1, dtype=np.int64) if n_orders > 1 else None
+            return index.kinds, index.kind_counts(cones, multiples)
+
         counts = np.zeros(len(self.weights.kinds), np.int64)
-        for number, segment in enumerate(self.segments):
-            index, (cones, octets) = segment(), self._plain_masks(number, lengths)
-            multiples = _BITS_IN_BYTE[octets].sum(axis=1, dtype=np.int64) if len(self.edge_orders) > 1 else None
-            counts[self.weights.kinds.searchsorted(index.kinds)] += index.kind_counts(cones, multiples)
-        return counts // len(self.edge_orders)
+        for kinds, some in self._in_each_segment(lengths, counted):
+            counts[self.weights.kinds.searchsorted(kinds)] += some
+        return counts // n_orders
 
     def plain_sums(self, lengths: Sequence[Number]) -> Array:
         """`sums`, in NumPy alone."""
+        if (totals := self._from_table(lengths)) is not None:
+            return totals
         return self.kind_counts(lengths).astype(self.weights.columns.dtype) @ self.weights.columns
 
     def holding(self, lengths: Sequence[Number]) -> Iterator[tuple[int, Array, Array]]:
@@ -108,8 +128,7 @@ class Lookup:
                 places, bits = _set_bits(hits.masks.astype("<u8", copy=False).view(np.uint8))
                 yield hits.segment, hits.cones[places], LANES * hits.blocks[places] + bits
             return
-        for number in range(len(self.segments)):
-            cones, octets = self._plain_masks(number, lengths)
+        for number, cones, octets in self._plain_masks(lengths):
             places, bits = _set_bits(octets)
             yield number, cones[places], bits
 
@@ -125,33 +144,21 @@ class Lookup:
         totals = np.zeros((columns.shape[1] if self.fits_float else len(columns), len(scaled.values)), np.int64)
         status = np.zeros(len(scaled.values), np.uint8)
         for program in self.programs:
-            counting_kernel()(program.walls, program.nodes, program.counters, tuple(scaled), totals, status)
+            program.add_up(scaled, totals, status)
         if len(self.edge_orders) > 1:
             totals //= len(self.edge_orders)
         return totals if self.fits_float else columns.T @ totals.astype(columns.dtype), status
 
     def hits(self, scaled: Scaled) -> Iterator[Hits]:
         """The cones of metrics that `add_up` has decided. Metric i in order j is lane i * len(edge_orders) + j."""
-        from paramsys.lookup.batch_kernels import list_cones
-
-        n_blocks = -(-len(scaled.values) * len(self.edge_orders) // LANES)
-        status = np.zeros(len(scaled.values), np.uint8)
         for number, program in enumerate(self.programs):
-            n_cones = len(program.node_of_cone)
-            step = min(n_blocks, _FOUND_CONES // (n_cones + 1)) or 1
-            for first in range(0, n_blocks, step):
-                room = step * n_cones
-                found = Found(np.empty(room, np.int64), np.empty(room, np.int32), np.empty(room * WORDS, np.uint64))
-                blocks = first, min(n_blocks, first + step)
-                count = list_cones(program.walls, program.nodes, tuple(scaled), blocks, found, status)
-                cones = np.searchsorted(program.node_of_cone, found.nodes[:count])
-                yield Hits(number, cones, found.blocks[:count], found.masks.reshape(-1, WORDS)[:count])
+            for found in program.hits(scaled):
+                yield Hits(number, *found)
 
     def plain_hits(self, lengths: Sequence[Number]) -> Iterator[Hits]:
         """`hits` for one metric, in NumPy alone."""
         n_blocks = -(-len(self.edge_orders) // LANES)
-        for number in range(len(self.segments)):
-            cones, octets = self._plain_masks(number, lengths)
+        for number, cones, octets in self._plain_masks(lengths):
             padded = np.zeros((len(cones), n_blocks * LANES // 8), np.uint8)
             padded[:, : octets.shape[1]] = octets
             masks = padded.view("<u8").astype(np.uint64, copy=False).reshape(-1, WORDS)
@@ -168,49 +175,74 @@ class Lookup:
                 found.update(map(tuple, images.tolist()))
         return sorted(found)
 
-    @cached_property
+    @property
     def forms(self) -> list[Forms]:
         """The walls of each segment."""
-        return [Forms(segment().walls) for segment in self.segments]
+        return [self._forms_of(number, segment) for number, segment in enumerate(self.segments)]
 
     @cached_property
     def programs(self) -> list[Program]:
         """The segments, for the kernel. Past 2**53 it counts kinds, and Python weighs them."""
+        from paramsys.lookup.program import Program
+
         weights = self.weights.columns if self.fits_float else np.eye(len(self.weights.kinds))
 
         def laid_out(segment: Callable[[], ConeIndex]) -> Program:
             index = segment()
-            return program_of(index, self.edge_orders, weights[np.searchsorted(self.weights.kinds, index.kinds)])
+            return Program(index, self.edge_orders, weights[np.searchsorted(self.weights.kinds, index.kinds)])
 
         return threaded_map(laid_out, self.segments)
 
+    @cached_property
+    def _table(self) -> SignTable | None:
+        if self._is_large or not self.fits_float or (len(self.segments), len(self.edge_orders)) != (1, 1):
+            return None
+        index = self.segments[0]()
+        if not 0 < len(index.walls) * index.n_cones <= MOST_ENTRIES:
+            return None
+        return SignTable(index, self.weights.columns[np.searchsorted(self.weights.kinds, index.kinds)])
+
+    def _from_table(self, lengths: Sequence[Any]) -> Array | None:
+        if set(map(type, lengths)) == {int} and (table := self._table) is not None:
+            return table.sums(lengths)
+        return None
+
     def _for_kernel(self, lengths: Sequence[Number]) -> Scaled | None:
-        """The metric, where the kernel is the quicker way to look it up."""
-        if self.plain_seconds < _SECONDS_OF_A_KERNEL_CALL or not repays_compiling(self.plain_seconds, counting_kernel):
+        """The metric, where the kernel is the quicker way to look it up.
+
+        To lay the cones out costs more than one lookup without that, so the first metric is not worth it.
+        """
+        is_first = not self._was_asked and "programs" not in vars(self)
+        self._was_asked = True
+        if is_first or not self._is_large or not repays_compiling(self.plain_seconds, counting_kernel):
             return None
         one = Lengths(self.family, Chunk([0], rows=[list(lengths)]))
         return one.sharpened(np.zeros(1, np.int64)) or one.scaled()
 
-    def _plain_masks(self, number: int, lengths: Sequence[Number]) -> tuple[Array, Array]:
-        """The cones of a segment that hold in some order, and for each a row of bytes with a bit for each order."""
-        with uncompiled_work(self.plain_seconds >= _SECONDS_OF_A_KERNEL_CALL):
-            trie, n_orders = self.segments[number]().trie, len(self.edge_orders)
-            holds = (self.forms[number].signs(lengths, self.edge_orders)[:, None, :] == _SIGNS).reshape(-1, n_orders)
-            if n_orders == 1:
-                literal_bits, everywhere = holds[:, 0].view(np.uint8), 1
-            else:
-                literal_bits, everywhere = _packed(holds), _packed(np.ones((1, n_orders), bool))[0]
-            bits = np.empty((1, *literal_bits.shape[1:]), literal_bits.dtype)
-            bits = literal_bits.take(trie.literals, axis=0) if len(literal_bits) else bits
-            bits[0] = everywhere
-            for nodes, parents in trie.levels[1:]:
-                bits[nodes] &= bits.take(parents, axis=0)
-            masks = bits.take(trie.node_of_cone, axis=0)
-            if n_orders == 1:
-                cones = masks.view(bool).nonzero()[0]
-                return cones, np.ones((len(cones), 1), np.uint8)
-            cones = np.flatnonzero(np.bitwise_or.reduce(np.ascontiguousarray(masks.T)))
-            return cones, masks[cones].view(np.uint8)
+    def _forms_of(self, number: int, load: Callable[[], ConeIndex]) -> Forms:
+        """The walls stay when their index has left memory."""
+        if number not in self._forms:
+            self._forms[number] = Forms(load().walls)
+        return self._forms[number]
+
+    def _plain_masks(self, lengths: Sequence[Number]) -> list[tuple[int, Array, Array]]:
+        """Each segment's number, its cones that hold in some order, and for each a row of bytes with those bits."""
+        return self._in_each_segment(lengths, lambda number, _, cones, octets: (number, cones, octets))
+
+    def _in_each_segment(
+        self, lengths: Sequence[Number], use: Callable[[int, ConeIndex, Array, Array], Used]
+    ) -> list[Used]:
+        """What `use` makes of each segment's `holding_cones`, while its index is in memory."""
+
+        def looked_up(number: int) -> Used:
+            index = self.segments[number]()
+            signs = self._forms_of(number, lambda: index).signs(lengths, self.edge_orders)
+            return use(number, index, *holding_cones(index, signs))
+
+        if not self._is_large:
+            return [looked_up(number) for number in range(len(self.segments))]
+        with uncompiled_work():
+            return threaded_map(looked_up, range(len(self.segments)))
 
 
 def counting_kernel() -> Kernel[..., Any]:
@@ -218,13 +250,6 @@ def counting_kernel() -> Kernel[..., Any]:
     from paramsys.lookup.batch_kernels import add_up
 
     return add_up
-
-
-def _packed(flags: Array) -> Array:
-    """Rows of flags as rows of words, whose bytes hold the flags in order."""
-    octets = np.zeros((len(flags), -(-flags.shape[1] // 64) * 8), np.uint8)
-    octets[:, : -(-flags.shape[1] // 8)] = np.packbits(flags, axis=1, bitorder="little")
-    return octets.view(np.uint64)
 
 
 def _set_bits(octets: Array) -> tuple[Array, Array]:

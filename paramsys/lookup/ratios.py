@@ -63,11 +63,11 @@ def _texts(column: Any) -> Any:
 
 
 def _text(value: Any) -> str:
-    kind = type(value)
-    if kind is str:
+    its_type = type(value)
+    if its_type is str:
         return value if len(value) <= _LONGEST_TEXT and value.isascii() else ""  # type: ignore[no-any-return]
-    if kind in (int, Fraction, np.int64):
+    if its_type in (int, Fraction, np.int64):
         return str(value) if max(abs(value.numerator), value.denominator) < _MAX_PART else ""
-    if kind in (float, np.float64):
+    if its_type in (float, np.float64):
         return repr(float(value))
-    return str(value) if kind is Decimal else ""
+    return str(value) if its_type is Decimal else ""

@@ -8,7 +8,7 @@ from paramsys._jit import kernel
 
 @kernel(lambda forms: forms.size)
 def make_primitive(forms: Array) -> Array:
-    """Divide each form by its gcd and make it start positive; say which changed sign."""
+    """Divide each form by its gcd and make it start positive; say which changed sign. It runs Euclid's algorithm."""
     is_flipped = np.zeros(len(forms), np.bool_)
     for r in range(len(forms)):
         common = 0
@@ -28,7 +28,7 @@ def make_primitive(forms: Array) -> Array:
 
 @kernel(lambda values, starts: len(values) + len(starts))
 def sort_runs(values: Array, starts: Array) -> None:
-    """Sort each short run in place."""
+    """Sort each run in place, by insertion: the time is quadratic in a run, and runs are short."""
     for r in range(len(starts) - 1):
         for i in range(starts[r] + 1, starts[r + 1]):
             while i > starts[r] and values[i - 1] > values[i]:
@@ -38,15 +38,21 @@ def sort_runs(values: Array, starts: Array) -> None:
 
 @kernel(lambda values, starts: len(values) + 3 * len(starts))
 def intern(values: Array, starts: Array) -> tuple[Array, Array]:
-    """Number the distinct runs in order of first appearance, with an open-addressed hash table."""
-    n_runs, bits = len(starts) - 1, 1
+    """Number the distinct runs in order of first appearance, and return the numbers and each one's first run.
+
+    The hash table is open-addressed and at most half full, and a match is compared in full. The time is linear.
+    """
+    n_runs = len(starts) - 1
+    bits = 1
     while 1 << bits < 2 * n_runs:
         bits += 1
     slots = np.zeros(1 << bits, np.int64)
-    ids, firsts = np.empty(n_runs, np.int64), np.empty(n_runs, np.int64)
+    ids = np.empty(n_runs, np.int64)
+    firsts = np.empty(n_runs, np.int64)
     n_distinct = 0
     for r in range(n_runs):
-        start, size = starts[r], starts[r + 1] - starts[r]
+        start = starts[r]
+        size = starts[r + 1] - starts[r]
         digest = np.uint64(size)
         for i in range(size):
             digest = (digest ^ (digest >> np.uint64(29)) ^ np.uint64(values[start + i])) * np.uint64(0x9E3779B97F4A7C15)

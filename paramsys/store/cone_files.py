@@ -8,7 +8,15 @@ import numpy as np
 
 from paramsys.lookup.index import ConeIndex
 from paramsys.store.manifest import Json
-from paramsys.store.parquet import EncodedFile, encode_hidden, list_column, lists_in, matrix_column, matrix_in
+from paramsys.store.parquet import (
+    EncodedFile,
+    encode_hidden,
+    list_column,
+    list_views,
+    lists_in,
+    matrix_column,
+    matrix_in,
+)
 from paramsys.store.reader import StoredFolder
 from paramsys.store.shelf import Shelf
 from paramsys.store.stored import Segment
@@ -38,9 +46,9 @@ def _decode_cones(folder: StoredFolder, files: Files, n_edges: int) -> ConeIndex
         walls, table, weights = (folder.table(files[role]) for role in ("walls", "cones", "weights"))
         index = ConeIndex(
             matrix_in(walls["coefficients"], n_edges),
-            table["shared"].to_numpy().copy(),
-            *lists_in(table["literals"]),
-            table["weight"].to_numpy().copy(),
+            table["shared"].to_numpy(),
+            *list_views(table["literals"]),
+            table["weight"].to_numpy(),
             np.array(cones["kinds"], np.int64),
             *lists_in(weights["kinds"]),
             lists_in(weights["counts"])[1],
@@ -53,7 +61,9 @@ def _decode_cones(folder: StoredFolder, files: Files, n_edges: int) -> ConeIndex
 
 def stored_segments(folder: StoredFolder, n_edges: int, shelf: Shelf) -> Iterator[tuple[Segment, list[Json], Files]]:
     """Each segment of a folder, with the entries of its shards and those of its index. No file is decoded yet."""
-    for shards, files in folder.segments():
+    segments = folder.segments()
+    shelf = shelf.for_passes_over(len(segments))
+    for shards, files in segments:
         cones = files["cones"]
         shard_rows = tuple(shard["rows"] for shard in shards)
         if sum(shard_rows) != files["rows"]["rows"]:

@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from paramsys._arrays import Array, starts_of
+from paramsys._arrays import Array
 from paramsys.store.manifest import Json
 
 
@@ -65,10 +65,16 @@ def matrix_column(rows: Array) -> Any:
     return list_column(np.arange(len(rows) + 1, dtype=np.int64) * rows.shape[1], rows.reshape(-1))
 
 
+def list_views(column: Any) -> tuple[Array, Array]:
+    """The inverse of `list_column`, in Arrow's own memory where it can be. That cannot be written to."""
+    lists = column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
+    return lists.offsets.to_numpy().astype(np.int64, copy=False), lists.values.to_numpy()
+
+
 def lists_in(column: Any) -> tuple[Array, Array]:
-    """The inverse of `list_column`."""
-    lists = column.combine_chunks()
-    return starts_of(lists.value_lengths().to_numpy()), lists.flatten().to_numpy().copy()
+    """The inverse of `list_column`, as arrays that a kernel can take."""
+    starts, values = list_views(column)
+    return starts.copy(), values.copy()
 
 
 def matrix_in(column: Any, width: int) -> Array:

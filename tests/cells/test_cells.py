@@ -113,7 +113,7 @@ def test_cones_with_many_edges_or_steep_slopes_are_the_same_compiled_or_not(n_ed
     assert True in expected and False in expected
     for is_compiled in (False, True):
         with forced(is_compiled):
-            assert cell_cones(graph, scale * rows).holds_at(metric.tolist()).tolist() == expected
+            assert twins.cones_hold(cell_cones(graph, scale * rows), metric.tolist()).tolist() == expected
 
 
 @settings(max_examples=60)

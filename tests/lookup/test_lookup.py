@@ -2,6 +2,8 @@
 
 import warnings
 from fractions import Fraction
+from itertools import combinations, permutations
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -11,50 +13,106 @@ from hypothesis import strategies as st
 import paramsys as ps
 from paramsys import _jit
 from paramsys._arrays import starts_of
+from paramsys.lookup import plain
 from paramsys.lookup.batch import answer_chunks
 from paramsys.lookup.chunks import Batch
 from paramsys.lookup.cones import ConeTable
 from paramsys.lookup.family import Family
 from paramsys.lookup.index import ConeIndex
+from paramsys.lookup.layout import MOST_COUNT, MOST_HITS
 from paramsys.lookup.lookup import Lookup, Weights
 
 NAMES = ("a", "b", "c")
-ROTATIONS = np.array([[0, 1, 2], [1, 2, 0], [2, 0, 1]])
+ROTATIONS = [[0, 1, 2], [1, 2, 0], [2, 0, 1]]
 
 
-@given(st.integers(0, 10**6), st.sampled_from([2, 3000, 2**31 - 1]), st.sampled_from([1, 10**5, 10**14, 10**25]))
-def test_sums_are_those_of_plain_arithmetic(seed, largest, scale):
+class Case:
+    """Cones as lists of literals, each of which stands for `count` things of its kind in each order."""
+
+    def __init__(self, walls, cones, kinds, counts, orders=ROTATIONS):
+        self.walls, self.cones, self.kinds, self.counts, self.orders = walls, cones, kinds, counts, orders
+        starts = starts_of(np.array(list(map(len, cones))))
+        literals = np.array([literal for cone in cones for literal in cone], np.int32)
+        table = ConeTable(np.array(walls, np.int32), starts, literals, np.arange(len(cones)))
+        self.index, self.cone_of_row = ConeIndex.of(table, np.array(kinds), len(orders) * np.array(counts))
+        self.index.require_consistent()
+        weights = Weights(self.index.kinds, self.index.totals, np.eye(len(self.index.kinds), dtype=np.int64))
+        self.names = tuple("abcde"[: len(orders[0])])
+        self.lookup = Lookup(Family(self.names), np.array(orders), weights, [lambda: self.index], len(cones))
+
+    def holding(self, metric):
+        for number, order in enumerate(self.orders):
+            values = [sum(c * metric[e] for c, e in zip(wall, order, strict=True)) for wall in self.walls]
+            true = {3 * wall + (value > 0) - (value < 0) + 1 for wall, value in enumerate(values)}
+            yield from ((row, number) for row, cone in enumerate(self.cones) if true.issuperset(cone))
+
+    def sums(self, metric):
+        sums = dict.fromkeys(sorted(self.kinds), 0)
+        for row, _ in self.holding(metric):
+            sums[self.kinds[row]] += self.counts[row]
+        return list(sums.values())
+
+    def check(self, metrics):
+        """Every way to look them up, against the plain arithmetic above."""
+        expected = list(map(self.sums, metrics))
+        with _jit.forced(True):
+            chunks = answer_chunks(self.lookup, Batch(self.names, metrics), 1, None)
+            assert [row for answers in chunks for row in answers.totals.T.tolist()] == expected
+        for metric, sums in zip(metrics[:8], expected, strict=False):
+            pairs = sorted((self.cone_of_row[row], order) for row, order in self.holding(metric))
+            assert self.lookup.sums(metric).tolist() == sums
+            for is_large, is_compiled in [(False, False), (True, False), (True, True)]:
+                with (
+                    _jit.forced(is_compiled),
+                    patch.object(plain, "_MOST_CONES_IN_A_TRIE", 0 if is_large else 10**9),
+                    patch.object(self.lookup, "_is_large", is_large),
+                ):
+                    assert self.lookup.kind_counts(metric).tolist() == sums
+                    found = [pair for _, *some in self.lookup.holding(metric) for pair in zip(*some, strict=True)]
+                    assert sorted(found) == pairs
+
+
+@given(
+    st.integers(0, 10**6),
+    st.sampled_from([2, 3000, 2**31 - 1]),
+    st.sampled_from([1, 10**5, 10**14, 10**25]),
+    st.sampled_from([ROTATIONS, ROTATIONS[:1]]),
+)
+def test_sums_are_those_of_plain_arithmetic(seed, largest, scale, orders):
     generator = np.random.default_rng(seed)
-    walls = (
-        generator.integers(-1, 2, (6, 3)) * largest + generator.integers(-1, 2, (6, 3)) * (largest < 2**30)
-    ).tolist()
+    walls = generator.integers(-1, 2, (6, 3)) * largest + generator.integers(-1, 2, (6, 3)) * (largest < 2**30)
     cones = [generator.integers(0, 18, size).tolist() for size in generator.choice([0, 1, 2, 3, 15], 60)]
-    kinds, counts = generator.integers(0, 3, 60), 3 * generator.integers(1, 1000, 60)
-    starts = starts_of(np.array(list(map(len, cones))))
-    table = ConeTable(np.array(walls, np.int32), starts, np.concatenate(cones).astype(np.int32), np.arange(60))
-    index, cone_of_row = ConeIndex.of(table, kinds, counts)
-    index.require_consistent()
-    written = index.table(cone_of_row)
+    counts = generator.integers(1, generator.choice([3, 1000, 10**10]), 60).tolist()
+    case = Case(walls.tolist(), cones, generator.integers(0, 3, 60).tolist(), counts, orders)
+    written = case.index.table(case.cone_of_row)
     assert [sorted(written.literals[written.starts[c] : written.starts[c + 1]]) for c in written.cone_of_row] == [
         sorted(cone) for cone in cones
     ]
-    weights = Weights(index.kinds, index.totals, np.eye(len(index.kinds), dtype=np.int64))
-    lookup = Lookup(Family(NAMES), ROTATIONS, weights, [lambda: index], index.n_cones)
-    metrics = (generator.integers(1, 4, (200, 3)).astype(object) * scale + generator.integers(0, 2, (200, 3))).tolist()
+    metrics = generator.integers(1, 4, (200, 3)).astype(object) * scale + generator.integers(0, 2, (200, 3))
+    case.check(metrics.tolist())
 
-    def expected(metric):
-        sums = dict.fromkeys(index.kinds.tolist(), 0)
-        for order in ROTATIONS.tolist():
-            values = [sum(c * metric[e] for c, e in zip(wall, order, strict=True)) for wall in walls]
-            true = {3 * wall + (value > 0) - (value < 0) + 1 for wall, value in enumerate(values)}
-            for cone, kind, count in zip(cones, kinds.tolist(), counts.tolist(), strict=True):
-                sums[kind] += count // 3 * true.issuperset(cone)
-        return list(sums.values())
 
-    with _jit.forced(True):
-        (answers,) = answer_chunks(lookup, Batch(NAMES, metrics), 1, None)
-    assert answers.totals.T.tolist() == list(map(expected, metrics))
-    assert lookup.plain_sums(metrics[0]).tolist() == expected(metrics[0])
+@pytest.mark.parametrize("n_edges", [4, 5])
+def test_orders_that_fill_one_word_and_more(n_edges):
+    generator = np.random.default_rng(n_edges)
+    cones = [generator.integers(0, 24, size).tolist() for size in generator.integers(0, 4, 50)]
+    orders = list(map(list, permutations(range(n_edges))))
+    case = Case(generator.integers(-2, 3, (8, n_edges)).tolist(), cones, [0, 1] * 25, [1] * 50, orders)
+    case.check(generator.integers(1, 4, (30, n_edges)).tolist())
+
+
+def test_cones_that_share_more_literals_than_there_are_levels():
+    walls = [[k + 1, -1, 0] for k in range(150)] + [[0, 1, -1], [1, 0, -1]]
+    stem = [3 * wall + 2 for wall in range(150)]
+    cones = [stem[:size] + tail for size in (126, 127, 128, 129, 150) for tail in ([], [450], [452], [450, 455])]
+    Case(walls, cones, list(range(20)), [1] * 20).check([[3, 1, 2], [3, 2, 1], [2, 2, 2], [1, 2, 3], [5, 1, 7]])
+
+
+def test_more_cones_hold_than_are_counted_at_a_time():
+    walls = [[k + 1, -1, 0] for k in range(200)]
+    cones = [[3 * one + 2, 3 * two + 2] for one, two in combinations(range(200), 2)]
+    assert len(cones) > MOST_HITS
+    Case(walls, cones, [0] * len(cones), [MOST_COUNT] * len(cones), ROTATIONS[:1]).check([[2, 1, 1], [1, 9, 1]])
 
 
 THIRDS = [1, 2, 3, 3, 1, 2, 5, 4, 1]

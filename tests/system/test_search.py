@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from reference import rows_of
 from strategies import metrics, problems
 from sympy import sqrt
+from twins import cones_hold
 
 import paramsys as ps
 from paramsys._jit import forced
@@ -27,7 +28,7 @@ def poured(graph, lengths):
     found = []
     for patterns, _ in candidate_patterns(graph):
         slopes = pour(graph, patterns, keep=pour(graph, patterns).counts.sum()).slopes
-        found += slopes[cell_cones(graph, slopes).holds_at(lengths)].tolist()
+        found += slopes[cones_hold(cell_cones(graph, slopes), lengths)].tolist()
     return sorted(found)
 
 
