@@ -37,6 +37,7 @@ from .graph.skeleton_lists import stable_skeletons as stable_skeletons
 from .graph.skeleton_lists import trivalent_skeletons as trivalent_skeletons
 from .graph.subgraph import Subgraph as Subgraph
 from .loci.catalog import BrillNoetherCatalog as BrillNoetherCatalog
+from .loci.gonality import finite_gonality as finite_gonality
 from .loci.gonality import gonality as gonality
 from .loci.library import brill_noether_catalog as brill_noether_catalog
 from .loci.library import gonality_many as gonality_many

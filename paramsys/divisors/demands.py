@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from itertools import combinations_with_replacement
+from typing import TypeAlias
 
 import numpy as np
 
 from paramsys._arrays import Array
 from paramsys.graph.skeleton import Skeleton, half_edge_ends, vertex_weights
+
+Demands: TypeAlias = tuple[tuple[int, ...], ...]
+"""For each vertex, what it costs to take 0, 1, ..., r chips there. Each further chip costs at least one more."""
 
 
 def demand(count: int, loops: int) -> int:
@@ -16,6 +21,17 @@ def demand(count: int, loops: int) -> int:
     To take a chip from inside an empty loop costs two at its vertex. A weight is so many loops.
     """
     return count + min(count, loops)
+
+
+def demands_of(loops: Iterable[int], r: int) -> Demands:
+    """The demands up to r of vertices that have so many empty loops."""
+    return tuple(tuple(demand(count, n_loops) for count in range(r + 1)) for n_loops in loops)
+
+
+def after_taking(costs: Demands, vertex: int, count: int) -> Demands:
+    """The demands of what is still to be taken, once so many chips have been at a vertex."""
+    own = tuple(cost - costs[vertex][count] for cost in costs[vertex][count:])
+    return tuple(own if other == vertex else its[: len(own)] for other, its in enumerate(costs))
 
 
 def least_unmet(chips: int, loops: int) -> int:

@@ -17,18 +17,18 @@ class Effort:
     """The steps taken are the divisors visited, or the work in steps' worth if that is more."""
 
     def __init__(self, steps: Steps) -> None:
-        self._steps = steps
+        self.steps = steps
         self._n_visits = 0
         self._work = -_FREE_WORK
 
     def visit(self) -> None:
         """Count one divisor."""
         self._n_visits += 1
-        if self._n_visits > self._steps.count:
-            self._steps.take()
+        if self._n_visits > self.steps.count:
+            self.steps.take()
 
     def spend(self, work: int) -> None:
         """Count so much work."""
         self._work += work
-        if (n_due := self._work // _WORK_OF_A_STEP - self._steps.count) > 0:
-            self._steps.take(n_due)
+        if (n_due := self._work // _WORK_OF_A_STEP - self.steps.count) > 0:
+            self.steps.take(n_due)

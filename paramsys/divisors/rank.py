@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from functools import cached_property, lru_cache, partial
 from itertools import chain
 from math import inf
 from typing import Any, NamedTuple, TypeAlias
 
+from paramsys._jit import repays_compiling
 from paramsys._limits import read_limit
 from paramsys._steps import OutOfSteps, Steps
 from paramsys.divisors.core_graph import CoreDivisor, MetricCore
@@ -17,14 +19,20 @@ from paramsys.divisors.effort import Effort
 from paramsys.divisors.evidence import evidence_of
 from paramsys.divisors.firing import Firing, Inner
 from paramsys.divisors.heights import carry, reduce_if_effective
+from paramsys.divisors.rank_trials import InDoubt, unmet_demand
 from paramsys.divisors.reduction import require_graph
 from paramsys.divisors.tour import Stop, tour
+from paramsys.divisors.trial_kernels import try_divisor
+from paramsys.divisors.trials import VISITS_OF_A_STEP
 from paramsys.errors import LimitError
 from paramsys.graph.divisor import Divisor, Point
 from paramsys.graph.metric_graph import MetricGraph
 from paramsys.graph.types import DivisorLike
 
 MAX_STEPS = 1_000_000
+_SPEED_OF_THE_KERNEL = 60
+_SECONDS_OF_A_STEP = 6e-5
+_FEWEST_TRIAL_STEPS = 30
 
 
 class Rank(int):
@@ -88,7 +96,7 @@ def rank(graph: MetricGraph, divisor: DivisorLike | None = None, *, max_steps: i
             search = _Obstacles(firing, stops, core.core.empty_loops(image.occupied), Effort(steps))
             taken = search.least(image) if asked.degree >= 0 else Counter()
     except OutOfSteps:
-        low = search.n_safe + shift
+        low = max(search.n_safe, search.n_tried) + shift
         high = min(search.n_best - 1, asked.degree // 2) + shift  # the second is Clifford's bound
         raise LimitError(
             f"the rank is at least {low} and at most {high}. To settle it takes more than {limit:,} steps; "
@@ -156,7 +164,9 @@ class _Obstacles:
         self.n_best: float = inf
         """The size of the least obstacle so far."""
         self.n_safe = -1
-        """Any so many chips can be taken."""
+        self.n_tried = -1
+        """Any so many chips can be taken, as the search and the trials have shown."""
+        self._n_trial_steps_left = effort.steps.limit
 
     def least(self, divisor: CoreDivisor) -> Counter[int]:
         """The chips of a least obstacle on each vertex."""
@@ -167,14 +177,38 @@ class _Obstacles:
         self.n_safe = 0
         self.n_best = chips[first] + 1
         self._best = ((first, chips[first] + 1),)
-        level = [_State(0, self._loops[first], chips, inner, ())]
+        level = [_State(0, self._loops[first], list(chips), dict(inner), ())]
         while level and self.n_safe + 1 < self.n_best:
+            if (obstacle := self._by_trials(chips, inner, len(level))) is not None:
+                return obstacle
             following: list[_State] = []
             while level and self.n_safe + 1 < self.n_best:
                 following += self._one_more_taken(level.pop())
             level = following
             self.n_safe += 1
         return Counter(dict(self._best))
+
+    def _by_trials(self, chips: list[int], inner: Inner, n_states: int) -> Counter[int] | None:
+        """A least obstacle, if the kernel finds one in the time that the next level would take.
+
+        It is far quicker, but it follows every divisor, whether or not it has met an equal one. Which of the two will
+        end first is not known, so they take turns, and each has the whole limit.
+        """
+        n, depth = len(self._stops), self.n_safe
+        visits = _SPEED_OF_THE_KERNEL * n_states * n // (depth + 1) * (n + len(self._firing.ends))
+        allowed = min(visits // VISITS_OF_A_STEP, self._n_trial_steps_left)
+        if allowed < _FEWEST_TRIAL_STEPS or not repays_compiling(allowed * _SECONDS_OF_A_STEP, lambda: try_divisor):
+            return None
+        order, steps = [stop.vertex for stop in self._stops], Steps("rank", allowed)
+        self.n_tried = max(self.n_tried, depth)
+        with suppress(OutOfSteps, InDoubt), steps:
+            while self.n_tried + 1 < self.n_best:
+                if unmet := unmet_demand(self._firing, order, chips, inner, self._loops, self.n_tried + 1, steps):
+                    return unmet
+                self.n_tried += 1
+            return Counter(dict(self._best))
+        self._n_trial_steps_left -= steps.count
+        return None
 
     def _one_more_taken(self, state: _State) -> Iterator[_State]:
         """Carry the divisor along the rest of the tour, which uses it up, and try to take a chip at each stop."""

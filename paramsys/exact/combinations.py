@@ -7,7 +7,7 @@ from fractions import Fraction
 from functools import total_ordering
 from math import lcm
 from operator import add, mul, sub
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from paramsys.exact.numbers import Number, approximate, divide, is_rational, sign, tidy
 
@@ -15,6 +15,18 @@ Quick: TypeAlias = Any
 """An `int`, a `Fraction` or a `Combination`."""
 
 _GUARD_BITS = 96
+
+
+class Atoms(NamedTuple):
+    """Fixed reals, and the integers nearest to their multiples by one large factor."""
+
+    values: Sequence[Number]
+    nears: Sequence[int]
+
+    def basis(self) -> list[Combination]:
+        """Each of them as a combination."""
+        size = len(self.values)
+        return [Combination(self, tuple(int(i == j) for j in range(size)), near) for i, near in enumerate(self.nears)]
 
 
 @total_ordering
@@ -27,7 +39,7 @@ class Combination:
 
     __slots__ = ("atoms", "coefficients", "near")
 
-    def __init__(self, atoms: Sequence[Number], coefficients: tuple[Any, ...], near: Any) -> None:
+    def __init__(self, atoms: Atoms, coefficients: tuple[Any, ...], near: Any) -> None:
         self.atoms = atoms
         self.coefficients = coefficients
         self.near = near
@@ -35,11 +47,16 @@ class Combination:
     @property
     def value(self) -> Number:
         """It as a sympy number, or as a rational one."""
-        return tidy(sum(c * atom for c, atom in zip(self.coefficients, self.atoms, strict=True) if c))
+        return tidy(sum(c * atom for c, atom in zip(self.coefficients, self.atoms.values, strict=True) if c))
+
+    @property
+    def error(self) -> Any:
+        """A bound on how far `near` is from what it stands for."""
+        return sum(map(abs, self.coefficients))
 
     def sign(self) -> int:
         """Exactly: from `near` where that is farther from 0 than its error can be."""
-        error = sum(map(abs, self.coefficients))
+        error = self.error
         return sign(self.value) if error and abs(self.near) <= error else (self.near > 0) - (self.near < 0)
 
     def __add__(self, other: Quick) -> Combination:
@@ -104,7 +121,8 @@ class Scale:
         bits = int(max(sizes) * unit).bit_length() + 4
         nears = [round(approximate(atom, bits) * unit) for atom in atoms]
         rows = [tuple(int(expansion.get(atom, 0) * self._factor) for atom in atoms) for expansion in expansions]
-        self.values = [Combination(atoms, row, sum(map(mul, row, nears))) for row in rows]
+        shared = Atoms(atoms, nears)
+        self.values = [Combination(shared, row, sum(map(mul, row, nears))) for row in rows]
 
     def number(self, value: Quick) -> Number:
         """The number that a combination of the `values` stands for."""
@@ -115,7 +133,7 @@ class Scale:
 def arithmetic_cost(values: Sequence[Quick]) -> int:
     """About how many times longer it takes to add and compare such numbers than small integers."""
     largest = max((value.near if type(value) is Combination else value for value in values), default=0)
-    n_atoms = max((len(value.atoms) for value in values if type(value) is Combination), default=0)
+    n_atoms = max((len(value.coefficients) for value in values if type(value) is Combination), default=0)
     return 1 + int(largest).bit_length() // 10_000 + (n_atoms + 4) // 3 * bool(n_atoms)
 
 

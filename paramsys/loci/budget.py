@@ -2,20 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
-from paramsys._steps import Forecast, Steps
 from paramsys.errors import LimitError
 
 MAX_STEPS = 2_000_000
 RAISE_THE_LIMIT = "raise the limit with max_steps= (--max-steps on the command line)"
 _PATIENCE = 40_000
-"""So many steps, or that share of a higher limit, are taken before a forecast counts."""
 
 
-def search_steps(description: str | None, limit: int, n_types: Callable[[], int]) -> Steps:
-    """The steps of a search that may have to go through `n_types()` types, and counts those that it is done with."""
-    return Steps(description, limit, Forecast(n_types, max(_PATIENCE, limit * _PATIENCE // MAX_STEPS)))
+def patience(limit: int) -> int:
+    """How many steps a search with this limit takes before its forecast counts."""
+    return max(_PATIENCE, limit * _PATIENCE // MAX_STEPS)
 
 
 def too_long(job: object, limit: int, advice: str = "") -> LimitError:

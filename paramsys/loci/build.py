@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import combinations
 from pathlib import Path
 
 import numpy as np
@@ -13,16 +14,19 @@ from paramsys._catalog_contents import PIECES
 from paramsys._limits import read_limit
 from paramsys._parallel import cluster, is_remote, ordered_map, progress_bar
 from paramsys._steps import Forecast, OutOfSteps, Steps
-from paramsys.divisors.core_graph import core_of
+from paramsys.divisors.core_graph import Core, core_of
+from paramsys.divisors.demands import demands_of
 from paramsys.errors import LimitError
+from paramsys.loci.block_search import best_base, sifted
 from paramsys.loci.budget import MAX_STEPS
 from paramsys.loci.format import FORMAT, encode_rows, flattened, piece_shard, statement_of
-from paramsys.loci.locus import budget_for
 from paramsys.loci.piece import Frame
 from paramsys.loci.problem import LocusProblem
-from paramsys.loci.reduced_types import Sieve
+from paramsys.loci.reduced_types import DivisorType, Sieve, listing_order
 from paramsys.loci.shard import Shard, ShardJob, catalog_too_long, compute_shard
 from paramsys.loci.stored_pieces import StoredPieces, indexed
+from paramsys.loci.type_kernels import UNTRIED
+from paramsys.loci.type_space import Rooted, TypeSpace
 from paramsys.lookup.cones import ConeTable
 from paramsys.store.cone_files import encode_cones
 from paramsys.store.manifest import Json
@@ -59,12 +63,11 @@ class PieceBuild:
         asked = question.searched
         limit = read_limit(max_steps, "max_steps", MAX_STEPS)
         core = core_of(problem.skeleton)
-        sieve = Sieve(core)
         if question.d >= 2**62:
             raise LimitError("a catalog holds degrees below 2**62")
         try:
-            with budget_for(sieve, question, limit) as steps:
-                types = [] if question.is_empty else list(sieve.types(asked.r, asked.d, steps))
+            with Steps(str(question), limit) as steps:
+                types = [] if question.is_empty else list(_types(core, asked.r, asked.d, steps))
         except OutOfSteps:
             raise catalog_too_long(limit) from None
         size = _TYPES_A_SHARD if asked.r else _TYPES_A_SHARD_WITHOUT_SEARCH
@@ -131,3 +134,16 @@ class PieceBuild:
 
 def _n_pieces(entries: Sequence[Json]) -> int:
     return sum(entry["rows"] for entry in entries if entry["role"] == "pieces")
+
+
+def _types(core: Core, r: int, d: int, steps: Steps) -> Iterator[DivisorType]:
+    """The types that no test without lengths rules out. Each set of occupied loops has a base of its own."""
+    sieve, edges = Sieve(core.firing()), list(range(core.n_edges))
+    for n_occupied in range(min(d, len(core.loops)) + 1):
+        for occupied in combinations(core.loops, n_occupied):
+            steps.take()
+            demands = demands_of(core.empty_loops(occupied), r)
+            graph = Rooted(sieve.firing, best_base(sieve.firing, demands), None)
+            space = TypeSpace(graph, demands, d - n_occupied, edges, UNTRIED, steps)
+            found = [survivor.divisor_type for survivor in sifted(space, sieve, demands, steps, False, 1)]
+            yield from (divisor_type._replace(loops=occupied) for divisor_type in sorted(found, key=listing_order))

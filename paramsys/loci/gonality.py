@@ -1,21 +1,31 @@
-"""The gonality of one metric graph."""
+"""The gonality of one metric graph, or of one finite graph."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property, partial
 
 from paramsys._limits import read_limit
+from paramsys._parallel import check_jobs
 from paramsys._steps import OutOfSteps, Steps
 from paramsys.divisors.core_graph import core_of
 from paramsys.divisors.demands import demand
 from paramsys.divisors.reduction import require_graph
-from paramsys.graph.divisor import Divisor
+from paramsys.errors import InputError
+from paramsys.graph.arguments import refuse_own_divisor
+from paramsys.graph.divisor import Divisor, Point, RelativePoint
 from paramsys.graph.metric_graph import MetricGraph
-from paramsys.loci.budget import MAX_STEPS, search_steps, too_long
-from paramsys.loci.locus import search_pieces
-from paramsys.loci.question import Question, open_degrees, read_rank
-from paramsys.loci.reduced_types import Sieve
+from paramsys.graph.skeleton import as_skeleton
+from paramsys.graph.types import SkeletonLike
+from paramsys.loci.budget import MAX_STEPS, patience, too_long
+from paramsys.loci.gluing import Curve
+from paramsys.loci.piece import Piece
+from paramsys.loci.question import Question, open_degrees, read_integer, read_rank
+
+_MOST_PARTS = 1_000_000
 
 
 class Gonality(int):
@@ -32,7 +42,7 @@ class Gonality(int):
         return self._find()
 
 
-def gonality(graph: MetricGraph, r: int = 1, *, max_steps: int | None = None) -> Gonality:
+def gonality(graph: MetricGraph, r: int = 1, *, max_steps: int | None = None, n_jobs: int | None = -1) -> Gonality:
     """The least degree of a divisor of rank at least r, over all the points of a metric graph.
 
     Parameters
@@ -44,6 +54,8 @@ def gonality(graph: MetricGraph, r: int = 1, *, max_steps: int | None = None) ->
     max_steps : int, optional
         The limit of the search, 2,000,000 by default. Past it, or where the search is forecast to pass it,
         `LimitError` gives the bounds that are proved.
+    n_jobs : int, optional
+        How many cores to use; -1 is all of them.
 
     Returns
     -------
@@ -61,41 +73,122 @@ def gonality(graph: MetricGraph, r: int = 1, *, max_steps: int | None = None) ->
     >>> print(gonality(MetricGraph("020", [1, 2, 5, 5, 3, 4])).divisor)
     (0) + (1)
     """
-    genus, r = require_graph(graph).skeleton.genus, read_rank(r)
-    limit, degrees = read_limit(max_steps, "max_steps", MAX_STEPS), open_degrees(genus, r)
-    core = core_of(graph.skeleton)
-    # A divisor that meets the demand of every vertex at once has the rank, whatever the lengths.
-    plain = Divisor(
-        (graph.skeleton.vertices[vertex], demand(r, loops))
-        for vertex, loops in zip(core.vertices, core.empty_loops(), strict=True)
-    )
-    most = min(degrees.stop, plain.degree)
-    questions = [Question(genus, r, degree) for degree in range(degrees.start, most)]
-    with search_steps("gonality", limit, lambda: Sieve(core).n_types(questions)) as steps:
-        for question in questions:
-            try:
-                piece = next(search_pieces(graph, question, steps), None)
-            except OutOfSteps:
-                bounds = f"the gonality is at least {question.d} and at most {most}"
-                raise too_long(f"{bounds}. To rule out all the degrees below {most}", limit) from None
-            if piece is not None:
-                return _with_divisor(question.d, piece.representative)
-    if most == plain.degree:
-        return _with_divisor(most, partial(Divisor, plain))
-    return _with_divisor(most, partial(_promised_divisor, graph, Question(genus, r, most), limit))
+    check_jobs(n_jobs)
+    search = _Degrees(require_graph(graph), read_rank(r), read_limit(max_steps, "max_steps", MAX_STEPS), n_jobs, False)
+    return search.least()
+
+
+def finite_gonality(
+    skeleton: SkeletonLike, r: int = 1, *, subdivision: int = 1, max_steps: int | None = None, n_jobs: int | None = -1
+) -> Gonality:
+    """The least degree of a divisor of rank at least r on the vertices of a finite graph, or of a subdivision of it.
+
+    It is never below the `gonality` with unit lengths, since the rank is the same. So a loop or a weight adds to the
+    genus, after Amini and Caporaso. To have loops ignored, as plain chip-firing does, leave them out.
+
+    Parameters
+    ----------
+    skeleton
+        A graph or its name. Its lengths, if it has any, play no part.
+    r : int
+        The least rank, from 0.
+    subdivision : int
+        Each edge is first cut into so many.
+    max_steps, n_jobs
+        As for `gonality`.
+
+    Returns
+    -------
+    int
+        Its attribute `divisor` has that degree and rank. A new vertex of a subdivision is a `RelativePoint`.
+
+    References
+    ----------
+    J. van Dobben de Bruyn, H. Smit and M. van der Wegen, Discrete and metric divisorial gonality can be different,
+    J. Combin. Theory Ser. A 189 (2022).
+
+    Examples
+    --------
+    >>> rim = [(1, 2), (3, 4), (5, 6), *[(2, 3), (4, 5), (6, 1)] * 2]
+    >>> tricycle = [(0, v) for v in range(1, 7)] + rim
+    >>> [finite_gonality(tricycle, subdivision=k) for k in (1, 2, 3)]
+    [6, 5, 6]
+    """
+    check_jobs(n_jobs)
+    refuse_own_divisor(skeleton)
+    if not 1 <= (n_parts := read_integer(subdivision, "the subdivision")) <= _MOST_PARTS:
+        raise InputError(
+            f"the subdivision is the number of parts of each edge, from 1 to {_MOST_PARTS:,}, not {n_parts}"
+        )
+    graph = as_skeleton(skeleton)
+    curve = MetricGraph(graph, [n_parts] * len(graph.edges))
+    return _Degrees(curve, read_rank(r), read_limit(max_steps, "max_steps", MAX_STEPS), n_jobs, True).least()
+
+
+@dataclass(frozen=True)
+class _Degrees:
+    """Rules out one degree after another. Each costs many times the one before, so the last is most of the work."""
+
+    graph: MetricGraph
+    r: int
+    limit: int
+    n_jobs: int | None
+    is_finite: bool
+
+    def least(self) -> Gonality:
+        skeleton, curve = self.graph.skeleton, Curve(self.graph, self.n_jobs, self.is_finite)
+        core, degrees = core_of(skeleton), open_degrees(skeleton.genus, self.r)
+        # A divisor that meets the demand of every vertex at once has the rank, whatever the lengths.
+        plain = [demand(self.r, loops) for loops in core.empty_loops()]
+        # That the existence theorem holds for finite graphs is an open conjecture, so there Riemann-Roch is the bound.
+        most = min(skeleton.genus + self.r if self.is_finite else degrees.stop, sum(plain))
+        with Steps("gonality", self.limit) as steps:
+            for degree in range(degrees.start, most):
+                try:
+                    piece = curve.find(self._question(degree), steps)
+                except OutOfSteps:
+                    bounds = f"the gonality is at least {degree} and at most {self._upper_bound(curve, degree, most)}"
+                    raise too_long(f"{bounds}. To settle the degree {degree}", self.limit) from None
+                if piece is not None:
+                    return _with_divisor(degree, partial(self._divisor_of, piece))
+        if most == sum(plain):
+            vertices = [skeleton.vertices[vertex] for vertex in core.vertices]
+            return _with_divisor(most, partial(Divisor, list(zip(vertices, plain, strict=True))))
+        return _with_divisor(most, partial(self._promised_divisor, most))
+
+    def _upper_bound(self, curve: Curve, least: int, most: int) -> int:
+        """Come down from the bound of the theorems, for as long as a short look at the vertices finds a divisor."""
+        with suppress(OutOfSteps), Steps(None, min(self.limit, patience(self.limit))) as steps:
+            while most - 1 > least and curve.find(self._question(most - 1), steps, is_hasty=True):
+                most -= 1
+        return most
+
+    def _promised_divisor(self, degree: int) -> Divisor:
+        question = self._question(degree)
+        if question.is_everything:
+            return Divisor({self.graph.skeleton.vertices[0]: degree})
+        try:
+            with Steps("divisor", self.limit) as steps:
+                piece = Curve(self.graph, self.n_jobs).find(question, steps)
+        except OutOfSteps:
+            raise too_long(f"the gonality is {degree}, but to find a divisor", self.limit) from None
+        assert piece is not None
+        return self._divisor_of(piece)
+
+    def _divisor_of(self, piece: Piece) -> Divisor:
+        divisor = piece.representative()
+        if not self.is_finite:
+            return divisor
+        return Divisor(
+            (RelativePoint(p.edge, Fraction(p.position, self.graph.lengths[0])) if isinstance(p, Point) else p, count)
+            for p, count in divisor.items()
+        )
+
+    def _question(self, degree: int) -> Question:
+        return Question(self.graph.skeleton.genus, self.r, degree)
 
 
 def _with_divisor(degree: int, find: Callable[[], Divisor]) -> Gonality:
     result = Gonality(degree)
     result._find = find
     return result
-
-
-def _promised_divisor(graph: MetricGraph, question: Question, limit: int) -> Divisor:
-    if question.is_everything:
-        return Divisor({graph.skeleton.vertices[0]: question.d})
-    try:
-        with Steps("divisor", limit) as steps:
-            return next(search_pieces(graph, question, steps, seeks_one=True)).representative()
-    except OutOfSteps:
-        raise too_long(f"the gonality is {question.d}, but to find a divisor", limit) from None

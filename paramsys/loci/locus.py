@@ -2,31 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 from paramsys._limits import read_limit
+from paramsys._parallel import check_jobs
 from paramsys._steps import OutOfSteps, Steps
-from paramsys.divisors.core_graph import core_of
 from paramsys.divisors.rank import rank
 from paramsys.divisors.reduction import require_graph
-from paramsys.errors import CatalogCorruptError, InputError, LimitError
-from paramsys.exact.combinations import Quick, Scale
-from paramsys.exact.linear_algebra import Row, negated
+from paramsys.errors import InputError, LimitError
 from paramsys.exact.numbers import show
 from paramsys.graph.divisor import Divisor
 from paramsys.graph.metric_graph import MetricGraph
 from paramsys.graph.types import DivisorLike, PositionsLike
-from paramsys.loci.budget import MAX_STEPS, search_steps, too_long
-from paramsys.loci.forms import unit
-from paramsys.loci.piece import Frame, Piece, divisor_at, lattice_positions
-from paramsys.loci.polytope import Polytope
+from paramsys.loci.budget import MAX_STEPS, too_long
+from paramsys.loci.gluing import Curve
+from paramsys.loci.piece import Piece, divisor_at, lattice_positions
 from paramsys.loci.question import Question
-from paramsys.loci.reduced_types import Sieve, likeliest_first
-from paramsys.loci.search import Search
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -162,7 +157,9 @@ class BrillNoetherLocus:
         return f"<{self._question}: dimension {self.dimension}, Euler characteristic {self.euler_characteristic}>"
 
 
-def brill_noether(graph: MetricGraph, r: int, d: int, *, max_steps: int | None = None) -> BrillNoetherLocus:
+def brill_noether(
+    graph: MetricGraph, r: int, d: int, *, max_steps: int | None = None, n_jobs: int | None = -1
+) -> BrillNoetherLocus:
     """The locus W^r_d of the divisor classes of degree d and rank at least r, exactly.
 
     Parameters
@@ -173,6 +170,8 @@ def brill_noether(graph: MetricGraph, r: int, d: int, *, max_steps: int | None =
         The least rank, from 0, and the degree.
     max_steps : int, optional
         The limit of the search, 2,000,000 by default.
+    n_jobs : int, optional
+        How many cores to use; -1 is all of them.
 
     Returns
     -------
@@ -186,45 +185,10 @@ def brill_noether(graph: MetricGraph, r: int, d: int, *, max_steps: int | None =
     """
     question = Question.read(require_graph(graph).skeleton.genus, r, d)
     limit = read_limit(max_steps, "max_steps", MAX_STEPS)
-    locus = BrillNoetherLocus(graph, question, partial(_all_pieces, graph, question, limit))
+    check_jobs(n_jobs)
+    locus = BrillNoetherLocus(graph, question, partial(_all_pieces, graph, question, limit, n_jobs))
     _ = locus.dimension  # so that a refusal comes from this call
     return locus
-
-
-def search_pieces(graph: MetricGraph, question: Question, steps: Steps, seeks_one: bool = False) -> Iterator[Piece]:
-    """The pieces, type by type."""
-    if question.is_empty:
-        return
-    core, scale, asked = core_of(graph.skeleton), Scale(graph.lengths), question.searched
-    frame = Frame(graph.skeleton, core.vertices, core.paths, question.is_residual)
-    lengths, sieve = frame.lengths(scale.values), Sieve(core)
-    search: Search[Polytope] = Search(sieve, [(length,) for length in lengths[: core.n_edges]], steps)
-    types = sieve.types(asked.r, asked.d, steps)
-    for kind in likeliest_first(types) if seeks_one else types:
-        for region in search.regions(kind, asked.r, Polytope(len(kind.edges))):
-            zeros, paths = [row for _, row in region.equations], (*kind.edges, *kind.loops)
-            where = with_loops(zeros, region.positives, len(kind.edges), [lengths[loop] for loop in kind.loops])
-            yield Piece(graph, scale, frame, kind.chips, paths, where if kind.loops else region)
-
-
-def with_loops(zeros: Iterable[Row], positives: Iterable[Row], n_positions: int, loops: list[Quick]) -> Polytope:
-    """The polytope of these conditions, which can hold, with a free position more on a loop of each length."""
-    size, padding = n_positions + len(loops), (0,) * len(loops)
-    zeros, positives = ([(*row[:-1], *padding, row[-1]) for row in rows] for rows in (zeros, positives))
-    for place, length in enumerate(loops, n_positions):
-        positives += [unit(size + 1, place), (*negated(unit(size, place)), length)]
-    polytope = Polytope(size).where(zeros, positives)
-    if polytope is None:
-        raise CatalogCorruptError("a piece that the lookup finds at this metric is empty there")
-    return polytope
-
-
-def budget_for(sieve: Sieve, question: Question, limit: int) -> Steps:
-    """The budget of a whole locus. One with more types than the limit has room for is refused at once."""
-    n_types = sieve.n_types([question])
-    if sieve.steps_for(n_types) > limit:
-        raise OutOfSteps
-    return search_steps(str(question), limit, lambda: n_types)
 
 
 def effective_pieces(locus: BrillNoetherLocus) -> Sequence[Piece]:
@@ -235,9 +199,9 @@ def effective_pieces(locus: BrillNoetherLocus) -> Sequence[Piece]:
     return locus.pieces
 
 
-def _all_pieces(graph: MetricGraph, question: Question, limit: int) -> list[Piece]:
+def _all_pieces(graph: MetricGraph, question: Question, limit: int, n_jobs: int | None = 1) -> list[Piece]:
     try:
-        with budget_for(Sieve(core_of(graph.skeleton)), question, limit) as steps:
-            return list(search_pieces(graph, question, steps))
+        with Steps(str(question), limit) as steps:
+            return list(Curve(graph, n_jobs).pieces(question, steps))
     except OutOfSteps:
         raise too_long(question, limit) from None

@@ -31,6 +31,30 @@ class Polytope:
         self.equations = equations
         self._bounds = bounds or {}
 
+    @staticmethod
+    def at(point: Sequence[Quick]) -> Polytope:
+        """One point."""
+        size = len(point)
+        return Polytope(size, tuple((i, (*(int(j == i) for j in range(size)), -x)) for i, x in enumerate(point)))
+
+    @staticmethod
+    def interval(length: Quick) -> Polytope:
+        """One position, between 0 and this length."""
+        return Polytope(1, (), {(1,): 0, (-1,): length})
+
+    @staticmethod
+    def product(factors: Sequence[Polytope]) -> Polytope:
+        """The positions of each in turn."""
+        size, first = sum(factor.n_positions for factor in factors), 0
+        equations: list[tuple[int, Row]] = []
+        bounds: Bounds = {}
+        for factor in factors:
+            before, after = (0,) * first, (0,) * (size - first - factor.n_positions)
+            equations += [(first + pivot, (*before, *row[:-1], *after, row[-1])) for pivot, row in factor.equations]
+            bounds |= {(*before, *direction, *after): constant for direction, constant in factor._bounds.items()}
+            first += factor.n_positions
+        return Polytope(size, tuple(equations), bounds)
+
     @property
     def dimension(self) -> int:
         """The number of positions that are free."""
@@ -70,6 +94,24 @@ class Polytope:
         if bounds is None or not _can_hold(bounds, self.n_positions):
             return None
         return Polytope(self.n_positions, equations, bounds)
+
+    def without(self, holes: Iterable[Polytope]) -> list[Polytope]:
+        """Disjoint parts that make up what is left of it. Each has the first condition of a hole that it fails."""
+        left = [self]
+        for hole in holes:
+            left = [rest for part in left for rest in part._without(hole)]
+        return left
+
+    def _without(self, hole: Polytope) -> list[Polytope]:
+        zeros, positives = [row for _, row in hole.equations], hole.positives
+        if self.where(zeros, positives) is None:
+            return [self]
+        found = []
+        for i, form in enumerate(zeros):
+            found += [self.where(zeros[:i], [side]) for side in (form, negated(form))]
+        for i, form in enumerate(positives):
+            found += [self.where(zeros, [*positives[:i], negated(form)]), self.where([*zeros, form], positives[:i])]
+        return [part for part in found if part is not None]
 
     def centre(self) -> list[Quick]:
         """A point in it: each free position in turn is half way between its bounds."""

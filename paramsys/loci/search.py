@@ -11,8 +11,8 @@ from itertools import combinations
 from typing import Generic, NamedTuple
 
 from paramsys._steps import Steps
-from paramsys.divisors.demands import demand
-from paramsys.divisors.firing import Inner
+from paramsys.divisors.demands import Demands, after_taking
+from paramsys.divisors.firing import Firing, Inner
 from paramsys.exact.linear_algebra import Row, reduced
 from paramsys.loci.forms import AnyRegion, Form, unit
 from paramsys.loci.reduced_types import DivisorType, Sieve, less
@@ -21,12 +21,12 @@ _LONG_WAY = 32
 
 
 class _State(NamedTuple):
-    """A divisor that is to have rank r, with these empty loops."""
+    """A divisor that is to meet these demands, whose degree is r."""
 
     chips: tuple[int, ...]
     inner: Inner
     r: int
-    loops: tuple[int, ...]
+    demands: Demands
 
 
 Parts = list[tuple[AnyRegion, int]]
@@ -34,29 +34,29 @@ Parts = list[tuple[AnyRegion, int]]
 
 
 class Search(Generic[AnyRegion]):
-    """One core, whose lengths are forms with room in front for the positions."""
+    """One loopless graph, whose lengths are forms with room in front for the positions."""
 
     def __init__(self, sieve: Sieve, lengths: Sequence[Row], steps: Steps) -> None:
         self._sieve, self._lengths, self._steps = sieve, lengths, steps
-        self._steps_a_firing = 1 + len(sieve.core.vertices) // 16
-        self._firing = sieve.core.firing()
+        self._steps_a_firing = 1 + len(sieve.firing.around) // 16
+        self._firing = Firing(sieve.firing.ends, len(sieve.firing.around))
         self._distances: dict[int, dict[int, int]] = {}
         self._beyond: dict[tuple[int, int], int] = {}
         self._padded: dict[int, list[Form]] = {}
 
-    def regions(self, kind: DivisorType, r: int, whole: AnyRegion) -> list[AnyRegion]:
-        """Disjoint parts of `whole`, whose union is where the divisor of this type has rank at least r."""
-        k = len(kind.edges)
-        if k not in self._padded:
-            self._padded[k] = [Form((0,) * k + tuple(length)) for length in self._lengths]
-        lengths = self._firing.lengths = self._padded[k]
-        inner = {edge: unit(len(lengths[edge]), i) for i, edge in enumerate(kind.edges)}
+    def regions(self, divisor_type: DivisorType, demands: Demands, whole: AnyRegion) -> list[AnyRegion]:
+        """Disjoint parts of `whole`, whose union is where the divisor of this type meets the demands."""
+        chips, edges, _, base = divisor_type
+        if len(edges) not in self._padded:
+            self._padded[len(edges)] = [Form((0,) * len(edges) + tuple(length)) for length in self._lengths]
+        lengths = self._firing.lengths = self._padded[len(edges)]
+        inner = {edge: unit(len(lengths[edge]), i) for i, edge in enumerate(edges)}
         box = whole.where([], [form for edge, t in inner.items() for form in (t, lengths[edge] - t)])
         assert box is not None
-        state = _State(kind.chips, inner, r, tuple(self._sieve.core.empty_loops(kind.loops)))
-        if r == 0:
+        state = _State(chips, inner, len(demands[0]) - 1, demands)
+        if state.r == 0:
             return [box]
-        return [part for part, _ in self._visit(kind.base, (1 << len(kind.chips)) - 1, state, box, probes=True)]
+        return [part for part, _ in self._visit(base, (1 << len(chips)) - 1, state, box, probes=True)]
 
     def _visit(
         self, here: int, pending: int, state: _State, region: AnyRegion, probes: bool = False
@@ -66,15 +66,14 @@ class Search(Generic[AnyRegion]):
         A demand is an effective E of degree r on the vertices, to be taken from the divisor. A visit that `probes`
         goes first to the farthest vertex, where a type that fails does so soonest.
         """
-        chips, _, r, loops = state
-        if chips[here] < demand(r, loops[here]):
+        chips, _, r, demands = state
+        if chips[here] < demands[here][r]:
             return []
-        met = sum(1 << v for v, have in enumerate(chips) if have > (loops[v] > 0)) if r == 1 else 1 << here
+        met = sum(1 << v for v, have in enumerate(chips) if have >= demands[v][1]) if r == 1 else 1 << here
         regions, later = [region], (1 << len(chips)) - (2 << here)
         for count in range(1, r) if pending >> here & 1 and later else ():
-            rest = _State(
-                less(chips, here, demand(count, loops[here])), state.inner, r - count, less(loops, here, count)
-            )
+            left = less(chips, here, demands[here][count])
+            rest = _State(left, state.inner, r - count, after_taking(demands, here, count))
             regions = [part for whole in regions for part, _ in self._visit(here, later, rest, whole)]
         done, waiting = [], [(part, met) for part in reversed(regions)]
         while waiting:
@@ -125,7 +124,7 @@ class Search(Generic[AnyRegion]):
         """Reduce the divisor at the target, and go on with `then` in each part that this splits the region into."""
         while True:
             self._steps.take(self._steps_a_firing)
-            is_enough = is_last and state.r == 1 and state.chips[target] > (state.loops[target] > 0)
+            is_enough = is_last and state.r == 1 and state.chips[target] >= state.demands[target][1]
             if is_enough or not (cut := self._sieve.cut(state.chips, frozenset(state.inner), target)):
                 return then(state, region)
             distances = self._firing.distances(state.inner, cut)
@@ -175,13 +174,13 @@ class Search(Generic[AnyRegion]):
             else:
                 inner[half >> 1] = None
         # Most firings are hopeless, so the positions are left until the type has passed.
-        if not self._sieve.may_have_rank(after := tuple(chips), frozenset(inner), state.r, state.loops):
+        if not self._sieve.may_meet(after := tuple(chips), frozenset(inner), state.demands):
             return None
         for i, half in enumerate(cut):
             if i not in arriving:
                 left = distances[i] - distances[arriving[0]]
                 inner[half >> 1] = self._firing.lengths[half >> 1] - left if half & 1 else left
-        return _State(after, inner, state.r, state.loops)
+        return _State(after, inner, state.r, state.demands)
 
 
 def _rivals(distances: list[Form], region: AnyRegion) -> list[list[int]]:

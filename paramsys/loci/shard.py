@@ -11,6 +11,7 @@ import numpy as np
 from paramsys._arrays import starts_of
 from paramsys._steps import OutOfSteps, Steps
 from paramsys.divisors.core_graph import Core
+from paramsys.divisors.demands import demands_of
 from paramsys.errors import LimitError
 from paramsys.exact.linear_algebra import Row
 from paramsys.loci.budget import too_long
@@ -68,14 +69,15 @@ def compute_shard(job: ShardJob) -> Shard:
     """The pieces of some types, in the lengths of the skeleton."""
     core, m = job.core, job.core.n_edges
     steps = Steps(None, job.max_steps)
-    search: Search[JointCone] = Search(Sieve(core), [unit(m, edge) for edge in range(m)], steps)
+    search: Search[JointCone] = Search(Sieve(core.firing()), [unit(m, edge) for edge in range(m)], steps)
     rows, shadows = [], []
     try:
-        for kind in job.types:
-            k = len(kind.edges)
-            for cone in search.regions(kind, job.r, JointCone.orthant(k, m)):
+        for divisor_type in job.types:
+            chips, edges, loops, _ = divisor_type
+            k, demands = len(edges), demands_of(core.empty_loops(loops), job.r)
+            for cone in search.regions(divisor_type, demands, JointCone.orthant(k, m)):
                 equations = tuple(form for _, form in cone.equations)
-                rows.append(StoredPiece(kind.chips, kind.edges, kind.loops, equations, tuple(cone.positives)))
+                rows.append(StoredPiece(chips, edges, loops, equations, tuple(cone.positives)))
                 shadows.append(shadow(cone.equations, cone.positives, k))
     except OutOfSteps:
         raise catalog_too_long(job.limit) from None

@@ -11,14 +11,15 @@ from typing import Any
 import numpy as np
 
 from paramsys._arrays import Array
+from paramsys.errors import CatalogCorruptError
 from paramsys.exact.combinations import Scale
 from paramsys.exact.linear_algebra import Row, negated
 from paramsys.exact.relations import Comparison, Relation
 from paramsys.graph.metric_graph import MetricGraph
 from paramsys.graph.skeleton import Skeleton, half_edge_ends
 from paramsys.loci.forms import unit
-from paramsys.loci.locus import with_loops
 from paramsys.loci.piece import Frame, Piece
+from paramsys.loci.polytope import Polytope
 from paramsys.loci.problem import LocusProblem
 from paramsys.loci.question import Question
 from paramsys.loci.shard import StoredPiece
@@ -124,7 +125,9 @@ class StoredPieces(Stored):
             )
             for place, edge in enumerate(row.edges):
                 positives += [unit(k + 1, place), (*negated(unit(k, place)), lengths[edge])]
-            where = with_loops(zeros, positives, k, [lengths[loop] for loop in row.loops])
+            if (on_edges := Polytope(k).where(zeros, positives)) is None:
+                raise CatalogCorruptError("a piece that the lookup finds at this metric is empty there")
+            where = Polytope.product([on_edges, *(Polytope.interval(lengths[loop]) for loop in row.loops)])
             yield Piece(graph, scale, self.frame, row.chips, (*row.edges, *row.loops), where)
 
     def joint_relations(self, row: StoredPiece) -> tuple[list[Relation], list[str]]:

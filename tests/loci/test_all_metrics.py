@@ -94,7 +94,7 @@ def test_the_limits_of_a_build(monkeypatch):
     with pytest.raises(ps.LimitError, match="more than 300 steps"):
         ps.BrillNoetherCatalog.build("prism", 1, 3, max_steps=300, n_jobs=1)
     with pytest.raises(ps.LimitError, match="need no catalog"):
-        ps.brill_noether_catalog("K12", 1, 11)
+        ps.brill_noether_catalog("K12", 1, 20)
     with pytest.raises(ps.LimitError, match=r"2\*\*62"):
         ps.brill_noether_catalog("K4", 1, 10**30)
     jobs, compute = [], build.compute_shard

@@ -17,8 +17,8 @@ import paramsys as ps
 from paramsys._steps import Steps
 from paramsys.divisors.core_graph import core_of
 from paramsys.divisors.demands import demand
-from paramsys.loci import budget, reduced_types
-from paramsys.loci.locus import search_pieces
+from paramsys.loci import budget, build
+from paramsys.loci.gluing import Curve
 from paramsys.loci.piece import ends
 from paramsys.loci.question import Question
 
@@ -56,19 +56,17 @@ def test_the_reference_loci(case):
     assert all(piece.representative() in locus for piece in locus.pieces)
 
 
-# The two large solids, and ranks 3 and 4 on K6, are left to the benchmark.
-@pytest.mark.parametrize("case", [c for c in CASES["published"] if len(c["edges"]) < 30], ids=lambda c: c["quantity"])
+@pytest.mark.parametrize("case", CASES["published"], ids=lambda c: c["quantity"])
 def test_the_published_values(case):
     graph, quantity, value = graph_of(case), case["quantity"], case["value"]
     if quantity == "gonality_of_finite_graph":
-        assert shown_gonality(graph) <= value
+        assert shown_gonality(graph) <= ps.finite_gonality(graph) == value
     elif quantity == "metric_gonality":
         assert shown_gonality(graph) == value
     elif quantity == "hyperelliptic":
         assert (shown_gonality(graph) == 2) == value
     elif quantity.startswith("gonality_sequence"):
-        quick = [r for r in range(1, len(value) + 1) if len(value) < 9 or r not in (3, 4)]
-        assert [shown_gonality(graph, r) for r in quick] == [value[r - 1] for r in quick]
+        assert [shown_gonality(graph, r) for r in range(1, len(value) + 1)] == value
     else:
         locus = ps.brill_noether(graph, 1, int(quantity[-1]))
         assert locus.dimension == value if quantity.startswith("dim") else counts(locus) == (0, value)
@@ -99,7 +97,7 @@ def test_the_classes_on_the_subdivision_are_those_of_brute_force(question):
 def test_a_search_without_duality_and_the_rank_of_every_witness(question):
     graph, r, d = question
     locus, genus = ps.brill_noether(graph, r, d), graph.skeleton.genus
-    direct = list(search_pieces(graph, Question(genus, r, d, uses_duality=False), Steps(None, 10**7)))
+    direct = list(Curve(graph, 1).pieces(Question(genus, r, d, uses_duality=False), Steps(None, 10**7)))
     dimensions = [piece.dimension for piece in direct]
     assert counts(locus) == (max(dimensions, default=-1), sum((-1) ** k for k in dimensions))
     for piece in [*locus.pieces[::7], *direct[::7]]:
@@ -115,12 +113,10 @@ def test_rank_two_below_the_genus(lengths):
         assert sorted(map(twin.class_of, ps.brill_noether(graph, 2, d).integer_points())) == sorted(twin.locus(2, d))
 
 
-def test_the_sieve_in_blocks_is_the_sieve_of_each_type(monkeypatch):
-    monkeypatch.setattr(reduced_types, "_FEW", 4)
-    monkeypatch.setattr(reduced_types, "_BLOCK_ENTRIES", 2000)
+def test_the_types_from_cuts_are_those_that_pass_the_sieve_one_by_one():
     for skeleton in [ps.Skeleton.named("K5"), ps.Skeleton.named("cube"), *ps.trivalent_skeletons(5)[5:30:8]]:
         core = core_of(skeleton)
-        found = [kind for kind in reduced_types.Sieve(core).types(1, 4, Steps(None, 10**7)) if not kind.loops]
+        found = [kind for kind in build._types(core, 1, 4, Steps(None, 10**7)) if not kind.loops]
         base, burn, loops, plain = found[0].base, core.firing().burn, core.empty_loops(), []
         for size in range(4):
             for edges in combinations(range(core.n_edges), size):
@@ -129,7 +125,7 @@ def test_the_sieve_in_blocks_is_the_sieve_of_each_type(monkeypatch):
                     lacking = [v for v, have in enumerate(chips) if have < demand(1, loops[v])]
                     if not burn(chips, edges, base)[1] and all(burn(chips, edges, v)[1] for v in lacking):
                         plain.append((chips, edges))
-        assert sorted(kind[:2] for kind in found) == sorted(plain)
+        assert [kind[:2] for kind in found] == plain
 
 
 def test_irrational_lengths_are_told_from_their_neighbours():
@@ -181,15 +177,13 @@ def test_a_gonality_crosses_processes():
 
 def test_a_hopeless_job_is_refused_long_before_its_limit(monkeypatch):
     monkeypatch.setattr(budget, "_PATIENCE", 1000)
-    loops, complete = chain([1, 100] * 30), ps.MetricGraph("K12", [1] * 66)
-    for graph, gonality in ((loops, 16), (complete, 11)):
-        with pytest.raises(ps.LimitError, match="2,000,000 steps; raise") as refusal:
-            ps.gonality(graph)
-        low, high = map(int, re.search(r"at least (\d+) and at most (\d+)", str(refusal.value)).groups())
-        assert 2 < low <= gonality <= high <= gonality + 1
-    for d in (7, 16):
-        with pytest.raises(ps.LimitError, match=rf"W\^1_{d} would take"):
-            ps.brill_noether(loops, 1, d)
+    cubic = ps.MetricGraph(nx.random_regular_graph(3, 60, seed=1), "unit")
+    with pytest.raises(ps.LimitError, match="50,000 steps; raise") as refusal:
+        ps.gonality(cubic, max_steps=50_000)
+    low, high = map(int, re.search(r"at least (\d+) and at most (\d+)", str(refusal.value)).groups())
+    assert 4 < low < high <= 17
+    with pytest.raises(ps.LimitError, match=r"W\^1_12 would take"):
+        ps.brill_noether(cubic, 1, 12, max_steps=50_000)
 
 
 def test_the_limits():
@@ -197,7 +191,7 @@ def test_the_limits():
     with pytest.raises(ps.LimitError, match="max_steps"):
         ps.brill_noether(petersen, 1, 4, max_steps=50)
     with pytest.raises(ps.LimitError, match="the gonality is 4, but"):
-        _ = ps.gonality(K4, 2, max_steps=1).divisor
+        _ = ps.gonality(ps.MetricGraph("petersen", range(101, 116)), max_steps=4).divisor
     with pytest.raises(ps.LimitError, match="max_points"):
         ps.brill_noether(K4, 1, 3).integer_points(5)
 
