@@ -44,17 +44,26 @@ class Kernel(Generic[Arguments, Result]):
     """A loop over arrays. `microseconds` says from the arguments roughly how long it takes as Python."""
 
     def __init__(
-        self, function: Callable[Arguments, Result], microseconds: Callable[..., float] | None, makes_arrays: bool
+        self,
+        function: Callable[Arguments, Result],
+        microseconds: Callable[..., float] | None,
+        makes_arrays: bool,
+        has_short_loops: bool,
     ) -> None:
         self._function = function
         self._microseconds = microseconds
         self._settings = _SETTINGS if makes_arrays else {**_SETTINGS, "_nrt": False, "no_rewrites": True}
+        self._has_short_loops = has_short_loops
         self._is_loaded = False
 
     @property
     def is_compiled(self) -> bool:
         """Whether the next call is sure to run as machine code."""
         return self._is_loaded if _forced is None else _forced and can_compile()
+
+    def expect(self, seconds: float) -> None:
+        """Announce many short calls that would take this long as Python in all, so that the first one compiles."""
+        self._is_loaded = self._is_loaded or repays_compiling(seconds, lambda: self)
 
     def __call__(self, *arguments: Arguments.args, **keywords: Arguments.kwargs) -> Result:
         cost = None if self.is_compiled else self._microseconds
@@ -81,12 +90,14 @@ class Kernel(Generic[Arguments, Result]):
     def _dispatcher(self) -> Any:
         import numba
 
-        from paramsys._machine_code import CheckedCache
+        from paramsys._machine_code import CheckedCache, without_vectors
 
         _listen_for_compiling()
         function = _with_compiled_parts(self._function)
         function.__qualname__ = self._stored_name
         dispatcher = numba.njit(**self._settings)(function)
+        if self._has_short_loops:
+            dispatcher.compile = without_vectors(dispatcher.compile)
         try:
             dispatcher._cache = CheckedCache(function)
         except RuntimeError:  # numba found no folder that it may write
@@ -100,10 +111,10 @@ class Kernel(Generic[Arguments, Result]):
 
 
 def kernel(
-    microseconds: Callable[..., float] | None, makes_arrays: bool = True
+    microseconds: Callable[..., float] | None, makes_arrays: bool = True, has_short_loops: bool = False
 ) -> Callable[[Callable[Arguments, Result]], Kernel[Arguments, Result]]:
     """Make a `Kernel`, which holds no GIL once it is compiled. With None, no work is too small for that."""
-    return lambda function: Kernel(function, microseconds, makes_arrays)
+    return lambda function: Kernel(function, microseconds, makes_arrays, has_short_loops)
 
 
 def step(function: Function) -> Function:

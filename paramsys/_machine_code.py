@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import hashlib
 import pickle
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
+from numba.core import config
 from numba.core.caching import FunctionCache
+from numba.core.compiler_lock import global_compiler_lock
 from numba.core.serialize import dumps
 
 
@@ -49,3 +52,17 @@ class _CheckedFiles:
         except Exception:  # the index may be damaged, so it is begun anew
             self._files.flush()
             self._files.save(key, entry)
+
+
+def without_vectors(compile_signature: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    """Loops over a few vertices compile and run faster if they are not vectorized. numba has one switch for all."""
+
+    def compile_plainly(signature: Any) -> Any:
+        with global_compiler_lock:
+            before, config.LOOP_VECTORIZE = config.LOOP_VECTORIZE, 0
+            try:
+                return compile_signature(signature)
+            finally:
+                config.LOOP_VECTORIZE = before
+
+    return compile_plainly

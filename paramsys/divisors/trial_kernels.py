@@ -8,7 +8,7 @@ See "Trials" in docs/mathematics.md.
 """
 
 from paramsys._arrays import Array
-from paramsys._jit import kernel, step, subroutine, variable
+from paramsys._jit import kernel, step, variable
 from paramsys.divisors.tableau_kernels import (
     EPSILON,
     FIRST_VARIABLE,
@@ -227,7 +227,7 @@ def begin_trial(demands: Array, levels: Array) -> None:
     levels[-1, STACK, 0], levels[-1, STACK, 1], at[SIZES, _N_FIRINGS] = 0, 1, 0
 
 
-@subroutine
+@step
 def run_trial(graph: Array, lengths: Array, demands: Array, levels: Array, tables: Array, facts: Array) -> int:
     """The verdict. `STACK` then begins with the level at which it fell. With no unknown, `NO_STEPS` can be resumed.
 
@@ -277,7 +277,7 @@ def run_trial(graph: Array, lengths: Array, demands: Array, levels: Array, table
         _move_chips(graph, levels[stack[depth - 1]], levels[stack[depth]], demands, facts)
 
 
-@kernel(lambda *arguments: 1.0 * arguments[-2][STEPS])
+@kernel(lambda *arguments: 1.0 * arguments[-2][STEPS], makes_arrays=False, has_short_loops=True)
 def try_divisor(
     graph: Array, lengths: Array, demands: Array, levels: Array, tables: Array, facts: Array, is_new: bool
 ) -> int:

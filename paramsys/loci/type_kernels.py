@@ -119,7 +119,11 @@ def _record(graph: Array, n: int, lacking: int, degree: int, ways: Array, work: 
     return total
 
 
-@kernel(lambda graph, n, degree, ways, work, room, cuts, counts, facts: 1.0 * min(facts[STEPS], 20 * n * 2**degree))
+@kernel(
+    lambda graph, n, degree, ways, work, room, cuts, counts, facts: 1.0 * min(facts[STEPS], 20 * n * 2**degree),
+    makes_arrays=False,
+    has_short_loops=True,
+)
 def list_cuts(
     graph: Array, n: int, degree: int, ways: Array, work: Array, room: Array, cuts: Array, counts: Array, facts: Array
 ) -> int:
@@ -258,7 +262,11 @@ def _next_lattice_point(m: int, lengths: Array, work: Array) -> bool:
     return False
 
 
-@kernel(lambda graph, lengths, demands, *rest: 12.0 * graph.shape[1] * demands.shape[1] * (rest[-1] - rest[-2]))
+@kernel(
+    lambda graph, lengths, demands, *rest: 12.0 * graph.shape[1] * demands.shape[1] * (rest[-1] - rest[-2]),
+    makes_arrays=False,
+    has_short_loops=True,
+)
 def try_types(
     graph: Array, lengths: Array, demands: Array, levels: Array, tables: Array, facts: Array, work: Array,
     mode: int, degree: int, ways: Array, salts: Array, cuts: Array, counts: Array, start: int, stop: int,

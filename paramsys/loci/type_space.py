@@ -30,6 +30,7 @@ _TYPES_A_TASK = 1 << 14
 _TYPES_FOR_SYMMETRY = 100_000
 _TYPES_OF_A_SURVIVOR = 8
 """Without a trial, at least about one type in so many is left, and takes a step."""
+_SECONDS_OF_A_TYPE = 1e-3
 _MOST_SYMMETRIES = 48
 _MOST_CUT_BYTES = 1 << 28
 _TYPES_A_CALL = {True: _TYPES_A_TASK, False: 16}
@@ -103,6 +104,8 @@ class TypeSpace:
             return self._run(start, min(start + _TYPES_A_TASK, self.n_types), starts, salts, seeks_one)
 
         steps = self._steps
+        if n_tasks > 1:
+            try_types.expect(self.n_types * _SECONDS_OF_A_TYPE)
         steps.expect(Forecast(lambda: n_tasks, patience(steps.limit)))
         with closing(local_map(run, range(n_tasks), n_jobs if try_types.is_compiled else 1)) as results:
             for survivors, n_visits in results:

@@ -44,7 +44,7 @@ def _write_deepenings(at: Array, corner: Array, wanted: int, out: Array) -> bool
     return False
 
 
-@kernel(lambda graph, is_apart, root, corners, at, *_: 1.5 * at[SIZES, STEPS])
+@kernel(lambda graph, is_apart, root, corners, at, *_: 1.5 * at[SIZES, STEPS], makes_arrays=False, has_short_loops=True)
 def write_cells(
     graph: Incidence, is_apart: Array, root: int, corners: Array, at: Array, sets: Array, marks: Array, out: Array,
     wanted: int,

@@ -21,6 +21,7 @@ _CORNERS_A_TASK = 512
 _STEPS = 400_000_000
 _SHARES_OF_A_TASK = 8
 """A task that takes so many times its share of the steps forecasts that the job passes its limit."""
+_SECONDS_OF_A_CORNER = 2e-3
 _FIRST_ROWS = 256
 _FEWEST_SETS = 1 << 20
 
@@ -45,6 +46,8 @@ class _Tasks:
         self, kernel: Kernel[..., int], room: Callable[[int], tuple[object, ...]], n_jobs: int | None
     ) -> Iterator[Array]:
         """The rows of each task. `room(n)` gives the kernel's last arguments, which begin with n empty rows."""
+        if self._n_tasks > 1:
+            kernel.expect(len(self._corners) * _SECONDS_OF_A_CORNER)
         self._steps.expect(Forecast(lambda: self._n_tasks, _STEPS))
         with closing(local_map(lambda task: self._run(kernel, room, task), range(self._n_tasks), n_jobs)) as results:
             for rows, n_steps in results:

@@ -124,7 +124,7 @@ def _climb(ends: Array, metric: Metric, at: Array, corner: Array) -> bool:
     return False
 
 
-@kernel(lambda graph, is_apart, root, metric, at, *_: 1.5 * at[SIZES, STEPS])
+@kernel(lambda graph, is_apart, root, metric, at, *_: 1.5 * at[SIZES, STEPS], makes_arrays=False, has_short_loops=True)
 def walk(
     graph: Incidence, is_apart: Array, root: int, metric: Metric, at: Array, rows: Array, slots: Array, salts: Array,
     n_done: int, n_hashed: int, n_corners: int, sets: Array,

@@ -138,7 +138,7 @@ def _count_generators(at: Array, cuts: Array, trie: Array, slots: Array) -> bool
         at[KEPT, node] += 1
 
 
-@kernel(lambda graph, is_apart, root, corners, at, *_: 1.5 * at[SIZES, STEPS])
+@kernel(lambda graph, is_apart, root, corners, at, *_: 1.5 * at[SIZES, STEPS], makes_arrays=False, has_short_loops=True)
 def tally(
     graph: Incidence, is_apart: Array, root: int, corners: Array, at: Array, sets: Array, marks: Array, trie: Array,
     cuts: Array, slots: Array,
@@ -165,7 +165,7 @@ def tally(
     return DONE
 
 
-@kernel(lambda trie, slots, sizes, other: 12 * len(other))
+@kernel(lambda trie, slots, sizes, other: 12 * len(other), makes_arrays=False, has_short_loops=True)
 def merge(trie: Array, slots: Array, sizes: Array, other: Array) -> None:
     """Add another trie to one that has room for it. The other's `PARENT` becomes each row's place in the sum."""
     other[CELLS, PARENT], other[GENERATORS, PARENT] = CELLS, GENERATORS
