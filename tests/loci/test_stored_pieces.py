@@ -49,6 +49,31 @@ def test_the_shipped_catalogs_are_what_a_build_gives(skeleton):
         assert list(stored_in(shipped).cones()) == list(stored_in(built).cones())
 
 
+def test_the_moving_chips_of_a_residual_locus_count_against_its_degree():
+    table = Pieces.build("theta", 0, 1).to_pandas(), Pieces.build("K4", 1, 3).to_pandas()
+    for d, one in zip((1, 3), table, strict=True):
+        assert (one.filter(like="_chips_").sum(axis=1) == d).all() and one.filter(like="edge_chips_").any(axis=None)
+
+
+def test_the_length_of_a_chain_is_the_sum_of_its_edges():
+    # The graph (020) is hyperelliptic where its two rungs are equally long. One of them is cut in two here.
+    catalog = Pieces.build([(0, 1), (0, 1), (2, 3), (2, 3), (0, 2), (1, 4), (4, 3)], 1, 2)
+    metrics = [[1, 2, 3, 4, 5, *parts] for parts in ([2, 3], [5, 1], [1, 5])]
+    assert catalog.query_many(metrics).dimension.tolist() == [0, -1, -1]
+
+
+def test_a_gonality_between_the_least_and_the_generic_one():
+    # A chain of five loops is hyperelliptic where each of the inner three has two equal arcs.
+    skeleton = ps.Skeleton([(v, v + 1) for v in range(5) for _ in range(2)])
+    metrics = [[1, 1, *arcs, 1, 1] for arcs in ([1, 1, 2, 2, 3, 3], [1, 1, 1, 99, 1, 99], [1, 99] * 3)]
+    assert ps.gonality_many(skeleton, metrics, n_jobs=1).tolist() == [2, 3, 4]
+
+
+def test_a_shipped_catalog_serves_only_its_own_rank():
+    found = [ps.brill_noether_catalog("020", r, 2) for r in (0, 1, 2)]
+    assert [(catalog.r, catalog.query([1] * 6).dimension) for catalog in found] == [(0, 2), (1, 0), (2, -1)]
+
+
 def test_the_released_format_opens():
     assert Pieces.open(Path(__file__).parent.parent / "data" / "format-2" / "pieces").verify(5).n_rows > 0
 

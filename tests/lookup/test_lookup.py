@@ -1,8 +1,9 @@
 """The lookup on cones that come from no graph, against Python's integers."""
 
 import warnings
+from dataclasses import replace
 from fractions import Fraction
-from itertools import combinations, permutations
+from itertools import combinations, permutations, product
 from unittest.mock import patch
 
 import numpy as np
@@ -113,6 +114,30 @@ def test_more_cones_hold_than_are_counted_at_a_time():
     cones = [[3 * one + 2, 3 * two + 2] for one, two in combinations(range(200), 2)]
     assert len(cones) > MOST_HITS
     Case(walls, cones, [0] * len(cones), [MOST_COUNT] * len(cones), ROTATIONS[:1]).check([[2, 1, 1], [1, 9, 1]])
+
+
+@pytest.mark.parametrize("bits", [*range(10, 17), *range(20, 28), *range(49, 56), *range(59, 66)])
+def test_a_wall_is_missed_by_one_at_the_edge_of_each_precision(bits):
+    case = Case([[1, 2, -3], [1, -1, 0]], [[literal] for literal in range(6)], list(range(6)), [1] * 6, ROTATIONS[:1])
+    near = [[2**bits - 5 + x for x in shifts] for shifts in product(range(3), repeat=3)]
+    case.check(near[::3] + near + [[1, 1, 2**bits], [2**bits, 2**bits, 1]])
+
+
+def test_sums_past_the_precision_of_floats():
+    case = Case([[1, -1, 0]], [[2], [], [0]], [0, 1, 1], [3, 1, 5], ROTATIONS[:1])
+    weights = replace(case.lookup.weights, columns=np.array([[2**55 + 1], [1]]))
+    lookup = Lookup(case.lookup.family, case.lookup.edge_orders, weights, case.lookup.segments, 3)
+    with _jit.forced(True):
+        (answers,) = answer_chunks(lookup, Batch(NAMES, [[2, 1, 1], [1, 2, 1]]), 1, None)
+    assert answers.totals.tolist() == [[3 * 2**55 + 4, 6]] and lookup.sums([2, 1, 1]).tolist() == [3 * 2**55 + 4]
+
+
+@pytest.mark.parametrize(("where", "kept"), [("e0 == e1", [1]), ("e0 >= e1", [1, 2])])
+def test_a_batch_that_misses_its_family_by_less_than_floats_can_tell(where, kept):
+    metrics = [[2**60 + shift, 2**60, 1] for shift in (-1, 0, 1)]
+    with _jit.forced(True):
+        table = ps.Catalog.build("theta", where=where).query_many(metrics, on_bad_row=lambda _: None)
+    assert table.index.tolist() == kept
 
 
 THIRDS = [1, 2, 3, 3, 1, 2, 5, 4, 1]
