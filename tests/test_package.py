@@ -79,8 +79,7 @@ def circles(by_name):
 
 
 def test_no_modules_import_one_another():
-    tolerated = ["paramsys.lookup.batch_kernels", "paramsys.lookup.program", "paramsys.lookup.simd_kernels"]
-    assert [circle for circle in circles(modules()) if circle != tolerated] == []
+    assert circles(modules()) == []
 
 
 def test_a_circle_that_a_lazy_import_hides_is_found():

@@ -8,7 +8,6 @@ one base point to the next" in docs/mathematics.md.
 from __future__ import annotations
 
 from collections.abc import Callable, Container, Sequence
-from copy import copy
 from functools import cached_property
 
 from paramsys.exact.combinations import Quick, arithmetic_cost
@@ -16,6 +15,7 @@ from paramsys.graph.connectivity import half_edges_at
 
 Inner = dict[int, Quick]
 
+_FIRES_A_REPORT = 16
 _WORK_OF_A_CALL = 40
 _WORK_OF_A_MOVING_CHIP = 8
 
@@ -32,19 +32,21 @@ class Firing:
 
     def metered(self, spend: Callable[[int], None]) -> Firing:
         """A copy that tells `spend` its work, in the unit of `effort.py`. That may raise, and so end any loop here."""
-        twin = copy(self)
+        twin = object.__new__(Firing)  # `copy.copy` is slow beside an easy rank
+        vars(twin).update(vars(self), _unit_work=self._unit_work)
         twin._spend = spend
         return twin
 
     def charge(self, n_passes: int, n_chips: int) -> None:
         """Report so many passes over the graph, and the arithmetic of so many moving chips."""
         if self._spend is not None:
-            size = _WORK_OF_A_CALL + len(self.around) + len(self.lengths)
-            self._spend(n_passes * size + n_chips * self._work_of_a_chip)
+            of_a_pass, of_a_chip = self._unit_work
+            self._spend(n_passes * of_a_pass + n_chips * of_a_chip)
 
     @cached_property
-    def _work_of_a_chip(self) -> int:
-        return _WORK_OF_A_MOVING_CHIP * arithmetic_cost(self.lengths)
+    def _unit_work(self) -> tuple[int, int]:
+        of_a_pass = _WORK_OF_A_CALL + len(self.around) + len(self.lengths)
+        return of_a_pass, _WORK_OF_A_MOVING_CHIP * arithmetic_cost(self.lengths)
 
     def burn(self, chips: Sequence[int], inner: Container[int], source: int) -> tuple[list[int], list[int]]:
         """The vertices that a fire from this one reaches, and their half-edges that lead to the others."""
@@ -96,11 +98,16 @@ class Firing:
 
         What a fire from the target leaves unburnt fires until its first chip arrives, and so on until all burns.
         """
+        n_fires = n_moved = 0
         while True:
             burnt, cut = self.burn(chips, inner, target)
-            self.charge(1, len(cut))
+            n_fires += 1
+            if not cut or n_fires == _FIRES_A_REPORT:
+                self.charge(n_fires, n_moved)
+                n_fires = n_moved = 0
             if not cut:
                 return
+            n_moved += len(cut)
             distances = self.distances(inner, cut)
             least = min(distances)
             self.advance(chips, inner, cut, [distance - least for distance in distances])
