@@ -27,6 +27,7 @@ from .files.graphs.read import read_graph as read_graph
 from .files.graphs.read import read_graphs as read_graphs
 from .files.metrics.read import read_metrics as read_metrics
 from .files.results.write import write_table as write_table
+from .graph.chains import chain_of_loops as chain_of_loops
 from .graph.divisor import Divisor as Divisor
 from .graph.divisor import Point as Point
 from .graph.divisor import RelativePoint as RelativePoint

@@ -20,14 +20,13 @@ from paramsys.divisors.evidence import evidence_of
 from paramsys.divisors.firing import Firing, Inner
 from paramsys.divisors.heights import carry, reduce_if_effective
 from paramsys.divisors.rank_trials import InDoubt, unmet_demand
-from paramsys.divisors.reduction import require_graph
 from paramsys.divisors.tour import Stop, tour
 from paramsys.divisors.trial_kernels import try_divisor
 from paramsys.divisors.trials import VISITS_OF_A_STEP
 from paramsys.errors import LimitError
 from paramsys.graph.divisor import Divisor, Point
-from paramsys.graph.metric_graph import MetricGraph
-from paramsys.graph.types import DivisorLike
+from paramsys.graph.metric_graph import MetricGraph, as_metric_graph
+from paramsys.graph.types import DivisorLike, MetricLike, SkeletonLike
 
 MAX_STEPS = 1_000_000
 _SPEED_OF_THE_KERNEL = 60
@@ -49,16 +48,25 @@ class Rank(int):
         return self._find()
 
 
-def rank(graph: MetricGraph, divisor: DivisorLike | None = None, *, max_steps: int | None = None) -> Rank:
+def rank(
+    graph: SkeletonLike,
+    divisor: DivisorLike | None = None,
+    *,
+    metric: MetricLike | None = None,
+    max_steps: int | None = None,
+) -> Rank:
     """The greatest r such that D - E is equivalent to an effective divisor for every effective E of degree r.
 
     It lists no cell of |D|. A vertex of weight w counts as w loops, after Amini and Caporaso.
 
     Parameters
     ----------
-    graph : MetricGraph
+    graph : SkeletonLike
+        A `MetricGraph`, or a skeleton with `metric`.
     divisor : DivisorLike, optional
         A divisor anywhere on the graph; K by default.
+    metric : MetricLike, optional
+        The lengths, in place of any that the graph has.
     max_steps : int, optional
         The limit, 1,000,000 by default. A step is one reduced divisor, and a costly one counts as several. Past it,
         `LimitError` gives the bounds so far.
@@ -74,6 +82,8 @@ def rank(graph: MetricGraph, divisor: DivisorLike | None = None, *, max_steps: i
 
     Examples
     --------
+    >>> rank("K4", "2K", metric=[4, 9, 7, 8, 6, 10])
+    5
     >>> graph = MetricGraph("K4", [4, 9, 7, 8, 6, 10])
     >>> rank(graph), rank(graph, {0: 60})
     (2, 57)
@@ -81,7 +91,8 @@ def rank(graph: MetricGraph, divisor: DivisorLike | None = None, *, max_steps: i
     >>> r, r.evidence.degree, rank(graph, Divisor({0: 1, 1: 1, 2: 1}) - r.evidence)
     (1, 2, -1)
     """
-    chips = require_graph(graph).divisor(divisor)
+    graph = as_metric_graph(graph, metric)
+    chips = graph.divisor(divisor)
     limit = read_limit(max_steps, "max_steps", MAX_STEPS)
     genus = graph.skeleton.genus
     # Riemann-Roch turns a large degree into a small one: the rank is that of K - D, plus the shift.

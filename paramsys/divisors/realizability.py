@@ -8,15 +8,15 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import cache
 
-from paramsys.divisors.reduction import linear_equivalence, require_graph
+from paramsys.divisors.reduction import linear_equivalence
 from paramsys.errors import DivisorError, SkeletonError
 from paramsys.exact.numbers import Number, compare, exact_key, show
 from paramsys.graph.connectivity import bridges, half_edges_at
 from paramsys.graph.function import RationalFunction
-from paramsys.graph.metric_graph import MetricGraph
+from paramsys.graph.metric_graph import as_metric_graph
 from paramsys.graph.skeleton import half_edge_ends
 from paramsys.graph.subgraph import Subgraph
-from paramsys.graph.types import DivisorLike
+from paramsys.graph.types import DivisorLike, MetricLike, SkeletonLike
 
 
 class Realizability(int):
@@ -31,7 +31,9 @@ class Realizability(int):
         return "True" if self else f"<False: {self.reason}>"
 
 
-def is_realizable(graph: MetricGraph, divisor: DivisorLike | None = None) -> Realizability:
+def is_realizable(
+    graph: SkeletonLike, divisor: DivisorLike | None = None, *, metric: MetricLike | None = None
+) -> Realizability:
     """Whether a divisor of |K| is the tropicalization of a canonical divisor on a curve, in equicharacteristic 0.
 
     K + (f) is realizable exactly when each horizontal segment and each inconvenient vertex lies on a simple cycle on
@@ -40,10 +42,12 @@ def is_realizable(graph: MetricGraph, divisor: DivisorLike | None = None) -> Rea
 
     Parameters
     ----------
-    graph : MetricGraph
-        Without vertex weights.
+    graph : SkeletonLike
+        A `MetricGraph`, or a skeleton with `metric`. It has no vertex weights.
     divisor : DivisorLike, optional
         An effective divisor that is equivalent to K; K itself by default.
+    metric : MetricLike, optional
+        The lengths, in place of any that the graph has.
 
     Returns
     -------
@@ -57,13 +61,15 @@ def is_realizable(graph: MetricGraph, divisor: DivisorLike | None = None) -> Rea
 
     Examples
     --------
-    >>> dumbbell = MetricGraph("dumbbell", [2, 2, 2])
+    >>> import paramsys as ps
+    >>> dumbbell = ps.MetricGraph("dumbbell", [2, 2, 2])
     >>> is_realizable(dumbbell, {("e1", 1): 2})
     True
     >>> is_realizable(dumbbell)
     <False: f is horizontal on edge e1 from 0 to 2, which lies on no cycle on which f is nowhere lower>
     """
-    if require_graph(graph).skeleton.weights:
+    graph = as_metric_graph(graph, metric)
+    if graph.skeleton.weights:
         raise SkeletonError("realizability is decided only on graphs without vertex weights")
     chips = graph.divisor(divisor)
     degree = 2 * graph.skeleton.genus - 2

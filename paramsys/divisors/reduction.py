@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import numpy as np
 
@@ -12,25 +11,29 @@ from paramsys.divisors.chain_graph import ChainGraph
 from paramsys.divisors.firing import Firing, Inner
 from paramsys.divisors.heights import carry, reduce_at, steepest
 from paramsys.divisors.refinement import Refinement, anchor_sets, convex_kinks
-from paramsys.errors import InputError
 from paramsys.exact.combinations import Quick, Scale
 from paramsys.exact.numbers import Number
 from paramsys.graph.function import EquivalentDivisor, RationalFunction
 from paramsys.graph.incidence import Incidence
-from paramsys.graph.metric_graph import MetricGraph
-from paramsys.graph.types import DivisorLike, PointLike
+from paramsys.graph.metric_graph import as_metric_graph
+from paramsys.graph.types import DivisorLike, MetricLike, PointLike, SkeletonLike
 
 
-def reduced_divisor(graph: MetricGraph, divisor: DivisorLike | None, q: PointLike) -> EquivalentDivisor:
+def reduced_divisor(
+    graph: SkeletonLike, divisor: DivisorLike | None, q: PointLike, *, metric: MetricLike | None = None
+) -> EquivalentDivisor:
     """The one divisor equivalent to this that is reduced at the point q.
 
     Parameters
     ----------
-    graph : MetricGraph
+    graph : SkeletonLike
+        A `MetricGraph`, or a skeleton with `metric`.
     divisor : DivisorLike or None
         Any divisor, effective or not; None for K.
     q : PointLike
         A vertex, or a point inside an edge.
+    metric : MetricLike, optional
+        The lengths, in place of any that the graph has.
 
     Returns
     -------
@@ -40,10 +43,11 @@ def reduced_divisor(graph: MetricGraph, divisor: DivisorLike | None, q: PointLik
 
     Examples
     --------
-    >>> print(reduced_divisor(MetricGraph("theta", [1, 2, 3]), {0: 3}, 1))
+    >>> print(reduced_divisor("theta", {0: 3}, 1, metric=[1, 2, 3]))
     (1) + (e1@1) + (e2@1)
     """
-    root = require_graph(graph).point(q)
+    graph = as_metric_graph(graph, metric)
+    root = graph.point(q)
     refinement = Refinement.read(graph, divisor, [root])
     ends = refinement.ends
     scale = Scale(refinement.lengths)
@@ -54,15 +58,18 @@ def reduced_divisor(graph: MetricGraph, divisor: DivisorLike | None, q: PointLik
 
 
 def linear_equivalence(
-    graph: MetricGraph, first: DivisorLike | None, second: DivisorLike | None
+    graph: SkeletonLike, first: DivisorLike | None, second: DivisorLike | None, *, metric: MetricLike | None = None
 ) -> RationalFunction | None:
     """A rational function that takes one divisor to another, where they are equivalent.
 
     Parameters
     ----------
-    graph : MetricGraph
+    graph : SkeletonLike
+        A `MetricGraph`, or a skeleton with `metric`.
     first, second : DivisorLike or None
         None stands for K.
+    metric : MetricLike, optional
+        The lengths, in place of any that the graph has.
 
     Returns
     -------
@@ -71,24 +78,19 @@ def linear_equivalence(
 
     Examples
     --------
-    >>> graph = MetricGraph("theta", [2, 2, 2])
+    >>> import paramsys as ps
+    >>> graph = ps.MetricGraph("theta", [2, 2, 2])
     >>> linear_equivalence(graph, {0: 1, 1: 1}, {("e0", 1): 2})
     <RationalFunction 0: 0, 1: 0, e0@1: -1>
     >>> linear_equivalence(graph, {0: 1}, {1: 1}) is None
     True
     """
-    difference = require_graph(graph).divisor(first) - graph.divisor(second)
+    graph = as_metric_graph(graph, metric)
+    difference = graph.divisor(first) - graph.divisor(second)
     if difference.degree:
         return None
     reduced = reduced_divisor(graph, difference, graph.skeleton.vertices[0])
     return None if reduced else reduced.function
-
-
-def require_graph(graph: Any) -> MetricGraph:
-    """The argument, which must be a metric graph."""
-    if not isinstance(graph, MetricGraph):
-        raise InputError(f"expected a MetricGraph, such as MetricGraph(skeleton, metric) or L.graph, not {graph!r}")
-    return graph
 
 
 def some_anchor_cell(graph: Incidence, lengths: Sequence[Number]) -> Array:

@@ -12,7 +12,6 @@ from paramsys._steps import OutOfSteps, Steps
 from paramsys.divisors.chain_graph import ChainGraph
 from paramsys.divisors.effort import Effort
 from paramsys.divisors.rank import MAX_STEPS, rank
-from paramsys.divisors.reduction import require_graph
 from paramsys.divisors.refinement import Refinement
 from paramsys.divisors.sweep import sweep
 from paramsys.errors import DivisorError, LimitError, SkeletonError
@@ -20,10 +19,10 @@ from paramsys.exact.combinations import Quick, Scale
 from paramsys.exact.numbers import Number, compare, exact_key, show, tidy
 from paramsys.graph.connectivity import components
 from paramsys.graph.divisor import Divisor, Point
-from paramsys.graph.metric_graph import MetricGraph
+from paramsys.graph.metric_graph import MetricGraph, as_metric_graph
 from paramsys.graph.skeleton import edge_numbers, vertex_numbers
 from paramsys.graph.subgraph import Subgraph
-from paramsys.graph.types import DivisorLike, NamesLike, PointLike, PositionsLike
+from paramsys.graph.types import DivisorLike, MetricLike, NamesLike, PointLike, PositionsLike, SkeletonLike
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -148,16 +147,22 @@ class WeierstrassLocus:
 
 
 def weierstrass_locus(
-    graph: MetricGraph, divisor: DivisorLike | None = None, *, max_steps: int | None = None
+    graph: SkeletonLike,
+    divisor: DivisorLike | None = None,
+    *,
+    metric: MetricLike | None = None,
+    max_steps: int | None = None,
 ) -> WeierstrassLocus:
     """The points x such that D - (r + 1) x is equivalent to an effective divisor, where r is the rank of D.
 
     Parameters
     ----------
-    graph : MetricGraph
-        Without vertex weights.
+    graph : SkeletonLike
+        A `MetricGraph`, or a skeleton with `metric`. It has no vertex weights.
     divisor : DivisorLike, optional
         A divisor of rank 0 or more, anywhere on the graph; K by default.
+    metric : MetricLike, optional
+        The lengths, in place of any that the graph has.
     max_steps : int, optional
         The limit of `rank`, and then of the stretches to follow along the edges, where a costly one counts as several;
         1,000,000 by default.
@@ -173,10 +178,11 @@ def weierstrass_locus(
 
     Examples
     --------
-    >>> weierstrass_locus(MetricGraph("dumbbell", [1, 1, 1])).components
+    >>> weierstrass_locus("dumbbell", metric=[1, 1, 1]).components
     (<Subgraph e1[0, 1]: weight 1>, <Subgraph e0@1/2: weight 1>, <Subgraph e2@1/2: weight 1>)
     """
-    skeleton = require_graph(graph).skeleton
+    graph = as_metric_graph(graph, metric)
+    skeleton = graph.skeleton
     if skeleton.weights:
         raise SkeletonError(
             "the Weierstrass locus is not computed on a graph with vertex weights. To see it with loops in their "

@@ -49,7 +49,7 @@ def refuse_own_divisor(graph: Any) -> None:
     if isinstance(getattr(graph, "divisor", None), Divisor):
         raise InputError(
             f"a {type(graph).__name__} has a divisor of its own, so it does not stand for a skeleton here. "
-            "Give its .skeleton and its .divisor, or use Catalog.query."
+            "Give its .skeleton or .graph and its .divisor, or use Catalog.query."
         )
 
 

@@ -11,11 +11,11 @@ from paramsys.errors import DivisorError, InputError
 from paramsys.exact.conversion import to_number
 from paramsys.exact.numbers import Number, compare, divide, exact_key, floor_ratio, show, sign, tidy
 from paramsys.graph.divisor import Divisor, Point
-from paramsys.graph.metric_graph import MetricGraph
+from paramsys.graph.metric_graph import MetricGraph, as_metric_graph
 from paramsys.graph.skeleton import edge_numbers, half_edge_ends, vertex_numbers
 
 if TYPE_CHECKING:
-    from paramsys.graph.types import NumberLike, PointLike, ValuesLike
+    from paramsys.graph.types import MetricLike, NumberLike, PointLike, SkeletonLike, ValuesLike
 
 Kinks = Sequence[tuple[Number, int]]
 """Where each linear piece of an edge starts, with its slope from tail to head. The first starts at 0."""
@@ -38,9 +38,11 @@ class RationalFunction:
     Parameters
     ----------
     graph
-        The metric graph.
+        A `MetricGraph`, or a skeleton with `metric`.
     values
         Its value at every vertex, and at each point where it bends.
+    metric
+        The lengths, in place of any that the graph has.
 
     Examples
     --------
@@ -53,8 +55,9 @@ class RationalFunction:
     -(0) - (1) + 2*(e0@1)
     """
 
-    def __init__(self, graph: MetricGraph, values: ValuesLike) -> None:
-        if not isinstance(graph, MetricGraph) or not isinstance(values, Mapping):
+    def __init__(self, graph: SkeletonLike, values: ValuesLike, *, metric: MetricLike | None = None) -> None:
+        graph = as_metric_graph(graph, metric)
+        if not isinstance(values, Mapping):
             raise InputError("a RationalFunction takes a MetricGraph and a mapping from its points to values")
         skeleton = graph.skeleton
         known: dict[Any, Number] = {}

@@ -2,20 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable, Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from paramsys.errors import DivisorError, MetricError
 from paramsys.exact.lengths import read_length
 from paramsys.exact.numbers import Number, compare, hash_key, show, sign, tidy
-from paramsys.graph.arguments import read_divisor, read_lengths, read_point
+from paramsys.graph.arguments import read_divisor, read_lengths, read_point, refuse_own_divisor
 from paramsys.graph.divisor import Divisor, Point, RelativePoint
+from paramsys.graph.edge_list import EdgeList
+from paramsys.graph.named import blueprint_of
 from paramsys.graph.skeleton import Skeleton, as_skeleton, edge_numbers, weights_note
-from paramsys.graph.sources import edge_list
+from paramsys.graph.sources import edge_list, stated_edges
 
 if TYPE_CHECKING:
-    from paramsys.graph.types import DivisorLike, MetricLike, PointLike, SkeletonLike
+    import networkx as nx
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+    from paramsys.graph.types import DivisorLike, MetricLike, NamesLike, PointLike, PositionsLike, SkeletonLike
 
 
 class MetricGraph:
@@ -27,7 +33,7 @@ class MetricGraph:
         A `Skeleton`, the name of one, a list of edges or a NetworkX graph.
     metric
         The lengths, in edge order or by edge name. A float means the decimal that it prints as, and text is a numeral
-        or a formula. By default they are those of the NetworkX graph, or of triples (u, v, length).
+        or a formula. By default they are those of the NetworkX graph, of triples (u, v, length), or of a named chain.
 
     Examples
     --------
@@ -53,6 +59,100 @@ class MetricGraph:
     def lengths(self) -> tuple[Number, ...]:
         """The exact lengths, in edge order."""
         return self._lengths
+
+    @property
+    def vertices(self) -> tuple[Hashable, ...]:
+        """The vertex labels, in the order that a divisor given as a list follows."""
+        return self._skeleton.vertices
+
+    @property
+    def edges(self) -> tuple[tuple[Hashable, Hashable], ...]:
+        """Each edge as (tail, head), in the order of `lengths`."""
+        return self._skeleton.edges
+
+    @property
+    def edge_names(self) -> tuple[str, ...]:
+        """The name of each edge."""
+        return self._skeleton.edge_names
+
+    @property
+    def genus(self) -> int:
+        """The first Betti number, plus the weights of the vertices."""
+        return self._skeleton.genus
+
+    def canonical_divisor(self) -> Divisor:
+        """K, which has valence - 2 + 2 * weight chips at each vertex.
+
+        Returns
+        -------
+        Divisor
+            Its degree is 2 * genus - 2.
+
+        Examples
+        --------
+        >>> import paramsys as ps
+        >>> print(ps.MetricGraph("theta", [1, 2, 3]).canonical_divisor())
+        (0) + (1)
+        """
+        return self._skeleton.canonical_divisor()
+
+    def to_networkx(self) -> nx.MultiGraph:
+        """The graph in NetworkX, from which `MetricGraph` makes an equal one.
+
+        Returns
+        -------
+        networkx.MultiGraph
+            Each edge has its exact "length", its "name" and its "tail", and its key is its place in `edges`.
+            A vertex that has a weight has it as "genus".
+
+        Examples
+        --------
+        >>> import networkx as nx
+        >>> import paramsys as ps
+        >>> graph = ps.MetricGraph("K4", [4, 9, 7, 8, 6, 10])
+        >>> nx.shortest_path_length(graph.to_networkx(), 2, 3, weight="length")
+        10
+        >>> ps.MetricGraph(graph.to_networkx()) == graph
+        True
+        """
+        import networkx as nx
+
+        graph = nx.MultiGraph(name=self._skeleton.name or "", source="paramsys")
+        graph.add_nodes_from(self.vertices)
+        nx.set_node_attributes(graph, self._skeleton.weights, "genus")
+        for key, ((tail, head), name, length) in enumerate(
+            zip(self.edges, self.edge_names, self._lengths, strict=True)
+        ):
+            graph.add_edge(tail, head, key, length=length, name=name, tail=tail)
+        return graph
+
+    def plot(
+        self,
+        *,
+        positions: PositionsLike | None = None,
+        rename: NamesLike | None = None,
+        hide: str | Iterable[str] = (),
+        ax: Axes | None = None,
+    ) -> Figure:
+        """Draw the graph, with its names and lengths.
+
+        Parameters
+        ----------
+        positions, rename, hide, ax
+            As for `plot_divisor`.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+
+        Examples
+        --------
+        >>> import paramsys as ps
+        >>> figure = ps.chain_of_loops(4).plot(hide="edges")
+        """
+        from paramsys.plot.divisors import plot_divisor
+
+        return plot_divisor({}, self, positions=positions, rename=rename, hide=hide, ax=ax)
 
     def point(self, point: PointLike) -> Hashable:
         """A point in normal form, in which equal points compare equal.
@@ -129,15 +229,42 @@ class MetricGraph:
         title = f" {self._skeleton.name}" if self._skeleton.name else ""
         return f"<MetricGraph{title}: {(lengths + weights_note(self._skeleton)).removeprefix(', ')}>"
 
+    def _repr_html_(self) -> str:
+        from paramsys.plot.notebook import graph_html
+
+        return graph_html(self)
+
+
+def as_metric_graph(graph: SkeletonLike, metric: MetricLike | None = None) -> MetricGraph:
+    """What a public function is asked about: a graph with the lengths of `metric=`, or else with its own."""
+    if isinstance(graph, MetricGraph) and metric is None:
+        return graph
+    refuse_own_divisor(graph)
+    return MetricGraph(graph, metric)
+
+
+def has_own_lengths(graph: SkeletonLike) -> bool:
+    """Whether a graph needs no metric, as a `MetricGraph`, a named chain, or edges with lengths."""
+    if isinstance(graph, str):
+        return blueprint_of(graph).lengths is not None
+    if isinstance(graph, Iterator) or hasattr(graph, "skeleton"):  # to look into an iterator would use it up
+        return isinstance(graph, MetricGraph)
+    if isinstance(graph, Skeleton):
+        return False
+    return (graph if isinstance(graph, EdgeList) else stated_edges(graph)).lengths is not None
+
 
 def _with_own_lengths(graph: Any) -> tuple[Skeleton, Any]:
     if isinstance(graph, MetricGraph):
         return graph.skeleton, graph.lengths
+    if isinstance(graph, str) and (named := blueprint_of(graph).lengths):
+        return as_skeleton(graph), named
     source = None if isinstance(graph, str | Skeleton) else edge_list(graph)
     skeleton = as_skeleton(source or graph)
     given = (source.lengths if source else None) or ()
     if len(given) != len(skeleton.edges):
-        raise MetricError(f"the graph has no lengths of its own, so give a metric for {', '.join(skeleton.edge_names)}")
+        names = ", ".join(skeleton.edge_names)
+        raise MetricError(f"the graph has no lengths of its own, so give a metric for {names}, as metric=[...]")
     lengths = []
     for (value, place), name in zip(given, skeleton.edge_names, strict=True):
         try:

@@ -3,23 +3,24 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping, Set
 from functools import cache
 from itertools import combinations, islice, product
 from numbers import Integral
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from paramsys.errors import LimitError, SkeletonError
 
 
 class Blueprint(NamedTuple):
-    """The arguments of a `Skeleton`."""
+    """The arguments of a `Skeleton`, and the lengths where the name stands for a metric graph."""
 
     name: str
     edges: tuple[tuple[int, int], ...]
     edge_names: tuple[str, ...] | None = None
     weights: tuple[int, ...] | None = None
+    lengths: tuple[int, ...] | None = None
 
 
 # Each edge is two digits, tail and head.
@@ -54,6 +55,8 @@ NAME_PATTERNS = {
     "C<n>": "the cycle of n edges",
     "path<n>": "the path of n edges",
     "banana<n>": "n parallel edges",
+    "chain<g>": "the generic chain of g loops, with its lengths",
+    "chain<g>:<torsion>": "that with one torsion order or g of them, such as chain6:3 or chain3:0,2,0",
     "genus<g>-<i>": "the i-th of trivalent_skeletons(g), from 1, such as genus4-03",
     "stable<g>-<i>": "the i-th of stable_skeletons(g), from 1, such as stable3-17",
 }
@@ -70,6 +73,8 @@ def blueprint_of(name: str) -> Blueprint:
         if not 1 <= number <= (count := len(_table(series, genus))):
             raise SkeletonError(f"there is no {name!r}: genus {genus} has {count} {series} skeletons")
         return _numbered(series, genus, number)
+    if match := re.fullmatch(r"chain(\d{1,9})(?::(.*))?", key):
+        return chain_blueprint(int(match[1]), _torsion_in_name(match[2], name))
     if (match := re.fullmatch(r"(k|c|path|banana)([1-9]\d{0,8})", key)) or (
         match := re.fullmatch(r"k([1-9]\d{0,8}),([1-9]\d{0,8})", key)
     ):
@@ -98,6 +103,50 @@ def _family_edges(family: str, size: int) -> Iterator[tuple[int, int]]:
         return ((0, 1) for _ in range(size))
     left = min(int(family), _MAX_FAMILY_EDGES + 1)
     return product(range(left), range(left, left + min(size, _MAX_FAMILY_EDGES + 1)))
+
+
+def chain_blueprint(genus: Any, torsion: Any) -> Blueprint:
+    """The chain that `chain_of_loops` describes."""
+    if not _is_count(genus) or genus < 1:
+        raise SkeletonError(f"the genus of a chain of loops is a positive integer, not {genus!r}")
+    if 2 * genus > _MAX_FAMILY_EDGES:
+        raise LimitError(f"a chain of {genus:,} loops has more than {_MAX_FAMILY_EDGES} edges")
+    orders = _torsion_orders(int(genus), torsion)
+    generic = max(2, 2 * len(orders) - 1)  # Cools, Draisma, Payne and Robeva ask for an order above 2g - 2
+    edges = []
+    lengths = {}
+    vertex = 0
+    for loop, order in enumerate(orders, 1):
+        arcs = {f"l{loop}": 1} if order == 1 else {f"l{loop}": (order or generic) - 1, f"m{loop}": 1}
+        edges += [(vertex, vertex + (order != 1))] * len(arcs)
+        lengths |= arcs
+        vertex = edges[-1][1]
+    stated = ",".join(map(str, orders if len(set(orders)) > 1 else orders[:1]))
+    name = f"chain{genus}:{stated}" if any(orders) else f"chain{genus}"
+    return Blueprint(name, tuple(edges), tuple(lengths), lengths=tuple(lengths.values()))
+
+
+def _torsion_orders(genus: int, torsion: Any) -> list[int]:
+    is_list = isinstance(torsion, Iterable) and not isinstance(torsion, str | bytes | Mapping | Set)
+    orders = [0 if order is None else order for order in (torsion if is_list else [torsion] * genus)]
+    if len(orders) != genus:
+        raise SkeletonError(f"a chain of genus {genus} takes one torsion order or {genus} of them, not {len(orders)}")
+    for order in orders:
+        if not _is_count(order):
+            raise SkeletonError(f"a torsion order is a positive integer, or 0 for a generic loop, not {order!r}")
+    return list(map(int, orders))
+
+
+def _torsion_in_name(text: str | None, name: str) -> int | list[int] | None:
+    if text is None:
+        return None
+    if not re.fullmatch(r"\d{1,99}(,\d{1,99})*", text):
+        raise SkeletonError(f"the torsion orders of {name!r} must be integers, as in chain6:3 or chain3:0,2,0")
+    return list(map(int, text.split(","))) if "," in text else int(text)
+
+
+def _is_count(value: Any) -> bool:
+    return isinstance(value, Integral) and not isinstance(value, bool) and int(value) >= 0
 
 
 def blueprints_of_genus(series: str, genus: int) -> list[Blueprint]:

@@ -43,8 +43,19 @@ def stated_edges(source: Any, numbers: str | None = None) -> EdgeList:
     return EdgeList.of([read_edge(row, f"edge {position}") for position, row in enumerate(rows)], numbers=numbers)
 
 
+def _as_written(rows: Any) -> list[Any]:
+    """The edges of `MetricGraph.to_networkx` in their order and direction, neither of which NetworkX keeps."""
+    edges = []
+    for u, v, key, attributes in rows:
+        rest = {name: value for name, value in attributes.items() if name != "tail"}
+        edges.append((v, u, key, rest) if attributes.get("tail", u) == v else (u, v, key, rest))
+    return sorted(edges, key=lambda edge: edge[2]) if all(isinstance(edge[2], int) for edge in edges) else edges
+
+
 def _from_networkx(graph: Any, numbers: str | None) -> EdgeList:
     rows = graph.edges(keys=True, data=True) if graph.is_multigraph() else graph.edges(data=True)
+    if getattr(graph, "graph", {}).get("source") == "paramsys" and graph.is_multigraph():
+        rows = _as_written(rows)
     entries = [read_edge(row, f"edge {row[:2]!r}") for row in rows]
     found = EdgeList.of(entries, dict(graph.nodes(data=True)), numbers)
     return replace(found, name=str(graph.name) or None, may_be_arcs=graph.is_directed())

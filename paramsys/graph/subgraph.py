@@ -10,11 +10,11 @@ from paramsys.exact.conversion import to_number
 from paramsys.exact.numbers import Number, compare, divide, exact_key, show, sign, tidy
 from paramsys.graph.divisor import Divisor, Point
 from paramsys.graph.function import EquivalentDivisor, RationalFunction
-from paramsys.graph.metric_graph import MetricGraph
+from paramsys.graph.metric_graph import MetricGraph, as_metric_graph
 from paramsys.graph.skeleton import edge_numbers, vertex_numbers
 
 if TYPE_CHECKING:
-    from paramsys.graph.types import DivisorLike, NumberLike, PointLike, SegmentLike
+    from paramsys.graph.types import DivisorLike, MetricLike, NumberLike, PointLike, SegmentLike, SkeletonLike
 
 
 class _Gap(NamedTuple):
@@ -35,13 +35,15 @@ class Subgraph:
     Parameters
     ----------
     graph
-        The metric graph.
+        A `MetricGraph`, or a skeleton with `metric`.
     points
         Vertex labels, or points of edges.
     edges
         The names of whole edges.
     segments
         Triples (edge, start, end), with distances from the edge's tail.
+    metric
+        The lengths, in place of any that the graph has.
 
     Examples
     --------
@@ -55,13 +57,14 @@ class Subgraph:
 
     def __init__(
         self,
-        graph: MetricGraph,
+        graph: SkeletonLike,
         points: Iterable[PointLike] = (),
         edges: Iterable[str] = (),
         segments: Iterable[SegmentLike] = (),
+        *,
+        metric: MetricLike | None = None,
     ) -> None:
-        if not isinstance(graph, MetricGraph):
-            raise InputError(f"a Subgraph takes a MetricGraph, such as L.graph, not {graph!r}")
+        graph = as_metric_graph(graph, metric)
         skeleton = graph.skeleton
         self._graph = graph
         if isinstance(points, str) and not set(points) <= set(skeleton.vertices):

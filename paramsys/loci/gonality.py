@@ -13,13 +13,12 @@ from paramsys._parallel import check_jobs
 from paramsys._steps import OutOfSteps, Steps
 from paramsys.divisors.core_graph import core_of
 from paramsys.divisors.demands import demand
-from paramsys.divisors.reduction import require_graph
 from paramsys.errors import InputError
 from paramsys.graph.arguments import refuse_own_divisor
 from paramsys.graph.divisor import Divisor, Point, RelativePoint
-from paramsys.graph.metric_graph import MetricGraph
+from paramsys.graph.metric_graph import MetricGraph, as_metric_graph
 from paramsys.graph.skeleton import as_skeleton
-from paramsys.graph.types import SkeletonLike
+from paramsys.graph.types import MetricLike, SkeletonLike
 from paramsys.loci.budget import MAX_STEPS, patience, too_long
 from paramsys.loci.gluing import Curve
 from paramsys.loci.piece import Piece
@@ -42,15 +41,24 @@ class Gonality(int):
         return self._find()
 
 
-def gonality(graph: MetricGraph, r: int = 1, *, max_steps: int | None = None, n_jobs: int | None = -1) -> Gonality:
+def gonality(
+    graph: SkeletonLike,
+    r: int = 1,
+    *,
+    metric: MetricLike | None = None,
+    max_steps: int | None = None,
+    n_jobs: int | None = -1,
+) -> Gonality:
     """The least degree of a divisor of rank at least r, over all the points of a metric graph.
 
     Parameters
     ----------
-    graph : MetricGraph
-        Its vertex weights count for the rank, and hold no chip.
+    graph : SkeletonLike
+        A `MetricGraph`, or a skeleton with `metric`. Its vertex weights count for the rank, and hold no chip.
     r : int
         The least rank, from 0.
+    metric : MetricLike, optional
+        The lengths, in place of any that the graph has.
     max_steps : int, optional
         The limit of the search, 2,000,000 by default. Past it, or where the search is forecast to pass it,
         `LimitError` gives the bounds that are proved.
@@ -68,13 +76,14 @@ def gonality(graph: MetricGraph, r: int = 1, *, max_steps: int | None = None, n_
 
     Examples
     --------
-    >>> [gonality(MetricGraph("020", [1, 2, 5, c, 3, 4])) for c in (5, 6)]
+    >>> [gonality("020", metric=[1, 2, 5, c, 3, 4]) for c in (5, 6)]
     [2, 3]
     >>> print(gonality(MetricGraph("020", [1, 2, 5, 5, 3, 4])).divisor)
     (0) + (1)
     """
     check_jobs(n_jobs)
-    search = _Degrees(require_graph(graph), read_rank(r), read_limit(max_steps, "max_steps", MAX_STEPS), n_jobs, False)
+    graph = as_metric_graph(graph, metric)
+    search = _Degrees(graph, read_rank(r), read_limit(max_steps, "max_steps", MAX_STEPS), n_jobs, False)
     return search.least()
 
 

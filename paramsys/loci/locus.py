@@ -12,12 +12,11 @@ from paramsys._limits import read_limit
 from paramsys._parallel import check_jobs
 from paramsys._steps import OutOfSteps, Steps
 from paramsys.divisors.rank import rank
-from paramsys.divisors.reduction import require_graph
 from paramsys.errors import InputError, LimitError
 from paramsys.exact.numbers import show
 from paramsys.graph.divisor import Divisor
-from paramsys.graph.metric_graph import MetricGraph
-from paramsys.graph.types import DivisorLike, PositionsLike
+from paramsys.graph.metric_graph import MetricGraph, as_metric_graph
+from paramsys.graph.types import DivisorLike, MetricLike, PositionsLike, SkeletonLike
 from paramsys.loci.budget import MAX_STEPS, too_long
 from paramsys.loci.gluing import Curve
 from paramsys.loci.piece import Piece, divisor_at, lattice_positions
@@ -158,16 +157,24 @@ class BrillNoetherLocus:
 
 
 def brill_noether(
-    graph: MetricGraph, r: int, d: int, *, max_steps: int | None = None, n_jobs: int | None = -1
+    graph: SkeletonLike,
+    r: int,
+    d: int,
+    *,
+    metric: MetricLike | None = None,
+    max_steps: int | None = None,
+    n_jobs: int | None = -1,
 ) -> BrillNoetherLocus:
     """The locus W^r_d of the divisor classes of degree d and rank at least r, exactly.
 
     Parameters
     ----------
-    graph : MetricGraph
-        Its vertex weights count for the rank, and hold no chip.
+    graph : SkeletonLike
+        A `MetricGraph`, or a skeleton with `metric`. Its vertex weights count for the rank, and hold no chip.
     r, d : int
         The least rank, from 0, and the degree.
+    metric : MetricLike, optional
+        The lengths, in place of any that the graph has.
     max_steps : int, optional
         The limit of the search, 2,000,000 by default.
     n_jobs : int, optional
@@ -183,7 +190,8 @@ def brill_noether(
     >>> brill_noether(MetricGraph("K33", [2, 3, 2, 3, 3, 1, 1, 1, 2]), 1, 3)
     <W^1_3: dimension 0, Euler characteristic 2>
     """
-    question = Question.read(require_graph(graph).skeleton.genus, r, d)
+    graph = as_metric_graph(graph, metric)
+    question = Question.read(graph.genus, r, d)
     limit = read_limit(max_steps, "max_steps", MAX_STEPS)
     check_jobs(n_jobs)
     locus = BrillNoetherLocus(graph, question, partial(_all_pieces, graph, question, limit, n_jobs))

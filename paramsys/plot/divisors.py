@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from paramsys.errors import InputError, LimitError
-from paramsys.graph.types import DivisorLike, NamesLike, PositionsLike, SkeletonLike
+from paramsys.graph.types import DivisorLike, MetricLike, NamesLike, PositionsLike, SkeletonLike
 from paramsys.plot.divisor_scene import divisor_scene
 from paramsys.plot.label_text import system_text
 from paramsys.plot.painting import scene_figure
@@ -24,6 +24,7 @@ def plot_divisor(
     divisor: DivisorLike | None,
     graph: SkeletonLike | None = None,
     *,
+    metric: MetricLike | None = None,
     positions: PositionsLike | None = None,
     rename: NamesLike | None = None,
     hide: str | Iterable[str] = (),
@@ -38,6 +39,8 @@ def plot_divisor(
     graph : MetricGraph, Skeleton or str, optional
         A divisor that has a `function`, such as one of `L.vertices`, knows its graph. A skeleton is enough for chips
         on vertices and on `RelativePoint`s.
+    metric : MetricLike, optional
+        The lengths, in place of any that the graph has.
     positions : mapping or list, optional
         A pair (x, y) for each vertex, by label or in vertex order.
     rename : mapping, optional
@@ -59,7 +62,7 @@ def plot_divisor(
     >>> [text.get_text() for text in figure.axes[0].texts][2:]
     ['p', 'q', 'at 1 from p', '2', '3', '4']
     """
-    return scene_figure(divisor_scene(divisor, graph, positions, rename, hide), ax)
+    return scene_figure(divisor_scene(divisor, graph, metric, positions, rename, hide), ax)
 
 
 def plot_generators(

@@ -30,7 +30,7 @@ def plot_system(system: LinearSystem, kind: str = "complex", **options: Any) -> 
         raise InputError(f"there is no kind of picture {kind!r}; the kinds are {', '.join(_KINDS)}")
     plot = _KINDS[kind]
     given = (system.divisor, system.graph) if kind == "divisor" else (system,)
-    known = list(signature(plot).parameters)[len(given) :]
+    known = [name for name in signature(plot).parameters if name != "metric"][len(given) :]
     for name in options:
         if name not in known:
             raise InputError(f"the picture {kind!r} has no option {name!r}; its options are {', '.join(known)}")

@@ -36,16 +36,14 @@ _CELL = "text-align:left;vertical-align:top;padding:2px 10px 2px 0;border:0;back
 
 def skeleton_html(skeleton: Skeleton) -> str:
     """A skeleton: its size, its edges in order, and its picture."""
-    edges = zip(skeleton.edge_names, skeleton.edges, strict=True)
-    rows = {
-        "genus": _text(skeleton.genus),
-        **_weights(skeleton),
-        "vertices": _listed([name_text(vertex) for vertex in skeleton.vertices]),
-        "edges": _listed(
-            [f"{name_text(e)}: {name_text(u)} \N{RIGHTWARDS ARROW} {name_text(v)}" for e, (u, v) in edges]
-        ),
-    }
-    return _card(f"Skeleton {name_text(skeleton.name or '')}".strip(), rows, _picture(skeleton, Divisor()))
+    return _card(f"Skeleton {name_text(skeleton.name or '')}".strip(), _shape(skeleton), _picture(skeleton, Divisor()))
+
+
+def graph_html(graph: MetricGraph) -> str:
+    """A metric graph: what a skeleton shows, and the lengths."""
+    skeleton = graph.skeleton
+    rows = {**_shape(skeleton), "lengths": _lengths(graph)}
+    return _card(f"Metric graph {name_text(skeleton.name or '')}".strip(), rows, _picture(skeleton, Divisor(), graph))
 
 
 def catalog_html(catalog: Catalog, n_stored: int) -> str:
@@ -66,9 +64,8 @@ def catalog_html(catalog: Catalog, n_stored: int) -> str:
 def system_html(system: LinearSystem) -> str:
     """A linear system: the question, and the counts that are known at once."""
     skeleton = system.skeleton
-    lengths = zip(skeleton.edge_names, system.metric, strict=True)
     rows = {
-        "metric": _listed([length_text(name, length, 24) for name, length in lengths]),
+        "metric": _lengths(system.graph),
         **_weights(skeleton),
         "divisor": _divisor(skeleton, system.divisor),
         "f-vector": f_vector_text(system.f_vector),
@@ -156,6 +153,17 @@ def _title(skeleton: Skeleton) -> str:
 def _listed(items: Sequence[str], separator: str = ", ") -> str:
     shown = [f'<span style="white-space:nowrap">{_text(item)}</span>' for item in items[:_MAX_ITEMS]]
     return separator.join(shown + [f"and {len(items) - _MAX_ITEMS:,} more"] * (len(items) > _MAX_ITEMS))
+
+
+def _shape(skeleton: Skeleton) -> dict[str, str]:
+    edges = zip(skeleton.edge_names, skeleton.edges, strict=True)
+    arrows = [f"{name_text(e)}: {name_text(u)} \N{RIGHTWARDS ARROW} {name_text(v)}" for e, (u, v) in edges]
+    vertices = _listed([name_text(vertex) for vertex in skeleton.vertices])
+    return {"genus": _text(skeleton.genus), **_weights(skeleton), "vertices": vertices, "edges": _listed(arrows)}
+
+
+def _lengths(graph: MetricGraph) -> str:
+    return _listed([length_text(name, x, 24) for name, x in zip(graph.edge_names, graph.lengths, strict=True)])
 
 
 def _weights(skeleton: Skeleton) -> dict[str, str]:

@@ -7,7 +7,7 @@ import math
 from collections.abc import Iterable
 
 from paramsys.files.results.latex import latex_text
-from paramsys.graph.types import DivisorLike, NamesLike, PositionsLike, SkeletonLike
+from paramsys.graph.types import DivisorLike, MetricLike, NamesLike, PositionsLike, SkeletonLike
 from paramsys.plot.canvas import BLUE, GREEN, VERMILION
 from paramsys.plot.curves import Arc
 from paramsys.plot.divisor_scene import divisor_scene
@@ -40,6 +40,7 @@ def divisor_tikz(
     divisor: DivisorLike | None,
     graph: SkeletonLike | None = None,
     *,
+    metric: MetricLike | None = None,
     positions: PositionsLike | None = None,
     rename: NamesLike | None = None,
     hide: str | Iterable[str] = (),
@@ -50,7 +51,7 @@ def divisor_tikz(
 
     Parameters
     ----------
-    divisor, graph, positions, rename, hide
+    divisor, graph, metric, positions, rename, hide
         As for `plot_divisor`.
 
     Returns
@@ -65,7 +66,7 @@ def divisor_tikz(
     >>> print(text.splitlines()[-2].split(") ")[1])
     {$l_{1} = \sqrt{2}$};
     """
-    scene = divisor_scene(divisor, graph, positions, rename, hide)
+    scene = divisor_scene(divisor, graph, metric, positions, rename, hide)
     scale = min(_EM / scene.em, _MAX_SIZE / abs(scene.high - scene.low))
 
     def at(point: complex) -> str:

@@ -271,7 +271,7 @@ def test_a_rank_is_an_int_that_travels_with_its_evidence(length):
 
 
 def test_bad_arguments():
-    with pytest.raises(ps.InputError, match="expected a MetricGraph"):
+    with pytest.raises(ps.InputError, match=r"no lengths of its own.*metric="):
         ps.rank("theta", [1, 1])
     with pytest.raises(ps.DivisorError, match="no vertex 13"):
         ps.rank(CHAIN, {13: 1})
