@@ -28,9 +28,9 @@ _KINDS_OF_OPTION = {
     **dict.fromkeys(["--x-range", "--y-range", "--color", "--where", "--max-legend"], ("slice",)),
     "--generator": ("divisor", "function", "star", "link"),
     "--at": ("divisor", "function", "star", "link"),
-    "--panels": ("star",),
-    "--rename": ("divisor", "function", "weierstrass"),
-    "--hide": ("divisor", "function", "weierstrass"),
+    "--panels": ("star", "brill-noether"),
+    "--rename": ("divisor", "function", "weierstrass", "brill-noether"),
+    "--hide": ("divisor", "function", "weierstrass", "brill-noether"),
     "--relief/--flat": ("function",),
     **dict.fromkeys(["-r", "-d"], ("brill-noether",)),
 }
@@ -57,7 +57,9 @@ _DPI, _MAX_PIXELS = 200, 8000
     help="For a divisor, a function, a star or a link: that of extremal generator N, in place of D.",
 )
 @click.option("--at", metavar="DIVISOR", help="The same for any divisor of |D|, written as for --divisor.")
-@click.option("--panels", is_flag=True, default=None, help="Draw a small star, too, as a sheet of its directions.")
+@click.option(
+    "--panels/--no-panels", default=None, help="A star or a locus W^r_d as a sheet of divisors.  [default: by its size]"
+)
 @click.option("--rename", metavar="OLD=NEW", multiple=True, help="Rename a vertex or an edge; OLD= hides its label.")
 @click.option("--hide", type=click.Choice(_HIDEABLE), multiple=True, help="Leave out these labels. May be repeated.")
 @click.option("--relief/--flat", default=None, help="A function over its graph, or on it.  [default: by its size]")
@@ -152,7 +154,8 @@ def plot(
         if kind == "slice":
             figure = _slice(subject, metric or "", chips, where, x_range, y_range, style)
         elif kind == "brill-noether":
-            figure = subject.locus(subject.graph(metric), *subject.rank_and_degree(r, d)).plot()
+            form = {True: "sheet", False: "graph", None: None}[style.pop("panels", None)]
+            figure = subject.locus(subject.graph(metric), *subject.rank_and_degree(r, d)).plot(form, **style)
         else:
             figure = _picture(subject, metric, chips, kind, choice, style)
         _save(figure, file, suffix)

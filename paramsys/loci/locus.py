@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING
@@ -16,11 +16,12 @@ from paramsys.errors import InputError, LimitError
 from paramsys.exact.numbers import show
 from paramsys.graph.divisor import Divisor
 from paramsys.graph.metric_graph import MetricGraph, as_metric_graph
-from paramsys.graph.types import DivisorLike, MetricLike, PositionsLike, SkeletonLike
+from paramsys.graph.types import DivisorLike, MetricLike, NamesLike, PositionsLike, SkeletonLike
 from paramsys.loci.budget import MAX_STEPS, too_long
 from paramsys.loci.gluing import Curve
 from paramsys.loci.piece import Piece, divisor_at, lattice_positions
 from paramsys.loci.question import Question
+from paramsys.loci.shape import Arcs, arcs_of, joined_pieces
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -29,6 +30,31 @@ if TYPE_CHECKING:
 _STEPS_FOR_A_PICTURE = 40_000
 _MAX_POINTS = 200_000
 _DEAD_ENDS_PER_POINT = 10
+
+
+class Component:
+    """A connected component of a locus."""
+
+    def __init__(self, locus: BrillNoetherLocus) -> None:
+        self._locus = locus
+
+    @property
+    def dimension(self) -> int:
+        """The largest dimension of a piece."""
+        return self._locus.dimension
+
+    @property
+    def euler_characteristic(self) -> int:
+        """The sum of (-1)^dimension over the pieces."""
+        return self._locus.euler_characteristic
+
+    @property
+    def pieces(self) -> tuple[Piece, ...]:
+        """Those of the locus's pieces that lie in it."""
+        return self._locus.pieces
+
+    def __repr__(self) -> str:
+        return f"<Component of dimension {self.dimension}, Euler characteristic {self.euler_characteristic}>"
 
 
 class BrillNoetherLocus:
@@ -44,8 +70,10 @@ class BrillNoetherLocus:
     (0, True)
     """
 
-    def __init__(self, graph: MetricGraph, question: Question, list_pieces: Callable[[], Iterable[Piece]]) -> None:
-        self._graph, self._question, self._list_pieces = graph, question, list_pieces
+    def __init__(
+        self, graph: MetricGraph, question: Question, list_pieces: Callable[[], Iterable[Piece]], limit: int = MAX_STEPS
+    ) -> None:
+        self._graph, self._question, self._list_pieces, self._limit = graph, question, list_pieces, limit
 
     @property
     def graph(self) -> MetricGraph:
@@ -81,6 +109,16 @@ class BrillNoetherLocus:
             return int(self.dimension == 0)  # it is a torus
         return sum((-1) ** piece.dimension for piece in self.pieces)
 
+    @cached_property
+    def components(self) -> tuple[Component, ...]:
+        """Its connected components, by falling dimension and then by rising Euler characteristic."""
+        if self._question.searched.r == 0:  # the effective classes are the image of a power of the graph
+            return (Component(self),) if self else ()
+        with _steps(f"the components of {self._question}", self._limit) as steps:
+            joined = joined_pieces(self.pieces, steps)
+        found = [Component(BrillNoetherLocus(self._graph, self._question, some.copy)) for some in joined]
+        return tuple(sorted(found, key=lambda part: (-part.dimension, part.euler_characteristic)))
+
     def integer_points(self, max_points: int | None = None) -> list[Divisor]:
         """An effective divisor for each of its classes on the unit subdivision of an integer metric.
 
@@ -113,18 +151,28 @@ class BrillNoetherLocus:
         return [divisor_at(piece, point) for piece, point in found]
 
     def plot(
-        self, *, columns: int | None = None, positions: PositionsLike | None = None, ax: Axes | None = None
+        self,
+        kind: str | None = None,
+        *,
+        columns: int | None = None,
+        positions: PositionsLike | None = None,
+        rename: NamesLike | None = None,
+        hide: str | Iterable[str] = (),
+        ax: Axes | None = None,
     ) -> Figure:
-        """Draw a locus of dimension 0 or 1, with an effective divisor on the graph for each piece.
-
-        The single classes are numbered. An arc of classes has the numbers of its ends, and the tracks of its chips.
+        """Draw a locus of dimension 0 or 1.
 
         Parameters
         ----------
+        kind : {"sheet", "graph"}, optional
+            A sheet has an effective divisor for each piece. The single classes are numbered, and an arc of classes has
+            the numbers of its ends and the tracks of its chips. The graph is the locus itself, not to scale, with those
+            numbers where it branches or ends. It is the default for more than 30 pieces with some arc among them,
+            unless `columns`, `positions` or `rename` is given.
         columns : int, optional
-            The number of panels in a row.
-        positions, ax
-            As for `plot_divisor`.
+            The number of panels in a row of a sheet.
+        positions, rename, hide, ax
+            As for `plot_divisor`. In the graph of the locus, the vertices to rename or hide are its numbers.
 
         Returns
         -------
@@ -136,7 +184,7 @@ class BrillNoetherLocus:
         """
         from paramsys.plot.brill_noether_loci import plot_locus
 
-        return plot_locus(self, columns, positions, ax)
+        return plot_locus(self, kind, columns, positions, rename, hide, ax)
 
     def _repr_html_(self) -> str:
         from paramsys.plot.notebook import brill_noether_html
@@ -183,7 +231,7 @@ def brill_noether(
     Returns
     -------
     BrillNoetherLocus
-        With its `dimension`, `euler_characteristic`, `pieces` and `integer_points()`.
+        With its `dimension`, `euler_characteristic`, `components`, `pieces` and `integer_points()`.
 
     Examples
     --------
@@ -194,7 +242,7 @@ def brill_noether(
     question = Question.read(graph.genus, r, d)
     limit = read_limit(max_steps, "max_steps", MAX_STEPS)
     check_jobs(n_jobs)
-    locus = BrillNoetherLocus(graph, question, partial(_all_pieces, graph, question, limit, n_jobs))
+    locus = BrillNoetherLocus(graph, question, partial(_all_pieces, graph, question, limit, n_jobs), limit)
     _ = locus.dimension  # so that a refusal comes from this call
     return locus
 
@@ -207,9 +255,21 @@ def effective_pieces(locus: BrillNoetherLocus) -> Sequence[Piece]:
     return locus.pieces
 
 
+def locus_arcs(locus: BrillNoetherLocus, pieces: Sequence[Piece]) -> Arcs:
+    """The graph that the `effective_pieces` of a locus of dimension 0 or 1 make."""
+    with _steps(f"the arcs of {locus._question}", locus._limit) as steps:
+        return arcs_of(pieces, steps)
+
+
 def _all_pieces(graph: MetricGraph, question: Question, limit: int, n_jobs: int | None = 1) -> list[Piece]:
+    with _steps(str(question), limit) as steps:
+        return list(Curve(graph, n_jobs).pieces(question, steps))
+
+
+@contextmanager
+def _steps(job: str, limit: int) -> Iterator[Steps]:
     try:
-        with Steps(str(question), limit) as steps:
-            return list(Curve(graph, n_jobs).pieces(question, steps))
+        with Steps(job, limit) as steps:
+            yield steps
     except OutOfSteps:
-        raise too_long(question, limit) from None
+        raise too_long(job, limit) from None

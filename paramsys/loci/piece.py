@@ -159,11 +159,6 @@ def divisor_at(piece: Piece, positions: Sequence[int]) -> Divisor:
     return piece._at(positions)
 
 
-def ends(piece: Piece) -> list[Divisor]:
-    """For a piece of dimension 1, an effective divisor of the class at each end."""
-    return [piece._at(positions) for positions in piece._where.ends()]
-
-
 def sweep(piece: Piece) -> list[tuple[str, Number, Number]]:
     """For a piece of dimension 1, the segments over which its chips move."""
     graph = piece._graph

@@ -156,6 +156,20 @@ class Polytope:
                 kept = others
         return kept
 
+    def faces(self, dimension: int) -> Iterator[Polytope]:
+        """The open faces of its closure that have this dimension. On each, every bound is either 0 or positive."""
+        forms = self.positives
+        waiting = [(Polytope(self.n_positions, self.equations), len(forms))]
+        while waiting:
+            part, n_left = waiting.pop()
+            if not dimension <= part.dimension <= dimension + n_left:
+                continue
+            if n_left == 0:
+                yield part
+                continue
+            form = forms[n_left - 1]
+            waiting += [(half, n_left - 1) for half in (part.where([], [form]), part.where([form], [])) if half]
+
     def _stages(self) -> list[tuple[int, list[Row]]]:
         """Each free position, with the forms that bound it in terms of those before it."""
         return [

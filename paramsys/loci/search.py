@@ -47,9 +47,7 @@ class Search(Generic[AnyRegion]):
     def regions(self, divisor_type: DivisorType, demands: Demands, whole: AnyRegion) -> list[AnyRegion]:
         """Disjoint parts of `whole`, whose union is where the divisor of this type meets the demands."""
         chips, edges, _, base = divisor_type
-        if len(edges) not in self._padded:
-            self._padded[len(edges)] = [Form((0,) * len(edges) + tuple(length)) for length in self._lengths]
-        lengths = self._firing.lengths = self._padded[len(edges)]
+        lengths = self._make_room(len(edges))
         inner = {edge: unit(len(lengths[edge]), i) for i, edge in enumerate(edges)}
         box = whole.where([], [form for edge, t in inner.items() for form in (t, lengths[edge] - t)])
         assert box is not None
@@ -57,6 +55,27 @@ class Search(Generic[AnyRegion]):
         if state.r == 0:
             return [box]
         return [part for part, _ in self._visit(base, (1 << len(chips)) - 1, state, box, probes=True)]
+
+    def reductions(
+        self, chips: tuple[int, ...], inner: Inner, region: AnyRegion, n_positions: int, target: int
+    ) -> list[tuple[tuple[int, ...], Inner, AnyRegion]]:
+        """A divisor that is reduced at some vertex, as reduced at the target on each part of a region."""
+        found = []
+
+        def keep(state: _State, part: AnyRegion) -> Parts[AnyRegion]:
+            found.append((state.chips, state.inner, part))
+            return []
+
+        self._make_room(n_positions)
+        self._move(_State(chips, inner, 0, ((0,),) * len(chips)), region, target, False, keep)
+        return found
+
+    def _make_room(self, n_positions: int) -> list[Form]:
+        """Fire from now on with so many positions in front of the lengths."""
+        if n_positions not in self._padded:
+            self._padded[n_positions] = [Form((0,) * n_positions + tuple(length)) for length in self._lengths]
+        self._firing.lengths = self._padded[n_positions]
+        return self._padded[n_positions]
 
     def _visit(
         self, here: int, pending: int, state: _State, region: AnyRegion, probes: bool = False

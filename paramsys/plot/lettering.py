@@ -51,7 +51,7 @@ class Lettering:
     ) -> None:
         self._skeleton = skeleton
         self._width = width
-        self._hidden = _read_hidden(hide)
+        self._hidden = read_hidden(hide)
         self._renamed = {} if rename is None else rename
         if not isinstance(self._renamed, Mapping):
             raise InputError(f"rename must map vertices and edges to their new names, not {rename!r}")
@@ -105,7 +105,8 @@ def weight_phrase(weight: int) -> Phrase:
     return Phrase(f"g = {weight}", f"$g = {weight}$")
 
 
-def _read_hidden(hide: Any) -> list[str]:
+def read_hidden(hide: Any) -> list[str]:
+    """The sorts of label that a user's `hide` names."""
     sorts = list(hide) if isinstance(hide, Iterable) and not isinstance(hide, str) else [] if hide is None else [hide]
     for sort in sorts:
         if not isinstance(sort, str) or sort not in HIDEABLE:

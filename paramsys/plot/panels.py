@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from numbers import Integral
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -11,11 +11,11 @@ from paramsys.errors import InputError, LimitError
 from paramsys.graph.divisor import Divisor
 from paramsys.graph.metric_graph import MetricGraph
 from paramsys.graph.subgraph import Subgraph
-from paramsys.graph.types import PositionsLike
+from paramsys.graph.types import NamesLike, PositionsLike
 from paramsys.plot.canvas import Canvas
 from paramsys.plot.graph_drawing import Drawing
 from paramsys.plot.label_placement import text_width
-from paramsys.plot.lettering import Lettering
+from paramsys.plot.lettering import Lettering, read_hidden
 from paramsys.plot.painting import paint
 from paramsys.plot.scene import Composer, Scene
 from paramsys.system.star import Move
@@ -55,6 +55,8 @@ def draw_panels(
     key_caption: str = "lengths",
     columns: int | None = None,
     positions: PositionsLike | None = None,
+    rename: NamesLike | None = None,
+    hide: str | Iterable[str] = (),
     ax: Axes | None = None,
 ) -> Figure:
     """The panels in rows, after a key that names the vertices and gives the lengths."""
@@ -64,9 +66,13 @@ def draw_panels(
         raise LimitError(f"there are {len(panels):,} divisors to draw, and a sheet holds {MAX_PANELS}")
     drawing = Drawing(graph.skeleton, positions, [graph.divisor(panel.divisor) for panel in panels])
     em = drawing.em(10.5)
-    scenes = [Composer(drawing, graph, Divisor(), em).finish(Lettering(graph.skeleton, hide="edges"))]
+    hidden = read_hidden(hide)
+    # The names of the edges are shown only once the user has changed some.
+    unnamed = not isinstance(rename, Mapping) or rename.keys().isdisjoint(graph.skeleton.edge_names)
+    lettering = Lettering(graph.skeleton, rename, hidden + ["edges"] * unnamed)
+    scenes = [Composer(drawing, graph, Divisor(), em).finish(lettering)]
     scenes += [panel_scene(drawing, graph, panel, em) for panel in panels]
-    captions = [key_caption, *(panel.caption for panel in panels)]
+    captions = ["" if key_caption in hidden else key_caption, *(panel.caption for panel in panels)]
     low = complex(min(scene.low.real for scene in scenes), min(scene.low.imag for scene in scenes) - 1.4 * em)
     high = complex(max(scene.high.real for scene in scenes), max(scene.high.imag for scene in scenes))
     spare = max(0.0, max(map(text_width, captions)) * em - (high - low).real) / 2

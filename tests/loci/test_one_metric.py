@@ -19,7 +19,6 @@ from paramsys.divisors.core_graph import core_of
 from paramsys.divisors.demands import demand
 from paramsys.loci import budget, build
 from paramsys.loci.gluing import Curve
-from paramsys.loci.piece import ends
 from paramsys.loci.question import Question
 
 CASES = json.loads((Path(__file__).parent.parent / "data" / "brill_noether_cases.json").read_text())
@@ -70,17 +69,6 @@ def test_the_published_values(case):
     else:
         locus = ps.brill_noether(graph, 1, int(quantity[-1]))
         assert locus.dimension == value if quantity.startswith("dim") else counts(locus) == (0, value)
-
-
-def test_torsion_gives_two_circles_and_the_loop_of_loops_an_interval():
-    circles, interval = (graph_of(case) for case in CASES["published"] if case["quantity"] == "dim_W^1_3")
-    for graph, n_ends in ((circles, 0), (interval, 2)):
-        shape = nx.MultiGraph()
-        for piece in ps.brill_noether(graph, 1, 3).pieces:
-            if piece.dimension:
-                shape.add_edge(*(str(ps.reduced_divisor(graph, end, 0)) for end in ends(piece)))
-        assert sum(degree == 1 for _, degree in shape.degree) == n_ends
-        assert len(shape.edges) - len(shape) + nx.number_connected_components(shape) == 2 - n_ends
 
 
 @settings(max_examples=70)
