@@ -174,7 +174,7 @@ def _write_table(
     from paramsys.cli.graph_rows import graph_table
 
     if not job.subjects.first.is_one_of_many:
-        job.subjects.first.graph(job.metric)  # only a file of many graphs gets unit lengths unasked
+        job.subjects.first.graph(job.metric)  # so that a fault is not said to be that of graph 1
     job.destination.write(graph_table(job.subjects, job.metric, columns, job.skips_bad_rows))
 
 

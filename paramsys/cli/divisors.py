@@ -136,7 +136,7 @@ def _respond(
         from paramsys.cli.graph_rows import graph_table
 
         if not subject.is_one_of_many:
-            subject.graph(metric)  # only a file of many graphs gets unit lengths unasked
+            subject.graph(metric)  # so that a fault is not said to be that of graph 1
         destination.write(graph_table(subjects, metric, row, skip_bad_rows))
         return
     chips, graph = subject.divisor(divisor), subject.graph(metric)

@@ -10,10 +10,8 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from paramsys.cli.exits import note
 from paramsys.cli.subject import Subject, Subjects, report_skipped
 from paramsys.errors import SkeletonError
-from paramsys.exact.lengths import UNIT
 from paramsys.files.results.write import arrow_table
 from paramsys.graph.metric_graph import MetricGraph
 from paramsys.moduli import survey
@@ -27,19 +25,15 @@ def graph_table(
     answer: Callable[[Subject, MetricGraph], Mapping[str, Any]],
     skips_bad_rows: bool = False,
 ) -> Iterator[Any]:
-    """The table of `survey` for any answer, in Arrow parts. Lengths are `--metric`, a graph's own, or else all 1.
+    """The table of `survey` for any answer, in Arrow parts.
 
     The columns are known only after the last graph, so the parts wait on disk until then.
     """
-    has_noted = has_weights = False
+    has_weights = False
 
     def answered(subject: Subject) -> survey.GraphAnswer:
-        nonlocal has_noted, has_weights
-        is_unit = metric is None and subject.lengths is None
-        if is_unit and subject.skeleton.edges and not has_noted:
-            note(f"Graphs with no lengths of their own are given unit lengths, as by --metric {UNIT}.")
-            has_noted = True
-        graph = subject.graph(UNIT if is_unit else metric)
+        nonlocal has_weights
+        graph = subject.graph(metric)
         columns = answer(subject, graph)
         has_weights = has_weights or bool(subject.skeleton.weights)
         return survey.GraphAnswer(subject.skeleton.name, graph, columns)

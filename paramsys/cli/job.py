@@ -11,6 +11,7 @@ import click
 
 from paramsys.cli.exits import note
 from paramsys.cli.output import Destination
+from paramsys.cli.random_lengths import RandomLengths
 from paramsys.cli.subject import Subjects, read_subjects
 from paramsys.files.graphs.options import GraphOptions
 from paramsys.files.source import name_of
@@ -82,7 +83,12 @@ class Job:
         assert self.metrics is not None
         stated = self.file_options
         reading = Reading(stated.encoding, stated.decimal, stated.sheet, self.transposed, stated.header)
-        with cluster(scheduler), closing(metric_parts(self.metrics, self.subjects.first.skeleton, reading)) as parts:
+        subject = self.subjects.first
+        if isinstance(self.metrics, RandomLengths):
+            parts = self.metrics.parts(subject.source)
+        else:
+            parts = metric_parts(self.metrics, subject.skeleton, reading)
+        with cluster(scheduler), closing(parts):
             self.destination.write(answered_parts(self.metrics, parts, prepare, self.skips_bad_rows))
 
 

@@ -9,6 +9,7 @@ from typing import Any
 
 import click
 
+from paramsys.cli.random_lengths import seeded
 from paramsys.files.graphs.options import ARCS, FORMAT_NAMES, NUMBERS, GraphOptions
 from paramsys.files.results.formats import FORMATS
 
@@ -47,14 +48,16 @@ where = click.option(
     multiple=True,
     help="Only metrics with a linear relation, such as 'a == b'. Repeatable.",
 )
-metric = click.option(
-    "--metric", metavar="LENGTHS", help="One metric: a list in edge order (1,3/7,sqrt(2)), pairs (a=1,b=2), or unit."
+_metric = click.option(
+    "--metric",
+    metavar="LENGTHS",
+    help="One metric: a list in edge order (1,3/7,sqrt(2)), pairs (a=1,b=2), unit or random.",
 )
 extra = click.option(
     "--extra", metavar="NAMES", multiple=True, callback=_read_extras, help="Also give rank, cell_set or both."
 )
 metrics = click.option(
-    "--metrics", metavar="FILE", help="A CSV, TSV, Parquet, JSON Lines or xlsx file; - for standard input."
+    "--metrics", metavar="FILE", help="A CSV, TSV, Parquet, JSON Lines or xlsx file; - for standard input; or random:N."
 )
 transposed = click.option(
     "--transposed/--no-transposed",
@@ -109,6 +112,11 @@ _header = click.option(
     default=None,
     help="Whether the table of --metrics, or else that of the edges, begins with a header.  [default: by its content]",
 )
+
+
+def metric(command: Callable[..., None]) -> Callable[..., None]:
+    """`--metric`, and the options for random lengths."""
+    return _metric(seeded(command))
 
 
 def graph_file(command: Callable[..., None]) -> Callable[..., None]:

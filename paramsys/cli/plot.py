@@ -247,8 +247,7 @@ def _slice(
     lengths, xs, ys = parse_metric(metric), *(None if text is None else text.split(",") for text in (x, y))
     Plane.read(subject.skeleton, lengths, xs, ys)  # a slip should not wait for a catalog to be built
     is_of_graph = style.get("color") == "gonality"
-    given = subject.skeleton if subject.stored is None else subject.stored
-    source = given if is_of_graph else subject.catalog(divisor, where, -1, None)
+    source = subject.source if is_of_graph else subject.catalog(divisor, where, -1, None)
     return plot_slice(source, lengths, x=xs, y=ys, **style)
 
 

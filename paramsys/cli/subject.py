@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cache, partial
 from itertools import chain, islice
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from paramsys.cli.arguments import parse_weights
 from paramsys.cli.exits import note
+from paramsys.cli.random_lengths import RandomLengths
 from paramsys.errors import InputError, MetricError, ParamsysError, SkeletonError
 from paramsys.exact.lengths import UNIT
 from paramsys.exact.list_text import parse_metric
@@ -22,6 +24,7 @@ from paramsys.graph.arguments import read_divisor
 from paramsys.graph.divisor import Divisor
 from paramsys.graph.edge_list import setting
 from paramsys.graph.metric_graph import MetricGraph
+from paramsys.graph.named import blueprint_of
 from paramsys.graph.skeleton import Skeleton, as_skeleton
 
 if TYPE_CHECKING:  # catalogs need pandas and Arrow, which some commands do without
@@ -34,7 +37,7 @@ _CHECKED_FIRST = 2000
 
 @dataclass(frozen=True)
 class Subject:
-    """A skeleton, with the lengths of its file or the catalog of its folder."""
+    """A skeleton, with the lengths of its file or its name, or the catalog of its folder."""
 
     skeleton: Skeleton
     reading: str
@@ -49,6 +52,13 @@ class Subject:
     """What the numbers of its file that have no heading were taken for."""
     pieces: BrillNoetherCatalog | None = None
     """The catalog of its folder, where that is a Brill-Noether catalog."""
+    note_unit_lengths: Callable[[], None] | None = None
+    """Where a graph with no lengths gets unit lengths unasked, this says so, once for its whole file."""
+
+    @property
+    def source(self) -> Skeleton | Catalog:
+        """The catalog of its folder, which may cover only a family of metrics, or else the skeleton."""
+        return self.skeleton if self.stored is None else self.stored
 
     def with_weights(self, text: str) -> Subject:
         """The same with the weights of `--weights`."""
@@ -60,6 +70,8 @@ class Subject:
 
     def graph(self, metric: str | None) -> MetricGraph:
         """The metric graph with the lengths of `--metric`, or else with its own."""
+        if isinstance(metric, RandomLengths):
+            return MetricGraph(self.skeleton, metric.sample(self.source, self.number).to_numpy()[0].tolist())
         if metric is not None:
             try:
                 return MetricGraph(self.skeleton, metric)
@@ -72,6 +84,9 @@ class Subject:
                     error.args = (f"{error}{self._how_it_was_read()}",)
                 raise
         if self.lengths is None and self.skeleton.edges:
+            if self.note_unit_lengths is not None:
+                self.note_unit_lengths()
+                return MetricGraph(self.skeleton, UNIT)
             names = self.skeleton.edge_names
             listed = ", ".join(names) if len(names) < 13 else f"the {len(names)} edges {names[0]}, ..., {names[-1]}"
             raise MetricError(
@@ -201,7 +216,7 @@ def _as_given(
                 raise SkeletonError(f"{argument} is a folder; give a name or a graph file") from None
         else:
             _refuse_file_options(argument, file_options)
-            return 1, [Subject(skeleton, "a named skeleton")]
+            return 1, [Subject(skeleton, "a named skeleton", blueprint_of(argument).lengths)]
     with suppress(ParamsysError):
         Skeleton.named(argument)
         note(f"Warning: {argument} is taken for ./{argument}, not for the skeleton of that name.")
@@ -242,6 +257,9 @@ def _in_file(path: str, options: GraphOptions, skips_bad_graphs: bool) -> tuple[
     from paramsys.files.graphs.graph_file import GraphFile
 
     file = GraphFile(path, options)
+    # A pipe is treated alike whether one graph comes through it or many, unless the one seems to state lengths.
+    is_pipe = path == STDIN or not os.path.isfile(os.path.expanduser(path))
+    notice = cache(partial(note, f"Graphs with no lengths of their own are given unit lengths, as by --metric {UNIT}."))
     return file.count, (
         Subject(
             as_skeleton(found.graph),
@@ -251,6 +269,7 @@ def _in_file(path: str, options: GraphOptions, skips_bad_graphs: bool) -> tuple[
             number=found.number,
             is_one_of_many=file.count > 1,
             numbers=found.numbers,
+            note_unit_lengths=notice if file.count > 1 or (is_pipe and not found.may_have_lengths) else None,
         )
         for found in file.graphs(report_skipped if skips_bad_graphs else None)
     )

@@ -22,7 +22,7 @@ def chain_of_loops(genus: int, torsion: int | Iterable[int | None] | None = None
         The number g of loops, from 1.
     torsion
         One order for all the loops, or one for each. None or 0 is generic: the lengths are 2g - 2 and 1, and their
-        order 2g - 1 is too high to matter to the rank of a divisor.
+        order 2g - 1 is too high to matter to Brill-Noether theory.
 
     Returns
     -------

@@ -145,7 +145,7 @@ def read_edge(row: Any, place: str) -> Edge:
     items = list(row) if has_items(row) and not isinstance(row, str | bytes | Mapping) else []
     if len(items) == 2:
         return Edge(items[0], items[1], {}, place)
-    if len(items) == 3 and _is_name(items[2]):
+    if len(items) == 3 and is_name(items[2]):
         return Edge(items[0], items[1], {"name": items[2]}, place)
     if len(items) == 3:
         return Edge(items[0], items[1], items[2] if isinstance(items[2], Mapping) else {THIRD: items[2]}, place)
@@ -154,7 +154,8 @@ def read_edge(row: Any, place: str) -> Edge:
     raise SkeletonError(f"{place} must be a pair (tail, head) or a triple (tail, head, length), not {row!r:.80}")
 
 
-def _is_name(label: Any) -> bool:
+def is_name(label: Any) -> bool:
+    """Whether the third item of an edge is its name, and not its length."""
     is_word = isinstance(label, str) and label.isidentifier() and label.lower() not in ("nan", "inf", "none")
     return is_word and number_or_none(label) is None
 

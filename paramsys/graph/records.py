@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 from paramsys.errors import SkeletonError
+from paramsys.graph.edge_list import is_name
 from paramsys.graph.skeleton import Skeleton, half_edge_ends, vertex_weights
 
 
@@ -59,3 +60,19 @@ def _label_from_json(label: Any) -> Any:
     if isinstance(label, dict):
         return frozenset(map(_label_from_json, label["set"])) if "set" in label else Fraction(label["fraction"])
     return label
+
+
+def edges_text(skeleton: Skeleton) -> str:
+    """One line that the graph readers take for the skeleton: its edges in order, with their names if it has its own.
+
+    The vertices are listed too where there is no edge, or where a list of weights needs their order.
+    """
+    label = {vertex: vertex if type(vertex) is int else str(vertex) for vertex in skeleton.vertices}
+    edges: list[tuple[Any, ...]] = [(label[tail], label[head]) for tail, head in skeleton.edges]
+    if any(name != f"e{i}" for i, name in enumerate(skeleton.edge_names)):
+        names = [name if is_name(name) else {"name": name} for name in skeleton.edge_names]
+        edges = [(*edge, name) for edge, name in zip(edges, names, strict=True)]
+    vertices = list(label.values())
+    if not edges or (skeleton.weights and list(Skeleton(edges).vertices) != vertices):
+        return repr({"vertices": vertices, "edges": edges})
+    return repr(edges)

@@ -12,7 +12,8 @@ from paramsys.errors import InputError, LimitError, ParamsysError
 from paramsys.exact.lengths import UNIT
 from paramsys.exact.numbers import show
 from paramsys.graph.arguments import refuse_own_divisor
-from paramsys.graph.metric_graph import MetricGraph
+from paramsys.graph.metric_graph import MetricGraph, has_own_lengths
+from paramsys.graph.records import edges_text
 from paramsys.graph.skeleton import Skeleton, as_skeleton, vertex_weights
 from paramsys.graph.sources import edge_list
 from paramsys.graph.types import DivisorLike, MetricLike, SkeletonLike
@@ -68,7 +69,8 @@ def survey(
     -------
     pandas.DataFrame
         The columns are `graph` (its number, from 1), `name`, `n_vertices`, `n_edges`, `genus`, `weights` where a graph
-        has any, those of `Catalog.query_many`, and the `metric` as text. Past a row's dimension its f-vector is 0.
+        has any, those of `Catalog.query_many`, and as text the `metric` and the `edges`, in a form that
+        `read_graph` reads from a file. Past a row's dimension its f-vector is 0.
 
     Examples
     --------
@@ -95,8 +97,10 @@ def survey(
     table = answer_table(list(answers(enumerate(named, 1), len(named), row, on_bad_row)))
     if len(table):
         return table
-    names = ["graph", "name", *_SIZES, *_COUNTS, *extras, "metric"]
-    return pd.DataFrame({name: pd.Series(dtype=object if name in ("name", "metric") else "int64") for name in names})
+    names = ["graph", "name", *_SIZES, *_COUNTS, *extras, "metric", "edges"]
+    return pd.DataFrame(
+        {name: pd.Series(dtype=object if name in ("name", "metric", "edges") else "int64") for name in names}
+    )
 
 
 def answers(
@@ -120,7 +124,7 @@ def answers(
 
 
 def answer_table(rows: Sequence[tuple[int, GraphAnswer]], has_weights: bool = False) -> pd.DataFrame:
-    """Each graph's number, name and size, the columns of its answer, and its lengths.
+    """Each graph's number, name and size, the columns of its answer, its lengths and its edges.
 
     An answer's `f_vector` becomes the columns f0, f1, ..., filled up with zeros. There is a column of weights where a
     graph has any, or with `has_weights`.
@@ -143,7 +147,7 @@ def _record(number: int, row: GraphAnswer, width: int, has_weights: bool) -> dic
             record |= {f"f{i}": value[i] if i < len(value) else 0 for i in range(width)}
         else:
             record[name] = value
-    return record | {"metric": f"({', '.join(map(show, row.graph.lengths))})"}
+    return record | {"metric": f"({', '.join(map(show, row.graph.lengths))})", "edges": edges_text(skeleton)}
 
 
 def _named(graphs: Any) -> list[tuple[object, SkeletonLike]]:
@@ -163,7 +167,7 @@ def _metric_graph(graph: SkeletonLike, metric: MetricLike | Callable[[Skeleton],
         skeleton = as_skeleton(graph)
         return MetricGraph(skeleton, metric(skeleton) if callable(metric) else metric)
     if isinstance(graph, str | Skeleton | MetricGraph):
-        return graph if isinstance(graph, MetricGraph) else MetricGraph(graph, UNIT)
+        return MetricGraph(graph, None if has_own_lengths(graph) else UNIT)
     edges: Any = edge_list(graph)
     return MetricGraph(edges, None if edges.lengths else UNIT)
 

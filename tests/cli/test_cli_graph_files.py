@@ -35,9 +35,9 @@ def test_every_command_with_a_graph_has_the_same_options():
 def test_a_row_for_each_graph():
     result = run("query - --extra rank", "C~\nBw\n")
     assert result.stdout.splitlines() == [
-        "graph,name,n_vertices,n_edges,genus,n_anchor_cells,n_extremal_generators,dimension,f0,f1,f2,rank,metric",
-        '1,graph-1,4,6,3,30,7,2,14,28,15,2,"(1, 1, 1, 1, 1, 1)"',
-        '2,graph-2,3,3,1,1,1,0,1,0,0,0,"(1, 1, 1)"',
+        "graph,name,n_vertices,n_edges,genus,n_anchor_cells,n_extremal_generators,dimension,f0,f1,f2,rank,metric,edges",
+        '1,graph-1,4,6,3,30,7,2,14,28,15,2,"(1, 1, 1, 1, 1, 1)","[(0, 1), (0, 2), (0, 3), (1, 2), (1, 3), (2, 3)]"',
+        '2,graph-2,3,3,1,1,1,0,1,0,0,0,"(1, 1, 1)","[(0, 1), (0, 2), (1, 2)]"',
     ]
     assert "unit lengths" in result.stderr and "read as: graph6" in result.stderr
 

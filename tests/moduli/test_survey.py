@@ -10,7 +10,7 @@ def test_all_of_genus_3_is_one_table_of_integers():
     graphs = ps.stable_skeletons(3)
     table = ps.survey(graphs, extra=["rank", "gonality"])
     assert len(table) == 42 and set(table["rank"]) == {2} and set(table.gonality) == {2, 3}
-    assert set(map(str, table.drop(columns=["name", "weights", "metric"]).dtypes)) == {"int64"}
+    assert set(map(str, table.drop(columns=["name", "weights", "metric", "edges"]).dtypes)) == {"int64"}
     for graph, metric, counts in zip(graphs, table.metric, table.filter(regex=r"^f\d").values.tolist(), strict=True):
         f_vector = ps.linear_system(graph, metric).f_vector
         assert counts == [*f_vector] + [0] * (len(counts) - len(f_vector))

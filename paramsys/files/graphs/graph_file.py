@@ -37,6 +37,8 @@ class ReadGraph(NamedTuple):
     reading: str
     numbers: str | None
     """What its numbers with no heading were taken for."""
+    may_have_lengths: bool
+    """Whether there is a warning about a graph whose numbers were taken for multiplicities."""
 
 
 def checked(edges: EdgeList) -> Skeleton | MetricGraph:
@@ -81,7 +83,8 @@ class GraphFile:
                 n_doubts += 1
                 if self.count == 1 or n_doubts <= _MAX_WARNINGS:
                     warnings.warn(doubt.message(place), stacklevel=4)
-            yield ReadGraph(graph, number, edges.reading, edges.numbers)
+            may_have_lengths = edges.numbers == "multiplicities" and bool(edges.doubts)
+            yield ReadGraph(graph, number, edges.reading, edges.numbers, may_have_lengths)
         if self.count > 1 and (n_more := n_doubts - _MAX_WARNINGS) > 0:
             warnings.warn(f"{self.name}: there are {n_more:,} more warnings, on later graphs", stacklevel=4)
 
