@@ -93,7 +93,6 @@ def _load_lanes(walls: Walls, metrics: Metrics, first: int, n_lanes: int, block:
         for edge in range(m):
             length = metrics.values[metric * m + walls.edge_orders[order * m + edge]] * scale
             block.lengths[base + SINGLES * edge] = length
-            block.short_lengths[lane + LANES * edge] = np.int16(length) if is_short else 0
         bit = _ONE << np.uint64(lane & 63)
         block.level_bits[lane >> 6] |= bit
         if not is_exact:
@@ -104,6 +103,8 @@ def _load_lanes(walls: Walls, metrics: Metrics, first: int, n_lanes: int, block:
             metric += 1
             order = 0
     store(block.literal_bits, 3 * WORDS * walls.n_walls, load(block.level_bits, 0))
+    for place in range(LANES * m * is_short):
+        block.short_lengths[place] = np.int16(block.lengths[place])
     return is_short
 
 
@@ -170,7 +171,13 @@ def _sign_walls_exactly(walls: Walls, start: int, end: int, block: Block) -> Non
     for wall in range(start, end):
         total = no_shorts()
         for term in range(walls.starts[wall], walls.starts[wall + 1]):
-            total = add_shorts(total, walls.coefficients[term], block.short_lengths, LANES * walls.edges[term])
+            total = add_shorts(
+                total,
+                walls.coefficients[term],
+                block.short_lengths,
+                SINGLES * walls.edges[term],
+                SINGLES * walls.n_edges,
+            )
         store_short_signs(block.literal_bits, 3 * WORDS * wall, total)
 
 
@@ -184,21 +191,22 @@ def _walk(nodes: Nodes, node: int, block: Block, n_hits: int, room: int) -> tupl
         literals = both(load(block.literal_bits, nodes.firsts[node]), load(block.literal_bits, nodes.seconds[node]))
         bits = both(load(block.level_bits, nodes.sources[node]), literals)
         store(block.level_bits, nodes.targets[node], bits)
-        is_alive = opaque(has_lanes(bits))
+        if_alive = opaque(-has_lanes(bits))  # all ones, or 0
         store(block.hit_bits, WORDS * n_hits, bits)
-        block.hit_nodes[n_hits] = node
-        n_hits += is_alive & (nodes.weights[node] != 0)
-        skip = nodes.skips[node] & is_alive - 1
+        weight = nodes.weights[node] & if_alive
+        block.hits[n_hits] = node << 32 | weight
+        n_hits += weight != 0
+        skip = nodes.skips[node] & ~if_alive
         node = opaque(skip) if skip else node + 1
     return node, n_hits
 
 
 @stage
-def _count(terms: Terms, nodes: Nodes, block: Block, n_hits: int, tally: Tally) -> None:
+def _count(terms: Terms, block: Block, n_hits: int, tally: Tally) -> None:
     """Add the weight of each hit to the counters, in the lanes of its mask. Each weight is multiplied out once."""
     n_weights = 0
     for hit in range(n_hits):
-        weight = nodes.weights[block.hit_nodes[hit]] - 1
+        weight = (block.hits[hit] & 2**32 - 1) - 1
         earlier = tally.earlier_hit[hit] = tally.last_hit[weight]
         tally.last_hit[weight] = hit
         tally.weights[n_weights] = weight
@@ -274,7 +282,7 @@ def add_up(arguments: tuple[Walls, Metrics, Nodes, Block, Terms, Tally, Array]) 
             node, n_hits = _walk(nodes, node, block, 0, MOST_HITS)
             for place in range(LANES * terms.n_counters):
                 tally.counters[place] = 0
-            _count(terms, nodes, block, n_hits, tally)
+            _count(terms, block, n_hits, tally)
             for column in range(terms.n_columns):
                 _weigh(terms, column, tally, n_lanes)
                 for lane in range(n_lanes):

@@ -92,16 +92,16 @@ class Block(NamedTuple):
     lengths: Array
     """In float32: for each half of the lanes, a row for each edge."""
     short_lengths: Array
-    """In int16, where they fit: a row for each edge."""
+    """The same in int16, where they fit."""
     metric_of: Array
     is_inexact: Array
     literal_bits: Array
     """For each wall the masks of <, = and >. One more follows, of the lanes in use."""
     level_bits: Array
     """The mask of each node on the path from the root, whose own mask is that of the lanes in use."""
-    hit_nodes: Array
+    hits: Array
+    """For each cone that holds in some lane, its node times 2**32, plus that node's entry in `Nodes.weights`."""
     hit_bits: Array
-    """The nodes at which a cone holds in some lane, and their masks."""
 
 
 class Tally(NamedTuple):

@@ -9,7 +9,7 @@ from paramsys._jit import kernel
 from paramsys.lookup.layout import LEVELS, WORDS, Nodes
 
 _DEEPEST = LEVELS - 2
-_SHORTEST_JUMP = 5
+_SHORTEST_JUMP = 4
 """To walk a shorter branch with no lane left costs less than a jump that the processor has not foreseen."""
 
 

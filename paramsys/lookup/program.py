@@ -65,7 +65,7 @@ class Program:
             block = self._block(len(blocks) * n_cones + 1)
             ends = np.empty(len(blocks), np.int64)
             batch_kernels.list_cones((self._walls, metrics, self._nodes, block, ends), first, len(blocks))
-            cones = np.searchsorted(self._node_of_cone, block.hit_nodes[: ends[-1]])
+            cones = np.searchsorted(self._node_of_cone, (block.hits[: ends[-1]] >> 32).astype(np.int32))
             yield cones, blocks.repeat(np.diff(ends, prepend=0)), block.hit_bits.reshape(-1, WORDS)[: ends[-1]]
 
     def _block(self, n_hits: int) -> Block:
@@ -79,7 +79,7 @@ class Program:
             is_inexact=_aligned(WORDS, np.uint64),
             literal_bits=_aligned(WORDS * (3 * self._walls.n_walls + 1), np.uint64),
             level_bits=_aligned(WORDS * LEVELS, np.uint64),
-            hit_nodes=np.empty(n_hits, np.int32),
+            hits=np.empty(n_hits, np.int64),
             hit_bits=_aligned(WORDS * n_hits, np.uint64),
         )
 

@@ -225,18 +225,19 @@ def no_shorts(_: Any) -> Any:
 
 
 @intrinsic
-def add_shorts(_: Any, total: Any, factor: Any, array: Any, offset: Any) -> Any:
-    """total + factor * the 512 int16 at this offset."""
+def add_shorts(_: Any, total: Any, factor: Any, array: Any, offset: Any, gap: Any) -> Any:
+    """total + factor * 512 int16: half of them at this offset, and the others `gap` further."""
 
-    def code(builder: Any, total: Any, factor: Any, array: Any, offset: Any) -> Any:
-        pieces = _address(builder, array, offset, _SHORT_PIECE)
+    def code(builder: Any, total: Any, factor: Any, array: Any, offset: Any, gap: Any) -> Any:
+        halves = [_address(builder, array, start, _SHORT_PIECE) for start in (offset, builder.add(offset, gap))]
+        places = [builder.gep(half, [_WORD(number)]) for half in halves for number in range(_SHORTS.count // 2)]
         factors = _splat(builder, factor, _SHORT_PIECE)
-        for number in range(_SHORTS.count):
-            products = builder.mul(factors, builder.load(builder.gep(pieces, [_WORD(number)]), align=2))
+        for number, place in enumerate(places):
+            products = builder.mul(factors, builder.load(place, align=2))
             total = builder.insert_value(total, builder.add(builder.extract_value(total, number), products), number)
         return total
 
-    return _emit(Shorts(Shorts, types.int16, array, types.int64), code)
+    return _emit(Shorts(Shorts, types.int16, array, types.int64, types.int64), code)
 
 
 @intrinsic
