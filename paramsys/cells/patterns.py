@@ -35,7 +35,7 @@ _EDGE_COMPARISONS = {
 }
 
 
-def candidate_patterns(graph: Incidence, symmetries: Array | None = None) -> Iterator[tuple[Array, int]]:
+def candidate_patterns(graph: Incidence, symmetries: Array) -> Iterator[tuple[Array, int]]:
     """Batches of patterns, one for each orbit, and the steps that each batch took.
 
     Branches that provably hold no cell for any metric are left out.
@@ -48,8 +48,6 @@ def candidate_patterns(graph: Incidence, symmetries: Array | None = None) -> Ite
     if n_halves == 0:
         yield np.zeros((1, 0), np.int8), 0
         return
-    if symmetries is None:
-        symmetries = np.arange(n_halves, dtype=np.int64)[None]
     order = _edge_order(graph)
     walk = start_walk(graph, order, len(symmetries))
     depth = 0

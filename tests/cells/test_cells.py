@@ -72,7 +72,8 @@ def test_codimension_is_the_rank_of_the_equations_on_the_lengths():
 
 @pytest.mark.parametrize(("name", "count"), [("K4", 38), ("020", 48), ("K33", 454), ("cube", 7188)])
 def test_the_number_of_sign_patterns(name, count):
-    assert sum(len(batch) for batch, _ in candidate_patterns(DivisorFamily.read(name).incidence)) == count
+    graph = DivisorFamily.read(name).incidence
+    assert sum(len(batch) for batch, _ in candidate_patterns(graph, np.arange(len(graph.ends))[None])) == count
 
 
 def test_scip_rejects_a_pattern_that_falls_round_a_cycle():
@@ -91,7 +92,7 @@ def test_the_quick_estimate_of_the_size_is_low(problem):
 @given(problems(max_vertices=5, max_edges=7, max_chips=7), st.data())
 def test_remembered_counts_change_no_tuple_and_no_number(problem, data):
     graph = DivisorFamily.read(*problem[:2]).incidence
-    for patterns, _ in candidate_patterns(graph):
+    for patterns, _ in candidate_patterns(graph, np.arange(len(graph.ends))[None]):
         counts = pour(graph, patterns).counts
         whole = pour(graph, patterns, keep=int(counts.sum()))
         assert whole.counts.tolist() == counts.tolist()

@@ -5,6 +5,7 @@ from math import comb
 from unittest.mock import patch
 
 import networkx as nx
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -26,7 +27,7 @@ from paramsys.system.search import search
 def poured(graph, lengths):
     """The cells that pouring finds, which shares no step with the search."""
     found = []
-    for patterns, _ in candidate_patterns(graph):
+    for patterns, _ in candidate_patterns(graph, np.arange(len(graph.ends))[None]):
         slopes = pour(graph, patterns, keep=pour(graph, patterns).counts.sum()).slopes
         found += slopes[cones_hold(cell_cones(graph, slopes), lengths)].tolist()
     return sorted(found)
