@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from paramsys.cli.job import Job
     from paramsys.cli.subject import Subject
     from paramsys.graph.metric_graph import MetricGraph
+    from paramsys.loci.gonality import Gonality
     from paramsys.loci.locus import BrillNoetherLocus
     from paramsys.loci.piece import Piece
 
@@ -24,7 +25,7 @@ _LISTED_PIECES = 20
 
 def _shared_options(command: Callable[..., None]) -> Callable[..., None]:
     shared: list[Callable[..., Any]] = [
-        options.skeleton,
+        options.skeletons,
         options.metric,
         options.metrics,
         options.weights,
@@ -47,20 +48,39 @@ def _shared_options(command: Callable[..., None]) -> Callable[..., None]:
 
 @click.command(short_help="Compute the gonality, with a divisor that shows it.")
 @options.least_rank
+@click.option(
+    "--finite", is_flag=True, help="Of the finite graph: chips stay on the vertices, and lengths play no part."
+)
+@click.option("--subdivision", type=int, metavar="K", help="With --finite: first cut each edge into K.  [default: 1]")
 @_shared_options
-def gonality(r: int | None, max_steps: int | None, jobs: int, scheduler: str | None, **arguments: Any) -> None:
+def gonality(
+    r: int | None,
+    finite: bool,
+    subdivision: int | None,
+    max_steps: int | None,
+    jobs: int,
+    scheduler: str | None,
+    **arguments: Any,
+) -> None:
     """Compute the least degree of a divisor of rank at least r on SKELETON, over all its points.
 
-    SKELETON is a name or a graph file. A file of many graphs gives a row for each. With --metrics, each metric
-    is looked up in the Brill-Noether catalogs, which are built and cached if need be.
+    SKELETON is a name or a graph file. Several files, a folder of them or a file of many graphs give a row for each
+    graph. With --metrics, each metric is looked up in the Brill-Noether catalogs, which are built and cached if need
+    be.
     """
     from paramsys.cli.describe import graph_fields, graph_record
     from paramsys.cli.job import Job
+    from paramsys.exact.lengths import UNIT
     from paramsys.graph.divisor_text import divisor_text
-    from paramsys.loci.gonality import gonality
+    from paramsys.loci.gonality import finite_gonality, gonality, read_subdivision
     from paramsys.loci.question import read_rank
 
-    rank = read_rank(1 if r is None else r)
+    if subdivision is not None and not finite:
+        raise click.UsageError("--subdivision goes with --finite")
+    if finite and (arguments["metric"] is not None or arguments["metrics"] is not None):
+        raise click.UsageError("a finite graph has no lengths, so --finite takes no --metric or --metrics")
+    rank, n_parts = read_rank(1 if r is None else r), read_subdivision(1 if subdivision is None else subdivision)
+    name = "finite_gonality" if finite else "gonality"
     job = Job.read(**arguments)
     subject = job.subjects.first
 
@@ -70,20 +90,29 @@ def gonality(r: int | None, max_steps: int | None, jobs: int, scheduler: str | N
         lookup = gonality_lookup(subject.skeleton, rank, jobs, max_steps)
         return partial(gonality_table, subject.skeleton, rank, lookup, n_jobs=jobs)
 
-    def columns(_: Subject, graph: MetricGraph) -> dict[str, Any]:
-        found = gonality(graph, rank, max_steps=max_steps)
-        return {"gonality": int(found), "divisor": str(found.divisor)}
+    def least(cores: int, graph: MetricGraph) -> Gonality:
+        if finite:
+            return finite_gonality(graph.skeleton, rank, subdivision=n_parts, max_steps=max_steps, n_jobs=cores)
+        return gonality(graph, rank, max_steps=max_steps, n_jobs=cores)
+
+    def columns(cores: int, _: Subject, graph: MetricGraph) -> dict[str, Any]:
+        found = least(cores, graph)
+        return {name: int(found), "divisor": str(found.divisor)}
 
     if job.is_table:
-        _write_table(job, prepare, columns, scheduler)
+        _write_table(job, prepare, columns, jobs, scheduler, has_lengths=not finite)
         return
-    graph = subject.graph(job.metric)
-    found = gonality(graph, rank, max_steps=max_steps)
+    graph = subject.graph(UNIT if finite else job.metric)
+    found = least(jobs, graph)
+    asked = graph_record(graph) if job.as_json else graph_fields(subject, graph)
+    if finite:
+        del asked["metric"]
+        asked["subdivision"] = n_parts
     if job.as_json:
-        print_json({"gonality": int(found), "r": rank, "divisor": divisor_text(found.divisor), **graph_record(graph)})
+        print_json({name: int(found), "r": rank, "divisor": divisor_text(found.divisor), **asked})
     else:
-        asked = graph_fields(subject, graph) | ({} if rank == 1 else {"rank at least": rank})
-        print_fields(asked | {"gonality": found, "divisor": found.divisor})
+        asked |= {} if rank == 1 else {"rank at least": rank}
+        print_fields(asked | {name.replace("_", " "): found, "divisor": found.divisor})
 
 
 @click.command("brill-noether", short_help="Find the locus W^r_d, or build its catalog.")
@@ -102,8 +131,9 @@ def brill_noether(
 ) -> None:
     """Find the divisor classes of degree d and rank at least r on SKELETON.
 
-    SKELETON is a name, a graph file, or a folder that --build wrote, which needs no -r and -d. A file of many
-    graphs gives a row for each. With --metrics, each metric is looked up in the catalog.
+    SKELETON is a name, a graph file, or a folder that --build wrote, which needs no -r and -d. Several files, a
+    folder of them or a file of many graphs give a row for each graph. With --metrics, each metric is looked up in the
+    catalog.
     """
     from paramsys.cli.describe import graph_fields, graph_record
     from paramsys.cli.job import Job
@@ -124,17 +154,17 @@ def brill_noether(
             catalog = brill_noether_catalog(subject.skeleton, rank, degree, n_jobs=jobs, max_steps=max_steps)
         return partial(catalog.query_many, n_jobs=jobs)
 
-    def columns(one: Subject, graph: MetricGraph) -> dict[str, Any]:
-        return _counts(one.locus(graph, rank, degree, max_steps))
+    def columns(cores: int, one: Subject, graph: MetricGraph) -> dict[str, Any]:
+        return _counts(one.locus(graph, rank, degree, max_steps, cores))
 
     if folder is not None:
         _build(job, rank, degree, folder, n_jobs=jobs, scheduler=scheduler, max_steps=max_steps)
         return
     if job.is_table:
-        _write_table(job, prepare, columns, scheduler)
+        _write_table(job, prepare, columns, jobs, scheduler)
         return
     graph = subject.graph(job.metric)
-    locus = subject.locus(graph, rank, degree, max_steps)
+    locus = subject.locus(graph, rank, degree, max_steps, jobs)
     # Where every class has the rank, the pieces say nothing, and may be countless.
     pieces = None if rank <= degree - graph.skeleton.genus else locus.pieces
     if job.as_json:
@@ -164,18 +194,25 @@ def _piece_record(piece: Piece) -> dict[str, Any]:
 def _write_table(
     job: Job,
     prepare: Callable[[], Answerer],
-    columns: Callable[[Subject, MetricGraph], dict[str, Any]],
+    columns: Callable[[int, Subject, MetricGraph], dict[str, Any]],
+    jobs: int,
     scheduler: str | None,
+    has_lengths: bool = True,
 ) -> None:
     """A row for each metric, by lookup, or else for each graph."""
     if job.metrics is not None:
         job.answer_metrics(prepare, scheduler)
         return
+    from paramsys._parallel import cluster
     from paramsys.cli.graph_rows import graph_table
+    from paramsys.exact.lengths import UNIT
 
-    if not job.subjects.first.is_one_of_many:
+    if has_lengths and not job.subjects.first.is_one_of_many:
         job.subjects.first.graph(job.metric)  # so that a fault is not said to be that of graph 1
-    job.destination.write(graph_table(job.subjects, job.metric, columns, job.skips_bad_rows))
+    metric = job.metric if has_lengths else UNIT
+    parts = graph_table(job.subjects, metric, partial(columns, jobs), job.skips_bad_rows)
+    with cluster(scheduler):
+        job.destination.write(parts if has_lengths else (part.drop_columns(["metric"]) for part in parts))
 
 
 def _build(job: Job, r: int, d: int, folder: str, **how: Any) -> None:

@@ -21,7 +21,7 @@ _CELLS_OF_A_LONG_BUILD = 100_000
 
 
 @click.command(short_help="Build the catalog of a divisor in a folder.")
-@options.skeleton
+@options.skeletons
 @click.option("-o", "--output", metavar="DIR", help="The folder: new, empty, or a catalog, which is replaced.")
 @options.divisor
 @options.weights
@@ -33,7 +33,7 @@ _CELLS_OF_A_LONG_BUILD = 100_000
 @options.jobs
 @options.scheduler
 def build(
-    skeleton: str,
+    skeletons: tuple[str, ...],
     output: str | None,
     divisor: str | None,
     where: tuple[str, ...],
@@ -47,7 +47,7 @@ def build(
 ) -> None:
     """Build the catalog of SKELETON, a name or a graph file. The same command resumes an unfinished build.
 
-    A file of many graphs gives a catalog for each, in numbered folders inside DIR.
+    Several files, a folder of them or a file of many graphs give a catalog for each, in numbered folders inside DIR.
     """
     from paramsys._parallel import cluster
     from paramsys.catalog.divisor_family import DivisorFamily
@@ -57,7 +57,7 @@ def build(
 
     if not output and not estimate:
         raise click.UsageError("give the catalog's folder with -o DIR, or ask for --estimate")
-    subjects = read_subjects(skeleton, file_options, weights, takes_folder=False)
+    subjects = read_subjects(skeletons, file_options, weights, takes_catalog=False)
     is_many = subjects.count > 1
     # All the problems are read first, so that a divisor that fits only some graphs builds none.
     problems = []

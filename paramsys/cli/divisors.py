@@ -32,7 +32,7 @@ class _Answer(NamedTuple):
 
 def _shared_options(command: Callable[..., None]) -> Callable[..., None]:
     shared: list[Callable[..., Any]] = [
-        options.skeleton,
+        options.skeletons,
         options.metric,
         options.divisor,
         options.weights,
@@ -55,8 +55,8 @@ def _shared_options(command: Callable[..., None]) -> Callable[..., None]:
 def rank(**arguments: Any) -> None:
     """Compute the rank r of D on SKELETON, a name or a graph file, without listing |D|.
 
-    The evidence is an effective divisor E of degree r + 1 such that |D - E| is empty. A file of many graphs
-    gives a row for each.
+    The evidence is an effective divisor E of degree r + 1 such that |D - E| is empty. Several files, a folder of
+    them or a file of many graphs give a row for each graph.
     """
     _respond(_rank, **arguments)
 
@@ -66,8 +66,8 @@ def rank(**arguments: Any) -> None:
 def weierstrass(**arguments: Any) -> None:
     """Find the Weierstrass locus of D on SKELETON, a name or a graph file, component by component.
 
-    EDGE@X is the point at distance X from the tail, and EDGE[X, Y] is a closed segment. A file of many graphs
-    gives a row for each. To draw the locus, use plot --kind weierstrass.
+    EDGE@X is the point at distance X from the tail, and EDGE[X, Y] is a closed segment. Several files, a folder of
+    them or a file of many graphs give a row for each graph. To draw the locus, use plot --kind weierstrass.
     """
     _respond(_weierstrass, **arguments)
 
@@ -102,7 +102,7 @@ def _subgraph_record(subgraph: Subgraph) -> dict[str, Any]:
 
 def _respond(
     question: Callable[[MetricGraph, Divisor, int | None], _Answer],
-    skeleton: str,
+    skeletons: tuple[str, ...],
     metric: str | None,
     divisor: str | None,
     weights: str | None,
@@ -114,17 +114,16 @@ def _respond(
     file_options: GraphOptions,
 ) -> None:
     from paramsys.cli.describe import question_fields, question_record
-    from paramsys.cli.subject import read_subjects
-    from paramsys.files.source import name_of
+    from paramsys.cli.subject import graph_sources, read_subjects
 
-    destination = Destination.of(output, table_format, as_json, [skeleton])
-    subjects = read_subjects(skeleton, file_options, weights, skips_bad_graphs=skip_bad_rows)
+    destination = Destination.of(output, table_format, as_json, graph_sources(skeletons))
+    subjects = read_subjects(skeletons, file_options, weights, skips_bad_graphs=skip_bad_rows)
     subject = subjects.first
     if skip_bad_rows and not subject.is_file:
         raise click.UsageError("--skip-bad-rows goes with a file of graphs")
     is_table = subject.is_one_of_many or destination.path is not None or table_format is not None
     if subject.is_file and (as_json or is_table):
-        note(f"{name_of(skeleton)} is read as: {subjects.reading}")
+        note(f"{subjects.name} is read as: {subjects.reading}")
 
     def row(one: Subject, graph: MetricGraph) -> dict[str, Any]:
         answer = question(graph, one.divisor(divisor), max_steps)

@@ -16,18 +16,18 @@ if TYPE_CHECKING:
 
 
 @click.command(short_help="Show a skeleton, a graph file or a catalog.")
-@options.skeleton
+@options.skeletons
 @options.as_json
 @options.weights
 @options.graph_file
-def info(skeleton: str, as_json: bool, weights: str | None, file_options: GraphOptions) -> None:
+def info(skeletons: tuple[str, ...], as_json: bool, weights: str | None, file_options: GraphOptions) -> None:
     """Show what is read from SKELETON: a name, a graph file or a catalog folder. Nothing is built.
 
     The vertices are in the order that --divisor follows, and the edges in the order that --metric follows.
     """
     from paramsys.cli.subject import read_subjects
 
-    subjects = read_subjects(skeleton, file_options, weights)
+    subjects = read_subjects(skeletons, file_options, weights)
     if as_json and subjects.count == 1:
         print_json(_record(subjects.first))
     elif as_json:

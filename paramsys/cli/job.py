@@ -12,9 +12,8 @@ import click
 from paramsys.cli.exits import note
 from paramsys.cli.output import Destination
 from paramsys.cli.random_lengths import RandomLengths
-from paramsys.cli.subject import Subjects, read_subjects
+from paramsys.cli.subject import Subjects, graph_sources, read_subjects
 from paramsys.files.graphs.options import GraphOptions
-from paramsys.files.source import name_of
 
 if TYPE_CHECKING:
     from paramsys.cli.batch import Answerer
@@ -36,7 +35,7 @@ class Job:
 
     @staticmethod
     def read(
-        skeleton: str,
+        skeletons: tuple[str, ...],
         metric: str | None,
         metrics: str | None,
         weights: str | None,
@@ -50,27 +49,27 @@ class Job:
         """The job of these options. It reads the graphs."""
         if metric is not None and metrics is not None:
             raise click.UsageError("give --metric or --metrics, not both")
-        if skeleton == metrics == "-":
+        if metrics == "-" and metrics in skeletons:
             raise click.UsageError("standard input cannot hold both the graph and the metrics")
         if transposed is not None and metrics is None:
             raise click.UsageError("--transposed goes with --metrics")
-        destination = Destination.of(output, table_format, as_json, [skeleton, metrics])
+        destination = Destination.of(output, table_format, as_json, [*graph_sources(skeletons), metrics])
         # --sheet is that of the metrics, unless only the graph comes in a workbook.
         of_graph = file_options
         of_metrics = replace(file_options, sheet=None)
-        if metrics is not None and (_is_workbook(metrics) or not _is_workbook(skeleton)):
+        if metrics is not None and (_is_workbook(metrics) or not _is_workbook(skeletons[0])):
             of_graph, of_metrics = of_metrics, of_graph
         if metrics is not None:  # so is --header
             of_graph = replace(of_graph, header=None)
-        subjects = read_subjects(skeleton, of_graph, weights, skips_bad_graphs=skip_bad_rows and metrics is None)
+        subjects = read_subjects(skeletons, of_graph, weights, skips_bad_graphs=skip_bad_rows and metrics is None)
         first = subjects.first
         if first.is_one_of_many and metrics is not None:
-            raise click.UsageError(f"{name_of(skeleton)} holds {subjects.count} graphs, and --metrics goes with one")
+            raise click.UsageError(f"{subjects.name} holds {subjects.count} graphs, and --metrics goes with one")
         if skip_bad_rows and metrics is None and not first.is_file:
             raise click.UsageError("--skip-bad-rows goes with --metrics, or with a file of graphs")
         is_table = first.is_one_of_many or any(given is not None for given in (metrics, destination.path, table_format))
         if first.is_file and (as_json or is_table):
-            note(f"{name_of(skeleton)} is read as: {subjects.reading}")  # a table has no place for it
+            note(f"{subjects.name} is read as: {subjects.reading}")  # a table has no place for it
         return Job(subjects, metric, metrics, as_json, destination, is_table, skip_bad_rows, of_metrics, transposed)
 
     def answer_metrics(self, prepare: Callable[[], Answerer], scheduler: str | None) -> None:

@@ -31,6 +31,7 @@ def _check_jobs(context: click.Context, parameter: click.Parameter, value: int) 
 
 
 skeleton = click.argument("skeleton")
+skeletons = click.argument("skeletons", metavar="SKELETON...", nargs=-1, required=True)
 divisor = click.option(
     "--divisor",
     metavar="CHIPS",

@@ -18,7 +18,7 @@ _METHODS = ("auto", "catalog", "search", "milp")
 
 
 @click.command(short_help="Compute |D| for one metric, or for a file of metrics or of graphs.")
-@options.skeleton
+@options.skeletons
 @options.metric
 @options.metrics
 @options.divisor
@@ -52,7 +52,8 @@ def query(
     """Compute the linear system |D| on SKELETON: a name, a graph file or a catalog folder.
 
     A graph file that has lengths needs no --metric. With --metrics, the result is a table with a row for
-    each metric, after the columns of the file that are not edges. A file of many graphs gives a row for each.
+    each metric, after the columns of the file that are not edges. Several files, a folder of them or a file
+    of many graphs give a row for each graph.
     """
     from paramsys._parallel import cluster
     from paramsys.cli.job import Job

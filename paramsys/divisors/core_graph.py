@@ -139,6 +139,8 @@ _core = lru_cache(maxsize=64)(Core)
 
 def _leaders(ends: Sequence[int], n_vertices: int, edges: set[int]) -> list[int]:
     """The least vertex of each one's component in the graph of these edges."""
+    if not edges:
+        return list(range(n_vertices))
     neighbours = neighbours_of([vertex if half >> 1 in edges else -1 for half, vertex in enumerate(ends)], n_vertices)
     leader = [0] * n_vertices
     for component in components(range(n_vertices), neighbours):

@@ -7,14 +7,16 @@ from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, partial
+from math import comb
 
 from paramsys._limits import read_limit
 from paramsys._parallel import check_jobs
 from paramsys._steps import OutOfSteps, Steps
-from paramsys.divisors.core_graph import core_of
+from paramsys.divisors.core_graph import Core, core_of
 from paramsys.divisors.demands import demand
 from paramsys.errors import InputError
 from paramsys.graph.arguments import refuse_own_divisor
+from paramsys.graph.connectivity import neighbours_of
 from paramsys.graph.divisor import Divisor, Point, RelativePoint
 from paramsys.graph.metric_graph import MetricGraph, as_metric_graph
 from paramsys.graph.skeleton import as_skeleton
@@ -25,6 +27,7 @@ from paramsys.loci.piece import Piece
 from paramsys.loci.question import Question, open_degrees, read_integer, read_rank
 
 _MOST_PARTS = 1_000_000
+_FEW_DIVISORS = 20_000_000
 
 
 class Gonality(int):
@@ -125,18 +128,23 @@ def finite_gonality(
     """
     check_jobs(n_jobs)
     refuse_own_divisor(skeleton)
-    if not 1 <= (n_parts := read_integer(subdivision, "the subdivision")) <= _MOST_PARTS:
-        raise InputError(
-            f"the subdivision is the number of parts of each edge, from 1 to {_MOST_PARTS:,}, not {n_parts}"
-        )
-    graph = as_skeleton(skeleton)
+    n_parts, graph = read_subdivision(subdivision), as_skeleton(skeleton)
     curve = MetricGraph(graph, [n_parts] * len(graph.edges))
     return _Degrees(curve, read_rank(r), read_limit(max_steps, "max_steps", MAX_STEPS), n_jobs, True).least()
 
 
+def read_subdivision(subdivision: object) -> int:
+    """A user's number of parts for each edge."""
+    if not 1 <= (n_parts := read_integer(subdivision, "the subdivision")) <= _MOST_PARTS:
+        raise InputError(
+            f"the subdivision is the number of parts of each edge, from 1 to {_MOST_PARTS:,}, not {n_parts}"
+        )
+    return n_parts
+
+
 @dataclass(frozen=True)
 class _Degrees:
-    """Rules out one degree after another. Each costs many times the one before, so the last is most of the work."""
+    """Tries the degrees upwards, since each costs many times the one before; but downwards on a small finite graph."""
 
     graph: MetricGraph
     r: int
@@ -147,19 +155,24 @@ class _Degrees:
     def least(self) -> Gonality:
         skeleton, curve = self.graph.skeleton, Curve(self.graph, self.n_jobs, self.is_finite)
         core, degrees = core_of(skeleton), open_degrees(skeleton.genus, self.r)
-        # A divisor that meets the demand of every vertex at once has the rank, whatever the lengths.
-        plain = [demand(self.r, loops) for loops in core.empty_loops()]
+        plain = _plain_chips(core, self.r)
         # That the existence theorem holds for finite graphs is an open conjecture, so there Riemann-Roch is the bound.
         most = min(skeleton.genus + self.r if self.is_finite else degrees.stop, sum(plain))
+        least, best = degrees.start, None
+        is_small = self.is_finite and self.r == 1 and comb(len(skeleton.vertices) + most, most) < _FEW_DIVISORS
+        is_small = is_small and max(self.graph.lengths, default=1) == 1
         with Steps("gonality", self.limit) as steps:
-            for degree in range(degrees.start, most):
+            while least < most:
+                # On a small graph each degree costs about the same, and the gonality is seldom far below the bounds.
+                degree = max(least, min(most - 1, degrees.stop)) if is_small else least
                 try:
                     piece = curve.find(self._question(degree), steps)
                 except OutOfSteps:
-                    bounds = f"the gonality is at least {degree} and at most {self._upper_bound(curve, degree, most)}"
+                    bounds = f"the gonality is at least {least} and at most {self._upper_bound(curve, least, most)}"
                     raise too_long(f"{bounds}. To settle the degree {degree}", self.limit) from None
-                if piece is not None:
-                    return _with_divisor(degree, partial(self._divisor_of, piece))
+                least, most, best = (degree + 1, most, best) if piece is None else (least, degree, piece)
+        if best is not None:
+            return _with_divisor(most, partial(self._divisor_of, best))
         if most == sum(plain):
             vertices = [skeleton.vertices[vertex] for vertex in core.vertices]
             return _with_divisor(most, partial(Divisor, list(zip(vertices, plain, strict=True))))
@@ -195,6 +208,22 @@ class _Degrees:
 
     def _question(self, degree: int) -> Question:
         return Question(self.graph.skeleton.genus, self.r, degree)
+
+
+def _plain_chips(core: Core, r: int) -> list[int]:
+    """A divisor that has the rank whatever the lengths, since it meets the demand of every vertex at once.
+
+    For rank 1, vertices that have no loop or parallel edge and are not adjacent need no chip: the rest can fire.
+    """
+    chips = [demand(r, loops) for loops in core.empty_loops()]
+    if r == 1:
+        neighbours = neighbours_of(core.ends[: 2 * core.n_edges], len(chips))
+        free = {v for v, others in enumerate(neighbours) if chips[v] == 1 and len(set(others)) == len(others) > 0}
+        for vertex in sorted(free, key=lambda v: len(neighbours[v])):
+            if vertex in free:
+                chips[vertex] = 0
+                free.difference_update(neighbours[vertex])
+    return chips
 
 
 def _with_divisor(degree: int, find: Callable[[], Divisor]) -> Gonality:

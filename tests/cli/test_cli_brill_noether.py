@@ -39,6 +39,21 @@ def test_the_gonality_of_one_graph_and_of_many():
     assert [row[5] for row in rows] == ["gonality", "3", "2", "4"]
 
 
+def test_the_finite_gonality():
+    """The tricycle's values are those of van Dobben de Bruyn, Smit and van der Wegen."""
+    edges = [*((0, v) for v in range(1, 7)), (1, 2), (3, 4), (5, 6), *[(2, 3), (4, 5), (6, 1)] * 2]
+    Path("tricycle.csv").write_text("".join(f"{u},{v},7\n" for u, v in edges))
+    assert "subdivision:      1\nfinite gonality:  6" in run("gonality tricycle.csv --finite --jobs 1").stdout
+    found = record("gonality tricycle.csv --finite --subdivision 2")
+    assert (found["finite_gonality"], found["subdivision"], "metric" in found) == (5, 2, False)
+    result = run("gonality - tricycle.csv --finite", "C~\nBw\n")
+    rows = [line.split(",") for line in result.stdout.splitlines()]
+    assert [row[-2] for row in rows] == ["finite_gonality", "3", "2", "6"] and "unit lengths" not in result.stderr
+    assert "goes with --finite" in run("gonality K4 --subdivision 2", code=2).stderr
+    assert "takes no --metric" in run("gonality K4 --finite --metric unit", code=2).stderr
+    assert "Error: the subdivision is" in run("gonality K4 K5 --finite --subdivision 0 --skip-bad-rows", code=2).stderr
+
+
 def test_a_file_of_metrics():
     assert "row 3" in run("gonality 020 --metrics -", METRICS, 2).stderr
     assert run("gonality 020 --metrics - --skip-bad-rows", METRICS).stdout == "row,label,gonality\n2,wall,2\n4,off,3\n"

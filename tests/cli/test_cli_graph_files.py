@@ -28,8 +28,43 @@ def run(line, stdin=None, code=0):
 def test_every_command_with_a_graph_has_the_same_options():
     for command in main.commands.values():
         flags = {flag for parameter in command.params for flag in parameter.opts}
-        if flags & {"skeleton", "catalog"}:
+        if flags & {"skeleton", "skeletons", "catalog"}:
             assert flags >= {"--input-format", "--numbers", "--arcs", "--sheet", "--encoding", "--decimal", "--header"}
+
+
+@pytest.fixture
+def folder(tmp_path):
+    (tmp_path / "graphs").mkdir()
+    for name, text in {"g10.g6": "C~\nBw\n", "g2.csv": "0,1,2\n0,1,3\n1,0,4\n", ".hidden": "?!"}.items():
+        (tmp_path / "graphs" / name).write_text(text)
+    return tmp_path / "graphs"
+
+
+@pytest.mark.parametrize("command", ["query", "rank", "weierstrass", "gonality", "brill-noether -d 2"])
+@pytest.mark.parametrize("n_kept", [1, 64])
+def test_several_files_and_a_folder_are_read_as_one_file(folder, monkeypatch, command, n_kept):
+    monkeypatch.setattr(subject, "_FILES_KEPT", n_kept)
+    table = run(f"{command} graphs").stdout
+    assert [line.split(",")[:2] for line in table.splitlines()[1:]] == [["1", "g2"], ["2", "g10-1"], ["3", "g10-2"]]
+    assert table.splitlines()[1].endswith('"(2, 3, 4)"')
+    assert run(f"{command} graphs/g2.csv graphs/g10.g6").stdout == table
+
+
+def test_names_and_folders_mix_and_no_input_is_overwritten(folder):
+    assert [one["genus"] for one in json.loads(run("info K33 graphs - --json", "C~\n").stdout)] == [4, 2, 3, 1, 3]
+    assert len(json.loads(run("build graphs theta -o built --json").stdout)) == 4
+    assert "a folder with a catalog" in run("query built/1 theta", code=2).stderr
+    assert "is also an input" in run("rank graphs -o graphs/g2.csv", code=2).stderr
+    assert "only once" in run("rank - -", "C~\n", 2).stderr
+    assert "graphs holds 3 graphs" in run("query graphs --metrics m.csv", code=2).stderr
+
+
+def test_a_bad_file_among_several(folder):
+    (folder / "g5.csv").write_text("")
+    assert "g5.csv" in run("rank graphs", code=2).stderr
+    result = run("rank graphs --skip-bad-rows")
+    assert [line[0] for line in result.stdout.splitlines()[1:]] == ["1", "3", "4"]
+    assert result.stderr.count("Skipped") == 1
 
 
 def test_a_row_for_each_graph():
@@ -107,7 +142,7 @@ def test_a_long_stream_is_read_as_it_is_asked_for(tmp_path, monkeypatch):
     (tmp_path / "many.g6").write_text("C~\n" * 100_000)
     run("info -", "C~")  # so that the imports are not counted
     tracemalloc.start()
-    subjects = subject.read_subjects("many.g6", GraphOptions())
+    subjects = subject.read_subjects(["many.g6"], GraphOptions())
     held = tracemalloc.get_traced_memory()[0]
     tracemalloc.stop()
     assert (subjects.count, subjects.first.skeleton.name) == (100_000, "many-000001") and held < 5_000_000
