@@ -154,13 +154,19 @@ def fractions(trees: list[Tree], scratch: str, clock: str) -> Row:
     return faster("`paramsys query K33`, 10^6 rows of fractions from CSV", now, then, 1)
 
 
+def earlier_tree(earlier: str, scratch: str) -> Path:
+    """The folder of this name, or else a copy of this commit."""
+    old = Path(earlier).resolve() if Path(earlier).is_dir() else Path(scratch) / "tree"
+    if not old.is_dir():
+        old.mkdir()
+        archive = subprocess.check_output(["git", "archive", earlier], cwd=ROOT)
+        subprocess.run(["tar", "-x", "-C", old], input=archive, check=True)
+    return old
+
+
 def rows(earlier: str, clock: str, genus6: Path | None, parts: list[str]) -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as scratch:
-        old = Path(earlier).resolve() if Path(earlier).is_dir() else Path(scratch) / "tree"
-        if not old.is_dir():
-            old.mkdir()
-            archive = subprocess.check_output(["git", "archive", earlier], cwd=ROOT)
-            subprocess.run(["tar", "-x", "-C", old], input=archive, check=True)
+        old = earlier_tree(earlier, scratch)
         # Neither tree is written to, and both have bytecode, as an installed package has.
         common = {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": f"{scratch}/bytecode"}
         common["NUMBA_CACHE_DIR"] = os.environ.get("NUMBA_CACHE_DIR", f"{scratch}/numba")
