@@ -17,12 +17,12 @@ from paramsys.graph.records import edges_text
 from paramsys.graph.skeleton import Skeleton, as_skeleton, vertex_weights
 from paramsys.graph.sources import edge_list
 from paramsys.graph.types import DivisorLike, MetricLike, SkeletonLike
-from paramsys.loci.gonality import gonality
+from paramsys.loci.gonality import finite_gonality, gonality
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_EXTRAS = ("rank", "gonality")
+_EXTRAS = ("rank", "gonality", "finite_gonality")
 _SIZES = ("n_vertices", "n_edges", "genus")
 _COUNTS = ("n_anchor_cells", "n_extremal_generators", "dimension")
 _Item = TypeVar("_Item")
@@ -59,7 +59,7 @@ def survey(
     divisor
         The divisor on every graph, such as "2K"; K by default.
     extra
-        More columns: "rank", "gonality" or both.
+        More columns: any of "rank", "gonality" and "finite_gonality".
     max_cells, max_steps
         The limits of `linear_system` and of `gonality`, for each graph.
     on_bad_row
@@ -90,7 +90,8 @@ def survey(
         system = linear_system(graph, divisor=divisor, max_cells=max_cells)
         columns = {name: getattr(system, name) for name in (*_COUNTS, "f_vector")}
         for name in extras:
-            columns[name] = system.rank if name == "rank" else int(gonality(graph, max_steps=max_steps))
+            least = finite_gonality if name == "finite_gonality" else gonality
+            columns[name] = system.rank if name == "rank" else int(least(graph, max_steps=max_steps))
         return GraphAnswer(graph.skeleton.name if named[0] is None else named[0], graph, columns)
 
     named = _named(graphs)

@@ -48,7 +48,8 @@ def test_the_finite_gonality():
     assert (found["finite_gonality"], found["subdivision"], "metric" in found) == (5, 2, False)
     result = run("gonality - tricycle.csv --finite", "C~\nBw\n")
     rows = [line.split(",") for line in result.stdout.splitlines()]
-    assert [row[-2] for row in rows] == ["finite_gonality", "3", "2", "6"] and "unit lengths" not in result.stderr
+    assert [row[5] for row in rows] == ["finite_gonality", "3", "2", "6"] and "metric" not in rows[0]
+    assert "unit lengths" not in result.stderr
     assert "goes with --finite" in run("gonality K4 --subdivision 2", code=2).stderr
     assert "takes no --metric" in run("gonality K4 --finite --metric unit", code=2).stderr
     assert "Error: the subdivision is" in run("gonality K4 K5 --finite --subdivision 0 --skip-bad-rows", code=2).stderr

@@ -46,7 +46,7 @@ def test_several_files_and_a_folder_are_read_as_one_file(folder, monkeypatch, co
     monkeypatch.setattr(subject, "_FILES_KEPT", n_kept)
     table = run(f"{command} graphs").stdout
     assert [line.split(",")[:2] for line in table.splitlines()[1:]] == [["1", "g2"], ["2", "g10-1"], ["3", "g10-2"]]
-    assert table.splitlines()[1].endswith('"(2, 3, 4)"')
+    assert '"(2, 3, 4)"' in table.splitlines()[1]
     assert run(f"{command} graphs/g2.csv graphs/g10.g6").stdout == table
 
 

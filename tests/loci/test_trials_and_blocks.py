@@ -27,6 +27,7 @@ from paramsys.divisors.core_graph import core_of
 from paramsys.divisors.demands import demands_of
 from paramsys.exact.combinations import Scale
 from paramsys.loci import gluing, type_space
+from paramsys.loci import gonality as gonality_module
 from paramsys.loci.block_search import BlockSearch
 
 CASES = json.loads((Path(__file__).parent.parent / "data" / "reach_cases.json").read_text())
@@ -205,6 +206,19 @@ def test_the_rank_by_trials_against_the_search(skeleton, sort, draw, data):
 def test_three_chips_on_each_end_of_a_rung():
     """That is three times the hyperelliptic class, and Clifford's bound is attained."""
     assert ps.rank(ps.MetricGraph(nx.ladder_graph(40), "unit"), {0: 3, 40: 3}) == 3
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_coming_down_from_an_independent_set_agrees_with_going_up(seed, monkeypatch):
+    graph = nx.connected_watts_strogatz_graph(9, 4 + seed % 2 * 2, 0.6, seed=seed)
+    found, curve = ps.finite_gonality(graph), ps.MetricGraph(graph, "unit")
+    assert found.divisor.degree == found and ps.rank(curve, found.divisor) >= 1
+    uneven = ps.MetricGraph(graph, range(1, 1 + graph.size()))
+    core = core_of(uneven.skeleton)
+    assert ps.rank(uneven, dict(zip(core.vertices, gonality_module._plain_chips(core, 1), strict=True))) >= 1
+    monkeypatch.setattr(gonality_module, "_FEW_DIVISORS", 0)
+    monkeypatch.setattr(gonality_module, "_plain_chips", lambda core, r: [1] * len(core.vertices))
+    assert ps.finite_gonality(graph) == found
 
 
 @pytest.mark.parametrize("subdivision", [0, 1.5, 10**7])

@@ -44,3 +44,8 @@ def test_bad_graphs():
             ps.survey(one)
     with pytest.raises(ps.InputError, match="the extras are rank, gonality"):
         ps.survey(graphs, extra="cell_set")
+
+
+def test_the_finite_gonality_ignores_the_lengths():
+    table = ps.survey([ps.MetricGraph("020", [1, 2, 5, 6, 3, 4])], extra=["gonality", "finite_gonality"])
+    assert table[["gonality", "finite_gonality"]].to_numpy().tolist() == [[3, 2]]
