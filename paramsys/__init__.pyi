@@ -65,5 +65,11 @@ from .plot.stars import plot_star as plot_star
 from .plot.tikz import divisor_tikz as divisor_tikz
 from .system.cell import Cell as Cell
 from .system.linear_system import LinearSystem as LinearSystem
+from .torus.critical_group import critical_group as critical_group
+from .torus.jacobian import Jacobian as Jacobian
+from .torus.jacobian import jacobian as jacobian
+from .torus.potential import canonical_measure as canonical_measure
+from .torus.potential import resistance as resistance
+from .torus.potential import tau_constant as tau_constant
 
 __version__: str

@@ -22,6 +22,7 @@ LAYERS = [
     "solver",
     "lookup",
     "store",
+    "torus",
     "divisors",
     "cells",
     "system",
@@ -33,7 +34,8 @@ LAYERS = [
     "cli",
 ]
 # Functions hand these out, and their constructors are private.
-HANDED_OUT = "Catalog LinearSystem Cell Cone Chamber WeierstrassLocus BrillNoetherCatalog BrillNoetherLocus".split()  # noqa: SIM905
+HANDED_OUT = {"Catalog", "LinearSystem", "Cell", "Cone", "Chamber", "WeierstrassLocus", "Jacobian"}
+HANDED_OUT |= {"BrillNoetherCatalog", "BrillNoetherLocus"}
 OF_NAMED_TUPLES = ("_asdict", "_fields", "_make", "_replace")
 
 

@@ -70,6 +70,7 @@ def values():
         "a component": [locus.components[1] for locus in loci],
         "BrillNoetherLocus": [ps.brill_noether(graph, 0, 1) for graph in graphs],
         "a piece": [ps.brill_noether(graph, 0, 1).pieces[-1] for graph in graphs],
+        "Jacobian": [ps.jacobian(graph) for graph in graphs],
         "Cone": ps.dimension_locus(special, 1)[:2],
         "Chamber": [ps.chamber_of(special, metric) for metric in ([1, 1, 2], [1, 2, 1])],
         "an empty chamber": [ps.chamber_of(ps.get_catalog(skeleton, {"p": n, "q": -n}), [3, 5, 7]) for n in (1, 2)],

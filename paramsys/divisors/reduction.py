@@ -12,11 +12,15 @@ from paramsys.divisors.firing import Firing, Inner
 from paramsys.divisors.heights import carry, reduce_at, steepest
 from paramsys.divisors.refinement import Refinement, anchor_sets, convex_kinks
 from paramsys.exact.combinations import Quick, Scale
-from paramsys.exact.numbers import Number
+from paramsys.exact.numbers import Number, is_rational
+from paramsys.graph.divisor import Point
 from paramsys.graph.function import EquivalentDivisor, RationalFunction
 from paramsys.graph.incidence import Incidence
 from paramsys.graph.metric_graph import as_metric_graph
 from paramsys.graph.types import DivisorLike, MetricLike, PointLike, SkeletonLike
+
+_FEWEST_CYCLES = 6
+_CYCLES_OF_A_VERTEX = 10
 
 
 def reduced_divisor(
@@ -89,6 +93,13 @@ def linear_equivalence(
     difference = graph.divisor(first) - graph.divisor(second)
     if difference.degree:
         return None
+    numbers = [*graph.lengths, *(point.position for point in difference if isinstance(point, Point))]
+    n_cycles = len(graph.edges) - len(graph.vertices) + 1
+    # A reduction is quicker on few cycles, and on so many that their matrix is far larger than the graph.
+    if all(map(is_rational, numbers)) and _FEWEST_CYCLES <= n_cycles <= _CYCLES_OF_A_VERTEX * len(graph.vertices):
+        from paramsys.torus.classes import principal_function
+
+        return principal_function(graph, -difference)
     reduced = reduced_divisor(graph, difference, graph.skeleton.vertices[0])
     return None if reduced else reduced.function
 

@@ -1,0 +1,1 @@
+"""The Jacobian of a metric graph, and its potential theory. See "The Jacobian" in docs/mathematics.md."""

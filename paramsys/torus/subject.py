@@ -1,0 +1,83 @@
+"""What this part is asked about: a metric graph, or a skeleton whose lengths are symbols."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+from paramsys.errors import DivisorError, InputError
+from paramsys.exact.numbers import Number
+from paramsys.graph.arguments import read_divisor, read_point, refuse_own_divisor
+from paramsys.graph.divisor import Divisor, Point
+from paramsys.graph.metric_graph import MetricGraph, as_metric_graph, has_own_lengths
+from paramsys.graph.skeleton import Skeleton, as_skeleton
+from paramsys.torus.cycles import cycles_of
+from paramsys.torus.network import Network
+
+
+class Subject:
+    """`graph` is None where there are no lengths."""
+
+    _last: Subject | None = None
+
+    def __init__(self, given: MetricGraph | Skeleton) -> None:
+        self.given = given
+        self.graph = given if isinstance(given, MetricGraph) else None
+        self.skeleton = as_skeleton(given)
+
+    @staticmethod
+    def read(graph: Any, metric: Any) -> Subject:
+        """A user's arguments. The last graph is remembered, since many resistances share one solution."""
+        refuse_own_divisor(graph)
+        graph = list(graph) if isinstance(graph, Iterator) else graph
+        has_lengths = metric is not None or has_own_lengths(graph)
+        given, last = as_metric_graph(graph, metric) if has_lengths else as_skeleton(graph), Subject._last
+        if last is None or not (last.given is given or (last.given == given and repr(last.given) == repr(given))):
+            Subject._last = last = Subject(given)
+        return last
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Subject, (self.given,)
+
+    @cached_property
+    def lengths(self) -> tuple[Number, ...]:
+        """The lengths, or the symbols that are named after the edges."""
+        if self.graph is not None:
+            return self.graph.lengths
+        import sympy
+
+        return tuple(map(sympy.Symbol, self.skeleton.edge_names))
+
+    @cached_property
+    def network(self) -> Network:
+        """The graph as an electrical network."""
+        return Network(cycles_of(self.skeleton), self.lengths)
+
+    def point(self, point: Any) -> Any:
+        """A user's point, in normal form."""
+        return self.graph.point(point) if self.graph else _without_distance(read_point(self.skeleton, point))
+
+    def divisor(self, divisor: Any, degree: int, purpose: str) -> Divisor:
+        """A user's divisor in normal form, which must have this degree."""
+        chips = Divisor((self.point(point), count) for point, count in read_divisor(self.skeleton, divisor).items())
+        if chips.degree != degree:
+            raise DivisorError(
+                f"{purpose} needs a divisor of degree {degree}, but this one has degree {chips.degree}. "
+                "Add or subtract a multiple of a base point."
+            )
+        return chips
+
+    def with_lengths(self, purpose: str) -> MetricGraph:
+        """The metric graph, for what no one formula gives."""
+        if self.graph is None:
+            raise InputError(f"{purpose} depends on the lengths in a way that no formula gives, so it needs a metric")
+        return self.graph
+
+
+def _without_distance(point: Any) -> Any:
+    if isinstance(point, Point):
+        raise DivisorError(
+            f"the graph has no lengths, so {point} may lie outside it; give a RelativePoint, or a metric"
+        )
+    return point
