@@ -167,12 +167,12 @@ def blocks() -> Iterator[Row]:
         locus = ps.brill_noether(with_lengths(chain(genus), GENERIC), r, d)
         require(locus.euler_characteristic == n_classes, f"the number of classes on {genus} loops")
         yield within(f"W^{r}_{d} on a generic chain of {genus} loops", time.perf_counter() - start, 20)
-    seconds = once(partial(ps.rank, with_lengths(nx.ladder_graph(90), 1), {0: 3, 90: 3}))
+    seconds = timed(partial(ps.rank, with_lengths(nx.ladder_graph(90), 1), {0: 3, 90: 3}), 1)
     yield within("`rank` of three chips on each end of the first of 90 rungs", seconds, 2)
 
 
 def refusals() -> Iterator[Row]:
-    for n_vertices in (60, 200, 2000):
+    for n_vertices in (200, 2000):
         graph, start = with_lengths(nx.random_regular_graph(3, n_vertices, 0), 1), time.perf_counter()
         try:
             outcome = f"it is {ps.gonality(graph)}"

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Generator, Sequence
 from contextlib import closing
 from functools import cached_property, lru_cache
-from math import comb, gcd
+from itertools import accumulate
+from math import gcd
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -206,5 +207,7 @@ def _farthest_first(firing: Firing, base: int) -> list[int]:
 @lru_cache(maxsize=256)
 def _ways(n_chips: int, n_places: int) -> Array:
     """For each number of chips and each place, the ways to put them on the places from there on."""
-    rows = [[comb(n_places - place + f - 1, f) for place in range(n_places)] for f in range(n_chips + 1)]
-    return np.array([[min(count, COUNTLESS) for count in row] for row in rows], np.int64)
+    ways = np.ones((n_chips + 1, n_places), np.int64)
+    for f in range(n_chips):  # Pascal's rule, since the binomials of a large graph have thousands of digits
+        ways[f + 1, ::-1] = [min(count, COUNTLESS) for count in accumulate(ways[f, ::-1].tolist())]
+    return ways
