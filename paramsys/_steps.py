@@ -60,14 +60,19 @@ class Steps:
         allowance = self._allowance()
         if self.count > allowance:
             raise OutOfSteps
-        if self._description is not None and self.count >= _STEPS_BETWEEN_UPDATES and is_watched():
+        self.show()
+        # The allowance never falls, so no check is needed before the count passes it.
+        self._next_check = min(allowance + 1, self.count + _STEPS_BETWEEN_UPDATES)
+
+    def show(self, n_under_way: int = 0) -> None:
+        """Bring the bar up to date, with the steps of a kernel that has not returned yet."""
+        count = self.count + n_under_way
+        if self._description is not None and count >= _STEPS_BETWEEN_UPDATES and is_watched():
             if self._bar is None:
                 self._bar = progress_bar(self._description, None, " steps", note=f"limit {self.limit:,}")
             if self._n_items and self.n_done:
                 self._bar.total = self._n_before + (self.count - self._n_before) * self._n_items // self.n_done
-            self._bar.update(self.count - self._bar.n)
-        # The allowance never falls, so no check is needed before the count passes it.
-        self._next_check = min(allowance + 1, self.count + _STEPS_BETWEEN_UPDATES)
+            self._bar.update(max(0, count - self._bar.n))
 
     def _allowance(self) -> int:
         """The greatest count at which the search may go on, with the items that are done."""

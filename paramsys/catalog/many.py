@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Generator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from math import ceil
 from typing import Any
 
@@ -47,6 +48,8 @@ _MOST_EDGES_OF_A_SHARED_BLOCK = 2
 """A larger block has so many chambers that few rows share one, and then a search is as quick as a lookup."""
 _ROWS_TO_LOOK_AHEAD = 100_000
 _ROWS_TO_TRY = 16
+_FEWEST_ROWS_TO_PLAN = 8
+"""Fewer repay neither a build nor the trial, which counts one row twice."""
 
 
 def linear_system_many(
@@ -100,7 +103,10 @@ def linear_system_many(
 
 
 class Router:
-    """Answers one batch after another, all with the same columns. A later one may repay a build."""
+    """Answers one batch after another, all with the same columns. A later one may repay a build.
+
+    A `catalog` that is given answers them all. `on_route` hears of each change of route, before the work on it.
+    """
 
     def __init__(
         self,
@@ -111,6 +117,8 @@ class Router:
         n_jobs: int | None,
         max_rows: int | None,
         max_steps: int | None,
+        catalog: Catalog | None = None,
+        on_route: Callable[[str], object] | None = None,
     ) -> None:
         if method not in METHODS:
             raise InputError(f"there is no method {method!r}; the methods are {', '.join(METHODS)}")
@@ -124,10 +132,14 @@ class Router:
         self._method = method
         self._n_jobs = n_jobs
         self._max_rows = read_limit(max_rows, "max_rows", MAX_ROWS)
-        self._catalog: Catalog | None = None
+        self._catalog = catalog
         self._n_rows = self._n_rows_at_last_try = 0
         self._seconds_of_a_row = 0.0
+        self._on_route = on_route
+        self._last_route: str | None = None
         self._columns: list[str] | None = None
+        if catalog is not None:
+            return
         if method == "catalog" or "cell_set" in self._extras:
             self._catalog = library.obtain(DivisorFamily.read(graph, rows.divisor), n_jobs, max_rows)
         elif method == "blocks":
@@ -136,10 +148,21 @@ class Router:
             self._rows = replace(rows, known=known)
         elif method == "auto" and rows.problem is not None:
             self._catalog = library.find(rows.problem)
+            if self._catalog is None and is_too_high(rows.divisor.degree, max(limit, MAX_STEPS)):
+                with suppress(LimitError):  # on a tiny graph, a catalog can hold more chips than a count can
+                    self._catalog = library.obtain(rows.problem, n_jobs, max_rows)
+
+    @property
+    def may_pass_64_bits(self) -> bool:
+        """Whether a batch may come with a count that int64 does not hold. Only a catalog rules that out."""
+        return self._catalog is None or stored_cells(self._catalog).kinds.weights.columns.dtype == object
 
     def __call__(self, metrics: MetricsLike, on_bad_row: OnBadRow | None = None) -> pd.DataFrame:
         batch = Batch(self._rows.skeleton.edge_names, metrics)
         n_rows = 0 if self._catalog is not None else self._plan(batch)
+        if self._on_route is not None and self._route != self._last_route:
+            self._on_route(self._route)
+        self._last_route = self._route
         if self._catalog is not None:
             given: Any = batch
             table = self._catalog.query_many(given, self._extras, n_jobs=self._n_jobs, on_bad_row=on_bad_row)
@@ -148,15 +171,22 @@ class Router:
         self._columns = self._columns or list(table.columns)
         if list(table.columns) != self._columns:
             table = table.reindex(columns=self._columns, fill_value=0)
-        is_glued = self._rows.known or self._method == "blocks"
-        table.attrs["method"] = "catalog" if self._catalog is not None else "blocks" if is_glued else "search"
+        if self.may_pass_64_bits:
+            large = [name for name in table if table[name].dtype == object]
+            table = table.astype({name: np.int64 for name in large if max(table[name], default=0) < 2**63})
+        table.attrs["method"] = self._route
         return table
+
+    @property
+    def _route(self) -> str:
+        is_glued = self._rows.known or self._method == "blocks"
+        return "catalog" if self._catalog is not None else "blocks" if is_glued else "search"
 
     def _plan(self, batch: Batch) -> int:
         """Count one row, and build what the others should repay. Returns about how many rows there are."""
         n_rows = len(batch.first_chunk(_ROWS_TO_LOOK_AHEAD) if batch.index is None else batch.index)
         self._n_rows += n_rows
-        if n_rows < 2 or self._n_rows < 2 * self._n_rows_at_last_try:
+        if self._n_rows < _FEWEST_ROWS_TO_PLAN or not n_rows or self._n_rows < 2 * self._n_rows_at_last_try:
             return n_rows
         rows = self._rows
         lengths = Lengths(Family(rows.skeleton.edge_names), batch.first_chunk(_ROWS_TO_TRY))
@@ -173,7 +203,7 @@ class Router:
         """Build the catalogs of the small blocks, and then the graph's own, where the time that is left repays it."""
         problem, tree = self._rows.problem, self._rows.tree
         n_blocks = 1 if tree is None else len(tree.blocks)
-        self._seconds_of_a_row = n_steps * _SECONDS_OF_A_STEP + n_blocks * _SECONDS_OF_A_BLOCK
+        self._seconds_of_a_row = n_steps * _SECONDS_OF_A_STEP + max(1, n_blocks) * _SECONDS_OF_A_BLOCK
         if self._method == "auto" and tree is not None and n_blocks > 1:
             self._rows = replace(self._rows, known=self._of_small_blocks(tree, self._affordable_rows() // n_blocks))
         if len(self._rows.known) == n_blocks:
@@ -213,7 +243,7 @@ class Router:
             n_rows >= 4 * n_workers and n_rows * self._seconds_of_a_row > _SECONDS_FOR_PROCESSES
         )
         counter = replace(self._rows, n_jobs=1 if is_spread else self._n_jobs, skips_bad_rows=on_bad_row is not None)
-        size = _SECONDS_OF_A_CHUNK / max(self._seconds_of_a_row, _SECONDS_OF_A_BLOCK)
+        size = _SECONDS_OF_A_CHUNK / self._seconds_of_a_row if self._seconds_of_a_row else 1
         chunks = batch.chunks(max(1, ceil(min(size, n_rows / n_workers if is_spread else size))))
         names = [
             "n_anchor_cells",
@@ -224,9 +254,8 @@ class Router:
 
         def answers() -> Generator[Answers, None, None]:
             with progress_bar("counting", None if batch.index is None else n_rows, " metrics") as bar:
-                for some in (
-                    ordered_map(counter, chunks, self._n_jobs, "processes") if is_spread else map(counter, chunks)
-                ):
+                spread = partial(ordered_map, counter.on_a_worker, n_jobs=self._n_jobs, prefer="processes")
+                for some in spread(chunks) if is_spread else map(counter, chunks):
                     yield some
                     bar.update(some.totals.shape[1])
 
@@ -234,8 +263,7 @@ class Router:
             return dict(zip(names, some.totals, strict=False)) | {"dimension": (some.totals[3:] > 0).sum(axis=0) - 1}
 
         dtypes = dict.fromkeys([*names[:2], "dimension", *names[3:], *self._extras], object)
-        table = answer_table(batch, reported(answers(), on_bad_row), dtypes, columns_of)
-        return table.astype({name: np.int64 for name in table if max(table[name], default=0) < 2**63})
+        return answer_table(batch, reported(answers(), on_bad_row), dtypes, columns_of)
 
     def _most_dimension(self) -> int:
         """No cell has a higher dimension, for any metric. Only on a bridge does each chip add one."""

@@ -13,9 +13,8 @@ from paramsys._arrays import Array, starts_of
 from paramsys._limits import read_limit
 from paramsys.catalog.census import TooMany, census
 from paramsys.catalog.divisor_family import DivisorFamily
-from paramsys.cells.size import log10_fewest_cells, row_limit
+from paramsys.cells.size import log10_fewest_cells
 from paramsys.errors import InputError, LimitError
-from paramsys.graph.incidence import Incidence
 from paramsys.graph.symmetry import MAX_GROUP_ORDER
 
 MAX_ROWS = 200_000_000
@@ -70,7 +69,7 @@ def plan_build(problem: DivisorFamily, by_orbit: bool | None, max_rows: int | No
     fewest = log10_fewest_cells(graph)
     # Even the largest group would not bring these within the limit, so the symmetries need not be found.
     if fewest > log10(limit * MAX_GROUP_ORDER) + 0.01:
-        raise _too_large(f"would have roughly 10^{int(fewest)} cells or more", graph, limit)
+        raise _too_large(f"would have roughly 10^{int(fewest)} cells or more", limit)
     symmetries = problem.symmetries()
     most_cells = limit * (1 if by_orbit is False else len(symmetries))
     try:
@@ -78,7 +77,7 @@ def plan_build(problem: DivisorFamily, by_orbit: bool | None, max_rows: int | No
             raise TooMany(f"would have roughly 10^{int(fewest)} cells or more")
         patterns, counts, sizes = census(graph, symmetries, most_cells, None if max_rows is None else limit)
     except TooMany as finding:
-        raise _too_large(str(finding), graph, limit) from None
+        raise _too_large(str(finding), limit) from None
     n_cells = int(counts @ sizes)
 
     if by_orbit is None:
@@ -111,12 +110,9 @@ def _cuts(problem: DivisorFamily, counts: Array, rows_per_tuple: Array) -> list[
     return [*sorted({0, *inner.tolist()}), int(counts.sum())]
 
 
-def _too_large(finding: str, graph: Incidence, limit: int) -> LimitError:
-    if log10_fewest_cells(graph) <= log10(row_limit(graph, None, "max_cells")):
-        advice = 'For one metric, linear_system(..., method="search") (query --method search) needs no catalog.'
-    else:
-        advice = 'Even one metric is past the default limit of method="search".'
+def _too_large(finding: str, limit: int) -> LimitError:
     return LimitError(
         f"the catalog {finding}. The limit is {limit:,} cells for each symmetry in use; raise it with max_rows= "
-        f"(--max-rows on the command line). {advice}"
+        '(--max-rows on the command line). For the counts alone, method="search" (query --method search) needs no '
+        "catalog."
     )

@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from paramsys._steps import OutOfSteps, Steps
+from paramsys._terminal import unwatched
 from paramsys.catalog.divisor_family import DivisorFamily
 from paramsys.cells.invariants import Counts
 from paramsys.divisors.rank import rank
@@ -60,7 +61,8 @@ class RowCounter:
             if row not in lengths.errors:
                 try:
                     totals[2, row] = int(rank(MetricGraph(self.skeleton, metric), self.divisor)) if self.has_rank else 0
-                    counter, is_near = self._added(counter, metric)
+                    with Steps("counting", self.max_steps) as steps:
+                        counter, is_near = self._added(counter, metric, steps)
                     rows.append(row)
                     near += [chunk.labels[row]] * is_near
                 except (InputError, LimitError, UndecidedSignError) as error:
@@ -74,14 +76,17 @@ class RowCounter:
                 counter, rows = None, []
         return Answers(totals, errors=dict(sorted(lengths.errors.items())), near_misses=near[:1])
 
+    def on_a_worker(self, chunk: Chunk) -> Answers:
+        """The same answers, with no progress bar."""
+        with unwatched():
+            return self(chunk)
+
     def trial(self, metric: Sequence[Number]) -> tuple[Counts, int]:
         """The counts of one metric, and the steps that they took."""
         with Steps("counting", self.max_steps) as steps:
             return self._added(None, metric, steps)[0].counts()[0], steps.count
 
-    def _added(
-        self, counter: Counter | None, metric: Sequence[Number], steps: Steps | None = None
-    ) -> tuple[Counter, bool]:
+    def _added(self, counter: Counter | None, metric: Sequence[Number], steps: Steps) -> tuple[Counter, bool]:
         """The counter, or a new one, with this metric added; and whether that misses a wall by rounding."""
         if self.problem is None or self.tree is None:
             refinement = Refinement.read(MetricGraph(self.skeleton, metric), self.divisor)
@@ -92,6 +97,6 @@ class RowCounter:
                 metric = [tidy(metric[e] * share) for e, share in zip(pieces.parents, self.problem.shares, strict=True)]
         counter = counter or Counter(tree, self.known, self.n_jobs)
         try:
-            return counter, counter.add(metric, steps or Steps(None, self.max_steps))
+            return counter, counter.add(metric, steps)
         except OutOfSteps:
             raise count_too_long(self.max_steps) from None

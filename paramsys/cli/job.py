@@ -87,8 +87,9 @@ class Job:
             parts = self.metrics.parts(subject.source)
         else:
             parts = metric_parts(self.metrics, subject.skeleton, reading)
+        has_types = self.destination.format not in ("csv", "tsv")
         with cluster(scheduler), closing(parts):
-            self.destination.write(answered_parts(self.metrics, parts, prepare, self.skips_bad_rows))
+            self.destination.write(answered_parts(self.metrics, parts, prepare, self.skips_bad_rows, has_types))
 
 
 def _is_workbook(path: str) -> bool:

@@ -23,6 +23,7 @@ def answer(
     method: str,
     max_cells: int | None,
     max_rows: int | None,
+    max_steps: int | None,
     jobs: int,
 ) -> dict[str, Any]:
     """The object that `--json` prints."""
@@ -35,7 +36,13 @@ def answer(
         system = catalog.query(graph.lengths)
     else:
         system = linear_system(
-            graph, divisor=divisor, method=method, max_cells=max_cells, max_rows=max_rows, n_jobs=jobs
+            graph,
+            divisor=divisor,
+            method=method,
+            max_cells=max_cells,
+            max_rows=max_rows,
+            n_jobs=jobs,
+            max_steps=max_steps,
         )
     result: dict[str, Any] = {
         "n_anchor_cells": system.n_anchor_cells,
@@ -67,10 +74,9 @@ def answer_columns(result: dict[str, Any]) -> dict[str, Any]:
 
 def answer_table(result: dict[str, Any]) -> Any:
     """The answer as one row of the table of a batch."""
-    import pandas as pd
-
     from paramsys.files.results.write import arrow_table
+    from paramsys.moduli.graph_answers import exact_frame
 
     row = {name: result[name] for name in ("n_anchor_cells", "n_extremal_generators", "dimension")}
     row |= {f"f{dimension}": count for dimension, count in enumerate(result["f_vector"])}
-    return arrow_table(pd.DataFrame([row | {name: value for name, value in result.items() if name in _EXTRA_FIELDS}]))
+    return arrow_table(exact_frame([row | {name: value for name, value in result.items() if name in _EXTRA_FIELDS}]))

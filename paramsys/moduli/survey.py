@@ -2,38 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 from paramsys._limits import read_limit
-from paramsys._parallel import progress_bar
+from paramsys._parallel import check_jobs, cluster
 from paramsys.catalog.methods import linear_system
-from paramsys.errors import InputError, LimitError, ParamsysError
+from paramsys.errors import InputError, ParamsysError
 from paramsys.exact.lengths import UNIT
-from paramsys.exact.numbers import show
-from paramsys.graph.arguments import refuse_own_divisor
+from paramsys.graph.arguments import read_divisor, refuse_own_divisor
+from paramsys.graph.divisor import Divisor
 from paramsys.graph.metric_graph import MetricGraph, has_own_lengths
-from paramsys.graph.records import edges_text
-from paramsys.graph.skeleton import Skeleton, as_skeleton, vertex_weights
+from paramsys.graph.skeleton import Skeleton, as_skeleton
 from paramsys.graph.sources import edge_list
 from paramsys.graph.types import DivisorLike, MetricLike, SkeletonLike
 from paramsys.loci.gonality import finite_gonality, gonality
+from paramsys.moduli.graph_answers import SIZES, Question, answer_table, answers
+from paramsys.system.counting import MAX_STEPS
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _EXTRAS = ("rank", "gonality", "finite_gonality")
-_SIZES = ("n_vertices", "n_edges", "genus")
 _COUNTS = ("n_anchor_cells", "n_extremal_generators", "dimension")
-_Item = TypeVar("_Item")
-
-
-class GraphAnswer(NamedTuple):
-    """A graph, the name to list it under, and the columns of its answer."""
-
-    name: object
-    graph: MetricGraph
-    columns: Mapping[str, Any]
 
 
 def survey(
@@ -45,6 +37,8 @@ def survey(
     max_cells: int | None = None,
     max_steps: int | None = None,
     on_bad_row: Callable[[ParamsysError], object] | None = None,
+    n_jobs: int | None = -1,
+    scheduler: str | None = None,
 ) -> pd.DataFrame:
     """|D| on many graphs, in one table with a row for each.
 
@@ -60,10 +54,16 @@ def survey(
         The divisor on every graph, such as "2K"; K by default.
     extra
         More columns: any of "rank", "gonality" and "finite_gonality".
-    max_cells, max_steps
-        The limits of `linear_system` and of `gonality`, for each graph.
+    max_cells
+        As for `linear_system`, on each graph.
+    max_steps
+        The limit of `gonality`, on each graph. It is that of the count too where it is above the count's default.
     on_bad_row
         With it, a graph that is bad or past a limit is left out, and its error is passed to this function.
+    n_jobs
+        How many cores to use; -1 is all of them. A long survey gives each core its own graphs.
+    scheduler
+        The address of a Dask scheduler, whose workers then take the graphs.
 
     Returns
     -------
@@ -71,6 +71,7 @@ def survey(
         The columns are `graph` (its number, from 1), `name`, `n_vertices`, `n_edges`, `genus`, `weights` where a graph
         has any, those of `Catalog.query_many`, and as text the `metric` and the `edges`, in a form that
         `read_graph` reads from a file. Past a row's dimension its f-vector is 0.
+        A column with a count of 2**63 or more holds Python's integers.
 
     Examples
     --------
@@ -83,72 +84,34 @@ def survey(
 
     extras = _read_extras(extra)
     read_limit(max_cells, "max_cells", 1)
-    read_limit(max_steps, "max_steps", 1)
+    count_limit = max_steps if read_limit(max_steps, "max_steps", 1) > MAX_STEPS else None
+    check_jobs(n_jobs)
 
-    def row(named: tuple[object, SkeletonLike]) -> GraphAnswer:
+    def read(named: tuple[object, SkeletonLike]) -> Question:
         graph = _metric_graph(named[1], metric)
-        system = linear_system(graph, divisor=divisor, max_cells=max_cells)
+        name = graph.skeleton.name if named[0] is None else named[0]
+        return Question(name, graph, (graph, read_divisor(graph.skeleton, divisor)))
+
+    def answer(cores: int | None, graph: MetricGraph, chips: Divisor) -> dict[str, Any]:
+        system = linear_system(graph, divisor=chips, max_cells=max_cells, n_jobs=cores, max_steps=count_limit)
         columns = {name: getattr(system, name) for name in (*_COUNTS, "f_vector")}
         for name in extras:
             least = finite_gonality if name == "finite_gonality" else gonality
             columns[name] = system.rank if name == "rank" else int(least(graph, max_steps=max_steps))
-        return GraphAnswer(graph.skeleton.name if named[0] is None else named[0], graph, columns)
+        return columns
 
     named = _named(graphs)
-    table = answer_table(list(answers(enumerate(named, 1), len(named), row, on_bad_row)))
+    rows = answers(
+        enumerate(named, 1), len(named), read, partial(answer, n_jobs), on_bad_row, partial(answer, 1), n_jobs
+    )
+    with cluster(scheduler):
+        table = answer_table(list(rows))
     if len(table):
         return table
-    names = ["graph", "name", *_SIZES, *_COUNTS, *extras, "metric", "edges"]
+    names = ["graph", "name", *SIZES, *_COUNTS, *extras, "metric", "edges"]
     return pd.DataFrame(
         {name: pd.Series(dtype=object if name in ("name", "metric", "edges") else "int64") for name in names}
     )
-
-
-def answers(
-    numbered: Iterable[tuple[int, _Item]],
-    count: int,
-    answer: Callable[[_Item], GraphAnswer],
-    on_bad_row: Callable[[ParamsysError], object] | None = None,
-) -> Iterator[tuple[int, GraphAnswer]]:
-    """The number and the answer of each of `count` graphs."""
-    with progress_bar("querying", count, " graphs") as bar:
-        for number, item in numbered:
-            try:
-                yield number, answer(item)
-            except ParamsysError as error:
-                error.args = (f"graph {number}: {error}",)
-                if on_bad_row is None or not isinstance(error, InputError | LimitError):
-                    raise
-                bar.clear()
-                on_bad_row(error)
-            bar.update()
-
-
-def answer_table(rows: Sequence[tuple[int, GraphAnswer]], has_weights: bool = False) -> pd.DataFrame:
-    """Each graph's number, name and size, the columns of its answer, its lengths and its edges.
-
-    An answer's `f_vector` becomes the columns f0, f1, ..., filled up with zeros. There is a column of weights where a
-    graph has any, or with `has_weights`.
-    """
-    import pandas as pd
-
-    width = max((len(row.columns.get("f_vector", ())) for _, row in rows), default=0)
-    has_weights = has_weights or any(row.graph.skeleton.weights for _, row in rows)
-    return pd.DataFrame([_record(number, row, width, has_weights) for number, row in rows])
-
-
-def _record(number: int, row: GraphAnswer, width: int, has_weights: bool) -> dict[str, Any]:
-    skeleton = row.graph.skeleton
-    record = {"graph": number, "name": row.name}
-    record |= zip(_SIZES, (len(skeleton.vertices), len(skeleton.edges), skeleton.genus), strict=True)
-    if has_weights:
-        record["weights"] = f"({', '.join(map(str, vertex_weights(skeleton)))})"
-    for name, value in row.columns.items():
-        if name == "f_vector":
-            record |= {f"f{i}": value[i] if i < len(value) else 0 for i in range(width)}
-        else:
-            record[name] = value
-    return record | {"metric": f"({', '.join(map(show, row.graph.lengths))})", "edges": edges_text(skeleton)}
 
 
 def _named(graphs: Any) -> list[tuple[object, SkeletonLike]]:

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import wait
 from contextlib import closing
+from functools import partial
 
 import numpy as np
 
 from paramsys._arrays import Array, narrowest_int
 from paramsys._jit import Kernel
 from paramsys._parallel import local_map
+from paramsys._parallel.workers import WAIT_SECONDS, threads
 from paramsys._steps import Forecast, OutOfSteps, Steps
 from paramsys.graph.incidence import Incidence, slope_bound
 from paramsys.system import tally_kernels
@@ -18,7 +21,12 @@ from paramsys.system.corners import UNCOMPILED_STEPS
 from paramsys.system.firing_kernels import DONE, N_ROWS, NO_ROWS, NO_SETS, SIZES, STEPS, empty_outline
 
 _CORNERS_A_TASK = 512
-_STEPS = 400_000_000
+_FEWEST_CORNERS_A_TASK = 16
+_STEPS_OF_A_TASK = 50_000_000
+_UNWATCHED_STEPS = 100_000_000
+"""A longer call of a kernel would hold up Ctrl-C and the progress bar."""
+_PATIENCE = 400_000_000
+_TRIES_TO_STOP = 100
 _SHARES_OF_A_TASK = 8
 """A task that takes so many times its share of the steps forecasts that the job passes its limit."""
 _SECONDS_OF_A_CORNER = 2e-3
@@ -37,23 +45,37 @@ class _Tasks:
         self._corners = corners
         self._most_rows = most_rows
         self._steps = steps
-        self._n_tasks = -(-len(corners) // _CORNERS_A_TASK)
-        self._share = min(steps.n_left, max(_STEPS, _SHARES_OF_A_TASK * steps.n_left // max(1, self._n_tasks)))
+        self._has_ended = False
+        self._cut(_CORNERS_A_TASK)
         # What one task has needed is the first guess of the next.
         self._n_rows = self._n_sets = _FIRST_ROWS
+        self._is_long = False
 
     def results(
         self, kernel: Kernel[..., int], room: Callable[[int], tuple[object, ...]], n_jobs: int | None
     ) -> Iterator[Array]:
         """The rows of each task. `room(n)` gives the kernel's last arguments, which begin with n empty rows."""
+        run = partial(self._run, kernel, room)
         if self._n_tasks > 1:
             kernel.expect(len(self._corners) * _SECONDS_OF_A_CORNER)
-        self._steps.expect(Forecast(lambda: self._n_tasks, _STEPS))
-        with closing(local_map(lambda task: self._run(kernel, room, task), range(self._n_tasks), n_jobs)) as results:
-            for rows, n_steps in results:
-                self._steps.n_done += 1
-                self._steps.take(n_steps)
-                yield rows
+            # Where corners are costly, small tasks share the cores and give an early forecast.
+            self._cut(fewest := min(_FEWEST_CORNERS_A_TASK, _CORNERS_A_TASK))
+            size = fewest * _STEPS_OF_A_TASK // (1 + run(self._n_tasks // 2)[1])
+            self._cut(max(fewest, min(size, _CORNERS_A_TASK)))
+        self._steps.expect(Forecast(lambda: self._n_tasks, _PATIENCE))
+        try:
+            with closing(local_map(run, range(self._n_tasks), n_jobs)) as results:
+                for rows, n_steps in results:
+                    self._steps.n_done += 1
+                    self._steps.take(n_steps)
+                    yield rows
+        finally:
+            self._has_ended = True
+
+    def _cut(self, size: int) -> None:
+        n_left = self._steps.n_left
+        self._n_tasks = -(-len(self._corners) // size)
+        self._share = min(n_left, max(_PATIENCE, _SHARES_OF_A_TASK * n_left // max(1, self._n_tasks)))
 
     def _run(self, kernel: Kernel[..., int], room: Callable[[int], tuple[object, ...]], task: int) -> tuple[Array, int]:
         graph, corners = self._graph, np.ascontiguousarray(self._corners[task :: self._n_tasks])
@@ -61,9 +83,12 @@ class _Tasks:
         marks = np.zeros((len(graph.chips), 2, -(-len(graph.chips) // 32)), np.int64)
         n_rows, n_sets, allowed = self._n_rows, self._n_sets, UNCOMPILED_STEPS
         while True:
-            at[SIZES, STEPS] = allowed = min(self._share, max(allowed, _STEPS * kernel.is_compiled))
+            if kernel.is_compiled:
+                allowed = self._share if self._is_long else _UNWATCHED_STEPS
+            at[SIZES, STEPS] = allowed = min(self._share, allowed)
             sets, last = np.empty((n_sets, marks.shape[2]), np.int64), room(n_rows)
-            outcome = kernel(graph, self._is_apart, self._root, corners, at, sets, marks, *last)
+            call = partial(kernel, graph, self._is_apart, self._root, corners, at, sets, marks, *last)
+            outcome = self._watched(call, at) if kernel.is_compiled and allowed > _UNWATCHED_STEPS else call()
             if outcome == DONE:
                 self._n_rows, self._n_sets = max(self._n_rows, n_rows), max(self._n_sets, n_sets)
                 return np.asarray(last[0])[: at[SIZES, N_ROWS]], allowed - int(at[SIZES, STEPS])
@@ -72,9 +97,28 @@ class _Tasks:
             elif outcome == NO_SETS:
                 is_hopeless, n_sets = n_sets > max(_FEWEST_SETS, 4 * self._most_rows), 4 * n_sets
             else:
+                self._is_long |= allowed >= _UNWATCHED_STEPS
                 is_hopeless, allowed = allowed == self._share, 4 * allowed
             if is_hopeless:
                 raise OutOfSteps
+
+    def _watched(self, call: Callable[[], int], at: Array) -> int:
+        """Make a long call in another thread. A kernel ends once it has no step left, so that is how it is stopped."""
+        allowed = int(at[SIZES, STEPS])
+        with threads(lambda _: call(), 1) as workers:
+            future = workers.submit(None)
+            try:
+                while not wait([future], WAIT_SECONDS).done:
+                    if self._has_ended:
+                        raise OutOfSteps
+                    if self._n_tasks == 1:
+                        self._steps.show(allowed - int(at[SIZES, STEPS]))
+                return int(future.result())
+            finally:
+                for _ in range(_TRIES_TO_STOP):  # the kernel may overwrite one try
+                    if not future.done():
+                        at[SIZES, STEPS] = -1
+                        wait([future], WAIT_SECONDS / _TRIES_TO_STOP)
 
 
 def list_cells(

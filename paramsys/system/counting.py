@@ -31,7 +31,8 @@ _STEPS_OF_A_KEY = 100_000
 """The same for a row of a trie."""
 _STEPS_OF_A_BIT = 200
 """The same for the table of a side, which has about degree**3 bits."""
-_STEPS_OF_A_CHOICE = 100
+_STEPS_OF_A_CHOICE = 2000
+"""The least that one costs where there are enough of them to matter."""
 
 
 class KnownCorners:

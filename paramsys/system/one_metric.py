@@ -42,7 +42,7 @@ def searched_system(
                 warn_of_near_miss()
     except OutOfSteps:
         # On a huge graph a count may need more room than a list of few cells.
-        if max_steps is None and (system := _listed_within(refinement, cell_limit, n_jobs)) is not None:
+        if step_limit >= MAX_STEPS and (system := _listed_within(refinement, cell_limit, n_jobs)) is not None:
             return system
         raise count_too_long(step_limit) from None
     (counts,) = counter.counts()

@@ -116,7 +116,11 @@ def test_no_slope_and_no_count_overflows(tmp_path):
 
 @pytest.mark.parametrize(
     ("name", "divisor", "limit", "advice"),
-    [("K12", None, None, "Even one"), ("K4", [10**6, 0, 0, 0], None, "Even one"), ("cube", None, 1000, "needs no")],
+    [
+        ("K12", None, None, "counts alone"),
+        ("K4", [10**6, 0, 0, 0], None, "counts alone"),
+        ("cube", None, 1000, "needs no"),
+    ],
 )
 def test_a_job_past_the_limit_is_refused(name, divisor, limit, advice, tmp_path):
     with pytest.raises(ps.LimitError, match=f"limit is .* max_rows=.*{advice}"):

@@ -84,7 +84,7 @@ def arrow_table(frame: pd.DataFrame) -> Any:
 
 
 def write_parts(parts: Iterable[Any], file: IO[bytes], format: str) -> None:
-    """Write Arrow tables, at least one and all of one schema, as one table."""
+    """Write Arrow tables, at least one, as one table. Only in CSV and TSV may the types of their columns differ."""
     parts = iter(parts)
     first = next(parts)
     if format == "parquet":
