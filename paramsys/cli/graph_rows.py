@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from itertools import islice
 from typing import Any
 
@@ -33,7 +34,7 @@ def graph_table(
 
     def read(subject: Subject) -> Question:
         graph = subject.graph(metric)
-        return Question(subject.skeleton.name, graph, (subject, graph))
+        return Question(subject.skeleton.name, graph, (replace(subject, note_unit_lengths=None), graph))
 
     def parts() -> Iterator[Any]:
         nonlocal has_weights

@@ -192,11 +192,12 @@ def _member(system: LinearSystem, choice: int | str) -> EquivalentDivisor:
     """The extremal generator with this number, or the divisor of |D| with this text."""
     from paramsys.graph.arguments import read_divisor
     from paramsys.graph.function import EquivalentDivisor
+    from paramsys.system.two_skeleton import one_generator
 
     if isinstance(choice, int):
         if choice >= (count := system.n_extremal_generators):
             raise InputError(f"there is no extremal generator {choice}: there are {count}, numbered from 0")
-        return system.extremal_generators[choice]
+        return one_generator(system, choice)
     divisor = system.graph.divisor(read_divisor(system.skeleton, choice))
     if (location := system.locate(divisor)) is None:
         raise InputError(f"--at: {divisor} is not in |D|, which holds the effective divisors equivalent to D")

@@ -29,6 +29,11 @@ def blocks(ends: Sequence[int], n_vertices: int, root: int = 0) -> list[Block]:
     return found
 
 
+def count_blocks(ends: Sequence[int], n_vertices: int) -> int:
+    """How many blocks a connected graph has, which is known much sooner than they are."""
+    return sum(1 for _ in _edges_by_block(ends, n_vertices, 0))
+
+
 def _edges_by_block(ends: Sequence[int], n_vertices: int, root: int) -> Iterator[tuple[int, list[int]]]:
     """Hopcroft and Tarjan's search: a block ends at a vertex that no edge from below leaps over."""
     leaving = half_edges_at(ends, n_vertices)

@@ -61,7 +61,7 @@ def plot_complex(system: LinearSystem, *, positions: PositionsLike | None = None
     if f_vector[0] > MAX_VERTICES or sum(f_vector) > MAX_CELLS:
         raise LimitError(
             f"|D| has {f_vector[0]:,} vertices and {sum(f_vector):,} cells, and a picture of the complex holds "
-            f"{MAX_VERTICES:,} and {MAX_CELLS:,}; draw the star or the link of one divisor, which takes any size"
+            f"{MAX_VERTICES:,} and {MAX_CELLS:,}; draw the star or the link of one divisor instead"
         )
     marks = {}
     if system.divisor.is_effective and (location := system.locate(system.divisor)):

@@ -41,7 +41,7 @@ def plot_star(
     positions: PositionsLike | None = None,
     ax: Axes | None = None,
 ) -> Figure:
-    """Draw the cells of |D| whose closure holds one divisor. |D| may be of any size.
+    """Draw the cells of |D| whose closure holds one divisor. It needs the list of the anchor cells.
 
     A small star is drawn with its faces, as `plot_complex` draws all of |D|. A larger one is drawn as a sheet of its
     *directions*, the cells that have one more dimension than the divisor's own: a panel for each, with arrows on the
@@ -89,7 +89,7 @@ def plot_link(
     positions: PositionsLike | None = None,
     ax: Axes | None = None,
 ) -> Figure:
-    """Draw the link of the cell of |D| that holds one divisor. |D| may be of any size.
+    """Draw the link of the cell of |D| that holds one divisor. It needs the list of the anchor cells.
 
     The link has a vertex for each direction of `plot_star`, with the same number, and an edge for each cell that two
     directions span. A small link is a diagram with a picture of each direction. A larger one is its adjacency matrix.

@@ -13,29 +13,33 @@ from paramsys.cells.size import log10_fewest_cells, row_limit
 from paramsys.divisors.refinement import Refinement
 from paramsys.errors import LimitError
 from paramsys.exact.rounding import warn_of_near_miss
+from paramsys.graph.blocks import count_blocks
+from paramsys.graph.incidence import Incidence
 from paramsys.system.cell_kernels import write_cells
 from paramsys.system.corners import is_near_miss
 from paramsys.system.counting import MAX_STEPS, BlockTree, Counter, count_too_long
 from paramsys.system.linear_system import LinearSystem
 from paramsys.system.search import Listed, Search, refuse_by_estimate, search, too_many_cells
 
-_CELLS_OF_A_BLOCK = {True: 500, False: 10}
-"""To glue one more block costs as much as to list so many cells, compiled or not."""
+_SLOPES_OF_A_BLOCK = 25_000
+"""To weigh and glue one block costs as much as to list cells with so many slopes in all."""
+_FEWEST_SLOPES = 12
+"""A cell with fewer is no quicker to list."""
+_UNCOMPILED_CELLS_OF_A_BLOCK = 10
 
 
 def searched_system(
     refinement: Refinement, max_cells: int | None, max_steps: int | None, n_jobs: int | None
 ) -> LinearSystem:
     """|D|. A `max_cells` that the user has given limits the counts too, and the default one only the lists."""
-    graph, tree = refinement.incidence, BlockTree(refinement.incidence)
+    graph = refinement.incidence
     cell_limit, step_limit = row_limit(graph, max_cells, "max_cells"), read_limit(max_steps, "max_steps", MAX_STEPS)
     if max_cells is not None:
         refuse_by_estimate(log10_fewest_cells(graph), cell_limit)
     # How many cells there are is not known beforehand, so one search is given the time that gluing would take.
-    affordable = min(cell_limit, (len(tree.blocks) - 1) * _CELLS_OF_A_BLOCK[write_cells.is_compiled])
-    if (system := _listed_within(refinement, affordable, n_jobs)) is not None:
+    if (system := _listed_within(refinement, min(cell_limit, _affordable_cells(graph)), n_jobs)) is not None:
         return system
-    counter = Counter(tree, {}, n_jobs)
+    counter = Counter(BlockTree(graph), {}, n_jobs)
     try:
         with Steps("counting", step_limit) as steps:
             if counter.add(refinement.lengths, steps):
@@ -57,6 +61,16 @@ def listed_system(refinement: Refinement, slopes: Array) -> LinearSystem:
     if is_near_miss(refinement.incidence, slopes, refinement.lengths):
         warn_of_near_miss()
     return LinearSystem(refinement, Counts.of(cells), Listed(cells, None))
+
+
+def _affordable_cells(graph: Incidence) -> int:
+    """How many cells can be listed in the time that the gluing would take."""
+    if graph.chips.sum() < 0:
+        return 1
+    n_blocks = count_blocks(graph.ends.tolist(), len(graph.chips))
+    if write_cells.is_compiled:
+        return n_blocks * _SLOPES_OF_A_BLOCK // max(_FEWEST_SLOPES, len(graph.ends))
+    return (n_blocks - 1) * _UNCOMPILED_CELLS_OF_A_BLOCK
 
 
 def _listed_within(refinement: Refinement, limit: int, n_jobs: int | None) -> LinearSystem | None:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from paramsys._arrays import Array
-from paramsys.system.cell import Cell, outgoing_slopes
+from paramsys.system.cell import Cell, CellDivisor, outgoing_slopes
 from paramsys.system.faces import face_poset
 from paramsys.system.linear_system import LinearSystem
 
@@ -66,6 +66,11 @@ def top_dimensions(system: LinearSystem) -> Array:
     """For each anchor, the dimension of its cell that takes every slope between the two on each edge."""
     chips = -system.slopes.sum(axis=2)
     return np.asarray(system._cells.dimension + np.maximum(chips - 1, 0).sum(axis=1))
+
+
+def one_generator(system: LinearSystem, number: int) -> CellDivisor:
+    """`system.extremal_generators[number]`, without making a divisor of each of the others."""
+    return system._anchors.vertex(system._anchors.generator_slopes()[number].tolist())
 
 
 def generator_numbers(system: LinearSystem) -> dict[int, int]:

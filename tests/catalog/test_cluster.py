@@ -9,11 +9,13 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
+from click.testing import CliRunner
 from distributed import Client, LocalCluster
 
 import paramsys as ps
 from paramsys._parallel.dask_cluster import _DaskWorkers
 from paramsys.catalog import plan
+from paramsys.cli import main
 
 pytestmark = pytest.mark.slow
 
@@ -44,6 +46,30 @@ def test_a_batch_runs_on_the_cluster(client):
     metrics[11_000, 3] = 0
     with pytest.raises(ps.MetricError, match="row 11000"):
         catalog.query_many(metrics, scheduler=client.scheduler.address)
+
+
+@pytest.mark.parametrize("method", ["search", "blocks"])
+def test_the_command_line_counts_rows_on_the_cluster(client, tmp_path, method):
+    ps.write_table(ps.sample_metrics("212", 9, high=3), path := tmp_path / "metrics.csv")
+    command, before = ["query", "212", "--metrics", str(path)], n_tasks(client)
+    remote = CliRunner().invoke(main, [*command, "--method", method, "--scheduler", client.scheduler.address])
+    assert (remote.exit_code, remote.stdout) == (0, CliRunner().invoke(main, command).stdout)
+    assert n_tasks(client) > before
+
+
+def test_graphs_are_spread_over_the_cluster_and_one_is_counted_here(client):
+    address, before = ["--scheduler", client.scheduler.address], n_tasks(client)
+    for command, graphs in [
+        ("query - --divisor 0:2", "C~\nEFz_\nBw\n"),
+        ("query K4 --metric unit --method search", ""),
+    ]:
+        remote = CliRunner().invoke(main, [*command.split(), *address], input=graphs)
+        assert (remote.exit_code, remote.stdout) == (0, CliRunner().invoke(main, command, input=graphs).stdout)
+    assert n_tasks(client) > before
+    before = n_tasks(client)
+    graphs = ps.trivalent_skeletons(3)
+    pd.testing.assert_frame_equal(ps.survey(graphs, scheduler=client.scheduler.address), ps.survey(graphs))
+    assert n_tasks(client) > before
 
 
 def test_the_command_line_builds_on_the_cluster(client, tmp_path):

@@ -1,9 +1,15 @@
+from math import comb
+
 import networkx as nx
+import pandas as pd
 import pytest
 from click.testing import CliRunner
+from joblib import parallel_config
 
 import paramsys as ps
 from paramsys.cli import main
+from paramsys.errors import NearMissWarning
+from paramsys.moduli import graph_answers
 
 
 def test_all_of_genus_3_is_one_table_of_integers():
@@ -49,3 +55,32 @@ def test_bad_graphs():
 def test_the_finite_gonality_ignores_the_lengths():
     table = ps.survey([ps.MetricGraph("020", [1, 2, 5, 6, 3, 4])], extra=["gonality", "finite_gonality"])
     assert table[["gonality", "finite_gonality"]].to_numpy().tolist() == [[3, 2]]
+
+
+def test_counts_past_63_bits_are_integers_of_python():
+    """With d chips a segment is a simplex of dimension d."""
+    table = ps.survey([[(0, 1)], [(0, 0)]], divisor={0: 66})
+    assert table.loc[0, "f0":"f66"].tolist() == [comb(67, i + 1) for i in range(67)]
+    assert 2**63 < table.f33[0] < 2**64
+    assert (table.f33.dtype, table.f0.dtype) == (object, "int64")
+
+
+def test_a_limit_that_is_meant_for_the_gonality_does_not_end_the_count():
+    assert ps.survey(["genus6-47"], extra="gonality", max_steps=100_000).gonality[0] <= 4
+
+
+@pytest.mark.parametrize("backend", ["threading", pytest.param("loky", marks=pytest.mark.slow)])
+def test_workers_keep_the_order_the_errors_and_the_warnings(backend, monkeypatch):
+    def surveyed(n_jobs):
+        lengths = iter([[1, 2, 3]] * 9 + [[1, 0, 1], [0.1 + 0.2, 0.3, 1], [3, 2, 1]])
+        errors = []
+        with pytest.warns(NearMissWarning):
+            table = ps.survey(["theta"] * 12, lambda _: next(lengths), [3, 0], on_bad_row=errors.append, n_jobs=n_jobs)
+        return table, list(map(str, errors))
+
+    expected, errors = surveyed(1)
+    monkeypatch.setattr(graph_answers, "_SECONDS_FOR_PROCESSES", 0)
+    with parallel_config(backend):
+        table, their_errors = surveyed(2)
+    pd.testing.assert_frame_equal(table, expected)
+    assert their_errors == errors and errors[0].startswith("graph 10:")
