@@ -55,6 +55,7 @@ from .moduli.gonality import gonality_locus as gonality_locus
 from .moduli.samples import metric_grid as metric_grid
 from .moduli.samples import sample_metrics as sample_metrics
 from .moduli.survey import survey as survey
+from .moduli.sweep import sweep as sweep
 from .plot.complexes import plot_complex as plot_complex
 from .plot.divisors import plot_divisor as plot_divisor
 from .plot.divisors import plot_generators as plot_generators

@@ -1,5 +1,6 @@
-"""Reads the limits that users can raise, and the ids that must lie within one."""
+"""Reads the limits that users can raise, the ids that must lie within one, and the extra columns."""
 
+from collections.abc import Iterable, Sequence
 from numbers import Real
 from typing import Any
 
@@ -20,3 +21,13 @@ def read_id(value: Any, noun: str, count: int) -> int:
     if isinstance(value, bool) or not isinstance(value, Real) or value < 0 or not value < count or value % 1:
         raise InputError(f"there is no {noun} {value!r}: the catalog has {count:,}, numbered from 0")
     return int(float(value))
+
+
+def read_extras(extra: Any, known: Sequence[str]) -> tuple[str, ...]:
+    """The names of the extra columns that a user asks for, each once."""
+    is_many = isinstance(extra, Iterable) and not isinstance(extra, str)
+    names = () if extra is None else tuple(extra) if is_many else (extra,)
+    for name in names:
+        if name not in known:
+            raise InputError(f"there is no extra column {name!r}; the extras are {', '.join(known)}")
+    return tuple(dict.fromkeys(names))

@@ -13,13 +13,13 @@ import numpy as np
 import pandas as pd
 
 from paramsys._arrays import Array
-from paramsys._limits import read_limit
+from paramsys._limits import read_extras, read_limit
 from paramsys._parallel import check_jobs, cluster, is_remote, n_cores, ordered_map, progress_bar
 from paramsys.catalog import library
 from paramsys.catalog.catalog import Catalog, stored_cells
 from paramsys.catalog.divisor_family import DivisorFamily
 from paramsys.catalog.plan import MAX_ROWS
-from paramsys.catalog.queries import read_extras
+from paramsys.catalog.queries import EXTRAS
 from paramsys.catalog.row_counts import RowCounter
 from paramsys.errors import InputError, LimitError, ParamsysError
 from paramsys.graph.arguments import read_divisor, refuse_own_divisor
@@ -124,7 +124,7 @@ class Router:
             raise InputError(f"there is no method {method!r}; the methods are {', '.join(METHODS)}")
         check_jobs(n_jobs)
         refuse_own_divisor(skeleton)
-        self._extras = read_extras(extra)
+        self._extras = read_extras(extra, EXTRAS)
         if "cell_set" in self._extras and method in ("blocks", "search"):
             raise InputError(f"cell_set needs the graph's catalog, so it does not go with the method {method!r}")
         graph, limit = as_skeleton(skeleton), read_limit(max_steps, "max_steps", MAX_STEPS)

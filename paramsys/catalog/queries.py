@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 
 from paramsys._arrays import Array, starts_of, take_runs
+from paramsys._limits import read_extras
 from paramsys.catalog.listing import Listing
 from paramsys.catalog.ranks import Ranks
 from paramsys.catalog.stored_cells import StoredCells
 from paramsys.divisors.bounds import forced_rank
-from paramsys.errors import InputError
 from paramsys.lookup.batch import Answers, OnBadRow, answer_chunks, answer_table
 from paramsys.lookup.chunks import Batch
 from paramsys.lookup.lookup import Hits
@@ -33,7 +33,7 @@ class Queries:
     def counts(self, metrics: Any, extra: Any, n_jobs: int | None, on_bad_row: OnBadRow | None) -> pd.DataFrame:
         """`Catalog.query_many`."""
         stored = self._stored
-        extras = read_extras(extra)
+        extras = read_extras(extra, EXTRAS)
         batch = metrics if isinstance(metrics, Batch) else Batch(stored.problem.skeleton.edge_names, metrics)
         counted = stored.kinds.column_names
         names = [*counted[:2], "dimension", *counted[2:], *extras]
@@ -75,15 +75,6 @@ class Queries:
         repeats = np.concatenate(counts)
         index = pd.RangeIndex(len(repeats)) if batch.index is None else batch.index.to_flat_index()
         return pd.DataFrame({"metric": index.repeat(repeats), "cell_id": np.concatenate(ids)}, copy=False)
-
-
-def read_extras(extra: Any) -> tuple[str, ...]:
-    """The names of the extra columns that a user asks for."""
-    names = () if extra is None else tuple(extra) if np.iterable(extra) and not isinstance(extra, str) else (extra,)
-    for name in names:
-        if name not in EXTRAS:
-            raise InputError(f"there is no extra column {name!r}; the extras are {', '.join(EXTRAS)}")
-    return tuple(dict.fromkeys(names))
 
 
 @dataclass(frozen=True)

@@ -30,7 +30,8 @@ def unmet_demand(
     n, m = len(order), len(firing.lengths)
     needless = _needless(firing, order, loops)
     order = sorted(order, key=needless.__contains__)
-    if (rows := Constants([*firing.lengths, *inner.values()]).rows) is None:
+    constants = Constants([*firing.lengths, *inner.values()])
+    if (rows := constants.rows) is None:
         raise InDoubt
     number = sorted(range(n), key=order.__getitem__)
     graph = graph_lines([number[vertex] for vertex in firing.ends], n)
@@ -47,6 +48,7 @@ def unmet_demand(
         room.facts[STEPS] = allowed = min(_VISITS_A_CALL, (steps.n_left + 1) * VISITS_OF_A_STEP)
         verdict = try_divisor(graph, rows[:m], demands, *room, verdict is None)
         steps.take((allowed - int(room.facts[STEPS])) // VISITS_OF_A_STEP)
+    constants.report(room.facts)
     if verdict == DOUBTFUL:
         raise InDoubt
     at = room.levels[room.last_level]

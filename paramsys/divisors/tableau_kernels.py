@@ -9,19 +9,23 @@ which no product overflows. Past it, or where a sign is not proved, the trial en
 from paramsys._arrays import Array
 from paramsys._jit import step
 
-NEAR, EPSILON, COORDINATES = range(3)
-"""The columns of a row: its constant, the infinitesimal, the coordinates, and from `FIRST_VARIABLE` the variables.
+NEAR, EPSILON, DRIFT, COORDINATES = range(4)
+"""The columns of a row: its constant, the infinitesimal, the drift, the coordinates, and then the variables.
 
 Where the lengths are rounded, the coordinates say how often the constant has each. Each length is then within 1.
+In a sweep, the drift is the constant's derivative in x.
 """
 N_TARGETS, N_EDGES, N_UNKNOWNS, FIRST_VARIABLE, IN_DOUBT, STEPS = range(6)
 """The places in `facts`, for a whole trial. The first `N_TARGETS` vertices have demands, and `STEPS` are left."""
+FALLING, RISING, N_FACTS = range(STEPS + 1, STEPS + 6, 2)
+"""More places in `facts`: the constant and the drift of the first sign that changes as x falls, and as it rises."""
 N_ROWS, SCALE = range(2)
 """The first places in `sizes`, which belong to one tableau.
 
 Its rows are the position of the chip in each edge that has one, then the unknowns, and then forms that are at least 0.
 """
 LENGTH_BITS = 44
+_DRIFT_BITS = 18
 _MOST_CONSTANT = 1 << 52
 _MOST_COEFFICIENT = 1 << 9
 
@@ -34,6 +38,12 @@ def sign_of(row: Array, facts: Array) -> int:
         error += abs(row[column])
     if error and abs(row[NEAR]) <= error:
         facts[IN_DOUBT] = 1
+    if row[DRIFT]:
+        near, drift = abs(row[NEAR]), abs(row[DRIFT])
+        place = FALLING if (row[NEAR] > 0) == (row[DRIFT] > 0) else RISING
+        facts[IN_DOUBT] |= (near >> LENGTH_BITS) | (drift >> _DRIFT_BITS)
+        if not facts[IN_DOUBT] and (facts[place + 1] == 0 or near * abs(facts[place + 1]) < abs(facts[place]) * drift):
+            facts[place], facts[place + 1] = row[NEAR], row[DRIFT]
     return row[NEAR] if row[NEAR] else row[EPSILON]
 
 

@@ -12,8 +12,20 @@ import numpy as np
 
 from paramsys._arrays import Array
 from paramsys.divisors import trial_kernels
-from paramsys.divisors.tableau_kernels import COORDINATES, FIRST_VARIABLE, LENGTH_BITS, N_EDGES, N_TARGETS, NEAR, STEPS
+from paramsys.divisors.tableau_kernels import (
+    COORDINATES,
+    DRIFT,
+    FALLING,
+    FIRST_VARIABLE,
+    LENGTH_BITS,
+    N_EDGES,
+    N_FACTS,
+    N_TARGETS,
+    NEAR,
+    RISING,
+)
 from paramsys.exact.combinations import Combination, Quick, divided
+from paramsys.exact.drifting import Drifting
 
 VISITS_OF_A_STEP = 20_000
 """A kernel counts its visits to half-edges. So many take about as long as one firing in Python."""
@@ -44,9 +56,16 @@ class Constants:
     def __init__(self, values: Sequence[Quick]) -> None:
         self.rows: Array | None = None
         self._basis: Sequence[Quick] = ()
-        if all(type(value) is int and value >> LENGTH_BITS == 0 for value in values):
+        self._horizon = next((value.horizon for value in values if type(value) is Drifting), None)
+        self._pace = 1
+        slopes = [value.slope for value in values] if self._horizon else []
+        values = [value.value for value in values] if self._horizon else values
+        if all(type(value) is int and abs(value) >> LENGTH_BITS == 0 for value in (*values, *slopes)):
             self.rows = np.zeros((len(values), COORDINATES), np.int64)
             self.rows[:, NEAR] = values
+            self._pace = gcd(*slopes) or 1
+            self.rows[: len(slopes), DRIFT] = [slope // self._pace for slope in slopes]
+        if self.rows is not None or self._horizon:
             return
         basis, coordinates = _coordinates(values)
         if len(basis) > _MOST_COORDINATES:
@@ -54,10 +73,15 @@ class Constants:
         nears = [number.near if type(number) is Combination else number for number in basis]
         unit = Fraction(max(map(abs, nears)) * max(sum(map(abs, row)) for row in coordinates), 1 << LENGTH_BITS - 1)
         rounded = [round(near / unit) for near in nears]
-        rows = [[sum(map(mul, row, rounded)), 0, *row] for row in coordinates]
+        rows = [[sum(map(mul, row, rounded)), 0, 0, *row] for row in coordinates]
         is_sharp = all(2 * number.error < unit for number in basis if type(number) is Combination)
         if is_sharp and all(row[NEAR] > 4 * sum(map(abs, row[COORDINATES:])) for row in rows):
             self._basis, self.rows = basis, np.array(rows, np.int64)
+
+    def report(self, facts: Array) -> None:
+        """Tell a sweep of the comparisons in some trials that are the nearest to changing."""
+        for place in (FALLING, RISING) if self._horizon else ():
+            Drifting(int(facts[place]), int(facts[place + 1]) * self._pace, self._horizon).sign()
 
     def value(self, row: Sequence[int], scale: int) -> Quick:
         """The exact constant of a row, without its infinitesimal."""
@@ -89,7 +113,7 @@ class Room(NamedTuple):
         """Room for a graph with these rows of lengths."""
         m, first = lengths.shape
         depth = _MOST_DEPTH if n_unknowns else 4
-        facts = np.zeros(STEPS + 1, np.int64)
+        facts = np.zeros(N_FACTS, np.int64)
         facts[N_TARGETS], facts[N_EDGES], facts[FIRST_VARIABLE] = n_vertices, m, first
         levels = np.empty((depth, trial_kernels.N_LINES, max(n_vertices + 1, m + 1, r, depth, 8)), np.int64)
         n_rows = 2 * (m + n_unknowns) + _MOST_CONDITIONS

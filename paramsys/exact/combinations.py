@@ -9,6 +9,7 @@ from math import lcm
 from operator import add, mul, sub
 from typing import Any, NamedTuple, TypeAlias
 
+from paramsys.exact.drifting import Drifting
 from paramsys.exact.numbers import Number, approximate, divide, is_rational, sign, tidy
 
 Quick: TypeAlias = Any
@@ -111,6 +112,15 @@ class Scale:
             self._factor = factor = lcm(*(number.denominator for number in numbers))
             self.values = [number.numerator * (factor // number.denominator) for number in numbers]
             return
+        if horizon := next((number.horizon for number in numbers if type(number) is Drifting), None):
+            pairs = [(n.value, n.slope) if type(n) is Drifting else (n, 0) for n in numbers]
+            common = lcm(*(slope.denominator for _, slope in pairs if is_rational(slope)))
+            still = Scale([*(tidy(value) for value, _ in pairs), Fraction(1, common)])
+            self._factor = factor = still._factor
+            self.values = [
+                Drifting(v, tidy(slope * factor), horizon) for v, (_, slope) in zip(still.values, pairs, strict=False)
+            ]
+            return
         from paramsys.exact.reals import terms
 
         expansions = [terms(number) for number in numbers]
@@ -126,12 +136,15 @@ class Scale:
 
     def number(self, value: Quick) -> Number:
         """The number that a combination of the `values` stands for."""
+        if type(value) is Drifting:
+            return tidy(Drifting(self.number(value.value), divide(value.slope, self._factor), value.horizon))
         plain = value.value if isinstance(value, Combination) else value
         return tidy(plain) if self._factor == 1 else divide(plain, self._factor)
 
 
 def arithmetic_cost(values: Sequence[Quick]) -> int:
     """About how many times longer it takes to add and compare such numbers than small integers."""
+    values = [value.value if type(value) is Drifting else value for value in values]
     largest = max((value.near if type(value) is Combination else value for value in values), default=0)
     n_atoms = max((len(value.coefficients) for value in values if type(value) is Combination), default=0)
     return 1 + int(largest).bit_length() // 10_000 + (n_atoms + 4) // 3 * bool(n_atoms)

@@ -13,7 +13,7 @@ import numpy as np
 from paramsys._dates import DATE_ADVICE, is_date
 from paramsys.errors import InputError
 from paramsys.exact.formulas import parse_number
-from paramsys.exact.numbers import Number, from_decimal, is_sympy, tidy
+from paramsys.exact.numbers import Number, Varying, from_decimal, is_sympy, tidy
 
 _TIMES = (datetime.date, datetime.time, datetime.timedelta, np.datetime64, np.timedelta64)
 
@@ -24,7 +24,7 @@ def to_number(value: Any) -> Number:
     >>> to_number(0.1), to_number("3/7"), to_number("2*sqrt(2)")
     (Fraction(1, 10), Fraction(3, 7), 2*sqrt(2))
     """
-    if type(value) is int:
+    if type(value) is int or isinstance(value, Varying):
         return value
     if isinstance(value, float):
         return from_decimal(repr(float(value)))

@@ -28,6 +28,18 @@ MAX_DIGITS = 20_000
 """Text and decimals may not stand for a number with more digits, since `1e999999999` is short to write."""
 
 
+class Varying:
+    """A `value` that depends on a parameter, at this `slope`. It passes for a number; `Drifting` is the one such."""
+
+    __slots__ = ("slope", "value")
+    value: Any
+    slope: Any
+
+    def sign(self) -> int:
+        """The sign of the value."""
+        raise NotImplementedError
+
+
 def is_rational(number: object) -> bool:
     """Whether a tidy number is an `int` or a `Fraction`."""
     return isinstance(number, _RATIONAL)
@@ -45,12 +57,28 @@ def tidy(number: Number) -> Number:
         return number
     if isinstance(number, Fraction):
         return number.numerator if number.denominator == 1 else number
+    if isinstance(number, Varying):
+        return number if number.slope else tidy(number.value)
     return tidy(Fraction(int(number.p), int(number.q))) if number.is_Rational else number
 
 
 def divide(number: Number, divisor: int | Fraction) -> Number:
     """The exact quotient by a rational number."""
     return tidy(number * (1 / Fraction(divisor)))
+
+
+def product(first: Number, second: Number) -> Number:
+    """The exact product of any two numbers."""
+    return tidy(first * second if is_rational(first) or is_rational(second) else (first * second).expand())
+
+
+def quotient(number: Number, divisor: Number) -> Number:
+    """The exact quotient by any number but 0."""
+    if isinstance(divisor, _RATIONAL):
+        return divide(number, divisor)
+    from sympy import radsimp
+
+    return product(number, radsimp(1 / divisor).expand())
 
 
 def from_decimal(value: Decimal | str) -> int | Fraction:
@@ -73,6 +101,8 @@ def sign(number: Number) -> int:
     """-1, 0 or 1, exactly; `UndecidedSignError` where that cannot be proved."""
     if isinstance(number, _RATIONAL):
         return (number > 0) - (number < 0)
+    if isinstance(number, Varying):
+        return number.sign()
     from paramsys.exact.reals import real_sign
 
     return real_sign(number)
@@ -91,6 +121,8 @@ def approximate(number: Number, bits: int = 64) -> Fraction:
     """A rational within a relative error of 2**-bits."""
     if isinstance(number, _RATIONAL):
         return Fraction(number)
+    if isinstance(number, Varying):
+        return approximate(number.value, bits)
     from paramsys.exact.reals import rational_near
 
     return rational_near(number, bits)
@@ -115,6 +147,8 @@ def hash_key(number: Number) -> int:
     It is a floor, shifted by an odd fraction: to prove that a real number is exactly an integer is slow, and may fail.
     Past the precision in which a floor can be proved, all numbers share a key.
     """
+    if isinstance(number, Varying):
+        return hash_key(tidy(number.value))
     if type(number) is int and abs(number) < 2**32:
         return number * _HASH_SCALE
     shifted = number * _HASH_SCALE + _HASH_SHIFT
@@ -140,4 +174,4 @@ def show(number: Number) -> str:
     if isinstance(number, Fraction):
         top = show(number.numerator)
         return top if number.denominator == 1 else f"{top}/{show(number.denominator)}"
-    return str(number)
+    return show(number.value) if isinstance(number, Varying) else str(number)

@@ -172,6 +172,8 @@ class TypeSpace:
             start = before + int(number) + (verdict not in (FAILS, NO_STEPS))
             if verdict not in (FAILS, NO_STEPS):
                 found.append(self._survivor(work, room if verdict == PASSES else None))
+        if graph.constants is not None:
+            graph.constants.report(room.facts)
         return found, n_visits
 
     def _survivor(self, work: Array, passed: Room | None) -> Survivor:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from paramsys._limits import read_limit
+from paramsys._limits import read_extras, read_limit
 from paramsys._parallel import progress_bar
 from paramsys.catalog.catalog import Catalog, stored_cells
 from paramsys.catalog.library import as_catalog
@@ -92,10 +92,10 @@ def chambers(
     """
     import pandas as pd
 
-    from paramsys.catalog.queries import read_extras
+    from paramsys.catalog.queries import EXTRAS
 
     most = read_limit(limit, "limit", MAX_CHAMBERS)
-    extras = read_extras(extra)
+    extras = read_extras(extra, EXTRAS)
     catalog = as_catalog(catalog)
     found = []
     with progress_bar("chambers", limit, " chambers") as bar:

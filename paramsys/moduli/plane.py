@@ -10,7 +10,7 @@ from paramsys.errors import InputError, MetricError
 from paramsys.exact.conversion import to_number
 from paramsys.exact.formulas import Formula
 from paramsys.exact.lengths import in_edge_order
-from paramsys.exact.numbers import is_rational, is_sympy, primitive, show
+from paramsys.exact.numbers import Number, is_rational, is_sympy, primitive, show, sign, tidy
 from paramsys.graph.skeleton import Skeleton
 
 Triple = tuple[int, int, int]
@@ -30,7 +30,7 @@ class Plane:
     @staticmethod
     def read(skeleton: Skeleton, metric: Any, x: Any, y: Any) -> Plane:
         """The plane of a user's arguments."""
-        lengths = tuple(map(_read_affine, in_edge_order(skeleton.edge_names, metric), skeleton.edge_names))
+        lengths = tuple(map(_read_rational_affine, in_edge_order(skeleton.edge_names, metric), skeleton.edge_names))
         for axis, name in enumerate("xy"):
             if not any(length[axis] for length in lengths):
                 raise MetricError(f"a slice needs two parameters, but no length depends on {name}; write 1,1,x,y,...")
@@ -50,32 +50,47 @@ class Plane:
         return [name for name, length in zip(self.edge_names, self.lengths, strict=True) if length == unit]
 
 
-def _read_affine(value: Any, edge: str) -> Affine:
+def read_affine(value: Any, edge: str, parameters: str) -> tuple[Number, ...]:
+    """A user's length as its coefficient of each parameter, and then its constant."""
     import sympy
 
     from paramsys.exact.reals import terms, without_floats
 
     try:
         if isinstance(value, str):
-            formula = Formula(value, {name: sympy.Symbol(name) for name in "xy"})
+            formula = Formula(value, {name: sympy.Symbol(name) for name in parameters})
             length = formula.value(formula.tree)
         else:
             length = value if isinstance(value, sympy.Expr) else to_number(value)
     except InputError as error:
         reason = str(error).replace("there is no edge", "there is no parameter").replace("the edges are", "they are")
         raise MetricError(f"length of edge {edge!r}: {reason}", edge) from None
-    parts = dict.fromkeys(("x", "y", "1"), Fraction(0))
+    parts: dict[str, Any] = dict.fromkeys([*parameters, ""], 0)
     for atom, coefficient in terms(without_floats(length).expand() if is_sympy(length) else length).items():
-        if str(atom) not in parts:
-            raise MetricError(
-                f"length of edge {edge!r}: in a slice it must be a*x + b*y + c with rational a, b and c, but it has "
-                f"the term {atom}",
-                edge,
+        constant, rest = atom.as_independent(*atom.free_symbols, as_Add=False)
+        if (name := "" if rest == 1 else str(rest)) not in parts:
+            form = " + ".join(
+                ["a", *(f"{letter}*{parameter}" for letter, parameter in zip("bc", parameters, strict=False))]
             )
-        parts[str(atom)] += coefficient
-    if not parts["x"] and not parts["y"] and parts["1"] <= 0:
-        raise MetricError(f"length of edge {edge!r}: it must be positive, but is {show(parts['1'])}", edge)
-    return parts["x"], parts["y"], parts["1"]
+            raise MetricError(
+                f"length of edge {edge!r}: it must be linear, as {form} is, but it has the term {atom}", edge
+            )
+        parts[name] += coefficient * constant
+    *slopes, constant = map(tidy, parts.values())
+    if not any(map(sign, slopes)) and sign(constant) <= 0:
+        raise MetricError(f"length of edge {edge!r}: it must be positive, but is {show(constant)}", edge)
+    return *slopes, constant
+
+
+def _read_rational_affine(value: Any, edge: str) -> Affine:
+    a, b, c = parts = read_affine(value, edge, "xy")
+    if (term := next((part for part in parts if not is_rational(part)), None)) is not None:
+        raise MetricError(
+            f"length of edge {edge!r}: in a slice it must be a*x + b*y + c with rational a, b and c, but it has "
+            f"the term {term}",
+            edge,
+        )
+    return Fraction(a), Fraction(b), Fraction(c)
 
 
 def _read_range(ends: Any, name: str, reach: Fraction) -> Range:

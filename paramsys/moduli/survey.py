@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from paramsys._limits import read_limit
+from paramsys._limits import read_extras, read_limit
 from paramsys._parallel import check_jobs, cluster
 from paramsys.catalog.methods import linear_system
 from paramsys.errors import InputError, ParamsysError
@@ -82,7 +82,7 @@ def survey(
     """
     import pandas as pd
 
-    extras = _read_extras(extra)
+    extras = read_extras(extra, _EXTRAS)
     read_limit(max_cells, "max_cells", 1)
     count_limit = max_steps if read_limit(max_steps, "max_steps", 1) > MAX_STEPS else None
     check_jobs(n_jobs)
@@ -134,11 +134,3 @@ def _metric_graph(graph: SkeletonLike, metric: MetricLike | Callable[[Skeleton],
         return MetricGraph(graph, None if has_own_lengths(graph) else UNIT)
     edges: Any = edge_list(graph)
     return MetricGraph(edges, None if edges.lengths else UNIT)
-
-
-def _read_extras(extra: Any) -> list[str]:
-    names = [] if extra is None else [extra] if isinstance(extra, str) or not isinstance(extra, Iterable) else [*extra]
-    for name in names:
-        if name not in _EXTRAS:
-            raise InputError(f"there is no extra column {name!r}; the extras are {', '.join(_EXTRAS)}")
-    return list(dict.fromkeys(names))

@@ -14,8 +14,10 @@ from paramsys.cells.cones import cell_cones
 from paramsys.cells.limbs import limbs_of
 from paramsys.divisors.reduction import some_anchor_cell
 from paramsys.errors import UndecidedSignError
+from paramsys.exact.combinations import Scale
+from paramsys.exact.drifting import Drifting
 from paramsys.exact.linear_algebra import project_onto_kernel
-from paramsys.exact.numbers import Number, approximate, primitive
+from paramsys.exact.numbers import Number, Varying, approximate, primitive, tidy
 from paramsys.exact.rounding import looks_rounded
 from paramsys.exact.signs import Forms, coordinates, integer_ratios
 from paramsys.graph.incidence import Incidence, vertex_chips
@@ -39,6 +41,8 @@ def find_corners(graph: Incidence, lengths: Sequence[Number], root: int, most: i
     """
     if graph.chips.sum() < 0:
         return np.zeros((0, len(graph.ends)), np.int32)
+    if any(isinstance(length, Varying) for length in lengths):
+        return _of_drifting(graph, lengths, root, most, steps)
     if (integers := integer_ratios(lengths)) is not None:
         return _of_integers(graph, integers, root, most, steps)[0]
 
@@ -63,6 +67,19 @@ def find_corners(graph: Incidence, lengths: Sequence[Number], root: int, most: i
 def is_near_miss(graph: Incidence, corners: Array, lengths: Sequence[Number]) -> bool:
     """Whether the metric misses a wall of its chamber by no more than the rounding of a float."""
     return any(map(looks_rounded, lengths)) and Forms(cell_cones(graph, corners).walls).has_near_miss(lengths)
+
+
+def _of_drifting(graph: Incidence, lengths: Sequence[Number], root: int, most: int, steps: Steps) -> Array:
+    """The kernel's comparisons go unseen, so those that prove its answer are made afterwards: the walls' signs."""
+    still = [tidy(length.value) if isinstance(length, Varying) else length for length in lengths]
+    corners = find_corners(graph, still, root, most, steps)
+    if not len(corners):
+        some_anchor_cell(graph, lengths)
+    values, walls = Scale(lengths).values, cell_cones(graph, corners).walls
+    walls = walls[walls[:, [bool(value.slope) for value in values]].any(axis=1)].astype(object)
+    for value, slope in walls @ np.array([(value.value, value.slope) for value in values], object):
+        Drifting(value, slope, values[0].horizon).sign()
+    return corners
 
 
 def _check(graph: Incidence, slopes: Array, lengths: Sequence[Number]) -> tuple[bool, list[list[int]]]:
