@@ -242,9 +242,11 @@ def _in_several(sources: Sequence[str], options: GraphOptions, skips_bad_graphs:
     def afresh(source: str) -> Iterable[Subject]:
         return _as_given(source, options, False, skips_bad_graphs)[1]
 
-    counts, readers = [], []
+    counts = []
+    readers: list[Callable[[], Iterable[Subject]]] = []
     for source in sources:
-        count, reader = 1, partial(afresh, source)
+        count = 1
+        reader: Callable[[], Iterable[Subject]] = partial(afresh, source)
         with suppress(InputError) if skips_bad_graphs else nullcontext():
             count, subjects = _as_given(source, options, False, skips_bad_graphs)
             # So that thousands are never open or in memory at once, later files are read again in their turn.

@@ -111,8 +111,8 @@ class _Atlas:
         self._base_of: dict[_Type, int] = {}
         while left := [one for one in self._of_type if one not in self._base_of]:
             bases = [vertex for vertex in range(len(number)) if not self._sieve.cut(*left[0], vertex)]
-            served = ({one: base for one in left if not self._sieve.cut(*one, base)} for base in bases)
-            self._base_of |= max(served, key=len)
+            served = [{one: base for one in left if not self._sieve.cut(*one, base)} for base in bases]
+            self._base_of |= sorted(served, key=len)[-1]
         self._bases = sorted(set(self._base_of.values()))
 
     def candidates(self, number: int, face: Polytope) -> Iterator[tuple[int, Polytope, Inner]]:
