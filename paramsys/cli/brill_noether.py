@@ -210,7 +210,7 @@ def _write_table(
     if has_lengths and not job.subjects.first.is_one_of_many:
         job.subjects.first.graph(job.metric)  # so that a fault is not said to be that of graph 1
     metric = job.metric if has_lengths else UNIT
-    parts = graph_table(job.subjects, metric, partial(columns, jobs), job.skips_bad_rows)
+    parts = graph_table(job.subjects, metric, partial(columns, jobs), job.skips_bad_rows, partial(columns, 1), jobs)
     with cluster(scheduler):
         job.destination.write(parts if has_lengths else (part.drop_columns(["metric"]) for part in parts))
 

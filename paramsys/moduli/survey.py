@@ -97,7 +97,7 @@ def survey(
         columns = {name: getattr(system, name) for name in (*_COUNTS, "f_vector")}
         for name in extras:
             least = finite_gonality if name == "finite_gonality" else gonality
-            columns[name] = system.rank if name == "rank" else int(least(graph, max_steps=max_steps))
+            columns[name] = system.rank if name == "rank" else int(least(graph, max_steps=max_steps, n_jobs=cores))
         return columns
 
     named = _named(graphs)

@@ -55,6 +55,15 @@ def test_the_finite_gonality():
     assert "Error: the subdivision is" in run("gonality K4 K5 --finite --subdivision 0 --skip-bad-rows", code=2).stderr
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("command", ["gonality --finite", "brill-noether -d 3"])
+def test_processes_give_the_same_table(command, monkeypatch):
+    graphs = "C~\nBw\nD~{\nEFz_\n" * 4
+    expected = run(f"{command} - --jobs 1", graphs).stdout
+    monkeypatch.setattr("paramsys.moduli.graph_answers._SECONDS_FOR_PROCESSES", -1)
+    assert run(f"{command} - --jobs 2", graphs).stdout == expected
+
+
 def test_a_file_of_metrics():
     assert "row 3" in run("gonality 020 --metrics -", METRICS, 2).stderr
     assert run("gonality 020 --metrics - --skip-bad-rows", METRICS).stdout == "row,label,gonality\n2,wall,2\n4,off,3\n"
