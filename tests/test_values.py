@@ -83,7 +83,6 @@ def values():
 
 # A catalog stands for a folder or a build, and like a file object it equals only itself.
 HANDLES = {"Catalog", "BrillNoetherCatalog"}
-WITHOUT_EQUALITY = {"BrillNoetherLocus"}
 
 
 @pytest.mark.slow
@@ -99,7 +98,7 @@ def test_values_from_other_processes_are_equal_and_hash_alike():
     environment = os.environ | {"PYTHONHASHSEED": seed, "PYTHONPATH": path}
     sent = pickle.loads(subprocess.check_output([sys.executable, "-c", code], env=environment))
     unequal = {name for name, pair in own.items() if pair != sent[name] or len({*pair, *sent[name]}) != 2}
-    assert unequal == WITHOUT_EQUALITY
+    assert not unequal
 
 
 def test_numbers_that_are_written_differently_hash_alike():

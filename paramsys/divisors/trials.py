@@ -80,8 +80,9 @@ class Constants:
 
     def report(self, facts: Array) -> None:
         """Tell a sweep of the comparisons in some trials that are the nearest to changing."""
-        for place in (FALLING, RISING) if self._horizon else ():
-            Drifting(int(facts[place]), int(facts[place + 1]) * self._pace, self._horizon).sign()
+        if self._horizon is not None:
+            for place in (FALLING, RISING):
+                Drifting(int(facts[place]), int(facts[place + 1]) * self._pace, self._horizon).sign()
 
     def value(self, row: Sequence[int], scale: int) -> Quick:
         """The exact constant of a row, without its infinitesimal."""

@@ -79,6 +79,6 @@ def _are_unlike_radicals(numbers: Sequence[Any]) -> bool:
     if not all(base.is_Integer and base > 0 and exponent.is_Rational for some in parts for base, exponent in some):
         return False
     n = lcm(*(int(exponent.q) for some in parts for _, exponent in some))
-    powers = [prod(base ** (exponent * n) for base, exponent in some) for some in parts]
+    powers: list[Any] = [prod(base ** (exponent * n) for base, exponent in some) for some in parts]
     ratios = (a / b for i, a in enumerate(powers) for b in powers[:i])
     return not any(sympy.integer_nthroot(q.p, n)[1] and sympy.integer_nthroot(q.q, n)[1] for q in ratios)

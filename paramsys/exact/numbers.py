@@ -69,7 +69,8 @@ def divide(number: Number, divisor: int | Fraction) -> Number:
 
 def product(first: Number, second: Number) -> Number:
     """The exact product of any two numbers."""
-    return tidy(first * second if is_rational(first) or is_rational(second) else (first * second).expand())
+    both: Any = first * second
+    return tidy(both if is_rational(first) or is_rational(second) else both.expand())
 
 
 def quotient(number: Number, divisor: Number) -> Number:

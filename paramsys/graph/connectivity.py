@@ -1,4 +1,4 @@
-"""Components, bridges and chains of a multigraph, which is given by the vertex of each half-edge."""
+"""Components, blocks, bridges and chains of a multigraph, which is given by the vertex of each half-edge."""
 
 from __future__ import annotations
 
@@ -35,37 +35,46 @@ def components(vertices: Collection[int], neighbours: Sequence[Iterable[int]]) -
 
 
 def bridges(ends: Sequence[int], n_vertices: int) -> set[int]:
-    """The edges that lie on no cycle: those of a depth-first tree that no other edge leaps over."""
+    """The edges that lie on no cycle."""
+    alone = (edges[0] for _, edges in edges_by_block(ends, n_vertices, range(n_vertices)) if len(edges) == 1)
+    return {edge for edge in alone if ends[2 * edge] != ends[2 * edge + 1]}
+
+
+def edges_by_block(ends: Sequence[int], n_vertices: int, roots: Iterable[int]) -> Iterator[tuple[int, list[int]]]:
+    """The top and the edges of each block, by Hopcroft and Tarjan's search from one root in each component.
+
+    A block ends at a vertex that no edge from below leaps over.
+    """
     leaving = half_edges_at(ends, n_vertices)
     depth, lowest = [-1] * n_vertices, [0] * n_vertices
-    found: set[int] = set()
-    for root in range(n_vertices):
+    open_edges: list[int] = []
+    stack: list[tuple[int, int, Iterator[int], int]] = []
+    for root in roots:
         if depth[root] < 0:
-            found.update(_bridges_below(root, ends, leaving, depth, lowest))
-    return found
-
-
-def _bridges_below(
-    root: int, ends: Sequence[int], leaving: Sequence[Sequence[int]], depth: list[int], lowest: list[int]
-) -> Iterator[int]:
-    depth[root] = 0
-    stack = [(root, -1, iter(leaving[root]))]
-    while stack:
-        vertex, arrival, halves = stack[-1]
-        for half in halves:
-            other = ends[half ^ 1]
-            if depth[other] < 0:
-                depth[other] = lowest[other] = len(stack)
-                stack.append((other, half ^ 1, iter(leaving[other])))
-                break
-            if half != arrival:
-                lowest[vertex] = min(lowest[vertex], depth[other])
-        else:
-            stack.pop()
-            if stack:
-                lowest[stack[-1][0]] = min(lowest[stack[-1][0]], lowest[vertex])
-                if lowest[vertex] == depth[vertex]:
-                    yield arrival >> 1
+            depth[root] = 0
+            stack.append((root, -1, iter(leaving[root]), 0))
+        while stack:
+            vertex, arrival, halves, n_before = stack[-1]
+            for half in halves:
+                other = ends[half ^ 1]
+                if depth[other] < 0:
+                    depth[other] = lowest[other] = len(stack)
+                    stack.append((other, half ^ 1, iter(leaving[other]), len(open_edges)))
+                    open_edges.append(half >> 1)
+                    break
+                if other == vertex and half & 1:
+                    yield vertex, [half >> 1]
+                elif half != arrival and depth[other] < depth[vertex]:
+                    lowest[vertex] = min(lowest[vertex], depth[other])
+                    open_edges.append(half >> 1)
+            else:
+                stack.pop()
+                if stack:
+                    above = stack[-1][0]
+                    lowest[above] = min(lowest[above], lowest[vertex])
+                    if lowest[vertex] >= depth[above]:
+                        yield above, sorted(open_edges[n_before:])
+                        del open_edges[n_before:]
 
 
 def chains(ends: Sequence[int], leaving: Sequence[Sequence[int]], is_kept: Sequence[bool]) -> list[list[int]]:

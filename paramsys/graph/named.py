@@ -114,7 +114,7 @@ def chain_blueprint(genus: Any, torsion: Any) -> Blueprint:
     orders = _torsion_orders(int(genus), torsion)
     generic = max(2, 2 * len(orders) - 1)  # Cools, Draisma, Payne and Robeva ask for an order above 2g - 2
     edges = []
-    lengths = {}
+    lengths: dict[str, int] = {}
     vertex = 0
     for loop, order in enumerate(orders, 1):
         arcs = {f"l{loop}": 1} if order == 1 else {f"l{loop}": (order or generic) - 1, f"m{loop}": 1}

@@ -194,6 +194,14 @@ class BrillNoetherLocus:
     def __bool__(self) -> bool:
         return self.dimension >= 0
 
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, BrillNoetherLocus):
+            return NotImplemented
+        return (self._graph, self.r, self.d) == (other._graph, other.r, other.d)
+
+    def __hash__(self) -> int:
+        return hash((self._graph, self.r, self.d))
+
     def __contains__(self, divisor: DivisorLike) -> bool:
         chips = self._graph.divisor(divisor)
         return chips.degree == self.d and rank(self._graph, chips) >= self.r

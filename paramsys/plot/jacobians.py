@@ -36,7 +36,7 @@ def plot_jacobian(jacobian: Jacobian, ax: Axes | None) -> Figure:
     for column, length in zip(zip(*jacobian.cycles, strict=True), jacobian.graph.lengths, strict=True):
         if any(way := max(column, tuple(-sign for sign in column))):
             steps[way] = steps.get(way, 0) + place([sign * length for sign in way])
-    corners = [sum(signs * np.array([*steps.values()])) / 2 for signs in product((1, -1), repeat=len(steps))]
+    corners = [complex(np.dot(signs, [*steps.values()])) / 2 for signs in product((1, -1), repeat=len(steps))]
     cell = _hull(corners)
     first, riemann = jacobian.theta_characteristics()[1:], jacobian.theta_characteristic(0)
     halves = [place(jacobian.abel_jacobi(divisor - riemann)) for divisor in first]

@@ -72,7 +72,11 @@ class Cycles:
 
     def combined(self, multiples: Any) -> list[Any]:
         """What so many times each cycle makes on each edge."""
-        return [sum(sign * multiples[cycle] for cycle, sign in cycles) for cycles in self.through]
+        return [
+            sum(multiples[cycle] for cycle, sign in cycles if sign > 0)
+            - sum(multiples[cycle] for cycle, sign in cycles if sign < 0)
+            for cycles in self.through
+        ]
 
     def periods(self, lengths: Sequence[Any]) -> list[list[Any]]:
         """The period matrix: the signed length that each two cycles share."""
@@ -99,7 +103,7 @@ class Cycles:
             chain[edge] = chain[edge] + count * position
         return chain
 
-    def heights(self, rises: Sequence[Any], at_root: Any = 0) -> list[Any]:
+    def heights(self, rises: Any, at_root: Any = 0) -> list[Any]:
         """The value on each vertex of what rises by so much along each edge of the tree."""
         heights = [at_root] * len(self.leaving)
         for half in self.tree:

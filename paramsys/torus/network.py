@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
 from math import comb, lcm
+from operator import mul
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from flint import fmpq, fmpq_mpoly_ctx, fmpz, fmpz_mat, nmod_mat
 from paramsys._arrays import Array
 from paramsys.errors import LimitError
 from paramsys.exact.numbers import Number, is_rational, tidy
-from paramsys.torus.cycles import Cycles
+from paramsys.torus.cycles import Cycles, direction
 
 MOST_TERMS = 100_000
 _MOST_TERMS_TO_RATIONALIZE = 4
@@ -57,11 +58,16 @@ class _Integers:
                 primes.append(int(candidate))
                 modulus *= candidate
             candidate -= 2
-        residues = fmpz_mat([list(map(int, nmod_mat(square, p).inv().entries())) for p in primes])
+        upper = np.triu_indices(len(matrix))  # it is symmetric
+        places = np.ravel_multi_index(upper, (len(matrix), len(matrix))).tolist()
+        inverses = (nmod_mat(square, p).inv().entries() for p in primes)
+        residues = fmpz_mat([[int(entries[place]) for place in places] for entries in inverses])
         weights = [modulus // p * (int(determinant % p) * pow(int(modulus // p), -1, p) % p) for p in primes]
         half = modulus // 2
         entries = [(entry + half) % modulus - half for entry in (fmpz_mat([weights]) * residues).entries()]
-        return _objects(entries).reshape(len(matrix), len(matrix))
+        adjugate = np.empty((len(matrix), len(matrix)), object)
+        adjugate[upper] = adjugate.T[upper] = _objects(entries)
+        return adjugate
 
     def value(self, top: Any, bottom: Any, degree: int) -> Number:
         """A quotient that has this degree in the lengths."""
@@ -151,31 +157,28 @@ class Network:
     def resistance(self, one: int, other: int) -> Any:
         """The length of the tree's path, less what the cycles take of its energy."""
         chips = [(vertex == one) - (vertex == other) for vertex in range(len(self.cycles.leaving))]
-        chain = [count * length for count, length in zip(self.cycles.flow(chips), self.lengths, strict=True)]
-        image = _objects(self.cycles.around(chain))
+        flow = self.cycles.flow(chips)
+        image = _objects(self.cycles.around(map(mul, flow, self.lengths)))
         determinant, solution = self.solved(image[:, None])
-        path = sum(abs(count) * length for count, length in zip(self.cycles.flow(chips), self.lengths, strict=True))
-        return determinant * path - sum(image * solution[:, 0])
+        return determinant * sum(map(mul, map(abs, flow), self.lengths)) - sum(image * solution[:, 0])
 
     @cached_property
     def voltages(self) -> list[Array]:
         """The voltage at each vertex, for a unit current from each vertex to the root."""
         cycles, n = self.cycles, len(self.cycles.leaving)
         in_tree = np.array([cycles.flow([int(v == source) for v in range(n)]) for source in range(n)], object).T
-        circulating = cycles.combined(self._currents.T)
-        drops = [
-            (a * self._one(self.determinant) - b) * self._one(x)
-            for a, b, x in zip(in_tree, circulating, self.lengths, strict=True)
-        ]
+        circulating, determinant = cycles.combined(self._currents.T), _objects([self.determinant])
+        drops = {
+            edge: (in_tree[edge] * determinant - circulating[edge]) * _objects([self.lengths[edge]])
+            for edge in (half >> 1 for half in cycles.tree)
+        }
         return cycles.heights(drops, np.zeros(n, object))
 
     @cached_property
     def to_root(self) -> list[Any]:
         """The resistance between each vertex and the root."""
-        signed = dict.fromkeys(range(len(self.lengths)), 0) | {
-            h >> 1: (-1) ** (h & 1) * self.lengths[h >> 1] for h in self.cycles.tree
-        }
-        depths = self.cycles.heights(list(signed.values()))
+        away = {half >> 1: direction(half) * self.lengths[half >> 1] for half in self.cycles.tree}
+        depths = self.cycles.heights(away)
         return [
             self.determinant * depth - sum(x * y)
             for depth, x, y in zip(depths, self._images, self._currents, strict=True)
@@ -209,14 +212,10 @@ class Network:
         if not genus:
             return self._images
         rows = cycles.combined(self.ring.adjugate(cycles.periods(self.lengths), self.determinant))
-        steps = [row * self._one(length) for row, length in zip(rows, self.lengths, strict=True)]
+        steps = [row * _objects([length]) for row, length in zip(rows, self.lengths, strict=True)]
         return np.array(cycles.heights(steps, np.zeros(genus, object)))
-
-    @staticmethod
-    def _one(element: Any) -> Array:
-        """An element as an array, which NumPy does not mistake for a sequence."""
-        return _objects([element])
 
 
 def _objects(elements: Sequence[Any]) -> Array:
+    """NumPy would take a polynomial for a sequence."""
     return np.fromiter(elements, object, len(elements))
