@@ -12,6 +12,8 @@ from paramsys.catalog.catalog import stored_cells
 
 PAGE = Path(__file__).resolve().parent.parent / "docs" / "results.md"
 N_SAMPLES = 20_000
+N_CHAIN_SAMPLES = 5
+CHAIN_GENERA = (*range(2, 11), 12, 16, 20, 23)
 
 TEXT = """\
 # Results in small genus
@@ -74,6 +76,17 @@ an open set. The hyperelliptic and trigonal loci are the metrics of gonality at 
 
 So in genus 5, {n_both} skeletons are trigonal on one open set of metrics and not on another, {n_always} have
 gonality at most 3 for every metric, and {never} are never trigonal.
+
+## Chains of loops
+
+These are the exact counts of |K| on `chain_of_loops(g)`. Its g loops meet at vertices, with no bridges, and each has
+two edges of lengths 2g - 2 and 1. So it is generic in the sense of Cools, Draisma, Payne and Robeva.
+
+{chains}
+
+In each of these genera, {n_chain_samples} seeded metrics with lengths up to 10^15 on the same skeleton gave
+the same counts and f-vector. That all generic lengths do is only observed. Lengths with torsion can give other counts,
+and so do bridges between the loops.
 
 ## Only observed
 
@@ -181,6 +194,22 @@ def gonality() -> dict[str, object]:
     }
 
 
+def chain(genus: int) -> list[object]:
+    graph = ps.chain_of_loops(genus)
+    others = ps.sample_metrics(graph.skeleton, N_CHAIN_SAMPLES, high=10**15).to_numpy().tolist()
+    table = ps.linear_system_many(graph.skeleton, [graph.lengths, *others], method="search").astype(object)
+    if len(table.drop_duplicates()) > 1:
+        raise SystemExit(f"generic chains of {genus} loops differ in their counts, so the page must say so")
+    row = table.iloc[0]
+    counts = row.n_anchor_cells, row.n_extremal_generators, row.f0, sum(row["f0":])
+    return [genus, row.dimension, *(f"{count:,}" for count in counts)]
+
+
+def chains() -> dict[str, object]:
+    headings = ["Genus", "Dimension", "Anchor cells", "Extremal generators", "Vertices", "Cells"]
+    return {"chains": markdown(headings, map(chain, CHAIN_GENERA)), "n_chain_samples": N_CHAIN_SAMPLES}
+
+
 def page() -> str:
     names = [str(skeleton.name) for genus in (2, 3) for skeleton in ps.trivalent_skeletons(genus)]
     tables = {name: with_f_vectors(ps.chambers(ps.get_catalog(name))) for name in names}
@@ -211,6 +240,7 @@ def page() -> str:
         ),
         **genus_4(),
         **gonality(),
+        **chains(),
     )
 
 
