@@ -18,6 +18,8 @@ def main() -> None:
     figures = {
         "complex": ps.plot_complex(on_wall),
         "generators": ps.plot_generators(k4, columns=6),
+        "chain": ps.chain_of_loops(5, [0, 2, 3, 0, 0]).plot(hide="edges"),
+        "weierstrass": ps.weierstrass_locus("K33", metric=[5, 19, 3, 9, 4, 16, 15, 16, 13]).plot(),
         "divisor": ps.plot_divisor(on_wall.extremal_generators[17]),
         "link": ps.plot_link(k4),
         "star": ps.plot_star(k4, panels=True),
@@ -28,7 +30,9 @@ def main() -> None:
     for name, figure in figures.items():
         buffer = io.BytesIO()
         figure.savefig(buffer, format="png", dpi=130)
-        Image.open(buffer).convert("RGB").save(FOLDER / f"{name}.png", optimize=True)
+        Image.open(buffer).convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE).save(
+            FOLDER / f"{name}.png", optimize=True
+        )
         print(f"{name}.png: {(FOLDER / f'{name}.png').stat().st_size // 1000} kB")
 
 

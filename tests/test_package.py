@@ -58,7 +58,7 @@ def imports(node, with_types=True):
         assert not node.level, "imports are absolute"
         names = [f"{node.module}.{alias.name}" for alias in node.names]
         yield from (name if name in modules() else node.module for name in names)
-    elif isinstance(node, ast.FunctionDef) and node.name in ("plot", "_repr_html_"):
+    elif isinstance(node, ast.FunctionDef) and node.name in ("plot", "tikz", "_repr_html_"):
         yield from (name for child in node.body for name in imports(child) if not name.startswith("paramsys.plot."))
     elif with_types or not (isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"):
         for child in ast.iter_child_nodes(node):

@@ -9,6 +9,7 @@ from typing import Any
 
 import click
 
+from paramsys.cli.output import keep_headings
 from paramsys.cli.random_lengths import seeded
 from paramsys.files.graphs.options import ARCS, FORMAT_NAMES, NUMBERS, GraphOptions
 from paramsys.files.results.formats import FORMATS
@@ -74,12 +75,20 @@ as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 output = click.option(
     "-o", "--output", metavar="FILE", help="Write a table to this .csv, .tsv, .parquet, .json, .jsonl or .tex file."
 )
-table_format = click.option(
+_table_format = click.option(
     "--format",
     "table_format",
     type=click.Choice(FORMATS),
     metavar="FORMAT",
     help=f"The format of the table: {', '.join(FORMATS)}.  [default: by the name of the file, or csv]",
+)
+_heading = click.option(
+    "--heading",
+    metavar="COLUMN=LATEX",
+    multiple=True,
+    expose_value=False,
+    callback=keep_headings,
+    help="In a LaTeX table, put this source over a column. Repeatable.",
 )
 jobs = click.option(
     "--jobs", type=int, default=-1, metavar="N", callback=_check_jobs, help="How many cores to use.  [default: all]"
@@ -118,6 +127,11 @@ _header = click.option(
 def metric(command: Callable[..., None]) -> Callable[..., None]:
     """`--metric`, and the options for random lengths."""
     return _metric(seeded(command))
+
+
+def table_format(command: Callable[..., None]) -> Callable[..., None]:
+    """`--format`, and `--heading`, which `Destination` picks up by itself."""
+    return _table_format(_heading(command))
 
 
 def graph_file(command: Callable[..., None]) -> Callable[..., None]:

@@ -17,6 +17,7 @@ from paramsys.errors import InputError
 from paramsys.files.results.formats import table_format
 
 STDOUT = "-"
+_HEADINGS = "paramsys.headings"
 
 
 def print_json(value: Any) -> None:
@@ -55,12 +56,20 @@ def require_apart(output: str, inputs: Iterable[str | None]) -> None:
             raise InputError(f"{output} is also an input, so it is not overwritten; choose another name")
 
 
+def keep_headings(context: click.Context, parameter: click.Parameter, pairs: tuple[str, ...]) -> None:
+    """Note the values of `--heading` for the command's `Destination`."""
+    if not all("=" in pair for pair in pairs):
+        raise click.BadParameter("give a column's name, = and its LaTeX, such as 'rank=$r(D)$'")
+    context.meta[_HEADINGS] = dict(pair.split("=", 1) for pair in pairs)
+
+
 @dataclass(frozen=True)
 class Destination:
     """Where a table goes: a file, or standard output for None."""
 
     path: str | None
     format: str
+    headings: Mapping[str, str] | None = None
 
     @staticmethod
     def of(output: str | None, stated: str | None, as_json: bool, inputs: Iterable[str | None]) -> Destination:
@@ -71,9 +80,14 @@ class Destination:
         if output is None or output == STDOUT:
             if stated == "parquet" and sys.stdout.isatty():
                 raise click.UsageError("Parquet is not text: give -o FILE, or redirect the output")
-            return Destination(None, stated or "csv")
-        require_apart(output, inputs)
-        return Destination(output, table_format(output, stated))
+            path, chosen = None, stated or "csv"
+        else:
+            require_apart(output, inputs)
+            path, chosen = output, table_format(output, stated)
+        headings = click.get_current_context().meta.get(_HEADINGS)
+        if headings and chosen != "latex":
+            raise click.UsageError("--heading goes with a LaTeX table: -o FILE.tex, or --format latex")
+        return Destination(path, chosen, headings)
 
     def write(self, parts: Iterable[Any]) -> None:
         """Write Arrow tables as one. `tables.arrow_table` makes one of a DataFrame."""
@@ -81,7 +95,7 @@ class Destination:
         from paramsys.files.results.write import write_parts
 
         if self.path is None:
-            write_parts(parts, sys.stdout.buffer, self.format)
+            write_parts(parts, sys.stdout.buffer, self.format, self.headings)
         else:
             with replacing(self.path) as file:
-                write_parts(parts, file, self.format)
+                write_parts(parts, file, self.format, self.headings)

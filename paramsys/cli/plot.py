@@ -21,7 +21,18 @@ if TYPE_CHECKING:
     from paramsys.graph.skeleton import Skeleton
     from paramsys.system.linear_system import LinearSystem
 
-_KINDS = ("complex", "generators", "star", "link", "divisor", "function", "slice", "weierstrass", "brill-noether")
+_KINDS = (
+    "graph",
+    "complex",
+    "generators",
+    "star",
+    "link",
+    "divisor",
+    "function",
+    "slice",
+    "weierstrass",
+    "brill-noether",
+)
 _COLORS = ("chamber", "f_vector", "rank", "gonality")
 _HIDEABLE = ("vertices", "edges", "lengths", "distances")
 _KINDS_OF_OPTION = {
@@ -29,8 +40,8 @@ _KINDS_OF_OPTION = {
     "--generator": ("divisor", "function", "star", "link"),
     "--at": ("divisor", "function", "star", "link"),
     "--panels": ("star", "brill-noether"),
-    "--rename": ("divisor", "function", "weierstrass", "brill-noether"),
-    "--hide": ("divisor", "function", "weierstrass", "brill-noether"),
+    "--rename": ("graph", "divisor", "function", "weierstrass", "brill-noether"),
+    "--hide": ("graph", "divisor", "function", "weierstrass", "brill-noether"),
     "--relief/--flat": ("function",),
     **dict.fromkeys(["-r", "-d"], ("brill-noether",)),
 }
@@ -40,7 +51,7 @@ _METADATA: dict[str, dict[str, Any]] = {".png": {}, ".svg": {"Date": None}, ".pd
 _DPI, _MAX_PIXELS = 200, 8000
 
 
-@click.command(short_help="Draw |D|, a part of it, a function, a slice or a locus.")
+@click.command(short_help="Draw a graph, |D|, a part of it, a function, a slice or a locus.")
 @options.skeleton
 @options.metric
 @options.divisor
@@ -118,14 +129,16 @@ def plot(
         raise click.UsageError("lengths in x and y go with --kind slice")
     kind = kind or ("slice" if is_family else None if d is None else "brill-noether")
     kind = kind or ("divisor" if suffix in _TIKZ else "complex")
-    if suffix in _TIKZ and kind != "divisor":
-        raise click.UsageError(f"only a divisor can be written as TikZ; write the {kind} as .pdf, .svg or .png")
+    if suffix in _TIKZ and kind not in ("graph", "divisor", "weierstrass"):
+        raise click.UsageError(f"only a divisor, a graph or a Weierstrass locus has TikZ; write the {kind} as .pdf")
     given = [x_range, y_range, color, where, max_legend, generator, at, panels, rename, hide, relief, r, d]
     for (option, kinds), value in zip(_KINDS_OF_OPTION.items(), given, strict=True):
         if value not in (None, ()) and kind not in kinds:
             raise click.UsageError(f"{option} goes with --kind {' or '.join(kinds)}")
     if (kind == "brill-noether" or color == "gonality") and (divisor is not None or where):
         raise click.UsageError("this picture is of all divisors and all metrics, so it takes no --divisor or --where")
+    if kind == "graph" and divisor is not None:
+        raise click.UsageError("--kind graph draws no divisor; use --kind divisor")
     if generator is not None and at is not None:
         raise click.UsageError("give --generator or --at, not both")
     if generator is None and at is None and kind == "function":
@@ -136,6 +149,8 @@ def plot(
         raise InputError(f"the output {output} would replace the input")
     subject = read_subject(skeleton, file_options, weights)
     chips = subject.divisor(divisor)
+    if kind == "graph":
+        kind, chips = "divisor", 0 * chips
     chosen = {"panels": panels, "relief": relief, "color": color, "max_legend": max_legend, "hide": hide or None}
     style: dict[str, Any] = {name: value for name, value in chosen.items() if value is not None}
     if rename:
@@ -144,9 +159,7 @@ def plot(
 
     with replacing(output) as file:
         if suffix in _TIKZ:
-            from paramsys.plot.tikz import divisor_tikz
-
-            file.write(divisor_tikz(*_divisor_on_graph(subject, metric, chips, choice), **style).encode())
+            file.write(_tikz(subject, metric, chips, kind, choice, style).encode())
             return
         import matplotlib
 
@@ -212,6 +225,17 @@ def _divisor_on_graph(
         return divisor, subject.skeleton if metric is None and subject.lengths is None else subject.graph(metric)
     system = _system(subject, metric, divisor)
     return _member(system, choice), system.graph
+
+
+def _tikz(
+    subject: Subject, metric: str | None, divisor: Divisor, kind: str, choice: int | str | None, style: dict[str, Any]
+) -> str:
+    from paramsys.divisors.weierstrass import weierstrass_locus
+    from paramsys.plot.tikz import divisor_tikz
+
+    if kind == "weierstrass":
+        return weierstrass_locus(subject.graph(metric), divisor).tikz(**style)
+    return divisor_tikz(*_divisor_on_graph(subject, metric, divisor, choice), **style)
 
 
 def _picture(

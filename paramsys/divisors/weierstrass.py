@@ -100,7 +100,7 @@ class WeierstrassLocus:
         hide: str | Iterable[str] = (),
         ax: Axes | None = None,
     ) -> Figure:
-        """Draw the locus on its graph, with each component's weight beside it.
+        """Draw the locus on its graph, with each component's weight beside it unless that is 1.
 
         Parameters
         ----------
@@ -115,10 +115,34 @@ class WeierstrassLocus:
         --------
         >>> figure = weierstrass_locus(MetricGraph("theta", [2, 3, 4])).plot(hide="edges")
         """
-        from paramsys.plot.subgraphs import draw_subgraphs
+        from paramsys.plot.divisor_scene import weierstrass_scene
+        from paramsys.plot.painting import scene_figure
 
-        labelled = [(component, str(component.weight)) for component in self._components]
-        return draw_subgraphs(self._graph, labelled, positions=positions, rename=rename, hide=hide, ax=ax)
+        return scene_figure(weierstrass_scene(self, positions, rename, hide), ax)
+
+    def tikz(
+        self, *, positions: PositionsLike | None = None, rename: NamesLike | None = None, hide: str | Iterable[str] = ()
+    ) -> str:
+        """Write the picture of `plot` as TikZ, as `divisor_tikz` does for a divisor.
+
+        Parameters
+        ----------
+        positions, rename, hide
+            As for `plot_divisor`.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> weierstrass_locus("theta", metric=[2, 3, 4]).tikz().count("node[point]")
+        3
+        """
+        from paramsys.plot.divisor_scene import weierstrass_scene
+        from paramsys.plot.tikz import scene_tikz
+
+        return scene_tikz(weierstrass_scene(self, positions, rename, hide))
 
     def __bool__(self) -> bool:
         return bool(self._components)

@@ -154,6 +154,30 @@ class MetricGraph:
 
         return plot_divisor({}, self, positions=positions, rename=rename, hide=hide, ax=ax)
 
+    def tikz(
+        self, *, positions: PositionsLike | None = None, rename: NamesLike | None = None, hide: str | Iterable[str] = ()
+    ) -> str:
+        """Write the picture of `plot` as TikZ, as `divisor_tikz` does for a divisor.
+
+        Parameters
+        ----------
+        positions, rename, hide
+            As for `plot_divisor`.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> import paramsys as ps
+        >>> ps.chain_of_loops(4).tikz().count("path[edge]")
+        8
+        """
+        from paramsys.plot.tikz import divisor_tikz
+
+        return divisor_tikz({}, self, positions=positions, rename=rename, hide=hide)
+
     def point(self, point: PointLike) -> Hashable:
         """A point in normal form, in which equal points compare equal.
 

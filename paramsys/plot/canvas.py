@@ -24,6 +24,17 @@ FAMILY = ["DejaVu Serif", "sans-serif"]
 """It ships with matplotlib and tells l from I and 1. The user's own font supplies the glyphs that it lacks."""
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False, "fontfamily": FAMILY}
 """A user's label may hold `$` or `_`, and is never markup."""
+_MATH = "\0"
+"""Stands in a text that is mathtext. No label holds it, since `name_text` keeps only what is printable."""
+
+
+def with_mathematics(text: str) -> str:
+    """Marks a title or a message in which each `$...$` is ours, and so is to be typeset."""
+    return _MATH + text
+
+
+def _typeface(text: str) -> dict[str, Any]:
+    return LITERAL | {"parse_math": True, "math_fontfamily": "dejavuserif"} if _MATH in text else LITERAL
 
 
 class Canvas:
@@ -53,8 +64,8 @@ class Canvas:
 
     def text(self, at: complex, text: str, size: float = FONT, color: str = INK, **style: Any) -> None:
         """Literal text, centred on a point."""
-        style = {"ha": "center", "va": "center_baseline", "zorder": 8, **LITERAL, **style}
-        self.ax.text(at.real, at.imag, text, fontsize=size * self.zoom, color=color, **style)
+        style = {"ha": "center", "va": "center_baseline", "zorder": 8, **_typeface(text), **style}
+        self.ax.text(at.real, at.imag, text.replace(_MATH, ""), fontsize=size * self.zoom, color=color, **style)
 
     def dots(self, points: Any, size: float, face: Any, edge: Any = "none", **style: Any) -> None:
         """Discs of this diameter in points."""
@@ -82,7 +93,8 @@ class Canvas:
     def title(self, text: str) -> None:
         """Literal text over the picture, if there is any."""
         if text:
-            self.ax.set_title(text, fontsize=FONT * min(1.0, max(self.zoom, 0.7)), color=INK, **LITERAL)
+            size = FONT * min(1.0, max(self.zoom, 0.7))
+            self.ax.set_title(text.replace(_MATH, ""), fontsize=size, color=INK, **_typeface(text))
 
     def legend(self, entries: list[tuple[Any, str]], **style: Any) -> Legend:
         """A legend of (handle, literal text)."""

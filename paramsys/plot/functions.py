@@ -20,6 +20,7 @@ from paramsys.plot.label_text import number_text
 from paramsys.plot.lettering import Lettering, weight_phrase
 from paramsys.plot.painting import paint_weight
 from paramsys.plot.scene import MAX_POINTS, Arrow, ratio
+from paramsys.plot.vertex_positions import arch_for
 
 if TYPE_CHECKING:
     from collections.abc import Iterable
@@ -117,6 +118,8 @@ def plot_function(
         raise InputError(f"relief must be True or False, not {relief!r}")
     lettering = Lettering(f.graph.skeleton, rename, hide)
     drawing = Drawing(f.graph.skeleton, positions, [f.principal_divisor()])
+    if positions is None and (arch := arch_for(drawing.points)):
+        drawing = Drawing(f.graph.skeleton, arch, [f.principal_divisor()])
     stops, pieces = _trace(f, drawing)
     size = drawing.high - drawing.low
     if len(drawing.arcs) <= _MAX_RELIEF_EDGES if relief is None else relief:

@@ -5,25 +5,36 @@ from __future__ import annotations
 import cmath
 import math
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 
 import numpy as np
 
 from paramsys.graph.divisor import Point
 from paramsys.graph.skeleton import Skeleton, half_edge_ends
 from paramsys.graph.types import PositionsLike
+from paramsys.plot.crossings import bent_off_marks
 from paramsys.plot.curves import Curve
 from paramsys.plot.vertex_positions import vertex_positions
+
+_BENDS = (0.0, 0.7, -0.7, 1.3, -1.3)
+_ROUND = 2.5
+"""The sweep of each half of a loop in a chain. Half circles would leave no gap between two loops."""
+_FRACTIONS = np.linspace(0, 1, 41)
 
 
 class Drawing:
     """The points of the vertices and the arcs of the edges, in the skeleton's orders.
 
-    Each loop has room for the chips that any of the `divisors` puts on it.
+    Each loop has room for the chips that any of the `divisors` puts on it. Edges bend a little to take their
+    crossings off the `marks`, each of which is the number of an edge and a fraction of it.
     """
 
     def __init__(
-        self, skeleton: Skeleton, positions: PositionsLike | None = None, divisors: Iterable[Iterable[Hashable]] = ()
+        self,
+        skeleton: Skeleton,
+        positions: PositionsLike | None = None,
+        divisors: Iterable[Iterable[Hashable]] = (),
+        marks: Sequence[tuple[int, float]] = (),
     ) -> None:
         self.skeleton = skeleton
         self.points = vertex_positions(skeleton, positions)
@@ -37,15 +48,28 @@ class Drawing:
         for edge, (u, v) in enumerate(self._ends):
             bundles[min(u, v), max(u, v)].append(edge)
         self._arcs: dict[int, Curve] = {}
+        self._neighbours: list[set[int]] = [set() for _ in self.points]
+        for u, v in bundles:
+            self._neighbours[u].add(v)
+            self._neighbours[v].add(u)
+        self._chain_widths: list[float] = []
         loads: Counter[str] = Counter()
         for divisor in divisors:
             loads |= Counter(point.edge for point in divisor if isinstance(point, Point))
+        for (u, v), edges in bundles.items():
+            if u != v:
+                self._add_bundle(u, v, edges)
+        if marks:
+            extent = max(abs(p - q) for p in self.points for q in self.points) / 1.2
+            self._arcs |= bent_off_marks(self._arcs, self._ends, self.points, marks, 0.8 * self._plain_em(extent, 19))
+        for edge, arc in self._arcs.items():
+            (u, v), (start, end, sweep, _) = self._ends[edge], arc.parts[0]
+            self._leaving[u].append(cmath.phase(end - start) - sweep / 2)
+            self._leaving[v].append(cmath.phase(start - end) + sweep / 2)
         # Loops come last, and take the angles that are left.
-        for (u, v), edges in sorted(bundles.items(), key=lambda bundle: bundle[0][0] == bundle[0][1]):
+        for (u, v), edges in bundles.items():
             if u == v:
                 self._add_loops(u, edges, max(loads[skeleton.edge_names[edge]] for edge in edges))
-            else:
-                self._add_bundle(u, v, edges)
         self.arcs = [self._arcs[edge] for edge in range(len(self._ends))]
         ink = np.concatenate([self.points, *(arc.path() for arc in self.arcs)])
         self.low = complex(ink.real.min(), ink.imag.min())
@@ -55,10 +79,12 @@ class Drawing:
         """A size of text such that a small graph is about `across` ems wide, and a large one is wider."""
         size = self.high - self.low
         extent = max(math.sqrt(size.real * size.imag), 0.65 * size.real, 0.65 * size.imag) or self.span
-        em = extent / across / max(1.0, math.sqrt(len(self.arcs) / 7))
+        em = self._plain_em(extent, across)
         # A loop stays wide enough for a chip on its vertex and a few beside it.
         loops = [arc.length for arc, (u, v) in zip(self.arcs, self._ends, strict=True) if u == v]
-        return max(0.6 * em, min([em, *(length / (across + 2) for length in loops)]))
+        em = max(0.6 * em, min([em, *(length / (across + 2) for length in loops)]))
+        # A loop of a chain also holds the name of a vertex.
+        return min([em, *(5 * width / (across + 8) for width in self._chain_widths)])
 
     def free_direction(self, vertex: int) -> complex:
         """The unit vector in the middle of the widest angle between the edges at a vertex."""
@@ -71,6 +97,9 @@ class Drawing:
         normal = arc.normal(fraction)
         return normal if arc.sweep or ((arc.at(fraction) - self._middle + 1e-6j) / normal).real >= 0 else -normal
 
+    def _plain_em(self, extent: float, across: float) -> float:
+        return extent / across / max(1.0, math.sqrt(len(self._ends) / 7))
+
     def _gaps(self, vertex: int) -> list[tuple[float, float]]:
         """The start and the width of each angle between the edges at a vertex."""
         angles = sorted(angle % math.tau for angle in self._leaving[vertex]) or [-math.pi / 2]
@@ -80,21 +109,28 @@ class Drawing:
     def _add_bundle(self, u: int, v: int, edges: list[int]) -> None:
         start, end = self.points[u], self.points[v]
         fan = np.linspace(-1, 1, len(edges)) * min(4.0, 1.25 * (len(edges) - 1) ** 0.9 + 0.25) * (len(edges) > 1)
+        if len(edges) == 2 and self._has_room_for_a_circle(u, v) and self._has_room_for_a_circle(v, u):
+            fan = np.array([-_ROUND, _ROUND])
+            self._chain_widths.append(abs(end - start))
         others = np.array([p for i, p in enumerate(self.points) if i not in (u, v)], complex)
         middles = np.array([arc.at(0.5) for arc in self._arcs.values()], complex)
 
         def clearance(bend: float) -> float:
             """From other vertices, and between midpoints, where chips often sit."""
-            paths = np.array([Curve.between(start, end, sweep + bend).at(np.linspace(0, 1, 41)) for sweep in fan])
+            paths = np.array([Curve.between(start, end, sweep + bend).at(_FRACTIONS) for sweep in fan])
             gaps = [np.abs(paths[..., None] - others), np.abs(paths[:, 20, None] - middles)]
             return min(0.08 * self.span, *(gap.min(initial=np.inf) for gap in gaps))
 
-        bend = max((0.0, 0.7, -0.7, 1.3, -1.3), key=clearance)
+        bend = max(_BENDS, key=clearance)
         for edge, sweep in zip(edges, (fan + bend).tolist(), strict=True):
             is_forward = self._ends[edge][0] == u
             self._arcs[edge] = Curve.between(start, end, sweep) if is_forward else Curve.between(end, start, -sweep)
-            self._leaving[u].append(cmath.phase(end - start) - sweep / 2)
-            self._leaving[v].append(cmath.phase(start - end) + sweep / 2)
+
+    def _has_room_for_a_circle(self, u: int, v: int) -> bool:
+        """Whether all else at u leads away from v, as in a chain of loops."""
+        others = self._neighbours[u] - {v}
+        ways = [(self.points[w] - self.points[u]) / (self.points[v] - self.points[u]) for w in others - {u}]
+        return not (ways and u in others) and all(abs(cmath.phase(way)) > _ROUND for way in ways)
 
     def _add_loops(self, vertex: int, edges: list[int], n_chips: int) -> None:
         """Petals that share the free angles. They grow with their chips, as far as the rest of the graph allows."""

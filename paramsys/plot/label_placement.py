@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from typing import Any, TypeVar
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -14,22 +14,8 @@ _WIDE = set("=+@%mwMW\N{MINUS SIGN}\N{ALMOST EQUAL TO}\N{HORIZONTAL ELLIPSIS}")
 _APART = 1.9
 """The distance that labels keep, in ems between their middle lines."""
 _NEGLIGIBLE = 0.02
-_GROWTH = (1.0, 1.2, 1.45)
-_MAX_GROWN_EDGES = 30
 Anchor = tuple[complex, complex]
 """Where a label starts, and the unit vector along which it lies from there."""
-_Placed = TypeVar("_Placed")
-
-
-def roomiest(place: Callable[[float], tuple[float, _Placed]], n_edges: int) -> _Placed:
-    """The picture at the least enlargement that frees its labels. `place` gives the crowding and the picture."""
-    tried = []
-    for growth in _GROWTH if n_edges <= _MAX_GROWN_EDGES else _GROWTH[:1]:
-        crowding, picture = place(growth)
-        tried.append((crowding + 0.1 * growth, picture))
-        if not crowding:
-            break
-    return min(tried, key=lambda choice: choice[0])[1]
 
 
 def text_width(text: str) -> float:
@@ -81,7 +67,9 @@ class LabelPlacer:
         for index, (point, direction) in enumerate(anchors):
             centre = beside(point, direction, text, em)
             discs = footprint(centre, text, em)
-            cost = self.overlap(discs, 0.58 * em) + (0 if owner is None else self.overlap(discs, 1.3 * em, owner) / 8)
+            cost = self.overlap(discs, 0.58 * em)
+            if owner is not None:
+                cost += self.overlap(discs, 1.3 * em, owner) / 8 + 0.5 * self._lead_of_rivals(centre, owner) / em
             # Labels that nearly touch read as one.
             cost += 0.3 * max(0.0, _APART - np.abs(discs[:, None] - self._labels).min(initial=np.inf) / em)
             best = min(best, (cost + 0.0002 * index, centre), key=lambda choice: choice[0])
@@ -92,6 +80,13 @@ class LabelPlacer:
         self.take(discs, 0.58 * em)
         self._labels = np.append(self._labels, discs)
         return best[1]
+
+    def _lead_of_rivals(self, point: complex, owner: int) -> float:
+        """By how much a point is nearer to another owner's line than to its own."""
+        distances = np.abs(self._centres - point)
+        own = distances[self._owners == owner].min(initial=np.inf)
+        nearest = distances[self._owners >= 0].min(initial=np.inf)
+        return float(own - nearest) if np.isfinite(own) else 0.0
 
     def bounds(self, margin: float) -> tuple[complex, complex]:
         """The lower left and upper right corners around everything."""
@@ -116,7 +111,7 @@ def beside(point: complex, direction: complex, text: str, em: float) -> complex:
 def around(point: complex, first: complex, gap: float) -> list[Anchor]:
     """Anchors all round a point, from a preferred direction outwards, and then farther away."""
     turns = [first * np.exp(1j * np.pi * step / 8) for step in sorted(range(-7, 9), key=abs)]
-    return [(point + far * gap * turn, turn) for far in (1, 1.8) for turn in turns]
+    return [(point + far * gap * turn, turn) for far in (1, 1.8, 2.8) for turn in turns]
 
 
 def along(spots: Sequence[Anchor], gaps: Sequence[float]) -> list[Anchor]:

@@ -62,6 +62,11 @@ class Lettering:
                     f"the edges are {', '.join(skeleton.edge_names)}"
                 )
 
+    @property
+    def has_bare_lengths(self) -> bool:
+        """Whether an edge's label is its length alone."""
+        return "edges" in self._hidden and "lengths" not in self._hidden
+
     def vertex(self, vertex: Hashable) -> Phrase:
         """The name of a vertex."""
         return self._name(vertex, "vertices")

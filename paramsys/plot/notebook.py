@@ -12,7 +12,7 @@ from paramsys.graph.metric_graph import MetricGraph
 from paramsys.graph.skeleton import Skeleton
 from paramsys.graph.subgraph import Subgraph
 from paramsys.plot.canvas import BLUE, GREEN, ORANGE, VERMILION
-from paramsys.plot.graph_drawing import Drawing
+from paramsys.plot.divisor_scene import marked_drawing, weighted_components
 from paramsys.plot.label_text import f_vector_text, length_text, locus_text, name_text, number_text, system_text
 from paramsys.plot.lettering import Lettering
 from paramsys.plot.scene import BAND, CHIP, SIZES, SMALL_CHIP, VERTEX, Composer
@@ -87,7 +87,7 @@ def weierstrass_html(locus: WeierstrassLocus) -> str:
         "total weight": number_text(sum(part.weight for part in parts)),
         "components": _listed([f"{name_text(part, 60)}: weight {part.weight}" for part in parts], "<br>") or "none",
     }
-    marked = [(part, str(part.weight)) for part in parts]
+    marked = weighted_components(locus)
     return _card(f"Weierstrass locus on {_title(skeleton)}", rows, _picture(skeleton, Divisor(), locus.graph, marked))
 
 
@@ -199,7 +199,7 @@ def _picture(
         return ""
     graph = graph or MetricGraph(skeleton, [1] * len(skeleton.edges))
     chips = graph.divisor(divisor)
-    drawing = Drawing(skeleton, divisors=[chips])
+    drawing = marked_drawing(graph, chips, marked, None)
     composer = Composer(drawing, graph, chips, drawing.em(11 + len(marked) / 2))
     for subgraph, text in marked:
         composer.highlight(subgraph, text)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from paramsys.plot.canvas import BLUE, FONT, GREEN, GREY, INK, ORANGE, VERMILION, Canvas, tint
-from paramsys.plot.scene import BAND, CHIP, SIZES, SMALL_CHIP, VERTEX, Scene
+from paramsys.plot.scene import BAND, CHIP, IN_RING, SIZES, SMALL_CHIP, VERTEX, Scene
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -36,6 +36,9 @@ def paint(canvas: Canvas, scene: Scene, shift: complex, font: float) -> None:
     rim = 0.5 * canvas.zoom
     canvas.dots([at + shift for at in scene.spots], 0.85 * font, ORANGE, INK, linewidths=rim, gid="points")
     canvas.dots([point + shift for point in scene.drawing.points], VERTEX * font, INK, gid="vertices")
+    canvas.dots(
+        [at + shift for at in scene.rings], CHIP * font, "white", INK, linewidths=1.6 * rim, zorder=5.5, gid="rings"
+    )
     # Chips are filled and debts are hollow, so that they differ without colour too.
     for is_debt, face, edge, ink in ((False, BLUE, "white", "white"), (True, "white", VERMILION, VERMILION)):
         for is_full, size in ((True, CHIP), (False, SMALL_CHIP)):
@@ -46,7 +49,8 @@ def paint(canvas: Canvas, scene: Scene, shift: complex, font: float) -> None:
                 canvas.text(at + shift, text, font * (0.9, 0.72)[len(text) - 1], ink, weight="bold", gid="count")
     for at, phrase, role in scene.labels:
         weight = "bold" if role == "mark" else "normal"
-        canvas.text(at + shift, phrase.text, SIZES[role] * font, _COLOURS[role], weight=weight, gid=role)
+        size = SIZES[role] * (IN_RING if at in scene.rings else 1)
+        canvas.text(at + shift, phrase.text, size * font, _COLOURS[role], weight=weight, gid=role)
 
 
 def paint_weight(canvas: Canvas, at: complex, side: float) -> None:

@@ -21,14 +21,20 @@ from paramsys.plot.label_text import number_text
 from paramsys.plot.lettering import Lettering, Phrase, weight_phrase
 
 MAX_POINTS = 500
-CHIP, SMALL_CHIP, VERTEX, BAND, ARROW = 1.45, 0.72, 0.45, 0.6, 0.7
+CHIP, SMALL_CHIP, VERTEX, BAND, ARROW = 1.45, 0.85, 0.45, 0.6, 0.7
 """Diameters and widths, in ems."""
 SIZES = {"vertex": 1.0, "edge": 0.85, "chip": 0.92, "debt": 0.92, "weight": 0.85, "mark": 1.0}
 """The size of each role of label, in ems."""
+IN_RING = 0.85
+"""By how much a name shrinks in a ring."""
+PAGE = 325 + 500j
+"""In points: the text block of a LaTeX article, less a paragraph's indent and room for a caption."""
+_LINE = 0.5
+"""What it costs a label to cover an edge, where 1 is solid."""
 
 
 class Chip(NamedTuple):
-    """The chips at one point. They are written in the disc, or else it is small and a label gives them."""
+    """The chips at one point. They are written in the disc, or else it is small: one chip, or as its label says."""
 
     at: complex
     chips: int
@@ -66,6 +72,8 @@ class Scene:
     labels: list[Label] = field(default_factory=list)
     squares: list[tuple[complex, float]] = field(default_factory=list)
     """Each vertex that has a weight, with the side of its square in ems."""
+    rings: list[complex] = field(default_factory=list)
+    """The vertices that are drawn as a ring around their name."""
     directions: list[Arrow] = field(default_factory=list)
     """From tail to head, on each edge along which a distance is given."""
     bands: list[Array] = field(default_factory=list)
@@ -75,6 +83,12 @@ class Scene:
     low: complex = 0j
     high: complex = 0j
     crowding: float = 0.0
+
+    @property
+    def shrink(self) -> float:
+        """By how much it must be scaled, with an em of ten points, to fit the page."""
+        size = (self.high - self.low) * 10 / self.em
+        return min(1.0, PAGE.real / size.real, PAGE.imag / size.imag)
 
 
 def ratio(part: Number, whole: Number) -> float:
@@ -95,15 +109,15 @@ class Composer:
         self._placer = LabelPlacer()
         self._wanted: list[tuple[Phrase, str, list[Anchor], int | None]] = []
         self._sizes: dict[Hashable, float] = dict.fromkeys(graph.skeleton.vertices, VERTEX)
-        places = {point: self._locate(point) for point in divisor}
-        self._chips = {point: self._chip(point, divisor[point], places) for point in divisor}
+        self._places = {point: self._locate(point) for point in divisor}
+        self._chips = {point: self._chip(point, divisor[point]) for point in divisor}
         self._sizes |= {point: CHIP if chip.text else SMALL_CHIP for point, chip in self._chips.items()}
         for vertex in graph.skeleton.weights:
             side = max(0.8, self._sizes[vertex] + 0.2)
             self._scene.squares.append((self._locate(vertex), side))
             self._sizes[vertex] = 1.25 * side
         for edge, arc in enumerate(drawing.arcs):
-            self._placer.take_line(arc.path(), em, owner=edge)
+            self._placer.take_line(arc.path(), em, _LINE, owner=edge)
         for point, size in self._sizes.items():
             self._placer.take(self._locate(point), size * em / 2)
 
@@ -150,13 +164,15 @@ class Composer:
         skeleton = self._graph.skeleton
         scene = self._scene
         if lettering is not None:
-            self._wanted += [(lettering.vertex(v), "vertex", self._around(v), None) for v in skeleton.vertices]
+            self._name_vertices(lettering, has_lengths)
         self._wanted += [(weight_phrase(w), "weight", self._around(v), None) for v, w in skeleton.weights.items()]
         measured = set()
         for point, chip in self._chips.items():
-            words = [] if chip.text else [Phrase.of_number(chip.chips)]
+            # A lone dot is one chip, but two dots that all but coincide could pass for one.
+            is_plain = chip.text or (chip.chips == 1 and not self._has_chips_within(point, SMALL_CHIP / 2))
+            words = [] if is_plain else [Phrase.of_number(chip.chips)]
             namer = lettering if has_lengths else None
-            if namer and isinstance(point, Point) and (place := namer.place(point, not chip.text)):
+            if namer and isinstance(point, Point) and (place := namer.place(point, self._is_crowded(point))):
                 words += place
                 measured.add(self._on_edge(point)[0])
             self._wanted.append((Phrase.joined(words), "chip" if chip.chips > 0 else "debt", self._around(point), None))
@@ -175,6 +191,21 @@ class Composer:
         scene.crowding = self._placer.crowding
         scene.low, scene.high = self._placer.bounds(0.3 * self._em)
         return scene
+
+    def _name_vertices(self, lettering: Lettering, has_lengths: bool) -> None:
+        """Beside each vertex, or on it where bare lengths stand around, since its number could pass for one."""
+        skeleton = self._graph.skeleton
+        names = {vertex: lettering.vertex(vertex) for vertex in skeleton.vertices}
+        has_rings = has_lengths and lettering.has_bare_lengths and not (self._chips or self._scene.spots)
+        named = []
+        for vertex, name in names.items():
+            if has_rings and 0 < len(name.text) <= 2 and vertex not in skeleton.weights:
+                self._scene.rings.append(at := self._locate(vertex))
+                self._scene.labels.append(Label(at, name, "vertex"))
+                self._placer.take(at, CHIP * self._em / 2)
+            else:
+                named.append((name, "vertex", self._around(vertex), None))
+        self._wanted[:0] = named  # they have the fewest places to choose from
 
     def _on_edge(self, point: Point) -> tuple[int, float]:
         edge = edge_numbers(self._graph.skeleton)[point.edge]
@@ -195,7 +226,10 @@ class Composer:
 
     def _spots(self, edge: int, first: float, last: float) -> list[Anchor]:
         fractions = [first + t * (last - first) for t in (0.5, 0.4, 0.6, 0.3, 0.7, 0.2, 0.8, 0.12)]
-        return [(self._drawing.arcs[edge].at(t), self._drawing.outward(edge, t)) for t in fractions]
+        spots = [(self._drawing.arcs[edge].at(t), self._drawing.outward(edge, t)) for t in fractions]
+        tail, head = self._graph.edges[edge]
+        # Over or under a loop, a label adds nothing to the picture's width.
+        return sorted(spots, key=lambda spot: round(abs(spot[1].real), 1)) if tail == head else spots
 
     def _show_direction(self, edge: int) -> None:
         """An arrowhead at the first free place from the tail."""
@@ -209,12 +243,16 @@ class Composer:
         self._scene.directions.append(Arrow(complex(arc.at(fraction)), arc.tangent(fraction), size))
         self._placer.take(arc.at(fraction), size / 2)
 
-    def _chip(self, point: Hashable, count: int, places: dict[Hashable, complex]) -> Chip:
-        """A full disc, unless it would hide another chip or pass for being on a vertex."""
-        at = places[point]
+    def _chip(self, point: Hashable, count: int) -> Chip:
         text = number_text(count)
-        em = self._em
-        is_crowded = any(abs(at - other) < CHIP * em for key, other in places.items() if key is not point)
-        if isinstance(point, Point):
-            is_crowded |= any(abs(at - vertex) < (CHIP + VERTEX) * em / 2 for vertex in self._drawing.points)
-        return Chip(at, count, "" if is_crowded or len(text) > 2 else text)
+        return Chip(self._places[point], count, "" if count == 1 or len(text) > 2 or self._is_crowded(point) else text)
+
+    def _is_crowded(self, point: Hashable) -> bool:
+        """Whether a full disc would hide another chip, or pass for being on a vertex."""
+        at, reach = self._places[point], (CHIP + VERTEX) * self._em / 2
+        is_by_vertex = isinstance(point, Point) and any(abs(at - vertex) < reach for vertex in self._drawing.points)
+        return is_by_vertex or self._has_chips_within(point, CHIP)
+
+    def _has_chips_within(self, point: Hashable, ems: float) -> bool:
+        at = self._places[point]
+        return any(abs(at - other) < ems * self._em for key, other in self._places.items() if key is not point)

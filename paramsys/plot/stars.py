@@ -15,9 +15,10 @@ from paramsys.plot.canvas import BLUE, FONT, GREY, INK, LITERAL, Canvas
 from paramsys.plot.complexes import draw_complex, fill_polygons, message_figure
 from paramsys.plot.divisors import require_system
 from paramsys.plot.graph_drawing import Drawing
-from paramsys.plot.label_text import divisor_letter, f_vector_text, name_text, system_text
+from paramsys.plot.label_text import divisor_letter, f_vector_text, system_text
 from paramsys.plot.painting import paint
 from paramsys.plot.panels import MAX_PANELS, Panel, draw_panels, panel_scene
+from paramsys.plot.tex_math import divisor_equation
 from paramsys.system.linear_system import LinearSystem
 from paramsys.system.star import Star
 
@@ -132,7 +133,7 @@ def _read_star(system: LinearSystem, divisor: DivisorLike | None) -> tuple[Star,
     star = Star(system, own if divisor is None else divisor)
     letter = divisor_letter(system.skeleton, own) if star.divisor == own else "E"
     subject = f"{letter} in {whole}" + f", inside a {star.cell.dimension}-cell" * bool(star.cell.dimension)
-    return star, letter, subject + f"\nE = {name_text(star.divisor, 56)}" * (letter == "E")
+    return star, letter, subject + (f"\n{divisor_equation(letter, star.divisor)}" if letter == "E" else "")
 
 
 def _is_clear(star: Star) -> bool:

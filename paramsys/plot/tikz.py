@@ -1,4 +1,4 @@
-"""A divisor as TikZ text."""
+"""The scene of a graph as TikZ text."""
 
 from __future__ import annotations
 
@@ -8,32 +8,32 @@ from collections.abc import Iterable
 
 from paramsys.files.results.latex import latex_text
 from paramsys.graph.types import DivisorLike, MetricLike, NamesLike, PositionsLike, SkeletonLike
-from paramsys.plot.canvas import BLUE, GREEN, VERMILION
+from paramsys.plot.canvas import BLUE, GREEN, ORANGE, VERMILION
 from paramsys.plot.curves import Arc
 from paramsys.plot.divisor_scene import divisor_scene
-from paramsys.plot.scene import CHIP, SMALL_CHIP, VERTEX
+from paramsys.plot.scene import BAND, CHIP, SMALL_CHIP, VERTEX, Scene
 
 _EM = 10 / 28.45
 """Ten points, in centimetres."""
-_MAX_SIZE = 500
-"""TeX holds no length above 575 cm."""
-_HEAD = rf"""\begin{{tikzpicture}}[
-  edge/.style={{draw, line width=0.9pt}},
+_COLOURS = {"chip": BLUE, "weight": GREEN, "debt": VERMILION, "locus": ORANGE}
+_STYLES = rf"""every node/.style={{inner sep=0pt, scale=\shrink}},
+  edge/.style={{draw, line width=\shrink*0.9pt}},
+  segment/.style={{draw=locuscolor, line width=\shrink*{10 * BAND:g}pt, line cap=round, line join=round}},
+  point/.style={{circle, draw, line width=\shrink*0.4pt, fill=locuscolor, minimum size={10 * SMALL_CHIP:g}pt}},
   direction/.style={{fill}},
-  weighted/.style={{draw=weightcolor, fill=weightcolor!35, inner sep=0pt}},
-  vertex/.style={{circle, fill, inner sep=0pt, minimum size={10 * VERTEX:g}pt}},
-  disc/.style={{circle, inner sep=0pt, minimum size={10 * CHIP:g}pt, font=\footnotesize\bfseries}},
+  weighted/.style={{draw=weightcolor, fill=weightcolor!35}},
+  vertex/.style={{circle, fill, minimum size={10 * VERTEX:g}pt}},
+  disc/.style={{circle, minimum size={10 * CHIP:g}pt, font=\footnotesize\bfseries}},
+  ring/.style={{disc, draw, fill=white}},
   chip/.style={{disc, fill=chipcolor, text=white}},
-  debt/.style={{disc, draw=debtcolor, line width=0.8pt, fill=white, text=debtcolor}},
+  debt/.style={{disc, draw=debtcolor, line width=\shrink*0.8pt, fill=white, text=debtcolor}},
   crowded/.style={{minimum size={10 * SMALL_CHIP:g}pt}},
   vertex label/.style={{}},
   edge label/.style={{font=\footnotesize, text=black!65}},
   weight label/.style={{font=\footnotesize, text=weightcolor}},
+  mark label/.style={{font=\bfseries, text=debtcolor}},
   chip label/.style={{font=\footnotesize, text=chipcolor}},
-  debt label/.style={{font=\footnotesize, text=debtcolor}}]
-  \definecolor{{chipcolor}}{{HTML}}{{{BLUE[1:]}}}
-  \definecolor{{weightcolor}}{{HTML}}{{{GREEN[1:]}}}
-  \definecolor{{debtcolor}}{{HTML}}{{{VERMILION[1:]}}}"""
+  debt label/.style={{font=\footnotesize, text=debtcolor}}"""
 
 
 def divisor_tikz(
@@ -57,7 +57,8 @@ def divisor_tikz(
     Returns
     -------
     str
-        One ``tikzpicture`` with its styles at the top. It needs only ``\usepackage{tikz}``.
+        One ``tikzpicture`` with its styles at the top. It needs only ``\usepackage{tikz}``, and fits the text block
+        of an article.
 
     Examples
     --------
@@ -66,8 +67,12 @@ def divisor_tikz(
     >>> print(text.splitlines()[-2].split(") ")[1])
     {$l_{1} = \sqrt{2}$};
     """
-    scene = divisor_scene(divisor, graph, metric, positions, rename, hide)
-    scale = min(_EM / scene.em, _MAX_SIZE / abs(scene.high - scene.low))
+    return scene_tikz(divisor_scene(divisor, graph, metric, positions, rename, hide))
+
+
+def scene_tikz(scene: Scene) -> str:
+    """One picture, which shrinks with its text where it would not fit the page."""
+    scale = scene.shrink * _EM / scene.em
 
     def at(point: complex) -> str:
         point = (point - scene.low) * scale
@@ -80,12 +85,20 @@ def divisor_tikz(
         first, last = math.degrees(angle), math.degrees(angle + arc.sweep)
         return f"arc[start angle={first:.2f}, end angle={last:.2f}, radius={radius * scale:.3f}]"
 
-    lines = [rf"\path[edge] {at(edge.parts[0].start)} {' '.join(map(way, edge.parts))};" for edge in scene.drawing.arcs]
+    # Without a box of its own, TikZ would count the control points of arcs into the picture's size.
+    lines = [f"\\begin{{tikzpicture}}[\n  {_STYLES}]", rf"\def\shrink{{{scene.shrink:.3f}}}"]
+    lines += [rf"\definecolor{{{name}color}}{{HTML}}{{{colour[1:]}}}" for name, colour in _COLOURS.items()]
+    lines += [rf"\useasboundingbox {at(scene.low)} rectangle {at(scene.high)};"]
+    lines += [rf"\path[segment] {' -- '.join(map(at, band))};" for band in scene.bands]
+    lines += [
+        rf"\path[edge] {at(edge.parts[0].start)} {' '.join(map(way, edge.parts))};" for edge in scene.drawing.arcs
+    ]
     lines += [rf"\path[direction] {' -- '.join(map(at, arrow.corners))} -- cycle;" for arrow in scene.directions]
     lines += [rf"\node[weighted, minimum size={10 * side:.1f}pt] at {at(point)} {{}};" for point, side in scene.squares]
-    lines += [rf"\node[vertex] at {at(point)} {{}};" for point in scene.drawing.points]
+    lines += [rf"\node[point] at {at(point)} {{}};" for point in scene.spots]
+    lines += [rf"\node[{'ring' if p in scene.rings else 'vertex'}] at {at(p)} {{}};" for p in scene.drawing.points]
     for chip in scene.chips:
         style = ("chip" if chip.chips > 0 else "debt") + ("" if chip.text else ", crowded")
         lines.append(rf"\node[{style}] at {at(chip.at)} {{{latex_text(chip.text)}}};")
     lines += [rf"\node[{label.role} label] at {at(label.at)} {{{label.phrase.tex}}};" for label in scene.labels]
-    return "\n  ".join([_HEAD, *lines]) + "\n\\end{tikzpicture}\n"
+    return "\n  ".join(lines) + "\n\\end{tikzpicture}\n"

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import cmath
 import math
+from collections import Counter
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
@@ -16,6 +17,8 @@ from paramsys.graph.symmetry import ColouredGraph
 from paramsys.plot.stress_layout import stress_layout
 
 MAX_VERTICES, MAX_EDGES = 300, 600
+_BRIDGE, _SHORTEST_ARCH, _LONGEST_ROW = 0.8, 4.5, 10
+"""In the widths of a loop of a chain. A longer row would have no room for its labels on a page."""
 
 
 def _ring(radius: float, *degrees: float) -> list[complex]:
@@ -93,8 +96,34 @@ def _own_positions(skeleton: Skeleton) -> tuple[complex, ...]:
     graph = nx.Graph(pairs)
     if len(pairs) == n - 1 > 0 and max(degree for _, degree in graph.degree) <= 2:
         steps = nx.shortest_path_length(graph, min(vertex for vertex, degree in graph.degree if degree == 1))
-        return tuple(complex(steps[vertex]) for vertex in range(n))
+        counts = Counter(max(steps[u], steps[v]) for u, v in ends.reshape(-1, 2).tolist() if u != v)
+        row = _row([counts[step] for step in range(1, n)])
+        return tuple(row[steps[vertex]] for vertex in range(n))
     if n > 4 and 3 * len(pairs) > n * (n - 1):  # so dense that only a circle keeps the vertices off the edges
         return tuple(_ring(1, *(90 + 360 * i / n for i in range(n))))
     edges = np.array(pairs, np.int64).reshape(-1, 2)
-    return tuple(map(complex, stress_layout(n, dict.fromkeys(pairs, 1.0), edges, crossing_cost=1.0)))
+    layout = stress_layout(n, dict.fromkeys(pairs, 1.0), edges, crossing_cost=1.0)
+    # A long drawing is short of room on a page, which has height to spare.
+    stretch = np.clip(np.ptp(layout.real) / 3.5, 1, 1.6)
+    return tuple(map(complex, layout.real + 1j * stretch * layout.imag))
+
+
+def _row(multiplicities: Sequence[int]) -> list[complex]:
+    """The vertices of a path with so many edges in each step: level, or where it is long, in an arch."""
+    places = np.cumsum([0, *(1 if count > 1 else _BRIDGE for count in multiplicities)])
+    return list(map(complex, places)) if places[-1] <= _LONGEST_ROW else _arched(places.tolist())
+
+
+def arch_for(points: Sequence[complex]) -> list[tuple[float, float]] | None:
+    """Where computed points are a level row, the positions that bend it, for a picture that has many labels."""
+    xs = [point.real for point in points]
+    if min(xs) or max(xs) < _SHORTEST_ARCH or any(point.imag for point in points):
+        return None
+    return [(point.real, point.imag) for point in _arched(xs)]
+
+
+def _arched(places: Sequence[float]) -> list[complex]:
+    """A row from 0 on, bent along a circle that is wide enough for the loops of a chain to stay round."""
+    width = max(places)
+    radius = max(width + 3, 12) / math.tau
+    return [cmath.rect(radius, math.pi / 2 + (width / 2 - place) / radius) for place in places]

@@ -88,3 +88,15 @@ def test_a_row_of_a_command_can_be_asked_again():
     row = table("weierstrass", "-", "--metric", "random", input="C~\nEFz_\n").iloc[1]
     again = table("weierstrass", "-", "--metric", row["metric"], "--format", "csv", input=row["edges"])
     assert again["components"].tolist() == [row["components"]]
+
+
+def test_a_graph_and_a_weierstrass_locus_are_written_as_tikz(tmp_path):
+    chain = ps.chain_of_loops(3, 2)
+    for kind, expected in [("graph", chain), ("weierstrass", ps.weierstrass_locus(chain))]:
+        run("plot", "chain3:2", "--kind", kind, "--hide", "edges", "-o", tmp_path / "a.tex")
+        assert (tmp_path / "a.tex").read_text() == expected.tikz(hide="edges")
+
+
+def test_a_heading_in_latex():
+    assert "& $r(K)$ &" in run("rank", "chain2", "--format", "latex", "--heading", "rank=$r(K)$").stdout
+    assert "goes with a LaTeX table" in run("rank", "chain2", "--heading", "rank=r", code=2).stderr

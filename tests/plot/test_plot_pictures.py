@@ -11,10 +11,10 @@ import numpy as np
 import pytest
 
 import paramsys as ps
+from paramsys.divisors.weierstrass import WeierstrassComponent
 from paramsys.graph.skeleton import half_edge_ends
 from paramsys.plot.graph_drawing import Drawing
 from paramsys.plot.panels import Panel, draw_panels
-from paramsys.plot.subgraphs import draw_subgraphs
 
 METRICS = {
     "K4": [4, 9, 7, 8, 6, 10],
@@ -55,7 +55,7 @@ def test_chips_are_at_their_fraction_from_the_tail():
     graph = ps.MetricGraph(ps.Skeleton([(1, 0), (1, 2)], "ab"), [4, "sqrt(2)"])
     figure = ps.plot_divisor({("a", 1): 2, ("b", "sqrt(2)/2"): 1, 0: -3}, graph, positions=[(0, 0), (8, 0), (8, 6)])
     assert sorted(dots(figure, "chips")) == [(0, 0), (6, 0), (8, 3)]
-    assert sorted(texts(figure, "count")) == ["1", "2", "\N{MINUS SIGN}3"]
+    assert sorted(texts(figure, "count")) == ["2", "\N{MINUS SIGN}3"]
     assert texts(figure, "edge") == ["a = 4", "b = sqrt(2)"]
 
 
@@ -187,9 +187,9 @@ def test_a_distance_is_measured_along_an_arrow():
 @pytest.mark.parametrize("n_loops", [1, 2, 4])
 def test_loops_have_room_for_their_chips(n_loops):
     graph = ps.MetricGraph(ps.Skeleton([(0, 1), (1, 2), *[(2, 2)] * n_loops]), [6] * (n_loops + 2))
-    chips = {2: 1, **{("e2", position): 1 for position in range(1, 6)}}
+    chips = {2: 2, **{("e2", position): 2 for position in range(1, 6)}}
     for figure in (ps.plot_divisor(chips, graph), draw_panels(graph, [Panel(chips)])):
-        assert texts(figure, "count") == ["1"] * 6
+        assert texts(figure, "count") == ["2"] * 6
 
 
 def test_weights_are_shown():
@@ -202,11 +202,49 @@ def test_weights_are_shown():
 def test_subgraphs_and_tracks_are_highlighted():
     graph, positions = ps.MetricGraph("path2", [4, 4]), [(0, 0), (4, 0), (4, 4)]
     point, bent = ps.Subgraph(graph, [("e0", 1)]), ps.Subgraph(graph, segments=[("e0", 3, 4), ("e1", 0, 2)])
-    figure = draw_subgraphs(graph, [(point, "1"), (bent, "5")], positions=positions)
+    parts_of_locus = [WeierstrassComponent(graph, [], s.segments, weight) for s, weight in ((point, 1), (bent, 5))]
+    figure = ps.WeierstrassLocus(graph, ps.Divisor(), 0, parts_of_locus).plot(positions=positions)
     assert [s.tolist() for s in parts(figure, "segments")[0].get_segments()] == [[[3, 0], [4, 0]], [[4, 0], [4, 2]]]
-    assert sorted(dots(figure, "points")) == [(1, 0), (3, 0), (4, 0), (4, 2)] and texts(figure, "mark") == ["1", "5"]
+    assert sorted(dots(figure, "points")) == [(1, 0), (3, 0), (4, 0), (4, 2)] and texts(figure, "mark") == ["5"]
     figure = draw_panels(graph, [Panel({1: 1}, "a", bent), Panel({0: 1}, "b")])
     assert len(parts(figure, "segments")) == 1 and texts(figure, "caption") == ["lengths", "a", "b"]
+
+
+def test_no_edge_runs_through_a_weierstrass_point_of_another_or_through_the_name_of_a_vertex():
+    figure = ps.weierstrass_locus("K33", metric=[5, 19, 3, 9, 4, 16, 15, 16, 13]).plot()
+    axes = figure.axes[0]
+    steps = np.linspace(0, 1, 200)[:, None, None]
+    lines = [axes.transData.transform(line) for line in parts(figure, "edges")[0].get_segments()]
+    lines = [(line[:-1] + steps * np.diff(line, axis=0)).reshape(-1, 2) for line in lines]
+    vertices = axes.transData.transform(dots(figure, "vertices"))
+    radius = 4.25 * figure.dpi / 72
+    for point in axes.transData.transform(dots(figure, "points")):
+        n_edges = sum(np.linalg.norm(line - point, axis=1).min() < radius for line in lines)
+        assert n_edges == 1 or np.linalg.norm(vertices - point, axis=1).min() < 3 * radius
+    for box in (text.get_window_extent() for text in axes.texts if text.get_gid() == "vertex"):
+        assert not any(box.count_contains(line) for line in lines)
+
+
+def test_a_single_chip_has_no_number_unless_another_covers_it():
+    figure = ps.plot_divisor(None, "petersen")
+    assert len(dots(figure, "chips")) == 10 and texts(figure, "count") == texts(figure, "chip") == []
+    figure = ps.plot_divisor({("e0", 500): 1, ("e0", 501): 1}, "path1", metric=[1000], hide="distances")
+    assert texts(figure, "chip") == ["1", "1"]
+
+
+def test_a_chain_has_round_loops_and_its_key_has_the_vertices_in_rings():
+    figure = draw_panels(ps.chain_of_loops(6), [])
+    assert all(np.ptp(half[:, 1]) > 0.3 * np.ptp(half[:, 0]) for half in parts(figure, "edges")[0].get_segments())
+    names = [text.get_position() for text in figure.axes[0].texts if text.get_gid() == "vertex"]
+    assert names == dots(figure, "rings") == dots(figure, "vertices")
+
+
+@pytest.mark.parametrize(("edge", "line"), [("e0", r"E = $2\,(e_{0},\,1)$"), ("$\\a", "E = 2*($\\a@1)")])
+def test_a_title_sets_its_divisor_as_mathematics_where_the_names_allow(edge, line):
+    system = ps.linear_system(ps.Skeleton([(0, 1)] * 3, [edge, "b", "c"]), [2, 3, 4])
+    figure = ps.plot_star(system, {(edge, 1): 2})
+    figure.canvas.draw()
+    assert line in figure.axes[0].get_title().splitlines()
 
 
 def test_slopes_point_uphill():

@@ -4,6 +4,7 @@ import re
 import shutil
 import subprocess
 from fractions import Fraction
+from functools import cache
 
 import pytest
 
@@ -51,14 +52,45 @@ def test_labels_are_renamed_and_hidden(options, vertices, edges, chips):
     assert [labels(text, role) for role in ("vertex", "edge", "chip")] == [vertices, edges, chips]
 
 
+def bridged_chain(genus):
+    loops = [(2 * i, 2 * i + 1, length) for i in range(genus) for length in (1, 17)]
+    return ps.MetricGraph(loops + [(2 * i + 1, 2 * i + 2, 3) for i in range(genus - 1)])
+
+
+@cache
+def wide_pictures():
+    return [
+        ps.divisor_tikz(None, "genus5-40", metric=range(10, 22)),
+        ps.divisor_tikz(ps.reduced_divisor("chain8", {8: 9}, 0)),
+        ps.chain_of_loops(8).tikz(hide="edges"),
+        bridged_chain(8).tikz(),
+        ps.weierstrass_locus("chain5").tikz(),
+    ]
+
+
+def test_wide_graphs_fit_the_page_and_stay_legible():
+    for text in wide_pictures():
+        xs = [float(x) for x in re.findall(r"\((-?[\d.]+), -?[\d.]+\)", text)]
+        assert min(xs) >= 0 and max(xs) * 28.45 < 330
+        assert float(re.search(r"\\def\\shrink\{(.*?)\}", text)[1]) >= 0.65
+
+
+def test_a_weierstrass_locus_has_its_points_and_segments():
+    text = ps.weierstrass_locus("dumbbell", metric=[2, 2, 2]).tikz()
+    assert (text.count(r"\path[segment]"), text.count(r"\node[point]"), labels(text, "mark")) == (1, 4, [])
+    assert labels(ps.weierstrass_locus("K4", metric="unit").tikz(), "mark") == ["2"] * 4
+
+
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX")
 def test_it_compiles(tmp_path):
     if subprocess.run(["kpsewhich", "tikz.sty"], capture_output=True).returncode:
         pytest.skip("needs TikZ")
     lengths = ["pi/3", "(1+sqrt(5))/2", "exp(1/2)", "log(3)", "cbrt(2)", "sin(1)", "GoldenRatio"]
     rose = ps.MetricGraph(ps.Skeleton([(0, 0)] * 7, ["α₁", "Ω'", "x_i", "a^b", "-3", "l'2'", "#"]), lengths)
-    body = ps.divisor_tikz(ODD_CHIPS, ODD) + ps.divisor_tikz(None, rose)
+    body = "\n".join([ps.divisor_tikz(ODD_CHIPS, ODD), ps.divisor_tikz(None, rose), *wide_pictures()])
     (tmp_path / "a.tex").write_text(
         rf"\documentclass{{article}}\usepackage{{tikz}}\begin{{document}}{body}\end{{document}}"
     )
     subprocess.run(["pdflatex", "-halt-on-error", "-draftmode", "a.tex"], cwd=tmp_path, check=True, capture_output=True)
+    assert b"Overfull" not in (tmp_path / "a.log").read_bytes()

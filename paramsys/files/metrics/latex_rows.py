@@ -8,6 +8,8 @@ from collections.abc import Iterator
 from paramsys.errors import InputError, MetricError
 from paramsys.files.metrics.wide_rows import max_cells, too_wide
 from paramsys.files.results.latex import plain_text
+from paramsys.files.results.latex_headings import MARK, name_of
+from paramsys.files.results.latex_math import math_text
 from paramsys.files.results.latex_table import BREAK, COUNTER
 from paramsys.files.rows import FileRow, without_end
 
@@ -63,4 +65,7 @@ def _tabulars(text: str, n_edges: int) -> tuple[int, dict[tuple[str, ...], list[
 
 
 def _text(cell: str) -> str:
-    return plain_text((box[1] if (box := _BOX.fullmatch(cell)) else cell).replace(BREAK, ""))
+    if cell.endswith(MARK):
+        return name_of(_text(cell.removesuffix(MARK)))
+    source = (box[1] if (box := _BOX.fullmatch(cell)) else cell).replace(BREAK, "")
+    return math_text(source) or plain_text(source)

@@ -33,10 +33,11 @@ _PLAIN_NAME = re.compile(f"({_LETTER})('*)(?:_?([0-9]+)|_([A-Za-z]))?('*)")
 _LOWERED_DIGITS = {0x2080 + digit: str(digit) for digit in range(10)}
 _SET_NAME = r"\$(?P<letter>[A-Za-z]|\\[A-Za-z]+)(?P<primes>'*)(?:_\{(?P<index>[0-9]+|[A-Za-z])\})?\$(?P<mark>\{\})?"
 _SPELLED = re.compile("|".join([*map(re.escape, _CHARACTERS), _SET_NAME]))
-_WORD = re.compile(r"((?<![\w'])[^\W\d_][\w']*)")
+WORD = re.compile(r"((?<![\w'])[^\W\d_][\w']*)")
 _SIDE = r"[\w'*]+(?: [+-] [\w'*]+)*"
 _RELATION = rf"\(?{_SIDE} (?:[<>]=?|[=!]=) {_SIDE}\)?"
-_FORMULA = re.compile(rf"{_RELATION}(?:(?:, | or ){_RELATION})*|[a-z]_?[0-9]+|.*\w(?:@|\[[0-9]).*")
+RELATIONS = rf"{_RELATION}(?:(?:, | or ){_RELATION})*"
+_FORMULA = re.compile(rf"{RELATIONS}|[a-z]_?[0-9]+")
 
 
 def latex_text(text: str) -> str:
@@ -61,7 +62,7 @@ def name_tex(name: str) -> str:
 
 
 def is_formula(text: str) -> bool:
-    """Whether a table's cell is relations, a name such as `l12`, or has places on edges such as `l12@1/2`."""
+    """Whether a table's cell is relations, or a name such as `l12`."""
     return bool(_FORMULA.fullmatch(text))
 
 
@@ -71,7 +72,7 @@ def formula_tex(text: str) -> str:
     >>> print(formula_tex("l12 + e_1 + left"))
     $l_{12}$ + $e_{1}${} + left
     """
-    return "".join(_reversible(part) if i % 2 else latex_text(part) for i, part in enumerate(_WORD.split(text)))
+    return "".join(_reversible(part) if i % 2 else latex_text(part) for i, part in enumerate(WORD.split(text)))
 
 
 def plain_text(source: str) -> str:

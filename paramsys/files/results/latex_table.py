@@ -9,12 +9,14 @@ from __future__ import annotations
 import math
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
 from itertools import chain, islice
 from typing import NamedTuple
 
 from paramsys.files.results.latex import formula_tex, is_formula, latex_text
+from paramsys.files.results.latex_headings import MARK, MATHEMATICAL, heading_of
+from paramsys.files.results.latex_math import cell_tex
 
 _PLAIN_WIDTH = 31.0
 _PLAIN_GAP = 1.2
@@ -34,6 +36,7 @@ _GLYPHS = {
         ('0123456789ago/*_$"^~?{}\\', 0.5),
         ("bdhknpquvxy", 0.56),
         ("mMW%#", 1.03),
+        ("@", 1.4),  # it becomes a comma, and may bring parentheses
     ]
     for character in characters
 }
@@ -48,41 +51,62 @@ BREAK = r"\allowbreak{}"
 """Stands where a line may end inside a word."""
 
 
+class _Heading(NamedTuple):
+    """A column's name, the `text` that it is measured by, and the `source` where a user has given one."""
+
+    name: str
+    text: str
+    source: str | None = None
+
+    @staticmethod
+    def of(name: str, source: str | None) -> _Heading:
+        if source is None:
+            return _Heading(name, heading_of(name) or name)
+        return _Heading(name, re.sub(r"[${}^_]", "", re.sub(r"\\[A-Za-z]+", "o", source)), source)
+
+
 class _Column(NamedTuple):
     position: int
+    heading: _Heading
     is_numeric: bool
     width: float
 
 
-def latex_table(headings: list[str], is_numeric: list[bool], slices: Iterator[list[list[str]]]) -> Iterator[str]:
-    """The source of a table whose rows come in slices, each as columns of text. The first slice sets the widths."""
+def latex_table(
+    names: list[str], is_numeric: list[bool], slices: Iterator[list[list[str]]], sources: Mapping[str, str]
+) -> Iterator[str]:
+    """The source of a table whose rows come in slices, each as columns of text. The first slice sets the widths.
+
+    `sources` has the LaTeX that a user wants over some columns.
+    """
+    headings = [_Heading.of(name, sources.get(name)) for name in names]
     start = list(islice(slices, 2))
     first = start[0] if start else [[] for _ in headings]
     rows = (row for one in chain(start, slices) for row in zip(*one, strict=True))
     cells = [max(map(_width, column), default=0.0) for column in first]
-    width = sum(max(cell, _width(heading)) + _PLAIN_GAP for cell, heading in zip(cells, headings, strict=True))
+    width = sum(max(cell, _width(heading.text)) + _PLAIN_GAP for cell, heading in zip(cells, headings, strict=True))
     if width <= _PLAIN_WIDTH and len(start) < 2 and all(len(column) < _PLAIN_LINES for column in first):
-        columns = [_Column(j, is_numeric[j], math.inf) for j in range(len(headings))]
-        yield _tabular(columns, [_line(columns, headings, True)[0], *(_line(columns, row)[0] for row in rows)])
+        columns = [_Column(j, headings[j], is_numeric[j], math.inf) for j in range(len(headings))]
+        yield _tabular(columns, [_line(columns)[0], *(_line(columns, row)[0] for row in rows)])
         return
     groups = _layout(headings, is_numeric, cells)
     if len(groups) > 1 and (is_numeric[0] or cells[0] > _NARROWEST_TEXT or len(set(first[0])) < len(first[0])):
         # The parts of a row are matched by its label, or else by a number.
-        headings = [COUNTER, *headings]
+        headings = [_Heading(COUNTER, COUNTER), *headings]
         rows = ((str(i), *row) for i, row in enumerate(rows, 1))
         groups = _layout(headings, [True, *is_numeric], [_width(str(10 * len(first[0]))), *cells])
     yield _SMALL_START
-    for page in _pages(groups, headings, rows):
+    for page in _pages(groups, rows):
         for columns, lines in zip(groups, page, strict=True):
             yield f"\\noindent\n{_tabular(columns, lines)}\\par\\medskip\n"
     yield _SMALL_END
 
 
-def _layout(headings: list[str], is_numeric: list[bool], cells: list[float]) -> list[list[_Column]]:
+def _layout(headings: list[_Heading], is_numeric: list[bool], cells: list[float]) -> list[list[_Column]]:
     """The columns of each tabular, given the width of each column's cells. The first column is in all of them."""
-    whole = [max(cell, _width(heading)) for cell, heading in zip(cells, headings, strict=True)]
+    whole = [max(cell, _width(heading.text)) for cell, heading in zip(cells, headings, strict=True)]
     least = [
-        min(_WIDEST_CELL, max(cell if numeric else min(cell, _NARROWEST_TEXT), *map(_width, _words(heading))))
+        min(_WIDEST_CELL, max(cell if numeric else min(cell, _NARROWEST_TEXT), *map(_width, _words(heading.text))))
         for heading, numeric, cell in zip(headings, is_numeric, cells, strict=True)
     ]
     least[0] = min(least[0], _NARROWEST_TEXT)
@@ -104,15 +128,13 @@ def _layout(headings: list[str], is_numeric: list[bool], cells: list[float]) -> 
                 if (lack := wanted[j] - widths[j]) > 0 and (lack <= left or wanted is cells):
                     widths[j] = widths[j] + min(lack, left)
                     left = left - min(lack, left)
-        layout.append([_Column(j, is_numeric[j], widths[j]) for j in group])
+        layout.append([_Column(j, headings[j], is_numeric[j], widths[j]) for j in group])
     return layout
 
 
-def _pages(
-    groups: list[list[_Column]], headings: list[str], rows: Iterator[tuple[str, ...]]
-) -> Iterator[list[list[str]]]:
+def _pages(groups: list[list[_Column]], rows: Iterator[tuple[str, ...]]) -> Iterator[list[list[str]]]:
     """The lines of each group's tabular, for as many rows as fit one page. TeX does not break a tabular."""
-    tops = [_line(columns, headings, True) for columns in groups]
+    tops = [_line(columns) for columns in groups]
     top_height = sum(n_lines + 1 for _, n_lines in tops)
     page = [[top] for top, _ in tops]
     height = top_height
@@ -134,17 +156,32 @@ def _tabular(columns: list[_Column], lines: list[str]) -> str:
     return "\\hline\n".join([f"\\begin{{tabular}}{{{alignment}}}\n", lines[0], "".join(lines[1:]), "\\end{tabular}\n"])
 
 
-def _line(columns: list[_Column], row: Sequence[str], is_header: bool = False) -> tuple[str, int]:
-    """The source of a row, and how many lines it takes."""
-    cells = [_cell(row[column.position], column, is_header) for column in columns]
+def _line(columns: list[_Column], row: Sequence[str] | None = None) -> tuple[str, int]:
+    """The source of a row, or else of the headings, and how many lines it takes."""
+    cells = [_heading(column) if row is None else _cell(row[column.position], column) for column in columns]
     return " & ".join(text for text, _ in cells) + " \\\\\n", max((n_lines for _, n_lines in cells), default=1)
 
 
+def _heading(column: _Column) -> tuple[str, int]:
+    name, text, given = column.heading
+    if text == name or given is not None:
+        return _fitted(text, column, text.replace("'", "").isidentifier() or is_formula(text), given)
+    source, n_lines = _fitted(text, column, True)
+    return source + MARK, n_lines
+
+
 @lru_cache(1 << 12)
-def _cell(text: str, column: _Column, is_heading: bool) -> tuple[str, int]:
-    has_names = (is_heading and text.replace("'", "").isidentifier()) or is_formula(text)
+def _cell(text: str, column: _Column) -> tuple[str, int]:
+    # Mathematics is not cut inside a word, so it must have none that is too long.
+    can_be_set = not column.is_numeric and all(_width(word) <= column.width + 1e-9 for word in text.split())
+    source = cell_tex(text, column.heading.name in MATHEMATICAL) if can_be_set else None
+    return _fitted(text, column, is_formula(text), source)
+
+
+def _fitted(text: str, column: _Column, has_names: bool, source: str | None = None) -> tuple[str, int]:
+    """The text, or the `source` that stands for it, wrapped to the column; and how many lines that takes."""
     if _width(text) <= column.width + 1e-9:
-        return _spelled(text, column, has_names), 1
+        return _spelled(text, column, has_names) if source is None else source, 1
     words = [part for word in _words(text) for part in ([word] if _width(word.rstrip()) <= column.width else word)]
     n_lines = 1
     used = 0.0
@@ -153,10 +190,11 @@ def _cell(text: str, column: _Column, is_heading: bool) -> tuple[str, int]:
             n_lines = n_lines + 1
             used = 0.0
         used += _width(word)
-    source = "".join(
-        _spelled(word, column, has_names).replace(" ", "~", word.rstrip().count(" ")) + BREAK * (word[-1] != " ")
-        for word in words
-    ).removesuffix(BREAK)
+    if source is None:
+        source = "".join(
+            _spelled(word, column, has_names).replace(" ", "~", word.rstrip().count(" ")) + BREAK * (word[-1] != " ")
+            for word in words
+        ).removesuffix(BREAK)
     ragged = "raggedleft" if column.is_numeric else "raggedright"
     return f"\\parbox[t]{{{column.width:.2f}em}}{{\\{ragged}\\strut {source}\\strut}}", n_lines
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from itertools import chain
 from typing import IO, Any
@@ -30,7 +30,13 @@ _FORMULA = f"^{FORMULA_START}"
 _SIGNED_NUMBER = r"^[+-]([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?$"
 
 
-def write_table(frame: pd.DataFrame | ArrowStream, path: PathLike, *, format: str | None = None) -> None:
+def write_table(
+    frame: pd.DataFrame | ArrowStream,
+    path: PathLike,
+    *,
+    format: str | None = None,
+    headings: Mapping[str, str] | None = None,
+) -> None:
     """Write a table to a file, whole or not at all.
 
     Parameters
@@ -42,6 +48,9 @@ def write_table(frame: pd.DataFrame | ArrowStream, path: PathLike, *, format: st
         The file.
     format
         "csv", "tsv", "parquet", "json", "jsonl" or "latex". By default, the one that the file's name ends in.
+    headings
+        For LaTeX, the source to put over some columns, by their names, such as ``{"rank": "$r(D)$"}``. It is written
+        as it is. By default paramsys's own columns have words over them, and any other name is text.
 
     Examples
     --------
@@ -63,7 +72,7 @@ def write_table(frame: pd.DataFrame | ArrowStream, path: PathLike, *, format: st
     else:
         raise InputError(f"write_table takes a DataFrame or an Arrow stream, not {type(frame).__name__}")
     with replacing(path) as file:
-        write_parts(parts, file, chosen)
+        write_parts(parts, file, chosen, headings)
 
 
 def _require_distinct(names: list[str]) -> None:
@@ -83,10 +92,11 @@ def arrow_table(frame: pd.DataFrame) -> Any:
     return pa.table(columns | {name: _arrow_column(frame.iloc[:, j]) for j, name in enumerate(names)})
 
 
-def write_parts(parts: Iterable[Any], file: IO[bytes], format: str) -> None:
+def write_parts(parts: Iterable[Any], file: IO[bytes], format: str, headings: Mapping[str, str] | None = None) -> None:
     """Write Arrow tables, at least one, as one table. Only in CSV and TSV may the types of their columns differ."""
     parts = iter(parts)
     first = next(parts)
+    sources = _read_headings(headings, first.schema.names, format)
     if format == "parquet":
         import pyarrow.parquet as pq
 
@@ -95,9 +105,22 @@ def write_parts(parts: Iterable[Any], file: IO[bytes], format: str) -> None:
                 writer.write_table(part)
         return
     batches = (_plain(b) for part in chain([first], parts) for b in part.to_batches(_SLICE_ROWS) if len(b))
-    spell = _latex if format == "latex" else _json if format in ("json", "jsonl") else _delimited
-    for data in spell(first.schema, batches, format):
+    spell = _json if format in ("json", "jsonl") else _delimited
+    for data in _latex(first.schema, batches, sources) if format == "latex" else spell(first.schema, batches, format):
         file.write(data)
+
+
+def _read_headings(headings: Any, names: list[str], format: str) -> dict[str, str]:
+    if headings is None:
+        return {}
+    if not isinstance(headings, Mapping) or not all(isinstance(source, str) for source in headings.values()):
+        raise InputError(f"headings must map the names of columns to LaTeX, not {headings!r:.80}")
+    if headings and format != "latex":
+        raise InputError(f"headings in LaTeX go with a LaTeX table, and this one is {format}")
+    for name in map(str, headings):
+        if name not in names:
+            raise InputError(f"there is no column {name!r} to give a heading; the columns are {', '.join(names)}")
+    return {str(name): " ".join(source.splitlines()) for name, source in headings.items()}
 
 
 def _plain(batch: Any) -> Any:
@@ -186,6 +209,6 @@ def _json_value(value: Any) -> str:
     return json.dumps(value if is_finite else str(value), ensure_ascii=False, default=str)
 
 
-def _latex(schema: Any, batches: Iterator[Any], format: str) -> Iterator[Any]:
+def _latex(schema: Any, batches: Iterator[Any], sources: Mapping[str, str]) -> Iterator[Any]:
     slices = ([_texts(column).to_pylist() for column in batch.columns] for batch in batches)
-    return map(str.encode, latex_table(schema.names, list(map(_is_numeric, schema.types)), slices))
+    return map(str.encode, latex_table(schema.names, list(map(_is_numeric, schema.types)), slices, sources))

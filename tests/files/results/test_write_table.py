@@ -13,6 +13,7 @@ import sympy
 
 import paramsys as ps
 from paramsys.files.metrics.latex_rows import latex_rows
+from paramsys.files.results.latex_headings import HEADINGS
 
 FRAME = pd.DataFrame({"label": ['a,"b"\nc', "é"], "n": [2**62 + 1, -1], "x": [0.1, 2.5]})
 READERS = {
@@ -67,8 +68,51 @@ def test_plain_names_are_mathematics_in_latex(tmp_path):
     ps.write_table(frame, tmp_path / "t.tex")
     source = (tmp_path / "t.tex").read_text("utf-8")
     assert r"$l_{12}$ & $l_{12}${} & $v_{i}${} & $\lambda_{1}$ & $a'$ & left \\" in source
-    assert r"$l_{12}$ \textless{} 2{*}$l_{13}$ + $a$ & a run & K4 & ($e_{0}$@1/2) & $l_{12}$ & \$x\$ \\" in source
+    assert r"$l_{12} < 2\,l_{13} + a$ & a run & K4 & $(e_{0},\,1/2)$ & $l_{12}$ & \$x\$ \\" in source
     assert [row.cells for row in latex_rows(source, 6)] == [names, frame.iloc[0].tolist()]
+
+
+def latex_of(tmp_path, columns, **options):
+    """The source of a table, once it is seen to read back as it was."""
+    ps.write_table(pd.DataFrame(columns), tmp_path / "t.tex", **options)
+    source = (tmp_path / "t.tex").read_text("utf-8")
+    header, *rows = (row.cells for row in latex_rows(source, 99))
+    assert list(zip(*rows, strict=True)) == [tuple(map(str, cells)) for cells in columns.values()]
+    assert options or header == list(columns)
+    return source
+
+
+@pytest.mark.parametrize(
+    ("column", "cell", "expected"),
+    [
+        ("D", ps.Divisor({ps.Point("e0", "2/3"): 3, "left": -1}), r"$3\,(e_{0},\,2/3) - (\mathrm{left})$"),
+        ("D", ps.Divisor({ps.Point("a_1", "(1 + sqrt(5))/2"): 1}), r"$(a_{1}{},\,1/2 + \sqrt{5}/2)$"),
+        ("components", "e5[1/5, 3/5]: 2; e0@1: 1", r"$e_{5}[1/5,$ $3/5]\colon 2;$ ${(e_{0},\,1)}\colon 1$"),
+        ("weierstrass", "bridge@2*x/3", r"${(\mathrm{bridge},\,2\,x/3)}$"),
+        ("metric", "(pi/3, 2**(1/3), 3*sqrt(2))", r"$(\pi{}/3,$ $2^{1/3},$ $3\,\sqrt{2})$"),
+        ("conditions", "a == b, (a <= c or c != 2*b)", r"$a = b,$ $(a \leq c$ or $c \neq 2\,b)$"),
+        ("note", "me@example.org", "me@example.org"),
+        ("note", "3*4 (a guess)", "3{*}4 (a guess)"),
+        ("note", "pi day", "pi day"),
+        ("divisor", "not (yet) known", "not (yet) known"),
+    ],
+)
+def test_our_cells_are_mathematics_and_words_stay_text(tmp_path, column, cell, expected):
+    assert f"\n{expected} \\\\" in latex_of(tmp_path, {column: [cell]})
+
+
+def test_our_columns_have_words_over_them(tmp_path):
+    source = latex_of(tmp_path, {"n_anchor_cells": [1], "anchor cells": [2], "edge_chips_e1": [3], "n_mine": [4]})
+    assert r"anchor cells\relax & anchor cells & chips in $e_{1}$\relax & n\_mine \\" in source
+    wrapped = latex_of(tmp_path, {name: [1] for name in HEADINGS})
+    assert "parbox" in wrapped and "_" not in wrapped
+
+
+def test_a_heading_is_latex_only_on_request(tmp_path):
+    assert r"\$x\$ & $r(D)$ \\" in latex_of(tmp_path, {"$x$": [1], "rank": [2]}, headings={"rank": "$r(D)$"})
+    for name, headings, cause in [("t.tex", {"m": "a"}, "no column 'm'"), ("t.csv", {"n": "a"}, "this one is csv")]:
+        with pytest.raises(ps.InputError, match=cause):
+            ps.write_table(FRAME, tmp_path / name, headings=headings)
 
 
 def test_a_full_disk_leaves_the_old_file(tmp_path, monkeypatch):
@@ -108,6 +152,8 @@ def test_latex_tables_fit_the_page(tmp_path):
     tables = [
         ps.get_catalog("K4").query_many([[4, 9, 7, 8, 6, 10]] * 3, ["rank", "cell_set"]),
         ps.chambers(ps.get_catalog("K4"), limit=30),
+        ps.survey(ps.stable_skeletons(3), lambda graph: ["sqrt(2)/3"] * len(graph.edges), divisor={}),
+        pd.DataFrame({"divisor": [ps.Divisor({ps.Point(f"e{i}", "2/3"): 3 for i in range(n)}) for n in range(40)]}),
         pd.DataFrame({"n": range(200)}),
         pd.DataFrame({"label": ["W" * 200, "a b " * 90], "n": [10**200, 1]}),
         pd.DataFrame([range(10**6, 10**6 + 60)] * 5),
