@@ -110,20 +110,27 @@ def seconds_at(tree: Path, graph: ps.MetricGraph, scratch: str, time_limit: floa
     return seconds, answer
 
 
+def against(tree: Path, graph: ps.MetricGraph, what: str, scratch: str) -> Row:
+    """The earlier tree is stopped once it is well past the target, or after two minutes. The ratio is then a bound."""
+    start = time.perf_counter()
+    try:
+        found = divisor(graph).degree
+    except ps.LimitError:
+        return what, f"refused after {duration(time.perf_counter() - start)}", "10 times", "NO"
+    now = time.perf_counter() - start
+    then, answer = seconds_at(tree, graph, scratch, min(max(3.0, 12 * now), 120))
+    require(answer in (None, found), f"the earlier tree differs on {graph}")
+    row = faster(what + " (stopped early, so a lower bound)" * (answer is None), now, then, 10)
+    return (*row[:-1], "not known") if answer is None and then < 10 * now else row
+
+
 def release() -> Iterator[Row]:
-    """The earlier tree is stopped once it is well past the target, and the ratio is then a lower bound."""
     with tempfile.TemporaryDirectory() as scratch:
         tree = earlier_tree(os.environ.get("EARLIER", RELEASE), scratch)
         for genus, (lengths, high) in product(range(10, 14), LENGTHS.items()):
             cubics = (nx.random_regular_graph(3, 2 * genus - 2, seed) for seed in count())
             graph = with_lengths(next(filter(nx.is_biconnected, cubics)), high)
-            now = once(lambda graph=graph: ps.gonality(graph, max_steps=10**9).divisor)
-            then, answer = seconds_at(tree, graph, scratch, max(1.0, 12 * now))
-            require(
-                answer is None or answer == ps.gonality(graph, max_steps=10**9), f"the earlier tree differs on {graph}"
-            )
-            what = f"a cubic graph of genus {genus}, {lengths}, against the earlier tree"
-            yield faster(what + " (stopped early, so a lower bound)" * (answer is None), now, then, 10)
+            yield against(tree, graph, f"a cubic graph of genus {genus}, {lengths}, against the earlier tree", scratch)
 
 
 def large_graphs() -> Iterator[Row]:

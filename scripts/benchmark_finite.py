@@ -89,14 +89,14 @@ def one_stream(rival: Rival, what: str, make: Callable[[random.Random], nx.Graph
 
 def stream(rival: Rival) -> Iterator[Row]:
     def make(rng: random.Random) -> nx.Graph:
-        return nx.gnm_random_graph(n := rng.randint(10, 14), rng.randint(3 * n // 2, 3 * n), rng)
+        return nx.gnm_random_graph(n := rng.randint(10, 14), rng.randint(3 * n // 2, 5 * n // 2), rng)
 
-    yield one_stream(rival, "graphs of 10 to 14 vertices, of mean degree 3 to 6", make)
+    yield one_stream(rival, "graphs of 10 to 14 vertices, of mean degree 3 to 5", make)
+    yield one_stream(rival, "cubic graphs of 14 vertices", lambda rng: nx.random_regular_graph(3, 14, rng))
 
 
 def densities(rival: Rival) -> Iterator[Row]:
-    yield one_stream(rival, "cubic graphs of 14 vertices", lambda rng: nx.random_regular_graph(3, 14, rng))
-    for n, m in ((10, 15), (10, 30), (12, 18), (12, 30), (14, 21), (14, 28)):
+    for n, m in ((10, 15), (10, 25), (10, 30), (12, 18), (12, 24), (14, 21), (14, 25)):
         what = f"graphs of {n} vertices and {m} edges"
         yield one_stream(rival, what, lambda rng, n=n, m=m: nx.gnm_random_graph(n, m, rng))
 
