@@ -15,9 +15,14 @@ _LATEX_FRAME = re.compile(
 
 def unframed(text: str) -> str:
     """The text without its rules, and with bars or tabs between the cells."""
-    if "\\\\" in text and _LATEX_ROW.search(text):
+    if _holds(text, "\\\\") and _LATEX_ROW.search(text):
         return _LATEX_FRAME.sub("", text).replace("\t", " ").replace("&", "\t")
-    if not any(mark in text for mark in ("--", "==", "|:-", "\u2500", "\u2501", "\u2502", "\u2550")):
+    if not any(_holds(text, mark) for mark in ("--", "==", "|:-", "\u2500", "\u2501", "\u2502", "\u2550")):
         return text
     text = _RULE.sub("", text)
     return _BARS.sub("|", text) if _BOXED_ROW.search(text) else text
+
+
+def _holds(text: str, mark: str) -> bool:
+    # One character is found many times sooner than two, and a long table of numbers has none of these.
+    return mark[0] in text and mark in text

@@ -22,6 +22,7 @@ from paramsys.loci.sides import Degrees, Inputs, Loops, OnBlock, Part, Side, joi
 
 _TYPES_OF_A_QUESTION = 50
 """To put one more question to a block costs as much as to try so many types."""
+_TERMS_OF_A_STEP = 500
 
 Offers = dict[Degrees, list[Part]]
 """The least degrees that the classes of a side have, each with such a class."""
@@ -199,6 +200,7 @@ def _inputs(side: Side, known: Mapping[Side, Iterable[Degrees]], d: int, steps: 
             yield inputs
             continue
         for degrees in reversed(list(known[side.children[len(inputs)]])):
+            steps.take(len(degrees) ** 2 // _TERMS_OF_A_STEP)
             if (together := degrees if total is None else joined(total, degrees))[-1] <= d:
                 waiting.append(((*inputs, degrees), together))
 
