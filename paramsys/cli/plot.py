@@ -51,7 +51,7 @@ _METADATA: dict[str, dict[str, Any]] = {".png": {}, ".svg": {"Date": None}, ".pd
 _DPI, _MAX_PIXELS = 200, 8000
 
 
-@click.command(short_help="Draw a graph, |D|, a part of it, a function, a slice or a locus.")
+@click.command(short_help="Draw a graph, a divisor, |D|, a slice or a locus.")
 @options.skeleton
 @options.metric
 @options.divisor

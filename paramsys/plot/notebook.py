@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from paramsys.moduli.cone import Cone
     from paramsys.system.linear_system import LinearSystem
 
-_MAX_DRAWN_EDGES, _MAX_ITEMS, _MAX_MARKS = 18, 24, 40
+_MAX_DRAWN_EDGES, _MAX_ITEMS, _MAX_MARKS = 27, 24, 40
 _MAX_DIVISORS = 6
 _EM = 12
 """The size of text in the picture, in pixels."""

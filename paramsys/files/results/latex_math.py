@@ -14,10 +14,10 @@ _SIGNS = {" <= ": r" \leq ", " >= ": r" \geq ", " != ": r" \neq ", " == ": " = "
 # TeX ends a line between two formulas, but not at a comma inside one.
 _BREAKS = {", ": ",$ $", "; ": ";$ $", " or ": "$ or $"}
 _GROUP = r"\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\)"
-_PLACE = rf"([^\s()@]+)@((?:[^(),;:]|{_GROUP})+)"
+_PLACE = rf"(?<![^\s(])([^\s()@]+)@((?:[^(),;:]|{_GROUP})+)"
 _TERM = rf"(?:\d+\*)?{_GROUP}"
 _DIVISOR = re.compile(rf"(?=.*(?:\*\(|\) [+-] \(|@))-?{_TERM}(?: [+-] {_TERM})*")
-_OURS_ANYWHERE = re.compile(rf"{RELATIONS}|[a-z]_?\d+(?:@\d|\[\d).*|.*(?:\bsqrt\(|\bpi\b(?<!^pi)|^pi[/*]).*")
+_OURS_ANYWHERE = re.compile(rf"{RELATIONS}|[a-z]_?\d+(?:@\d|\[\d).*|.*(?:\bsqrt\(|\bpi[/*]|(?:\*|[+-] )pi\b).*")
 _OURS_BY_COLUMN = re.compile(rf"{RELATIONS}|.*[@(\[*/].*|.* [+-] .*|-?[a-z]|pi")
 _BESIDE_WORDS = re.compile(r"[0-9 ()\[\],;:@*/+<>=!.-]*")
 _PROSE = re.compile(r"[\w')\]](?<! or) (?!or )[\w(]")
@@ -54,8 +54,13 @@ def math_tex(text: str) -> str | None:
     source = re.sub(r"(?<=\d)\*(?!\d)", r"\\,", source).replace("*", r"\cdot ")
     for plain, spelled in (_SIGNS | _BREAKS).items():
         source = source.replace(plain, spelled)
-    is_sound = not re.search(r"\\sqrt(?!\{)|@|\^\{[^{}]*\}\^|\$\$", f"${source}$")
-    return f"${source}$" if is_sound else None
+    return f"${source}$" if all(map(_is_sound, source.split("$"))) else None
+
+
+def _is_sound(formula: str) -> bool:
+    """Whether TeX will take it, which it may not where the text only looked like ours."""
+    has_slip = re.search(r"\\sqrt(?!\{)|@|\^\{[^{}]*\}\^", formula)
+    return bool(formula) and not has_slip and formula.count("{") == formula.count("}")
 
 
 def math_text(source: str) -> str | None:

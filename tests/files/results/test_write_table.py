@@ -93,6 +93,7 @@ def latex_of(tmp_path, columns, **options):
         ("conditions", "a == b, (a <= c or c != 2*b)", r"$a = b,$ $(a \leq c$ or $c \neq 2\,b)$"),
         ("note", "me@example.org", "me@example.org"),
         ("note", "3*4 (a guess)", "3{*}4 (a guess)"),
+        ("metric", "sqrt(2, 3)", "sqrt(2, 3)"),
         ("note", "pi day", "pi day"),
         ("divisor", "not (yet) known", "not (yet) known"),
     ],
