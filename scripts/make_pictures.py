@@ -1,39 +1,77 @@
-"""Regenerates the pictures in docs/images/."""
+"""Regenerates docs/images/ from the code in the gallery, and the stored outputs of the notebook.
 
+The picture in TikZ needs pdflatex and pdftoppm.
+"""
+
+import base64
+import doctest
 import io
+import re
+import subprocess
+import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 
 import matplotlib
-from PIL import Image
+import nbclient
+import nbformat
+from matplotlib.figure import Figure
+from PIL import Image, ImageOps
 
-import paramsys as ps
+DOCS = Path(__file__).resolve().parent.parent / "docs"
+DPI = 130
 
-FOLDER = Path(__file__).resolve().parent.parent / "docs" / "images"
+
+def gallery() -> Iterator[tuple[str, str]]:
+    """The path of each picture, and the block above it, which leaves it in `figure`."""
+    page = (DOCS / "gallery.md").read_text(encoding="utf-8")
+    for block, path in re.findall(r"^```python\n([^`]*)```\n\n!\[.*\]\((.*)\)", page, re.M):
+        yield path, "".join(example.source for example in doctest.DocTestParser().get_examples(block))
+
+
+def painted(figure: Figure) -> Image.Image:
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="png", dpi=DPI)
+    return Image.open(buffer)
+
+
+def typeset(tikz: str) -> Image.Image:
+    with tempfile.TemporaryDirectory() as folder:
+        source = r"\documentclass{article}\usepackage{tikz}\pagestyle{empty}\begin{document}" + tikz + r"\end{document}"
+        Path(folder, "page.tex").write_text(source, encoding="utf-8")
+        subprocess.run(["pdflatex", "-interaction=batchmode", "page.tex"], cwd=folder, check=True, capture_output=True)
+        png = subprocess.check_output(["pdftoppm", "-png", "-singlefile", "-r", str(DPI), "page.pdf"], cwd=folder)
+    page = Image.open(io.BytesIO(png)).convert("RGB")
+    return ImageOps.expand(page.crop(ImageOps.invert(page).getbbox()), 10, "white")
+
+
+def small_png(image: Image.Image) -> bytes:
+    buffer = io.BytesIO()
+    image.convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE).save(buffer, format="png", optimize=True)
+    return buffer.getvalue()
+
+
+def run_notebook(path: Path) -> None:
+    notebook = nbformat.read(path, as_version=4)
+    nbclient.NotebookClient(notebook, record_timing=False).execute()
+    notebook.metadata.language_info = {"name": "python", "pygments_lexer": "ipython3"}
+    for cell in notebook.cells:
+        for output in cell.get("outputs", ()):
+            if png := output.get("data", {}).get("image/png"):
+                image = Image.open(io.BytesIO(base64.b64decode(png)))
+                output.data["image/png"] = base64.b64encode(small_png(image)).decode()
+    nbformat.write(notebook, path)
 
 
 def main() -> None:
     matplotlib.use("agg")
-    k4 = ps.linear_system("K4", [4, 9, 7, 8, 6, 10])
-    on_wall = ps.linear_system("020", [1, 3, 2, 2, 1, 3])
-    figures = {
-        "complex": ps.plot_complex(on_wall),
-        "generators": ps.plot_generators(k4, columns=6),
-        "chain": ps.chain_of_loops(5, [0, 2, 3, 0, 0]).plot(hide="edges"),
-        "weierstrass": ps.weierstrass_locus("K33", metric=[5, 19, 3, 9, 4, 16, 15, 16, 13]).plot(),
-        "divisor": ps.plot_divisor(on_wall.extremal_generators[17]),
-        "link": ps.plot_link(k4),
-        "star": ps.plot_star(k4, panels=True),
-        "function": ps.plot_function(k4.extremal_generators[9], relief=False),
-        "slice": ps.plot_slice("020", ["x", 2, "y", 3, 1, 2], x=(0, 4), y=(0, 6)),
-    }
-    FOLDER.mkdir(parents=True, exist_ok=True)
-    for name, figure in figures.items():
-        buffer = io.BytesIO()
-        figure.savefig(buffer, format="png", dpi=130)
-        Image.open(buffer).convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE).save(
-            FOLDER / f"{name}.png", optimize=True
-        )
-        print(f"{name}.png: {(FOLDER / f'{name}.png').stat().st_size // 1000} kB")
+    names: dict = {}
+    for path, code in gallery():
+        exec(code, names)
+        figure = names.pop("figure")
+        size = (DOCS / path).write_bytes(small_png(typeset(figure) if isinstance(figure, str) else painted(figure)))
+        print(f"{path}: {size // 1000} kB")
+    run_notebook(DOCS / "tour.ipynb")
 
 
 if __name__ == "__main__":

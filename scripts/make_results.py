@@ -34,13 +34,15 @@ All the generic chambers of each of these skeletons share one f-vector. That fai
 
 ### Bounds
 
-Each end of a range is reached. These answer the paper's third open problem for these skeletons.
+Each end of a range is reached. These answer the paper's [third open problem](open-problems.md#3-bounds) for
+these skeletons.
 
 {bounds}
 
 ### Top dimension
 
-The paper asks where |K| has dimension deg K - 1. `dimension_locus` gives the metrics with at least that dimension
+The paper's [first open problem](open-problems.md#1-cones-of-metrics) asks where |K| has dimension deg K - 1.
+`dimension_locus` gives the metrics with at least that dimension
 as a union of cones, shown here up to symmetry. Bridges let the dimension reach deg K.
 
 {top}

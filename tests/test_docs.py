@@ -10,6 +10,7 @@ import sys
 from pathlib import Path
 
 import check_conjecture
+import make_pictures
 import make_results
 import nbclient
 import nbformat
@@ -50,9 +51,9 @@ def run_console(block):
 
 
 def case(page):
-    """The page on large catalogs starts a cluster."""
-    starts_processes = page.name == "large-catalogs.md" or any(language == "console" for language, _ in blocks(page))
-    return pytest.param(page, id=page.name, marks=[pytest.mark.slow] * starts_processes)
+    """The page on large catalogs starts a cluster, and the gallery takes seconds."""
+    is_slow = page.stem in ("large-catalogs", "gallery") or any(language == "console" for language, _ in blocks(page))
+    return pytest.param(page, id=page.name, marks=[pytest.mark.slow] * is_slow)
 
 
 @pytest.mark.parametrize("page", [case(page) for page in PAGES if blocks(page)])
@@ -70,11 +71,15 @@ def test_the_examples(page, tmp_path, monkeypatch):
         names = example.globs
 
 
+def n_pictures(cells):
+    return [sum("image/png" in out.get("data", {}) for out in cell.outputs) for cell in cells]
+
+
 @pytest.mark.slow
 def test_the_notebook_runs_and_shows_each_figure_once(tmp_path, monkeypatch):
     notebook = nbformat.read(ROOT / "docs" / "tour.ipynb", as_version=4)
     tour = [cell for cell in notebook.cells if cell.cell_type == "code"]
-    assert not any(cell.outputs for cell in tour)
+    assert n_pictures(tour) == [int("plot" in cell.source) for cell in tour]
     # A kernel is slow to start, so this one also tries the other ways to show a figure.
     other_ways = {
         "def draw(**options): return ps.plot_divisor({}, 'path1', **options)\ndraw()": 1,
@@ -83,12 +88,12 @@ def test_the_notebook_runs_and_shows_each_figure_once(tmp_path, monkeypatch):
         "display(draw()); draw()": 2,
         "draw(ax=plt.subplots()[1])": 1,
     }
-    expected = [int("plot" in cell.source) for cell in tour] + list(other_ways.values())
+    expected = n_pictures(tour) + list(other_ways.values())
     notebook.cells = tour + [nbformat.v4.new_code_cell(source) for source in other_ways]
     monkeypatch.delenv("MPLBACKEND", raising=False)
     monkeypatch.setenv("PYTHONPATH", str(Path(ps.__file__).parent.parent), prepend=os.pathsep)
     nbclient.NotebookClient(notebook, timeout=300).execute(cwd=tmp_path)
-    assert [sum("image/png" in out.get("data", {}) for out in cell.outputs) for cell in notebook.cells] == expected
+    assert n_pictures(notebook.cells) == expected
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -101,12 +106,26 @@ def test_the_links(page):
             assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
 
 
-@pytest.mark.parametrize("name", ps.__all__)
-def test_the_api_page_has_every_public_name(name):
-    code = " ".join(re.findall(r"`([^`]*)`", (ROOT / "docs" / "api.md").read_text(encoding="utf-8")))
-    value = getattr(ps, name)
-    members = [member for member in vars(value) if not member.startswith("_")] if inspect.isclass(value) else []
-    assert {name, *members} <= set(re.findall(r"\w+", code))
+def test_the_api_page_has_every_public_name():
+    assert set(ps.__all__) <= set(re.findall(r"`(\w+)`", (ROOT / "docs" / "api.md").read_text(encoding="utf-8")))
+
+
+def test_the_api_page_has_every_class_that_is_handed_out():
+    sources = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "paramsys").rglob("*.py"))
+    ours = set(re.findall(r"^class (\w+)", sources, re.M))
+    values = [getattr(ps, name) for name in ps.__all__]
+    members = [m for cls in filter(inspect.isclass, values) for name, m in inspect.getmembers(cls) if name[0] != "_"]
+    functions = [getattr(value, "fget", getattr(value, "func", value)) for value in values + members]
+    results = " ".join(str(getattr(function, "__annotations__", {}).get("return")) for function in functions)
+    handed_out = ours & set(re.findall(r"\w+", results))
+    listed = set(re.findall(r"`(\w+)`", (ROOT / "docs" / "api.md").read_text(encoding="utf-8")))
+    # The first adds no member to `Audit`, and the second is a list that prints briefly.
+    assert handed_out - listed == {"PieceAudit", "Conditions"}
+
+
+def test_the_gallery_has_the_code_of_every_image():
+    images = {f"images/{path.name}" for path in (ROOT / "docs" / "images").iterdir()}
+    assert images == {path for path, _ in make_pictures.gallery()}
 
 
 @pytest.mark.slow

@@ -4,6 +4,7 @@ import inspect
 import re
 from collections.abc import Iterator
 from pathlib import Path
+from pydoc import locate
 from typing import Any
 
 from docutils import nodes
@@ -48,7 +49,8 @@ def pages() -> Iterator[tuple[str, str]]:
         folder = "results" if name in RESULTS else "errors" if name.endswith("Error") else "classes"
         is_constructed = name in ps.__all__ and "Parameters\n" in getattr(ps, name).__doc__
         signature = "" if is_constructed else "()"
-        options = f"   :members:\n   :inherited-members: {FOREIGN_BASES}\n"
+        fields = "   :undoc-members:\n" * (name in RESULTS and "Attributes\n" not in locate(target).__doc__)
+        options = f"   :members:\n{fields}   :inherited-members: {FOREIGN_BASES}\n"
         yield f"{folder}/{name}", f"{head}.. autoclass:: {own_name}{signature}\n{options}"
     aliases = re.findall(r"^(\w+): TypeAlias", (Path(ps.__file__).parent / "graph" / "types.py").read_text(), re.M)
     entries = "".join(f".. autodata:: {alias}\n   :no-value:\n" for alias in aliases)
@@ -73,12 +75,8 @@ def read_docstring(app: Sphinx, what: str, name: str, value: Any, options: Any, 
         in_example = line.lstrip().startswith(">>>") or (in_example and bool(line))
         if not in_example:
             lines[i] = re.sub(r"(`+[^`]*`+)|[|*]", lambda found: found[1] or "\\" + found[0], line)
+            lines[i] = re.sub(r"(`\w+`)s\b", r"\1\\ s", lines[i])  # A plural must be set off from its name.
     lines[:] = NumpyDocstring(lines, STYLE).lines()
-
-
-def skip_tuple_fields(app: Sphinx, what: str, name: str, value: Any, skip: bool, options: Any) -> bool | None:
-    """Their class describes them, and their own docstring is Python's."""
-    return type(value).__name__ == "_tuplegetter" or None
 
 
 def link_names(app: Sphinx, page: nodes.document) -> None:
@@ -101,5 +99,4 @@ def link_names(app: Sphinx, page: nodes.document) -> None:
 def setup(app: Sphinx) -> None:
     app.connect("builder-inited", write_pages)
     app.connect("autodoc-process-docstring", read_docstring)
-    app.connect("autodoc-skip-member", skip_tuple_fields)
     app.connect("doctree-read", link_names)
