@@ -189,7 +189,7 @@ def test_the_limits():
     [
         (lambda: ps.gonality(K4, -1), "0 or more"),
         (lambda: ps.gonality(K4, True), "r must be an integer"),
-        (lambda: ps.gonality("K4"), "MetricGraph"),
+        (lambda: ps.gonality("K4"), "no lengths of its own"),
         (lambda: ps.gonality(K4, max_steps=0), "max_steps"),
         (lambda: ps.brill_noether(K4, 1, 2.5), "d must be an integer"),
         (lambda: ps.brill_noether(ps.MetricGraph("theta", [1, 1, "1/2"]), 1, 2).integer_points(), "integer metric"),
