@@ -40,7 +40,8 @@ _SECONDS_OF_A_BLOCK = 2e-4
 _SHARE_LEFT_BY_BLOCKS = 0.05
 _SECONDS_OF_A_STORED_ROW = 3e-6
 _SECONDS_BEFORE_A_BUILD = 1.0
-_SECONDS_FOR_PROCESSES = 4.0
+_SECONDS_FOR_PROCESSES = 10.0
+"""Each new process spends some seconds on imports and kernels."""
 _SECONDS_OF_A_CHUNK = 2.0
 _FEWEST_CELLS_PER_CELL = 10
 """A catalog that is worth a thought has at least so many times the cells of one metric."""

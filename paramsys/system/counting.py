@@ -25,10 +25,10 @@ from paramsys.system.gluing import Tally, glue
 
 MAX_STEPS = 200_000_000_000
 """A step is a kernel's look at one half-edge."""
-_STEPS_OF_A_SLOPE = 2000
+_STEPS_OF_A_SLOPE = 2500
 """The limit allows a slope of a corner for so many steps, which bounds the memory."""
 _STEPS_OF_A_KEY = 100_000
-"""The same for a row of a trie."""
+"""The same for a row of the tries of one metric. A block may have half of them, since its own are copied."""
 _STEPS_OF_A_BIT = 200
 """The same for the table of a side, which has about degree**3 bits."""
 _STEPS_OF_A_CHOICE = 2000
@@ -95,12 +95,14 @@ class Counter:
     def add(self, lengths: Sequence[Number], steps: Steps) -> bool:
         """Take one more metric, and say whether it misses a wall only by rounding. After an error it is not taken."""
         tree, is_near = self._tree, False
-        if is_too_high(tree.degree, steps.limit):
+        if is_too_high(tree.degree, steps.limit) or self._fewest_weighing_steps() > steps.limit:
             raise OutOfSteps
         needs_supplies = len(self._known) < len(tree.blocks)
         supplies = None if tree.degree < 0 else tree.supplies(lengths) if needs_supplies else tree.chips
-        found = []
+        found, most_keys = [], self.n_keys + steps.limit // _STEPS_OF_A_KEY
         for number, chips in enumerate(supplies or ()):
+            if self.n_keys > most_keys:
+                raise OutOfSteps
             block = tree.blocks[number]
             own = [lengths[edge] for edge in block.edges] if len(block.edges) > 1 else [1]
             if number in self._known:
@@ -126,6 +128,12 @@ class Counter:
         tallies = [[one for one in some.values() if one.metrics] for some in self._tallies]
         return glue(tree.blocks, tallies, tree.degree, self.n_metrics)
 
+    def _fewest_weighing_steps(self) -> int:
+        """By Riemann-Roch, the top of each block can hold any number of chips up to deg D - g."""
+        tree = self._tree
+        genus = len(tree.graph.ends) // 2 - len(tree.graph.chips) + 1
+        return len(tree.blocks) * (tree.degree - genus) * _weighing_steps(tree.degree)
+
     def _looked_up(self, number: int, lengths: Sequence[Number], steps: Steps) -> Tally:
         known, tallies = self._known[number], self._tallies[number]
         signs = known.walls.signs(lengths)[:, 0]
@@ -145,7 +153,7 @@ class Counter:
 
     def _tally(self, number: int, graph: Incidence, corners: Array, steps: Steps) -> Tally:
         tree = self._tree
-        trie = tally(graph, tree.cuts[number], corners, steps.limit // _STEPS_OF_A_KEY, steps, self._n_jobs)
+        trie = tally(graph, tree.cuts[number], corners, steps.limit // (2 * _STEPS_OF_A_KEY), steps, self._n_jobs)
         steps.take(len(trie) * _weighing_steps(tree.degree))
         self.n_keys += len(trie)
         return Tally(trie, (tree.chips[number] - graph.chips).tolist(), [])
