@@ -63,6 +63,7 @@ from .plot.functions import plot_function as plot_function
 from .plot.slices import plot_slice as plot_slice
 from .plot.stars import plot_link as plot_link
 from .plot.stars import plot_star as plot_star
+from .plot.sweeps import plot_sweep as plot_sweep
 from .plot.tikz import divisor_tikz as divisor_tikz
 from .system.cell import Cell as Cell
 from .system.linear_system import LinearSystem as LinearSystem

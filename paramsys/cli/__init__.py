@@ -9,17 +9,20 @@ from paramsys.cli.chambers import chambers
 from paramsys.cli.divisors import rank, weierstrass
 from paramsys.cli.exits import Program
 from paramsys.cli.info import info
+from paramsys.cli.jacobian import jacobian
 from paramsys.cli.listing import list_all
 from paramsys.cli.plot import plot
 from paramsys.cli.query import query
+from paramsys.cli.sweep import sweep
 from paramsys.cli.verify import verify
 
 __all__ = ["main"]
+_QUESTIONS = (query, rank, weierstrass, gonality, brill_noether, jacobian, sweep)
 
 
 @click.group(
     cls=Program,
-    commands=[query, rank, weierstrass, gonality, brill_noether, build, info, list_all, verify, chambers, plot],
+    commands=[*_QUESTIONS, build, info, list_all, verify, chambers, plot],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name="paramsys", message="%(prog)s %(version)s")

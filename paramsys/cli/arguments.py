@@ -1,10 +1,10 @@
-"""Reads the text of `--weights`."""
+"""Reads the text of `--weights`, and of a range."""
 
 from __future__ import annotations
 
 from typing import Any
 
-from paramsys.errors import SkeletonError
+from paramsys.errors import InputError, SkeletonError
 from paramsys.exact.list_text import list_items, split_pair, unquoted
 from paramsys.files.source import located
 from paramsys.graph.divisor_text import DivisorReader
@@ -28,3 +28,13 @@ def parse_weights(text: str, skeleton: Skeleton) -> Skeleton:
                 raise SkeletonError(f"vertex {pair[0]} is given twice")
             weights[vertex] = unquoted(pair[1])
         return Skeleton(skeleton, weights=weights)
+
+
+def parse_range(text: str | None) -> Any:
+    """The ends of LOW,HIGH, still as text. One that is left out is None."""
+    if text is None:
+        return None
+    ends = [end.strip() or None for end in text.split(",")]
+    if len(ends) != 2:
+        raise InputError(f"write the range of x as LOW,HIGH, not as {text!r}")
+    return tuple(ends)

@@ -11,7 +11,6 @@ import pandas as pd
 import pyarrow as pa
 
 from paramsys._parallel import progress_bar
-from paramsys.catalog.many import Router
 from paramsys.cli.exits import note
 from paramsys.errors import MetricError, ParamsysError
 from paramsys.files.metrics.header import unused
@@ -34,7 +33,7 @@ def answered_parts(
     first = next(parts)  # a fault in the header should not wait for a long build
     answerer = prepare()
     tables = _tables(name_of(path), chain([first], parts), answerer, skips_bad_rows)
-    must_wait = has_types and isinstance(answerer, Router) and answerer.may_pass_64_bits
+    must_wait = has_types and getattr(answerer, "may_pass_64_bits", False)
     yield from with_one_schema(tables) if must_wait else tables
 
 

@@ -50,13 +50,14 @@ def question_fields(subject: Subject, graph: MetricGraph, divisor: Divisor) -> d
     return graph_fields(subject, graph) | {"divisor": divisor_line(subject.skeleton, divisor)}
 
 
+def skeleton_fields(subject: Subject) -> dict[str, Any]:
+    """The graph, as it was understood, for a reader."""
+    return {"skeleton": title(subject.skeleton), **({"read as": subject.reading} if subject.is_file else {})}
+
+
 def graph_fields(subject: Subject, graph: MetricGraph) -> dict[str, Any]:
-    """The metric graph, as it was understood, for a reader."""
-    return {
-        "skeleton": title(subject.skeleton),
-        **({"read as": subject.reading} if subject.is_file else {}),
-        "metric": ", ".join(f"{name}={length}" for name, length in _lengths(graph).items()),
-    }
+    """The same with its lengths."""
+    return skeleton_fields(subject) | {"metric": ", ".join(f"{name}={x}" for name, x in _lengths(graph).items())}
 
 
 def _lengths(graph: MetricGraph) -> dict[str, str]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
@@ -12,11 +12,12 @@ import click
 from paramsys.cli.exits import note
 from paramsys.cli.output import Destination
 from paramsys.cli.random_lengths import RandomLengths
-from paramsys.cli.subject import Subjects, graph_sources, read_subjects
+from paramsys.cli.subject import Subject, Subjects, graph_sources, read_subjects
 from paramsys.files.graphs.options import GraphOptions
 
 if TYPE_CHECKING:
     from paramsys.cli.batch import Answerer
+    from paramsys.cli.graph_rows import Answer
 
 
 @dataclass(frozen=True)
@@ -90,6 +91,22 @@ class Job:
         has_types = self.destination.format not in ("csv", "tsv")
         with cluster(scheduler), closing(parts):
             self.destination.write(answered_parts(self.metrics, parts, prepare, self.skips_bad_rows, has_types))
+
+    def write_rows(self, answer: Answer, columns: Callable[[Subject], Sequence[str]], jobs: int) -> None:
+        """Write a row for each metric or each graph, each of which is solved by itself and on one core.
+
+        `columns` names those of the answer, for a table of metrics that begins with bad rows.
+        """
+        from paramsys.cli.graph_rows import graph_table
+        from paramsys.cli.metric_rows import RowByRow
+
+        first = self.subjects.first
+        if self.metrics is not None:
+            self.answer_metrics(lambda: RowByRow(first, answer, columns(first), jobs), None)
+            return
+        if not first.is_one_of_many:
+            first.graph(self.metric)  # so that a fault is not said to be that of graph 1
+        self.destination.write(graph_table(self.subjects, self.metric, answer, self.skips_bad_rows, answer, jobs))
 
 
 def _is_workbook(path: str) -> bool:

@@ -14,15 +14,18 @@ from paramsys.cli.random_lengths import seeded
 from paramsys.files.graphs.options import ARCS, FORMAT_NAMES, NUMBERS, GraphOptions
 from paramsys.files.results.formats import FORMATS
 
-_EXTRAS = ("rank", "cell_set")
 
+def names(flag: str, noun: str, known: tuple[str, ...], text: str) -> Callable[[Any], Any]:
+    """An option that takes some of the `known` names, with commas between them or by being repeated."""
 
-def _read_extras(context: click.Context, parameter: click.Parameter, values: tuple[str, ...]) -> tuple[str, ...]:
-    names = tuple(dict.fromkeys(name.strip() for value in values for name in value.split(",")))
-    for name in names:
-        if name not in _EXTRAS:
-            raise click.BadParameter(f"there is no extra {name!r}; the extras are {', '.join(_EXTRAS)}")
-    return names
+    def read(context: click.Context, parameter: click.Parameter, values: tuple[str, ...]) -> tuple[str, ...]:
+        chosen = tuple(dict.fromkeys(name.strip() for value in values for name in value.split(",")))
+        for name in chosen:
+            if name not in known:
+                raise click.BadParameter(f"there is no {noun} {name!r}; the {noun}s are {', '.join(known)}")
+        return chosen
+
+    return click.option(flag, metavar="NAMES", multiple=True, callback=read, help=text)
 
 
 def _check_jobs(context: click.Context, parameter: click.Parameter, value: int) -> int:
@@ -55,9 +58,7 @@ _metric = click.option(
     metavar="LENGTHS",
     help="One metric: a list in edge order (1,3/7,sqrt(2)), pairs (a=1,b=2), unit or random.",
 )
-extra = click.option(
-    "--extra", metavar="NAMES", multiple=True, callback=_read_extras, help="Also give rank, cell_set or both."
-)
+extra = names("--extra", "extra", ("rank", "cell_set"), "Also give rank, cell_set or both.")
 metrics = click.option(
     "--metrics", metavar="FILE", help="A CSV, TSV, Parquet, JSON Lines or xlsx file; - for standard input; or random:N."
 )
@@ -96,6 +97,9 @@ jobs = click.option(
 scheduler = click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")
 max_rows = click.option(
     "--max-rows", type=click.IntRange(1), metavar="N", help="The most cells of a new catalog, for each symmetry."
+)
+max_metrics = click.option(
+    "--max-metrics", type=click.IntRange(1), metavar="N", help="The most metrics that a sweep solves.  [default: 50000]"
 )
 encoding = click.option("--encoding", metavar="NAME", help="The encoding of input files that do not state theirs.")
 decimal = click.option(

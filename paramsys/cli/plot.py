@@ -9,6 +9,7 @@ from typing import IO, TYPE_CHECKING, Any
 import click
 
 from paramsys.cli import options
+from paramsys.cli.sweep import EXTRAS
 from paramsys.errors import InputError
 from paramsys.files.graphs.options import GraphOptions
 
@@ -32,11 +33,14 @@ _KINDS = (
     "slice",
     "weierstrass",
     "brill-noether",
+    "jacobian",
+    "sweep",
 )
 _COLORS = ("chamber", "f_vector", "rank", "gonality")
 _HIDEABLE = ("vertices", "edges", "lengths", "distances")
 _KINDS_OF_OPTION = {
-    **dict.fromkeys(["--x-range", "--y-range", "--color", "--where", "--max-legend"], ("slice",)),
+    "--x-range": ("slice", "sweep"),
+    **dict.fromkeys(["--y-range", "--color", "--where", "--max-legend"], ("slice",)),
     "--generator": ("divisor", "function", "star", "link"),
     "--at": ("divisor", "function", "star", "link"),
     "--panels": ("star", "brill-noether"),
@@ -44,6 +48,7 @@ _KINDS_OF_OPTION = {
     "--hide": ("graph", "divisor", "function", "weierstrass", "brill-noether"),
     "--relief/--flat": ("function",),
     **dict.fromkeys(["-r", "-d"], ("brill-noether",)),
+    **dict.fromkeys(["--extra", "--max-metrics"], ("sweep",)),
 }
 _TIKZ = (".tex", ".tikz")
 # With no date in it, a file changes only when its picture does.
@@ -51,7 +56,7 @@ _METADATA: dict[str, dict[str, Any]] = {".png": {}, ".svg": {"Date": None}, ".pd
 _DPI, _MAX_PIXELS = 200, 8000
 
 
-@click.command(short_help="Draw a graph, a divisor, |D|, a slice or a locus.")
+@click.command(short_help="Draw a graph, a divisor, |D|, a slice, a sweep or a locus.")
 @options.skeleton
 @options.metric
 @options.divisor
@@ -59,7 +64,8 @@ _DPI, _MAX_PIXELS = 200, 8000
 @click.option(
     "--kind",
     type=click.Choice(_KINDS),
-    help="The picture.  [default: complex; slice for lengths in x and y; brill-noether with -d; divisor for TikZ]",
+    help="The picture.  [default: complex; slice for lengths in x and y; sweep for lengths in x; brill-noether with "
+    "-d; divisor for TikZ]",
 )
 @click.option(
     "--generator",
@@ -74,10 +80,18 @@ _DPI, _MAX_PIXELS = 200, 8000
 @click.option("--rename", metavar="OLD=NEW", multiple=True, help="Rename a vertex or an edge; OLD= hides its label.")
 @click.option("--hide", type=click.Choice(_HIDEABLE), multiple=True, help="Leave out these labels. May be repeated.")
 @click.option("--relief/--flat", default=None, help="A function over its graph, or on it.  [default: by its size]")
-@click.option("--x-range", metavar="LOW,HIGH", help="For a slice.  [default: 0 to twice the largest constant]")
+@click.option(
+    "--x-range",
+    "--x",
+    "x_range",
+    metavar="LOW,HIGH",
+    help="For a slice or a sweep.  [default: 0 to twice the largest constant; for a sweep, all of it]",
+)
 @click.option("--y-range", metavar="LOW,HIGH", help="The same for y.")
 @click.option("--color", type=click.Choice(_COLORS), help="What a slice shows.  [default: chamber]")
 @click.option("--max-legend", type=click.IntRange(1), metavar="N", help="The answers that it lists.  [default: 10]")
+@options.names("--extra", "extra", EXTRAS, "For a sweep: any of rank, gonality and weierstrass.  [default: the last]")
+@options.max_metrics
 @options.where
 @options.least_rank
 @options.degree
@@ -100,6 +114,8 @@ def plot(
     x_range: str | None,
     y_range: str | None,
     color: str | None,
+    extra: tuple[str, ...],
+    max_metrics: int | None,
     where: tuple[str, ...],
     r: int | None,
     d: int | None,
@@ -114,6 +130,8 @@ def plot(
     paramsys plot K4 --metric 1,1,2,2,1,1 --kind function --generator 3 -o f.pdf
     paramsys plot K33 --metric 1,2,3,4,5,6,7,8,9 --kind star -o star.pdf
     paramsys plot K4 --metric 2,x,3,y,4,3 --kind slice -o map.svg
+    paramsys plot K4 --metric x,9,7,8,6,10 --kind sweep -o sweep.pdf
+    paramsys plot theta --metric 2,3,5 --kind jacobian -o torus.pdf
     paramsys plot K33 --metric 2,3,2,3,3,1,1,1,2 -r 1 -d 3 -o pencils.pdf
 
     In a slice, each length is a*x + b*y + c with rational a, b and c.
@@ -124,27 +142,47 @@ def plot(
     suffix = Path(output).suffix.lower()
     if suffix not in (*_METADATA, *_TIKZ):
         raise InputError(f"cannot tell the format of {output}: end its name in {', '.join([*_METADATA, *_TIKZ])}")
-    is_family = metric is not None and _has_parameters(metric)
-    if is_family and kind not in (None, "slice"):
-        raise click.UsageError("lengths in x and y go with --kind slice")
-    kind = kind or ("slice" if is_family else None if d is None else "brill-noether")
+    parameters = set() if metric is None else _parameters(metric)
+    if parameters and kind not in (None, "slice", "sweep"):
+        raise click.UsageError("lengths in x and y go with --kind slice, and lengths in x alone with --kind sweep")
+    if parameters:
+        kind = kind or ("slice" if "y" in parameters else "sweep")
+    kind = kind or (None if d is None else "brill-noether")
     kind = kind or ("divisor" if suffix in _TIKZ else "complex")
     if suffix in _TIKZ and kind not in ("graph", "divisor", "weierstrass"):
         raise click.UsageError(f"only a divisor, a graph or a Weierstrass locus has TikZ; write the {kind} as .pdf")
-    given = [x_range, y_range, color, where, max_legend, generator, at, panels, rename, hide, relief, r, d]
+    given = [
+        x_range,
+        y_range,
+        color,
+        where,
+        max_legend,
+        generator,
+        at,
+        panels,
+        rename,
+        hide,
+        relief,
+        r,
+        d,
+        extra,
+        max_metrics,
+    ]
     for (option, kinds), value in zip(_KINDS_OF_OPTION.items(), given, strict=True):
         if value not in (None, ()) and kind not in kinds:
             raise click.UsageError(f"{option} goes with --kind {' or '.join(kinds)}")
     if (kind == "brill-noether" or color == "gonality") and (divisor is not None or where):
         raise click.UsageError("this picture is of all divisors and all metrics, so it takes no --divisor or --where")
-    if kind == "graph" and divisor is not None:
-        raise click.UsageError("--kind graph draws no divisor; use --kind divisor")
+    if kind in ("graph", "jacobian") and divisor is not None:
+        raise click.UsageError(f"--kind {kind} draws no divisor; use --kind divisor")
     if generator is not None and at is not None:
         raise click.UsageError("give --generator or --at, not both")
     if generator is None and at is None and kind == "function":
         raise click.UsageError("--kind function needs --generator N or --at; --kind generators shows the numbers")
     if metric is None and kind == "slice":
         raise click.UsageError("--kind slice needs lengths in x and y, such as --metric 2,x,3,y,4,3")
+    if metric is None and kind == "sweep":
+        raise click.UsageError("--kind sweep needs lengths in x, such as --metric x,9,7,8,6,10")
     if Path(output).expanduser().resolve() == Path(skeleton).expanduser().resolve():
         raise InputError(f"the output {output} would replace the input")
     subject = read_subject(skeleton, file_options, weights)
@@ -166,6 +204,8 @@ def plot(
         matplotlib.use("agg")  # no window is wanted, even where there is a screen
         if kind == "slice":
             figure = _slice(subject, metric or "", chips, where, x_range, y_range, style)
+        elif kind == "sweep":
+            figure = _sweep(subject, metric or "", chips, x_range, extra, max_metrics)
         elif kind == "brill-noether":
             form = {True: "sheet", False: "graph", None: None}[style.pop("panels", None)]
             figure = subject.locus(subject.graph(metric), *subject.rank_and_degree(r, d)).plot(form, **style)
@@ -186,12 +226,12 @@ def _read_names(pairs: tuple[str, ...], skeleton: Skeleton) -> dict[Any, str]:
     return names
 
 
-def _has_parameters(metric: str) -> bool:
+def _parameters(metric: str) -> set[str]:
     from paramsys.exact.list_text import parse_metric
 
     lengths = parse_metric(metric)
     texts = lengths.values() if isinstance(lengths, dict) else lengths  # an edge may be called x
-    return any(re.search(r"(?<![A-Za-z_])[xy](?![\w.])", text) for text in texts)
+    return {name for text in texts for name in re.findall(r"(?<![A-Za-z_])[xy](?![\w.])", text)}
 
 
 def _system(subject: Subject, metric: str | None, divisor: Divisor) -> LinearSystem:
@@ -245,7 +285,10 @@ def _picture(
     from paramsys.plot.divisors import plot_divisor
     from paramsys.plot.functions import plot_function
     from paramsys.plot.linear_systems import plot_system
+    from paramsys.torus.jacobian import jacobian
 
+    if kind == "jacobian":
+        return jacobian(subject.graph(metric)).plot()
     if kind == "weierstrass":
         return weierstrass_locus(subject.graph(metric), divisor).plot(**style)
     if kind in ("divisor", "function"):
@@ -274,6 +317,17 @@ def _slice(
     is_of_graph = style.get("color") == "gonality"
     source = subject.source if is_of_graph else subject.catalog(divisor, where, -1, None)
     return plot_slice(source, lengths, x=xs, y=ys, **style)
+
+
+def _sweep(
+    subject: Subject, metric: str, divisor: Divisor, x: str | None, extra: tuple[str, ...], max_metrics: int | None
+) -> Figure:
+    from paramsys.cli.arguments import parse_range
+    from paramsys.moduli.sweep import sweep
+    from paramsys.plot.sweeps import plot_sweep
+
+    extras = extra or (() if subject.skeleton.weights else ("weierstrass",))
+    return plot_sweep(sweep(subject.skeleton, metric, divisor, extras, x=parse_range(x), max_metrics=max_metrics))
 
 
 def _save(figure: Figure, file: IO[bytes], suffix: str) -> None:

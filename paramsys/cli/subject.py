@@ -70,6 +70,10 @@ class Subject:
             raise InputError(f"--weights cannot change the weights of the catalog {catalog.path}")
         return replace(self, skeleton=skeleton)
 
+    def has_lengths(self, metric: str | None) -> bool:
+        """Whether `graph` has lengths to take."""
+        return not self.skeleton.edges or (metric, self.lengths, self.note_unit_lengths) != (None, None, None)
+
     def graph(self, metric: str | None) -> MetricGraph:
         """The metric graph with the lengths of `--metric`, or else with its own."""
         if isinstance(metric, RandomLengths):

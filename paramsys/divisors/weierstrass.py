@@ -51,6 +51,13 @@ class WeierstrassComponent(Subgraph):
         return f"<Subgraph {self}: weight {self._weight}>"
 
 
+class Components(tuple[Any, ...]):
+    """The components of a locus as a cell of a table. Its text has each with its weight."""
+
+    def __str__(self) -> str:
+        return "; ".join(f"{component}: {component.weight}" for component in self)
+
+
 class WeierstrassLocus:
     """The points x at which the x-reduced divisor of D has more chips than the rank. `point in locus` is exact.
 

@@ -61,7 +61,7 @@ def answers(
 ) -> Iterator[GraphAnswer]:
     """The answer of each of `count` graphs, in order. `read` is always called here, and in that order too."""
     questions = ((number, _or_error(read, item)) for number, item in numbered)
-    outcomes = _outcomes(questions, count, answer, answer_on_one_core, n_jobs)
+    outcomes = outcomes_of(questions, count, answer, answer_on_one_core, n_jobs)
     with progress_bar("querying", count, " graphs") as bar, closing(outcomes):
         for number, question, outcome in outcomes:
             if isinstance(outcome, ParamsysError):
@@ -75,7 +75,7 @@ def answers(
             bar.update()
 
 
-def _outcomes(
+def outcomes_of(
     questions: Iterator[tuple[int, Any]], count: int, answer: Answer, on_one_core: Answer | None, n_jobs: int | None
 ) -> Generator[tuple[int, Question, _Outcome], None, None]:
     """Graphs are answered here until their pace shows that the rest repay the start of processes."""

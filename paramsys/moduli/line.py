@@ -8,7 +8,7 @@ from fractions import Fraction
 from math import floor, inf
 from typing import Any, Generic, NamedTuple, Protocol, TypeAlias, TypeVar
 
-from paramsys.errors import InputError, MetricError
+from paramsys.errors import DivisorError, InputError, LimitError, MetricError
 from paramsys.exact.conversion import to_number
 from paramsys.exact.drifting import Drifting, Horizon
 from paramsys.exact.lengths import in_edge_order
@@ -92,10 +92,10 @@ class Line(NamedTuple):
                 continue
             count()
             if task == "value":
-                yield low, quantity.of(self._graph(low, None), low)
+                yield low, self._solve(quantity, low, None)
                 continue
             x, horizon = _simple_between(low, high), Horizon()
-            value = quantity.of(self._graph(x, horizon), x)
+            value = self._solve(quantity, x, horizon)
             below, above = horizon.reach()
             if above == 0:
                 waiting += [("gap", x, high), ("done", x, quantity.at(value, x)), ("gap", low, x)]
@@ -105,6 +105,13 @@ class Line(NamedTuple):
             waiting.append(("done", None, value))
             if below is not None and (low is None or compare(x - below, low) > 0):
                 waiting += [("value", end := tidy(x - below), end), ("gap", low, end)]
+
+    def _solve(self, quantity: Quantity[Value], x: Number, horizon: Horizon | None) -> Value:
+        try:
+            return quantity.of(self._graph(x, horizon), x)
+        except (DivisorError, LimitError) as error:
+            error.args = (f"at x = {show(x)}: {error}",)
+            raise
 
     def _graph(self, x: Number, horizon: Horizon | None) -> MetricGraph:
         lengths = [tidy(a + product(b, x)) for a, b in zip(self.constants, self.slopes, strict=True)]

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from paramsys._limits import read_extras, read_limit
 from paramsys._parallel import check_jobs, cluster
 from paramsys.catalog.methods import linear_system
+from paramsys.divisors.weierstrass import Components, weierstrass_locus
 from paramsys.errors import InputError, ParamsysError
 from paramsys.exact.lengths import UNIT
 from paramsys.graph.arguments import read_divisor, refuse_own_divisor
@@ -24,7 +25,7 @@ from paramsys.system.counting import MAX_STEPS
 if TYPE_CHECKING:
     import pandas as pd
 
-_EXTRAS = ("rank", "gonality", "finite_gonality")
+_EXTRAS = ("rank", "gonality", "finite_gonality", "weierstrass")
 _COUNTS = ("n_anchor_cells", "n_extremal_generators", "dimension")
 
 
@@ -53,11 +54,13 @@ def survey(
     divisor
         The divisor on every graph, such as "2K"; K by default.
     extra
-        More columns: any of "rank", "gonality" and "finite_gonality".
+        More columns: any of "rank", "gonality", "finite_gonality" and "weierstrass". The last gives the components of
+        the Weierstrass locus, which has none where |D| is empty, and their number as `n_weierstrass_components`.
     max_cells
         As for `linear_system`, on each graph.
     max_steps
-        The limit of `gonality`, on each graph. It is that of the count too where it is above the count's default.
+        The limit of `gonality` and of `weierstrass_locus`, on each graph. It is that of the count too where it is above
+        the count's default.
     on_bad_row
         With it, a graph that is bad or past a limit is left out, and its error is passed to this function.
     n_jobs
@@ -96,6 +99,11 @@ def survey(
         system = linear_system(graph, divisor=chips, max_cells=max_cells, n_jobs=cores, max_steps=count_limit)
         columns = {name: getattr(system, name) for name in (*_COUNTS, "f_vector")}
         for name in extras:
+            if name == "weierstrass":
+                is_empty = system.dimension < 0
+                parts = Components(() if is_empty else weierstrass_locus(graph, chips, max_steps=max_steps).components)
+                columns |= {"n_weierstrass_components": len(parts), name: parts}
+                continue
             least = finite_gonality if name == "finite_gonality" else gonality
             columns[name] = system.rank if name == "rank" else int(least(graph, max_steps=max_steps, n_jobs=cores))
         return columns
@@ -109,8 +117,13 @@ def survey(
     if len(table):
         return table
     names = ["graph", "name", *SIZES, *_COUNTS, *extras, "metric", "edges"]
+    if "weierstrass" in extras:
+        names.insert(names.index("weierstrass"), "n_weierstrass_components")
     return pd.DataFrame(
-        {name: pd.Series(dtype=object if name in ("name", "metric", "edges") else "int64") for name in names}
+        {
+            name: pd.Series(dtype=object if name in ("name", "weierstrass", "metric", "edges") else "int64")
+            for name in names
+        }
     )
 
 

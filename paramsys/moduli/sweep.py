@@ -12,7 +12,7 @@ from paramsys._limits import read_extras, read_limit
 from paramsys._parallel import check_jobs, progress_bar
 from paramsys.divisors.rank import rank
 from paramsys.divisors.refinement import Refinement
-from paramsys.divisors.weierstrass import weierstrass_locus
+from paramsys.divisors.weierstrass import Components, weierstrass_locus
 from paramsys.errors import DivisorError, LimitError
 from paramsys.exact.numbers import Number, Varying, compare, exact_key, product, show, tidy
 from paramsys.graph.arguments import read_divisor, refuse_own_divisor
@@ -41,11 +41,19 @@ class MovingComponent:
     weight: int
 
     def __str__(self) -> str:
-        parts = [f"{e}[{show(a)}, {show(b)}]" if a != b else f"{e}@({show(a)})" for e, a, b in self.segments]
+        parts = [f"{e}[{_text(a)}, {_text(b)}]" if a != b else f"{e}@{_grouped(a)}" for e, a, b in self.segments]
         return ", ".join(parts or map(str, self.vertices))
 
     def __repr__(self) -> str:
         return f"<{self}: weight {self.weight}>"
+
+
+def _grouped(formula: Any) -> str:
+    return f"({formula})" if formula.is_Add and formula.free_symbols else _text(formula)
+
+
+def _text(formula: Any) -> str:
+    return show(formula if formula.free_symbols else tidy(formula))
 
 
 def sweep(
@@ -86,7 +94,8 @@ def sweep(
         A row for each open interval from `low` to `high`, and for each value between two, where the two are equal. Then
         come the columns of `Catalog.query_many` and the extras. A value is listed only if something changes there.
         `weierstrass` has the components, each with its `vertices`, `weight`, and `segments` (edge, start, end), whose
-        ends are sympy formulas in x on an interval; `n_weierstrass_components` counts them.
+        ends are sympy formulas in x on an interval; `n_weierstrass_components` counts them. `attrs` has the
+        `skeleton`, the `divisor`, and the `metric` as a formula for each edge.
 
     Examples
     --------
@@ -217,13 +226,14 @@ def _table(line: Line, divisor: Divisor, rows: list[dict[str, Any]]) -> pd.DataF
         elif name in EXTRAS:
             columns[name] = pd.Series([row[name] for row in rows])
     table = pd.DataFrame(columns)
+    table.attrs |= {"skeleton": skeleton, "divisor": divisor}
     table.attrs["metric"] = dict(zip(skeleton.edge_names, map(_formula, line.constants, line.slopes), strict=True))
     return table
 
 
-def _components(shape: Sequence[Any], ends: Sequence[tuple[Number, Number]]) -> tuple[MovingComponent, ...]:
+def _components(shape: Sequence[Any], ends: Sequence[tuple[Number, Number]]) -> Components:
     formulas = (_formula(*end) for end in ends)
-    return tuple(
+    return Components(
         MovingComponent(vertices, tuple((edge, next(formulas), next(formulas)) for edge in edges), weight)
         for vertices, edges, weight in shape
     )

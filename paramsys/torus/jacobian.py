@@ -307,7 +307,8 @@ class Jacobian:
         if 2**self.dimension > (limit := read_limit(max_count, "max_count", _MOST_CHARACTERISTICS)):
             raise LimitError(
                 f"there are 2**{self.dimension} theta characteristics, and the limit is {limit:,}. Raise it with "
-                "max_count=, or take them one at a time with theta_characteristic(number)."
+                "max_count= (--max-count on the command line), or take them one at a time with "
+                "theta_characteristic(number) (--theta-characteristic N)."
             )
         return [self.theta_characteristic(number) for number in range(2**self.dimension)]
 

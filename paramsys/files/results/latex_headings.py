@@ -27,6 +27,11 @@ HEADINGS = {
     "high": "to",
     "n_weierstrass_components": "Weierstrass components",
     "weierstrass": "Weierstrass locus",
+    "period_matrix": "period matrix",
+    "critical_group": "critical group",
+    "canonical_measure": "canonical measure",
+    "break_divisor": "break divisor",
+    "theta_characteristics": "theta characteristics",
 }
 """A name that is a plain word, such as `rank`, is its own heading."""
 PREFIXES = {
@@ -39,6 +44,7 @@ PREFIXES = {
 MATHEMATICAL = frozenset(
     {"divisor", "evidence", "representative", "components", "weierstrass"}
     | {"metric", "witness", "conditions", "low", "high"}
+    | {"cycles", "period_matrix", "determinant", "tau", "point", "order", "break_divisor", "resistance"}
 )
 """The columns whose cells are divisors, places, lengths or relations."""
 MARK = r"\relax"

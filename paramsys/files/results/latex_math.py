@@ -10,6 +10,7 @@ import re
 from paramsys.files.results.latex import RELATIONS, WORD, formula_tex, plain_text
 
 _CONSTANTS = {"pi": r"\pi{}", "sqrt": r"\sqrt"}
+_INFINITIES = {"inf": r"$\infty$", "-inf": r"$-\infty$"}
 _SIGNS = {" <= ": r" \leq ", " >= ": r" \geq ", " != ": r" \neq ", " == ": " = ", ": ": r"\colon "}
 # TeX ends a line between two formulas, but not at a comma inside one.
 _BREAKS = {", ": ",$ $", "; ": ";$ $", " or ": "$ or $"}
@@ -29,6 +30,8 @@ def cell_tex(text: str, is_ours: bool) -> str | None:
 
     `is_ours` says that paramsys fills a column of this name with mathematics.
     """
+    if is_ours and text in _INFINITIES:
+        return _INFINITIES[text]
     if _DIVISOR.fullmatch(text) or (is_ours and _OURS_BY_COLUMN.fullmatch(text)):
         return math_tex(text)
     source = math_tex(text) if _OURS_ANYWHERE.fullmatch(text) else None
@@ -67,6 +70,8 @@ def math_text(source: str) -> str | None:
     """The text that `math_tex` spells so, if there is one."""
     if not source.startswith("$"):
         return None
+    if source in _INFINITIES.values():
+        return source[1:-1].replace(r"\infty", "inf")
     text = source[1:-1]
     for plain, spelled in (_BREAKS | _SIGNS | {"@": r",\,", "*": r"\cdot "}).items():
         text = text.replace(spelled, plain)

@@ -15,6 +15,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from paramsys import _arrow
+from paramsys.divisors.weierstrass import Components
 from paramsys.errors import InputError
 from paramsys.exact.numbers import show
 from paramsys.exact.relations import Conditions
@@ -142,7 +143,7 @@ def _is_missing(value: Any) -> bool:
 
 
 def _exact_text(value: Any) -> str:
-    if isinstance(value, Conditions):
+    if isinstance(value, Conditions | Components):
         return str(value)
     if isinstance(value, tuple | list):
         return f"({', '.join(map(_exact_text, value))})"
