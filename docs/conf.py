@@ -15,7 +15,7 @@ extensions = ["myst_nb", "sphinx.ext.autodoc", "reference_pages", "navigation", 
 myst_enable_extensions = ["dollarmath", "html_image"]
 myst_heading_anchors = 4
 nb_execution_mode = "off"
-smartquotes = False  # It would make a dash of a flag's two hyphens, and a quote of a prime.
+smartquotes_action = "D"  # Dashes alone, since a prime is no quote.
 
 default_role = "py:obj"
 add_module_names = False

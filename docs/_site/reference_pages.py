@@ -35,7 +35,7 @@ RESULTS = {
 }
 TARGETS = {name: f"paramsys.{RESULTS.get(name, name)}" for name in [*ps.__all__, *RESULTS]}
 FOREIGN_BASES = "object, int, tuple, Mapping, Collection, BaseException"
-STYLE = Config(napoleon_use_rtype=False, napoleon_use_ivar=True, napoleon_use_param=False)
+STYLE = Config(napoleon_use_ivar=True)
 
 
 def pages() -> Iterator[tuple[str, str]]:
@@ -76,6 +76,7 @@ def read_docstring(app: Sphinx, what: str, name: str, value: Any, options: Any, 
         if not in_example:
             lines[i] = re.sub(r"(`+[^`]*`+)|[|*]", lambda found: found[1] or "\\" + found[0], line)
             lines[i] = re.sub(r"(`\w+`)s\b", r"\1\\ s", lines[i])  # A plural must be set off from its name.
+            lines[i] = re.sub(r"^(?=[A-Z]\. )", r"\\", lines[i])  # An author's initial starts no list.
     lines[:] = NumpyDocstring(lines, STYLE).lines()
 
 
@@ -91,6 +92,7 @@ def link_names(app: Sphinx, page: nodes.document) -> None:
             code.replace_self(link)
             link += code
     for link in page.findall(addnodes.pending_xref):
+        link.attributes.pop("refspecific", None)  # Or Sphinx would guess at any member with that name.
         name = link["reftarget"]
         if link.get("refdomain") == "py" and name[:1].isupper():
             link["reftarget"] = f"paramsys.graph.types.{name}" if name.endswith("Like") else TARGETS.get(name, name)

@@ -30,8 +30,9 @@ if TYPE_CHECKING:
 class BrillNoetherCatalog(CatalogShell[StoredPieces]):
     """The pieces of W^r_d over all the metrics of a skeleton. `brill_noether_catalog`, `build` and `open` make one.
 
-    `to_pandas` has each piece's `piece_id`, its `dimension`, the `codimension` of the metrics that have it, its fixed
-    `vertex_chips_*`, its moving `edge_chips_*`, and its `conditions` on their positions and the lengths.
+    `len(catalog)` is the number of pieces. `to_pandas` has each piece's `piece_id`, its `dimension`, the `codimension`
+    of the metrics that have it, its fixed `vertex_chips_*`, its moving `edge_chips_*`, and its `conditions` on their
+    positions and the lengths.
 
     Examples
     --------

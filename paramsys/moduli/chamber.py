@@ -28,7 +28,8 @@ MAX_CHAMBERS = 10_000
 class Chamber(Cone):
     """All the metrics at which |D| has one same set of cells. `chamber_of` and `iter_chambers` give one.
 
-    Where |D| is not empty, it is the intersection of the cones of its cells.
+    It is a `Cone`, so `metric in chamber` is exact. Where |D| is not empty, it is the intersection of the cones of its
+    cells.
 
     Examples
     --------
