@@ -22,7 +22,7 @@ class Listing:
     def add_to_fingerprints(self, hits: Hits, fingerprints: Array) -> None:
         """Add a hash of each cell's id to its metric's sum."""
         if len(hits.cones):
-            add_hashes(self._tables(hits.segment), hits.cones, hits.blocks, hits.masks, fingerprints)
+            add_hashes(self._tables(hits.segment), hits.cones, hits.bundles, hits.masks, fingerprints)
 
     def ids(self, hits: Iterator[Hits], totals: Array) -> Array:
         """The cell ids of each metric in turn, ascending."""
@@ -31,7 +31,7 @@ class Listing:
         cursors = np.stack([starts[:-1], starts[1:]], axis=1)
         for some in hits:
             if len(some.cones):
-                write_ids(self._tables(some.segment), some.cones, some.blocks, some.masks, cursors, ids)
+                write_ids(self._tables(some.segment), some.cones, some.bundles, some.masks, cursors, ids)
         for start, end in pairwise(starts.tolist()):
             ids[start:end].sort()
         return ids

@@ -1,4 +1,4 @@
-"""Loops over the cones that a lookup has found, each with its block and its mask of lanes.
+"""Loops over the cones that a lookup has found, each with its bundle and its mask of lanes.
 
 A cone that holds in a lane gives, for each of its stored rows, the members of that row's orbit that belong to the
 lane's order. See "Lookup" in docs/mathematics.md. The time is linear in the cells that are named.
@@ -71,7 +71,7 @@ def _list_cells(tables: IdTables, cone: int, order: int, cells: Array) -> int:
 
 @subroutine
 def _lane_tables(n_orders: int) -> tuple[Array, Array]:
-    """The quotient and the remainder of each number that a block can reach, which spares a division a cell."""
+    """The quotient and the remainder of each number that a bundle can reach, which spares a division a cell."""
     quotients = np.empty(LANES + n_orders, np.int64)
     remainders = np.empty(LANES + n_orders, np.int64)
     for i in range(len(quotients)):
@@ -79,13 +79,13 @@ def _lane_tables(n_orders: int) -> tuple[Array, Array]:
     return quotients, remainders
 
 
-def _microseconds(tables: IdTables, cones: Array, blocks: Array, masks: Array, *_: object) -> float:
+def _microseconds(tables: IdTables, cones: Array, bundles: Array, masks: Array, *_: object) -> float:
     n_lanes = np.count_nonzero(np.unpackbits(masks.view(np.uint8)))
     return 300 + 8 * n_lanes * len(tables.rows) / len(tables.row_starts)
 
 
 @kernel(_microseconds)
-def add_hashes(tables: IdTables, cones: Array, blocks: Array, masks: Array, sums: Array) -> None:
+def add_hashes(tables: IdTables, cones: Array, bundles: Array, masks: Array, sums: Array) -> None:
     """Add the hash of each cell to the sum of its metric."""
     n_orders = tables.n_orders
     cells = np.empty(tables.most_cells, np.int64)
@@ -93,7 +93,7 @@ def add_hashes(tables: IdTables, cones: Array, blocks: Array, masks: Array, sums
     quotients, remainders = _lane_tables(n_orders)
     for hit in range(len(cones)):
         count = _set_lanes(masks, hit, lanes)
-        metric, order = divmod(LANES * blocks[hit], n_orders)
+        metric, order = divmod(LANES * bundles[hit], n_orders)
         known = -1
         total = np.uint64(0)
         for lane in lanes[:count]:
@@ -107,7 +107,7 @@ def add_hashes(tables: IdTables, cones: Array, blocks: Array, masks: Array, sums
 
 
 @kernel(_microseconds)
-def write_ids(tables: IdTables, cones: Array, blocks: Array, masks: Array, cursors: Array, ids: Array) -> None:
+def write_ids(tables: IdTables, cones: Array, bundles: Array, masks: Array, cursors: Array, ids: Array) -> None:
     """Write each cell's id at its metric's cursor, which is a pair: the next place, and the end of its room."""
     n_orders = tables.n_orders
     cells = np.empty(tables.most_cells, np.int64)
@@ -115,7 +115,7 @@ def write_ids(tables: IdTables, cones: Array, blocks: Array, masks: Array, curso
     quotients, remainders = _lane_tables(n_orders)
     for hit in range(len(cones)):
         count = _set_lanes(masks, hit, lanes)
-        metric, order = divmod(LANES * blocks[hit], n_orders)
+        metric, order = divmod(LANES * bundles[hit], n_orders)
         known = -1
         n_cells = 0
         for lane in lanes[:count]:
@@ -130,9 +130,9 @@ def write_ids(tables: IdTables, cones: Array, blocks: Array, masks: Array, curso
 
 
 @kernel(lambda starts, demands, cones, *_: 6 * len(cones) * (1 + len(demands) / len(starts)))
-def meet_demands(starts: Array, demands: Array, cones: Array, blocks: Array, masks: Array, met: Array) -> None:
+def meet_demands(starts: Array, demands: Array, cones: Array, bundles: Array, masks: Array, met: Array) -> None:
     """Mark, in the lanes of each cone, the demands that the cone meets."""
     for hit in range(len(cones)):
         for demand in demands[starts[cones[hit]] : starts[cones[hit] + 1]]:
             for word in range(WORDS):
-                met[demand, WORDS * blocks[hit] + word] |= masks[hit, word]
+                met[demand, WORDS * bundles[hit] + word] |= masks[hit, word]

@@ -30,7 +30,7 @@ from paramsys.lookup.batch import Answers, OnBadRow, answer_table, reported
 from paramsys.lookup.chunks import Batch
 from paramsys.lookup.family import Family
 from paramsys.lookup.lengths import Lengths
-from paramsys.system.counting import MAX_STEPS, BlockTree, KnownCorners, count_too_long, is_too_high
+from paramsys.system.counting import MAX_STEPS, BlockTree, KnownCorners, count_too_long, is_too_high, most_dimension
 
 METHODS = ("auto", "catalog", "blocks", "search")
 
@@ -246,12 +246,8 @@ class Router:
         counter = replace(self._rows, n_jobs=1 if is_spread else self._n_jobs, skips_bad_rows=on_bad_row is not None)
         size = _SECONDS_OF_A_CHUNK / self._seconds_of_a_row if self._seconds_of_a_row else 1
         chunks = batch.chunks(max(1, ceil(min(size, n_rows / n_workers if is_spread else size))))
-        names = [
-            "n_anchor_cells",
-            "n_extremal_generators",
-            "rank",
-            *(f"f{i}" for i in range(self._most_dimension() + 1)),
-        ]
+        top = most_dimension(counter.skeleton, counter.divisor.degree)
+        names = ["n_anchor_cells", "n_extremal_generators", "rank", *(f"f{i}" for i in range(top + 1))]
 
         def answers() -> Generator[Answers, None, None]:
             with progress_bar("counting", None if batch.index is None else n_rows, " metrics") as bar:
@@ -265,9 +261,3 @@ class Router:
 
         dtypes = dict.fromkeys([*names[:2], "dimension", *names[3:], *self._extras], object)
         return answer_table(batch, reported(answers(), on_bad_row), dtypes, columns_of)
-
-    def _most_dimension(self) -> int:
-        """No cell has a higher dimension, for any metric. Only on a bridge does each chip add one."""
-        rows = self._rows
-        has_bridge = rows.tree is None or any(block.ends in ([0, 1], [1, 0]) for block in rows.tree.blocks)
-        return max(0, rows.divisor.degree - (not has_bridge))

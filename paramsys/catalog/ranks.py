@@ -57,7 +57,7 @@ class Ranks:
 
     def meet(self, hits: Hits, met: Array) -> None:
         """Mark the demands that these cones meet."""
-        meet_demands(*self._by_cone[hits.segment], hits.cones, hits.blocks, hits.masks, met)
+        meet_demands(*self._by_cone[hits.segment], hits.cones, hits.bundles, hits.masks, met)
 
     def of(self, met: Array, n_metrics: int) -> Array:
         """The rank at each metric."""

@@ -13,7 +13,7 @@ from paramsys.divisors.chain_graph import ChainGraph
 from paramsys.divisors.effort import Effort
 from paramsys.divisors.rank import MAX_STEPS, rank
 from paramsys.divisors.refinement import Refinement
-from paramsys.divisors.sweep import sweep
+from paramsys.divisors.stretches import stretches_of
 from paramsys.errors import DivisorError, LimitError, SkeletonError
 from paramsys.exact.combinations import Quick, Scale
 from paramsys.exact.numbers import Number, compare, exact_key, show, tidy
@@ -244,7 +244,7 @@ def _components(refinement: Refinement, r: int, effort: Effort) -> Iterator[Weie
     """
     scale = Scale(refinement.lengths)
     short = ChainGraph(refinement.ends, scale.values, len(refinement.chips), 0, cuts_loops=True)
-    most, stretches = sweep(short.firing, *short.divisor(refinement.chips), effort)
+    most, stretches = stretches_of(short.firing, *short.divisor(refinement.chips), effort)
 
     def segments(path: int, start: Quick, end: Quick) -> Iterator[tuple[str, Number, Number]]:
         """A part of a path on the user's edges; for a single point, one segment of length 0."""

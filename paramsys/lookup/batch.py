@@ -26,7 +26,7 @@ OnBadRow: TypeAlias = "Callable[[ParamsysError], object]"
 
 _CHUNK_LANES = 1 << 15
 _CHUNK_CONES = 1 << 22
-"""A chunk's blocks meet about this many cones in all, so that it ends soon after Ctrl-C."""
+"""A chunk's bundles meet about this many cones in all, so that it ends soon after Ctrl-C."""
 _CHUNK_LENGTHS = 1 << 20
 _REMOTE_FACTOR = 16
 _NEAR_MISSES_EXAMINED = 32

@@ -1,6 +1,6 @@
 """The bit-sliced lookup. See "Lookup" in docs/mathematics.md, and `layout.py` for the arguments.
 
-A block of 512 lanes goes through three stages.
+A bundle of 512 lanes goes through three stages.
 
 1. Signs: each wall is evaluated in int16 or float32, and a lane within its tolerance is settled more precisely. This
    costs one vector operation for each term of a wall and each 16 lanes.
@@ -23,7 +23,7 @@ from paramsys.lookup.layout import (
     NEAR_MISS,
     UNDECIDED,
     WORDS,
-    Block,
+    Bundle,
     Metrics,
     Nodes,
     Tally,
@@ -64,14 +64,14 @@ _SMALLEST, _LARGEST = SAFE_FLOATS
 
 
 @stage
-def _load_lanes(walls: Walls, metrics: Metrics, first: int, n_lanes: int, block: Block) -> bool:
+def _load_lanes(walls: Walls, metrics: Metrics, first: int, n_lanes: int, bundle: Bundle) -> bool:
     """Write each lane's lengths: small integers as they are, and others with the largest as 1.
 
     Return whether all are so small that int16 will do.
     """
     m = walls.n_edges
-    store(block.level_bits, 0, no_bits())
-    store(block.is_inexact, 0, no_bits())
+    store(bundle.level_bits, 0, no_bits())
+    store(bundle.is_inexact, 0, no_bits())
     metric = first // walls.n_orders
     order = first - metric * walls.n_orders
     scale = 1.0
@@ -92,41 +92,41 @@ def _load_lanes(walls: Walls, metrics: Metrics, first: int, n_lanes: int, block:
         base = (lane & -SINGLES) * m + (lane & SINGLES - 1)
         for edge in range(m):
             length = metrics.values[metric * m + walls.edge_orders[order * m + edge]] * scale
-            block.lengths[base + SINGLES * edge] = length
+            bundle.lengths[base + SINGLES * edge] = length
         bit = _ONE << np.uint64(lane & 63)
-        block.level_bits[lane >> 6] |= bit
+        bundle.level_bits[lane >> 6] |= bit
         if not is_exact:
-            block.is_inexact[lane >> 6] |= bit
-        block.metric_of[lane] = metric
+            bundle.is_inexact[lane >> 6] |= bit
+        bundle.metric_of[lane] = metric
         order += 1
         if order == walls.n_orders:
             metric += 1
             order = 0
-    store(block.literal_bits, 3 * WORDS * walls.n_walls, load(block.level_bits, 0))
+    store(bundle.literal_bits, 3 * WORDS * walls.n_walls, load(bundle.level_bits, 0))
     for place in range(LANES * m * is_short):
-        block.short_lengths[place] = np.int16(block.lengths[place])
+        bundle.short_lengths[place] = np.int16(bundle.lengths[place])
     return is_short
 
 
 @stage
-def _settle_signs(walls: Walls, wall: int, metrics: Metrics, first: int, block: Block) -> None:
+def _settle_signs(walls: Walls, wall: int, metrics: Metrics, first: int, bundle: Bundle) -> None:
     """Decide the lanes that float32 could not tell from the wall: in float64, or else modulo 2**64.
 
     A value within the bound of float64 is small, so arithmetic that wraps around gives it exactly.
     """
     m = walls.n_edges
-    bits = block.literal_bits
+    bits = bundle.literal_bits
     for word in range(WORDS):
         place = 3 * WORDS * wall + word
-        doubtful = bits[place + WORDS] & block.is_inexact[word]
+        doubtful = bits[place + WORDS] & bundle.is_inexact[word]
         while doubtful:
             lane = 64 * word + lowest_bit(doubtful)
             bit = doubtful & ~(doubtful - _ONE)
             doubtful ^= bit
-            metric = block.metric_of[lane]
+            metric = bundle.metric_of[lane]
             order = first + lane - metric * walls.n_orders
             if metrics.status[metric] & UNDECIDED:
-                block.is_inexact[word] ^= bit
+                bundle.is_inexact[word] ^= bit
                 continue
             value = size = 0.0
             wrapped = 0
@@ -152,21 +152,21 @@ def _settle_signs(walls: Walls, wall: int, metrics: Metrics, first: int, block: 
 
 
 @stage
-def _sign_walls(walls: Walls, start: int, end: int, n_lanes: int, block: Block) -> None:
+def _sign_walls(walls: Walls, start: int, end: int, n_lanes: int, bundle: Bundle) -> None:
     """Write the masks of < and > for these walls, in the lanes where float32 is sure of them."""
     lane = 0
     while lane < n_lanes:
         for wall in range(start, end):
             total = no_singles()
             for term in range(walls.starts[wall], walls.starts[wall + 1]):
-                lengths = load(block.lengths, lane * walls.n_edges + SINGLES * walls.edges[term])
+                lengths = load(bundle.lengths, lane * walls.n_edges + SINGLES * walls.edges[term])
                 total = add_multiple(total, walls.coefficients[term], lengths)
-            store_signs(block.literal_bits, 3 * WORDS * wall + (lane >> 6), total, walls.tolerances[wall])
+            store_signs(bundle.literal_bits, 3 * WORDS * wall + (lane >> 6), total, walls.tolerances[wall])
         lane += SINGLES
 
 
 @stage
-def _sign_walls_exactly(walls: Walls, start: int, end: int, block: Block) -> None:
+def _sign_walls_exactly(walls: Walls, start: int, end: int, bundle: Bundle) -> None:
     """The same in int16, which takes half the time."""
     for wall in range(start, end):
         total = no_shorts()
@@ -174,27 +174,27 @@ def _sign_walls_exactly(walls: Walls, start: int, end: int, block: Block) -> Non
             total = add_shorts(
                 total,
                 walls.coefficients[term],
-                block.short_lengths,
+                bundle.short_lengths,
                 SINGLES * walls.edges[term],
                 SINGLES * walls.n_edges,
             )
-        store_short_signs(block.literal_bits, 3 * WORDS * wall, total)
+        store_short_signs(bundle.literal_bits, 3 * WORDS * wall, total)
 
 
 @stage
-def _walk(nodes: Nodes, node: int, block: Block, n_hits: int, room: int) -> tuple[int, int]:
+def _walk(nodes: Nodes, node: int, bundle: Bundle, n_hits: int, room: int) -> tuple[int, int]:
     """Go on from a node until the end, or until the hits fill their room. Return the next node and their number.
 
     Whether a mask is empty cannot be predicted, so only a node with a long branch below it jumps on that.
     """
     while (node < nodes.n_nodes) & (n_hits < room):
-        literals = both(load(block.literal_bits, nodes.firsts[node]), load(block.literal_bits, nodes.seconds[node]))
-        bits = both(load(block.level_bits, nodes.sources[node]), literals)
-        store(block.level_bits, nodes.targets[node], bits)
+        literals = both(load(bundle.literal_bits, nodes.firsts[node]), load(bundle.literal_bits, nodes.seconds[node]))
+        bits = both(load(bundle.level_bits, nodes.sources[node]), literals)
+        store(bundle.level_bits, nodes.targets[node], bits)
         if_alive = opaque(-has_lanes(bits))  # all ones, or 0
-        store(block.hit_bits, WORDS * n_hits, bits)
+        store(bundle.hit_bits, WORDS * n_hits, bits)
         weight = nodes.weights[node] & if_alive
-        block.hits[n_hits] = node << 32 | weight
+        bundle.hits[n_hits] = node << 32 | weight
         n_hits += weight != 0
         skip = nodes.skips[node] & ~if_alive
         node = opaque(skip) if skip else node + 1
@@ -202,11 +202,11 @@ def _walk(nodes: Nodes, node: int, block: Block, n_hits: int, room: int) -> tupl
 
 
 @stage
-def _count(terms: Terms, block: Block, n_hits: int, tally: Tally) -> None:
+def _count(terms: Terms, bundle: Bundle, n_hits: int, tally: Tally) -> None:
     """Add the weight of each hit to the counters, in the lanes of its mask. Each weight is multiplied out once."""
     n_weights = 0
     for hit in range(n_hits):
-        weight = (block.hits[hit] & 2**32 - 1) - 1
+        weight = (bundle.hits[hit] & 2**32 - 1) - 1
         earlier = tally.earlier_hit[hit] = tally.last_hit[weight]
         tally.last_hit[weight] = hit
         tally.weights[n_weights] = weight
@@ -219,7 +219,7 @@ def _count(terms: Terms, block: Block, n_hits: int, tally: Tally) -> None:
             n_cones = no_counts()
             room = 255  # a lane's count is one byte
             while (link >= 0) & (room > 0):
-                n_cones = count_lanes(n_cones, block.hit_bits, WORDS * link)
+                n_cones = count_lanes(n_cones, bundle.hit_bits, WORDS * link)
                 link = tally.earlier_hit[link]
                 room -= 1
             for term in range(terms.starts[weight], terms.starts[weight + 1]):
@@ -241,28 +241,28 @@ def _weigh(terms: Terms, column: int, tally: Tally, n_lanes: int) -> None:
 
 
 @stage
-def _sign_block(walls: Walls, metrics: Metrics, first: int, block: Block) -> int:
-    """Fill the masks of the literals for the block that starts at this lane, and return its number of lanes."""
+def _sign_bundle(walls: Walls, metrics: Metrics, first: int, bundle: Bundle) -> int:
+    """Fill the masks of the literals for the bundle that starts at this lane, and return its number of lanes."""
     n_lanes = metrics.n_metrics * walls.n_orders - first
     n_lanes = LANES if n_lanes > LANES else n_lanes
-    is_short = _load_lanes(walls, metrics, first, n_lanes, block)
-    bits = block.literal_bits
-    in_use = load(block.level_bits, 0)
+    is_short = _load_lanes(walls, metrics, first, n_lanes, bundle)
+    bits = bundle.literal_bits
+    in_use = load(bundle.level_bits, 0)
     on_a_wall = no_bits()
     start = 0
     last = walls.n_unguarded
     while start < last:
         end = start + _WALLS_AT_A_TIME if start + _WALLS_AT_A_TIME < last else last
         if is_short:
-            _sign_walls_exactly(walls, start, end, block)
+            _sign_walls_exactly(walls, start, end, bundle)
         else:
-            _sign_walls(walls, start, end, n_lanes, block)
+            _sign_walls(walls, start, end, n_lanes, bundle)
         for wall in range(start, end):
             place = 3 * WORDS * wall
             zero = differ(both(either(load(bits, place), load(bits, place + 2 * WORDS)), in_use), in_use)
             store(bits, place + WORDS, zero)
-            if has_lanes(both(zero, load(block.is_inexact, 0))):
-                _settle_signs(walls, wall, metrics, first, block)
+            if has_lanes(both(zero, load(bundle.is_inexact, 0))):
+                _settle_signs(walls, wall, metrics, first, bundle)
             on_a_wall = either(on_a_wall, load(bits, place + WORDS))
         start = end
         if has_lanes(on_a_wall):
@@ -271,31 +271,31 @@ def _sign_block(walls: Walls, metrics: Metrics, first: int, block: Block) -> int
 
 
 @kernel(None, makes_arrays=False)
-def add_up(arguments: tuple[Walls, Metrics, Nodes, Block, Terms, Tally, Array]) -> None:
+def add_up(arguments: tuple[Walls, Metrics, Nodes, Bundle, Terms, Tally, Array]) -> None:
     """Add to the last argument (columns x metrics) the weights of the cones that hold in each lane of each metric."""
-    walls, metrics, nodes, block, terms, tally, totals = pointers(arguments)
+    walls, metrics, nodes, bundle, terms, tally, totals = pointers(arguments)
     first = 0
     while first < metrics.n_metrics * walls.n_orders:
-        n_lanes = _sign_block(walls, metrics, first, block)
+        n_lanes = _sign_bundle(walls, metrics, first, bundle)
         node = 0
         while node < nodes.n_nodes:
-            node, n_hits = _walk(nodes, node, block, 0, MOST_HITS)
+            node, n_hits = _walk(nodes, node, bundle, 0, MOST_HITS)
             for place in range(LANES * terms.n_counters):
                 tally.counters[place] = 0
-            _count(terms, block, n_hits, tally)
+            _count(terms, bundle, n_hits, tally)
             for column in range(terms.n_columns):
                 _weigh(terms, column, tally, n_lanes)
                 for lane in range(n_lanes):
-                    totals[column * metrics.n_metrics + block.metric_of[lane]] += np.int64(tally.sums[lane])
+                    totals[column * metrics.n_metrics + bundle.metric_of[lane]] += np.int64(tally.sums[lane])
         first += LANES
 
 
 @kernel(None, makes_arrays=False)
-def list_cones(arguments: tuple[Walls, Metrics, Nodes, Block, Array], first_block: int, n_blocks: int) -> None:
-    """List the hits of these blocks, which must have room. The last argument gets their number after each block."""
-    walls, metrics, nodes, block, hit_ends = pointers(arguments)
+def list_cones(arguments: tuple[Walls, Metrics, Nodes, Bundle, Array], first_bundle: int, n_bundles: int) -> None:
+    """List the hits of these bundles, which must have room. The last argument gets their number after each bundle."""
+    walls, metrics, nodes, bundle, hit_ends = pointers(arguments)
     n_hits = 0
-    for number in range(n_blocks):
-        _sign_block(walls, metrics, LANES * (first_block + number), block)
-        _, n_hits = _walk(nodes, 0, block, n_hits, 2**62)
+    for number in range(n_bundles):
+        _sign_bundle(walls, metrics, LANES * (first_bundle + number), bundle)
+        _, n_hits = _walk(nodes, 0, bundle, n_hits, 2**62)
         hit_ends[number] = n_hits

@@ -11,7 +11,7 @@ from paramsys._arrays import Array
 
 WORDS = 8
 LANES = 64 * WORDS
-"""A block has this many lanes. A lane is one metric with its lengths in one order. A mask has a bit for each lane."""
+"""A bundle has this many lanes. A lane is one metric with its lengths in one order. A mask has a bit for each lane."""
 
 UNDECIDED, NEAR_MISS = 1, 2
 """The bits of a metric's status: a sign needs more precision, and a wall is missed by a hair."""
@@ -29,7 +29,7 @@ class Walls(NamedTuple):
 
     n_walls: int
     n_unguarded: int
-    """The walls after these matter only in a block where one of these is 0 in some lane."""
+    """The walls after these matter only in a bundle where one of these is 0 in some lane."""
     n_orders: int
     n_edges: int
     edge_orders: Array
@@ -86,8 +86,8 @@ class Terms(NamedTuple):
     """Counters x columns: what each unit of a counter adds to each column."""
 
 
-class Block(NamedTuple):
-    """The workspace for one block."""
+class Bundle(NamedTuple):
+    """The workspace for one bundle."""
 
     lengths: Array
     """In float32: for each half of the lanes, a row for each edge."""

@@ -44,11 +44,11 @@ class Weights:
 
 
 class Hits(NamedTuple):
-    """The cones of a segment that hold in some lane of a block, each with its block and the mask of those lanes."""
+    """The cones of a segment that hold in some lane of a bundle, each with its bundle and the mask of those lanes."""
 
     segment: int
     cones: Array
-    blocks: Array
+    bundles: Array
     masks: Array
 
 
@@ -126,7 +126,7 @@ class Lookup:
         if scaled is not None and is_decided:
             for hits in self.hits(scaled):
                 places, bits = _set_bits(hits.masks.astype("<u8", copy=False).view(np.uint8))
-                yield hits.segment, hits.cones[places], LANES * hits.blocks[places] + bits
+                yield hits.segment, hits.cones[places], LANES * hits.bundles[places] + bits
             return
         for number, cones, octets in self._plain_masks(lengths):
             places, bits = _set_bits(octets)
@@ -157,12 +157,14 @@ class Lookup:
 
     def plain_hits(self, lengths: Sequence[Number]) -> Iterator[Hits]:
         """`hits` for one metric, in NumPy alone."""
-        n_blocks = -(-len(self.edge_orders) // LANES)
+        n_bundles = -(-len(self.edge_orders) // LANES)
         for number, cones, octets in self._plain_masks(lengths):
-            padded = np.zeros((len(cones), n_blocks * LANES // 8), np.uint8)
+            padded = np.zeros((len(cones), n_bundles * LANES // 8), np.uint8)
             padded[:, : octets.shape[1]] = octets
             masks = padded.view("<u8").astype(np.uint64, copy=False).reshape(-1, WORDS)
-            yield Hits(number, cones.repeat(n_blocks), np.tile(np.arange(n_blocks, dtype=np.int64), len(cones)), masks)
+            yield Hits(
+                number, cones.repeat(n_bundles), np.tile(np.arange(n_bundles, dtype=np.int64), len(cones)), masks
+            )
 
     def distinct_walls(self) -> list[tuple[int, ...]]:
         """Every wall in every order that can cut the positive lengths, primitive and starting positive."""

@@ -16,7 +16,7 @@ from paramsys.lookup.layout import (
     MOST_COUNT,
     MOST_HITS,
     WORDS,
-    Block,
+    Bundle,
     Metrics,
     Nodes,
     Tally,
@@ -51,28 +51,28 @@ class Program:
             counters=_aligned(LANES * self._terms.n_counters, np.int32),
             sums=_aligned(LANES, np.float64),
         )
-        block = self._block(n_hits)
-        batch_kernels.add_up((self._walls, _metrics(scaled, status), self._nodes, block, self._terms, tally, totals))
+        bundle = self._bundle(n_hits)
+        batch_kernels.add_up((self._walls, _metrics(scaled, status), self._nodes, bundle, self._terms, tally, totals))
 
     def hits(self, scaled: Scaled) -> Iterator[tuple[Array, Array, Array]]:
-        """For a few blocks at a time, each cone that holds in some lane of a block: the cones, blocks and masks."""
+        """For a few bundles at a time, each cone that holds in some lane of a bundle: the cones, bundles and masks."""
         n_cones = len(self._node_of_cone)
-        n_blocks = -(-len(scaled.values) * self._walls.n_orders // LANES)
-        step = min(n_blocks, _LISTED_AT_A_TIME // (n_cones + 1)) or 1
+        n_bundles = -(-len(scaled.values) * self._walls.n_orders // LANES)
+        step = min(n_bundles, _LISTED_AT_A_TIME // (n_cones + 1)) or 1
         metrics = _metrics(scaled, np.zeros(len(scaled.values), np.uint8))
-        for first in range(0, n_blocks, step):
-            blocks = np.arange(first, min(n_blocks, first + step), dtype=np.int64)
-            block = self._block(len(blocks) * n_cones + 1)
-            ends = np.empty(len(blocks), np.int64)
-            batch_kernels.list_cones((self._walls, metrics, self._nodes, block, ends), first, len(blocks))
-            cones = np.searchsorted(self._node_of_cone, (block.hits[: ends[-1]] >> 32).astype(np.int32))
-            yield cones, blocks.repeat(np.diff(ends, prepend=0)), block.hit_bits.reshape(-1, WORDS)[: ends[-1]]
+        for first in range(0, n_bundles, step):
+            bundles = np.arange(first, min(n_bundles, first + step), dtype=np.int64)
+            bundle = self._bundle(len(bundles) * n_cones + 1)
+            ends = np.empty(len(bundles), np.int64)
+            batch_kernels.list_cones((self._walls, metrics, self._nodes, bundle, ends), first, len(bundles))
+            cones = np.searchsorted(self._node_of_cone, (bundle.hits[: ends[-1]] >> 32).astype(np.int32))
+            yield cones, bundles.repeat(np.diff(ends, prepend=0)), bundle.hit_bits.reshape(-1, WORDS)[: ends[-1]]
 
-    def _block(self, n_hits: int) -> Block:
+    def _bundle(self, n_hits: int) -> Bundle:
         """The walk writes each mask before it looks at it, so `n_hits` must be one more than it can find."""
         lengths = _aligned(LANES * self._walls.n_edges, np.float32)
         lengths[:] = 0  # stray bytes in the unused lanes could be denormal, and slow
-        return Block(
+        return Bundle(
             lengths=lengths,
             short_lengths=_aligned(len(lengths), np.int16),
             metric_of=np.empty(LANES, np.int64),

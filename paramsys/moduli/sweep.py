@@ -16,13 +16,13 @@ from paramsys.divisors.weierstrass import Components, weierstrass_locus
 from paramsys.errors import DivisorError, LimitError
 from paramsys.exact.numbers import Number, Varying, compare, exact_key, product, show, tidy
 from paramsys.graph.arguments import read_divisor, refuse_own_divisor
-from paramsys.graph.connectivity import bridges
 from paramsys.graph.divisor import Divisor
 from paramsys.graph.metric_graph import MetricGraph
-from paramsys.graph.skeleton import as_skeleton, half_edge_ends
+from paramsys.graph.skeleton import as_skeleton
 from paramsys.graph.types import DivisorLike, MetricLike, NumberLike, SkeletonLike
 from paramsys.loci.gonality import gonality
 from paramsys.moduli.line import Line, Partition
+from paramsys.system.counting import most_dimension
 from paramsys.system.one_metric import searched_system
 
 if TYPE_CHECKING:
@@ -205,7 +205,6 @@ def _table(line: Line, divisor: Divisor, rows: list[dict[str, Any]]) -> pd.DataF
     import pandas as pd
 
     skeleton = line.skeleton
-    has_bridge = bool(bridges(half_edge_ends(skeleton).tolist(), len(skeleton.vertices)))
     n_cells, n_generators, f_vectors = zip(*(row["counts"] for row in rows), strict=True)
     counts = {
         "n_anchor_cells": n_cells,
@@ -213,7 +212,8 @@ def _table(line: Line, divisor: Divisor, rows: list[dict[str, Any]]) -> pd.DataF
         "dimension": [len(f) - 1 for f in f_vectors],
     }
     counts |= {
-        f"f{i}": [f[i] if i < len(f) else 0 for f in f_vectors] for i in range(max(1, divisor.degree + has_bridge))
+        f"f{i}": [f[i] if i < len(f) else 0 for f in f_vectors]
+        for i in range(most_dimension(skeleton, divisor.degree) + 1)
     }
     columns = {name: pd.Series([row[name] for row in rows], dtype=object) for name in ("low", "high")}
     columns |= {

@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -95,8 +95,10 @@ def as_folder(path: Any) -> Path:
 
 
 def is_catalog_folder(path: Path) -> bool:
-    """Whether a folder holds a catalog, finished or not."""
-    return any(os.path.exists(path / name) for name in (MANIFEST, STAGING))
+    """Whether a folder holds a catalog, whether finished, unfinished or damaged."""
+    with suppress(OSError):
+        return any(name in (MANIFEST, STAGING) or FILE_NAME.fullmatch(name) for name in os.listdir(path))
+    return False
 
 
 def read_checked(folder: Path, entry: Json) -> bytes:

@@ -17,7 +17,9 @@ from paramsys.exact.numbers import Number
 from paramsys.exact.rounding import looks_rounded
 from paramsys.exact.signs import Forms
 from paramsys.graph.blocks import Block, blocks
+from paramsys.graph.connectivity import bridges
 from paramsys.graph.incidence import Incidence, incidence_from
+from paramsys.graph.skeleton import Skeleton, half_edge_ends
 from paramsys.lookup.cones import ConeTable
 from paramsys.system.choices import tally
 from paramsys.system.corners import find_corners, is_near_miss
@@ -157,6 +159,12 @@ class Counter:
         steps.take(len(trie) * _weighing_steps(tree.degree))
         self.n_keys += len(trie)
         return Tally(trie, (tree.chips[number] - graph.chips).tolist(), [])
+
+
+def most_dimension(skeleton: Skeleton, degree: int) -> int:
+    """No cell has a higher dimension, for any metric. Only on a bridge does each chip add one."""
+    has_bridge = bool(bridges(half_edge_ends(skeleton).tolist(), len(skeleton.vertices)))
+    return max(0, degree - (not has_bridge))
 
 
 def is_too_high(degree: int, limit: int) -> bool:

@@ -161,6 +161,14 @@ def test_a_catalog_folder():
     assert shard.name in run("verify cat", code=1).stderr
 
 
+def test_a_catalog_that_lost_its_manifest_is_not_read_as_graph_files():
+    run("build theta -o cat")
+    os.remove("cat/_catalog.json")
+    os.mkdir("empty")
+    for folder in ("cat", "empty"):
+        assert "not a catalog" in run(f"query {folder} --metric 1,2,3", code=1).stderr
+
+
 def test_a_folder_goes_before_a_name_and_says_so():
     run("build theta -o K4")
     result = run("info K4")
@@ -195,7 +203,7 @@ def test_list_shows_shipped_and_cached_catalogs():
         ("query K4", 2, "with --metric"),
         ("query K44x --metric 1", 2, "no skeleton is called"),
         ("query nowhere.csv", 2, "no file or folder"),
-        ("query . --metric 1", 1, "not a catalog"),
+        ("query . --metric 1", 2, "m.csv: it is in no known format"),
         ("query K4 --metric 1,2", 2, "expected 6 lengths"),
         ("query theta --metric 1,2,-1", 2, "'e2'"),
         ("query theta --metric 1,2,9**9**9", 2, "too large"),

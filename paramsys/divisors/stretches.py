@@ -28,7 +28,9 @@ class Stretch(NamedTuple):
     at_end: int
 
 
-def sweep(firing: Firing, chips: list[int], inner: Inner, effort: Effort) -> tuple[list[int], list[list[Stretch]]]:
+def stretches_of(
+    firing: Firing, chips: list[int], inner: Inner, effort: Effort
+) -> tuple[list[int], list[list[Stretch]]]:
     """The most chips on each vertex, and the stretches of each edge. The class is effective, and there is no loop."""
     firing = firing.metered(effort.spend)
     most = [0] * len(chips)
