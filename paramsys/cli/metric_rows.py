@@ -51,14 +51,14 @@ class RowByRow:
                 on_bad_row(outcome)
         return pd.DataFrame(list(rows.values()), pd.Index(list(rows), "int64"), list(self.columns), object)
 
-    def _questions(self, frame: pd.DataFrame) -> Iterator[tuple[int, Any]]:
+    def _questions(self, frame: pd.DataFrame) -> Iterator[tuple[Any, Any]]:
         """Each row's label, with its question or with what is wrong with it."""
         subject = replace(self.subject, note_unit_lengths=None)
         names = subject.skeleton.edge_names
         for chunk in Batch(names, frame).chunks(_CHUNK_ROWS):
             lengths = Lengths(Family(names), chunk)
             for row in range(len(chunk)):
-                metric, label = lengths.exact(row), int(chunk.labels[row])
+                metric, label = lengths.exact(row), chunk.labels[row]
                 if row in lengths.errors:
                     yield label, lengths.errors[row]
                 else:

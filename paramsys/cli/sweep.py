@@ -8,6 +8,7 @@ from paramsys.cli import options
 from paramsys.cli.exits import note
 from paramsys.cli.output import Destination
 from paramsys.files.graphs.options import GraphOptions
+from paramsys.files.source import name_of
 
 EXTRAS = ("rank", "gonality", "weierstrass")
 
@@ -64,7 +65,7 @@ def sweep(
     destination = Destination.of(output, table_format, as_json, [skeleton])
     subject = read_subject(skeleton, file_options, weights)
     if subject.is_file:
-        note(f"{skeleton} is read as: {subject.reading}")
+        note(f"{name_of(skeleton)} is read as: {subject.reading}")
     chips, x = subject.divisor(divisor), parse_range(x_range)
     table = sweep(
         subject.skeleton, metric, chips, extra, x=x, max_metrics=max_metrics, max_steps=max_steps, n_jobs=jobs

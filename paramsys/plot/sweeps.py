@@ -175,7 +175,8 @@ def _draw_steps(panel: Axes, axis: _Axis, values: Sequence[int]) -> None:
         panel.hlines(*zip(*steps, strict=True), color=INK, linewidth=1.3, zorder=3, gid="steps")
         rings = [(axis.place(x), heights[v]) for span, v in intervals for x in span if special.get(x, v) != v]
     if rings and not axis.is_crowded:
-        panel.scatter(*zip(*rings, strict=True), s=8, c="white", edgecolors=INK, linewidths=0.6, zorder=4)
+        xs, ys = zip(*rings, strict=True)
+        panel.scatter(xs, ys, s=8, c="white", edgecolors=INK, linewidths=0.6, zorder=4)
     _draw_dots(panel, axis, [(axis.place(x), heights[value]) for x, value in special.items()], INK)
     ticks = [least]
     for value, height in heights.items():
