@@ -64,9 +64,15 @@ def test_columns(released, today):
         assert today["columns"][call][: len(columns)] == columns, call
 
 
+def with_arguments_in_turn(flags):
+    """A record numbers an argument among the options, but to a user only the order of the arguments matters."""
+    arguments = sorted((flag for flag in flags if flag.startswith("argument ")), key=lambda flag: int(flag.split()[1]))
+    return {arguments.index(flag) if flag in arguments else flag: option for flag, option in flags.items()}
+
+
 def test_flags(released, today):
-    for command, flags in released["commands"].items():
-        now = today["commands"][command]
+    for command in released["commands"]:
+        flags, now = (with_arguments_in_turn(surface["commands"][command]) for surface in (released, today))
         for flag, old in flags.items():
             assert now[flag]["takes_value"] == old["takes_value"], f"{command} {flag}"
             assert not now[flag]["choices"] or set(old["choices"]) <= set(now[flag]["choices"]), f"{command} {flag}"
