@@ -19,6 +19,7 @@ RESULTS = {
     "Audit": "store.audit.Audit",
     "CellDivisor": "system.cell.CellDivisor",
     "Component": "loci.locus.Component",
+    "Components": "divisors.weierstrass.Components",
     "EquivalentDivisor": "graph.function.EquivalentDivisor",
     "Estimate": "catalog.build.Estimate",
     "function.Piece": "graph.function.Piece",
