@@ -24,7 +24,7 @@ import pyarrow.csv
 from measuring import (
     COMMAND,
     TARGETS,
-    Row,
+    TableRow,
     at_most,
     duration,
     faster,
@@ -70,7 +70,7 @@ def require_petersen(system: ps.LinearSystem, n_generators: int, f_vector: tuple
     require(found == (n_generators, f_vector, digest), f"Petersen at {system.metric}")
 
 
-def catalogs(scratch: Path) -> Iterator[Row]:
+def catalogs(scratch: Path) -> Iterator[TableRow]:
     sizes = {"K4": 10**6, "K33": 10**6, "genus4-08": 300_000, "cube": 20_000, "genus5-13": 10_000, "genus5-61": 50_000}
     for name, count in (sizes | {"petersen": 1000}).items():
         build = timed(partial(ps.Catalog.build, name), 1 if name == "petersen" else 3)
@@ -89,7 +89,7 @@ def catalogs(scratch: Path) -> Iterator[Row]:
         require(tuple(filter(None, answer.filter(regex=r"^f\d"))) == expected[1], "a batch on Petersen")
 
 
-def k33(scratch: Path) -> Iterator[Row]:
+def k33(scratch: Path) -> Iterator[TableRow]:
     catalog, count = ps.get_catalog("K33"), 10**6
     conditions, integers = cycle_conditions(catalog), ps.sample_metrics("K33", count, high=10**9)
     plain = partial(catalog.query_many, integers)
@@ -106,7 +106,7 @@ def k33(scratch: Path) -> Iterator[Row]:
         yield at_most(f"`query_many`, {kind}, against plain integers", other / usual, target, "times")
 
 
-def start(scratch: Path) -> Iterator[Row]:
+def start(scratch: Path) -> Iterator[TableRow]:
     cold = {"NUMBA_CACHE_DIR": str(scratch / "no-kernels")}
     (scratch / "own.txt").write_text("tail head length\na b 1\na b 2\nb c 3\nc a 5\nc a 7\n")
     own = scratch / "own.txt"
@@ -135,7 +135,7 @@ def start(scratch: Path) -> Iterator[Row]:
     yield noted("a first large build, which compiles", duration(build.seconds))
 
 
-def streams(scratch: Path) -> Iterator[Row]:
+def streams(scratch: Path) -> Iterator[TableRow]:
     ps.get_catalog("K33").query_many(np.ones((10**4, 9)))
     results = []
     for count in (10**6, 10**7):
@@ -148,7 +148,7 @@ def streams(scratch: Path) -> Iterator[Row]:
     yield at_most("peak memory of the second", results[1].peak_mib, 1024, "MiB")
 
 
-def systems(scratch: Path) -> Iterator[Row]:
+def systems(scratch: Path) -> Iterator[TableRow]:
     lengths = [4, 9, 7, 8, 6, 10]
     milp = partial(ps.linear_system, "K4", lengths, method="milp")
     yield noted("the paper's Algorithm 1 (`milp`), K4", duration(timed(milp, 1)))
@@ -162,7 +162,7 @@ def systems(scratch: Path) -> Iterator[Row]:
     )
 
 
-def moduli(scratch: Path) -> Iterator[Row]:
+def moduli(scratch: Path) -> Iterator[TableRow]:
     def whole(metric: list[int]) -> object:
         chamber = ps.chamber_of(ps.get_catalog("K33"), metric)
         return chamber.conditions, chamber.witness, chamber.neighbors()

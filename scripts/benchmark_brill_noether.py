@@ -23,7 +23,7 @@ from unittest.mock import patch
 import networkx as nx
 import numpy as np
 from benchmark_release import RELEASE, earlier_tree
-from measuring import TARGETS, Row, duration, faster, noted, print_table, require, run, timed, within
+from measuring import TARGETS, TableRow, duration, faster, noted, print_table, require, run, timed, within
 
 import paramsys as ps
 from paramsys._jit import forced
@@ -76,13 +76,13 @@ def shown(graph: ps.MetricGraph, expected: int | None = None, r: int = 1) -> Non
     require(expected in (None, found) and ps.rank(graph, found.divisor) >= r, f"the gonality of {graph}")
 
 
-def slowest(what: str, times: list[float], target: float) -> Row:
+def slowest(what: str, times: list[float], target: float) -> TableRow:
     n_late = sum(seconds > target for seconds in times)
     late = f", {n_late} past the target" * bool(n_late)
     return within(f"{what}: slowest of {len(times)} (median {duration(median(times))}{late})", max(times), target)
 
 
-def one_metric() -> Iterator[Row]:
+def one_metric() -> Iterator[TableRow]:
     skeletons = [skeleton for genus in range(2, 7) for skeleton in ps.trivalent_skeletons(genus)]
     for lengths, high in LENGTHS.items():
         graphs = [with_lengths(skeleton, high, seed) for seed, skeleton in enumerate(skeletons)]
@@ -110,7 +110,7 @@ def seconds_at(tree: Path, graph: ps.MetricGraph, scratch: str, time_limit: floa
     return seconds, answer
 
 
-def against(tree: Path, graph: ps.MetricGraph, what: str, scratch: str) -> Row:
+def against(tree: Path, graph: ps.MetricGraph, what: str, scratch: str) -> TableRow:
     """The earlier tree is stopped once it is well past the target, or after two minutes. The ratio is then a bound."""
     start = time.perf_counter()
     try:
@@ -124,7 +124,7 @@ def against(tree: Path, graph: ps.MetricGraph, what: str, scratch: str) -> Row:
     return (*row[:-1], "not known") if answer is None and then < 10 * now else row
 
 
-def release() -> Iterator[Row]:
+def release() -> Iterator[TableRow]:
     with tempfile.TemporaryDirectory() as scratch:
         tree = earlier_tree(os.environ.get("EARLIER", RELEASE), scratch)
         for genus, (lengths, high) in product(range(10, 14), LENGTHS.items()):
@@ -133,7 +133,7 @@ def release() -> Iterator[Row]:
             yield against(tree, graph, f"a cubic graph of genus {genus}, {lengths}, against the earlier tree", scratch)
 
 
-def large_graphs() -> Iterator[Row]:
+def large_graphs() -> Iterator[TableRow]:
     for name, edges in {
         "the dodecahedron": nx.dodecahedral_graph(),
         "the icosahedron": nx.icosahedral_graph(),
@@ -158,7 +158,7 @@ def k4_tree(parents: list[int], has_bridges: bool) -> list[tuple[int, int]]:
     return edges + [edge for clique in cliques for edge in combinations(clique, 2)]
 
 
-def blocks() -> Iterator[Row]:
+def blocks() -> Iterator[TableRow]:
     rng = random.Random(0)
     torsions = [None, 2, 3, 5, *([rng.choice([0, 2, 3, 4, 5, 7]) for _ in range(30)] for _ in range(4))]
     times = [once(partial(divisor, ps.chain_of_loops(30, torsion))) for torsion in torsions]
@@ -178,7 +178,7 @@ def blocks() -> Iterator[Row]:
     yield within("`rank` of three chips on each end of the first of 90 rungs", seconds, 2)
 
 
-def refusals() -> Iterator[Row]:
+def refusals() -> Iterator[TableRow]:
     for n_vertices in (200, 2000):
         graph, start = with_lengths(nx.random_regular_graph(3, n_vertices, 0), 1), time.perf_counter()
         try:
@@ -195,7 +195,7 @@ def build(skeletons: Iterable[ps.Skeleton]) -> None:
             ps.BrillNoetherCatalog.build(skeleton, 1, d)
 
 
-def all_metrics() -> Iterator[Row]:
+def all_metrics() -> Iterator[TableRow]:
     for genus, target in ((4, 30), (5, 300)):
         skeletons = ps.trivalent_skeletons(genus)
         what = f"W^1_2 and W^1_3 of all {len(skeletons)} skeletons of genus {genus}"

@@ -18,7 +18,7 @@ from statistics import median
 from typing import Any
 
 import networkx as nx
-from measuring import Row, duration, print_table, require, run
+from measuring import TableRow, duration, print_table, require, run
 
 import paramsys as ps
 from paramsys._jit import forced
@@ -66,7 +66,7 @@ def span(values: Sequence[int]) -> str:
     )
 
 
-def row(name: str, cells: str, seconds: Sequence[float], peak: float, target: float | None) -> Row:
+def row(name: str, cells: str, seconds: Sequence[float], peak: float, target: float | None) -> TableRow:
     times = duration(seconds[0])
     if len(seconds) > 1:
         times = f"median {duration(median(seconds))}, most {duration(max(seconds))}"
@@ -76,7 +76,7 @@ def row(name: str, cells: str, seconds: Sequence[float], peak: float, target: fl
     return name, cells, times, f"{peak:,.0f} MiB", f"{duration(target)}, 1 GiB", "yes" if is_met else "NO"
 
 
-def with_lengths(name: str, graphs: Sequence[Edges], target: float | None = None) -> Iterator[Row]:
+def with_lengths(name: str, graphs: Sequence[Edges], target: float | None = None) -> Iterator[TableRow]:
     """A row for large lengths and one for small ones, each over all the graphs."""
     for kind, high in LENGTHS.items():
         draw = random.Random(high).randint
@@ -87,7 +87,7 @@ def with_lengths(name: str, graphs: Sequence[Edges], target: float | None = None
         yield row(f"{name}, {kind}", ", ".join(words), seconds, peak, target)
 
 
-def expected(name: str, word: str, target: float) -> Row:
+def expected(name: str, word: str, target: float) -> TableRow:
     """The cases of the tests whose names hold a word, with their own lengths, and checked against their counts."""
     cases = [case for case in CASES if word in case["name"]]
     answers, seconds, peak = measured([{key: case[key] for key in ("edges", "metric", "divisor")} for case in cases])
@@ -107,47 +107,47 @@ def one_block(genus: int, how_many: int) -> list[Edges]:
     return [list(graph.edges) for graph in islice(filter(nx.is_biconnected, graphs), how_many)]
 
 
-def chains() -> Iterator[Row]:
+def chains() -> Iterator[TableRow]:
     yield expected("chain of 23 loops", "23 loops", 3)
     yield from with_lengths("chain of 23 loops", [chain(23)], 3)
 
 
-def trees() -> Iterator[Row]:
+def trees() -> Iterator[TableRow]:
     yield expected("trees of small blocks", "tree of blocks", 10)
     graphs = [case["edges"] for case in CASES if case["name"] == "tree of blocks"]
     yield from with_lengths("trees of small blocks", graphs, 10)
 
 
-def genus7() -> Iterator[Row]:
+def genus7() -> Iterator[TableRow]:
     skeletons = ps.trivalent_skeletons(7)
     chosen = [skeletons[i * (len(skeletons) - 1) // 39] for i in range(40)]
     yield from with_lengths("40 skeletons of genus 7", [skeleton.edges for skeleton in chosen], 5)
 
 
-def heawood() -> Iterator[Row]:
+def heawood() -> Iterator[TableRow]:
     yield from with_lengths("Heawood graph", [list(nx.heawood_graph().edges)], 10)
 
 
-def genus8() -> Iterator[Row]:
+def genus8() -> Iterator[TableRow]:
     yield from with_lengths("3 blocks of genus 8", one_block(8, 3))
 
 
-def genus9() -> Iterator[Row]:
+def genus9() -> Iterator[TableRow]:
     yield from with_lengths("3 blocks of genus 9", one_block(9, 3))
 
 
-def genus10() -> Iterator[Row]:
+def genus10() -> Iterator[TableRow]:
     yield from with_lengths("a block of genus 10", one_block(10, 1))
 
 
-def many() -> Iterator[Row]:
+def many() -> Iterator[TableRow]:
     """The peak is that of the process that asks, without its workers."""
     for kind, high in LENGTHS.items():
         ((method, *counts),), seconds, peak = measured([{"edges": chain(8), "n_metrics": 10_000, "high": high}])
         yield row(f"10,000 metrics on a chain of 8 loops, {kind}, by {method}", span(counts), seconds, peak, 20)
 
 
-DEFAULT: list[Callable[[], Iterator[Row]]] = [chains, trees, genus7, heawood, genus8, many]
+DEFAULT: list[Callable[[], Iterator[TableRow]]] = [chains, trees, genus7, heawood, genus8, many]
 SECTIONS = {section.__name__: section for section in [*DEFAULT, genus9, genus10]}
 
 if __name__ == "__main__":

@@ -21,7 +21,7 @@ from unittest.mock import Mock, patch
 
 import chipfiring
 import networkx as nx
-from measuring import Row, print_table
+from measuring import TableRow, print_table
 
 import paramsys as ps
 
@@ -39,7 +39,7 @@ def seconds(call: Call, rounds: int = 2) -> float:
     return min(times)
 
 
-def row(case: str, calls: Iterable[Call], target: str = "") -> Row:
+def row(case: str, calls: Iterable[Call], target: str = "") -> TableRow:
     times = [seconds(call) for call in calls]
     return case, len(times), *(f"{1000 * x:.3g} ms" for x in (median(times), max(times))), target
 
@@ -93,7 +93,7 @@ def their_rank(divisor: object) -> tuple[int, float]:
     raise TimeoutError("chipfiring does not finish")
 
 
-def beside_chipfiring(genus: int, rng: random.Random) -> Iterator[Row]:
+def beside_chipfiring(genus: int, rng: random.Random) -> Iterator[TableRow]:
     """How many times as fast, on a cubic graph with unit lengths and divisors of degree g - 1."""
     while not nx.is_connected(cubic := nx.random_regular_graph(3, 2 * genus - 2, rng.randrange(10**9))):
         pass
@@ -116,7 +116,7 @@ def beside_chipfiring(genus: int, rng: random.Random) -> Iterator[Row]:
         yield case, len(some), *(f"{x:,.0f} times as fast" for x in (median(some), min(some))), target
 
 
-def divisors() -> Iterator[Row]:
+def divisors() -> Iterator[TableRow]:
     """The rows of the table, under `HEADINGS`."""
     rng, named = random.Random(0), ps.Skeleton.named
     k7 = with_metrics(named("K7"), rng)

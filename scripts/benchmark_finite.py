@@ -15,7 +15,7 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 import networkx as nx
-from measuring import COMMAND, TARGETS, Row, Run, duration, faster, print_table, require, run, timed, within
+from measuring import COMMAND, TARGETS, Run, TableRow, duration, faster, print_table, require, run, timed, within
 
 import paramsys as ps
 from paramsys._jit import forced
@@ -55,28 +55,28 @@ def warm(rival: Rival, graph: nx.Graph, n_parts: int, find: Callable[[], int]) -
         return expected, timed(lambda: find().divisor, 1), done.seconds
 
 
-def one_graph(rival: Rival, n_vertices: int, n_parts: int) -> Row:
+def one_graph(rival: Rival, n_vertices: int, n_parts: int) -> TableRow:
     graph = cubic_graph(n_vertices)
     found, ours, theirs = warm(rival, graph, n_parts, lambda: ps.finite_gonality(graph, subdivision=n_parts))
     cut = f", each edge cut into {n_parts}" * (n_parts > 1)
     return faster(f"a cubic graph of {n_vertices} vertices{cut}: gonality {found}", ours, theirs, 2)
 
 
-def cubic(rival: Rival) -> Iterator[Row]:
+def cubic(rival: Rival) -> Iterator[TableRow]:
     return (one_graph(rival, n_vertices, 1) for n_vertices in (20, 24, 28, 30, 34))
 
 
-def subdivisions(rival: Rival) -> Iterator[Row]:
+def subdivisions(rival: Rival) -> Iterator[TableRow]:
     return (one_graph(rival, *sizes) for sizes in ((16, 2), (20, 2), (14, 3), (10, 5)))
 
 
-def dodecahedron(rival: Rival) -> Iterator[Row]:
+def dodecahedron(rival: Rival) -> Iterator[TableRow]:
     graph = nx.dodecahedral_graph()
     _, ours, theirs = warm(rival, graph, 1, lambda: ps.gonality(graph, metric="unit"))
     yield within(f"the metric dodecahedron, against {duration(theirs)} for the finite one", ours, 10 * theirs)
 
 
-def one_stream(rival: Rival, what: str, make: Callable[[random.Random], nx.Graph]) -> Row:
+def one_stream(rival: Rival, what: str, make: Callable[[random.Random], nx.Graph]) -> TableRow:
     theirs, expected = rival.answer(connected(make, N_GRAPHS))
     # After a first run the kernels are on disk, and so is the bytecode that an installed package has.
     bytecode = {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(rival.file.with_name("bytecode"))}
@@ -87,7 +87,7 @@ def one_stream(rival: Rival, what: str, make: Callable[[random.Random], nx.Graph
     return faster(f"{N_GRAPHS:,} {what}", ours.seconds, theirs.seconds, 2)
 
 
-def stream(rival: Rival) -> Iterator[Row]:
+def stream(rival: Rival) -> Iterator[TableRow]:
     def make(rng: random.Random) -> nx.Graph:
         return nx.gnm_random_graph(n := rng.randint(10, 14), rng.randint(3 * n // 2, 5 * n // 2), rng)
 
@@ -95,7 +95,7 @@ def stream(rival: Rival) -> Iterator[Row]:
     yield one_stream(rival, "cubic graphs of 14 vertices", lambda rng: nx.random_regular_graph(3, 14, rng))
 
 
-def densities(rival: Rival) -> Iterator[Row]:
+def densities(rival: Rival) -> Iterator[TableRow]:
     for n, m in ((10, 15), (10, 25), (10, 30), (12, 18), (12, 24), (14, 21), (14, 25)):
         what = f"graphs of {n} vertices and {m} edges"
         yield one_stream(rival, what, lambda rng, n=n, m=m: nx.gnm_random_graph(n, m, rng))

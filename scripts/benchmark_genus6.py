@@ -11,7 +11,7 @@ import tempfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from measuring import COMMAND, Row, duration, print_table, run
+from measuring import COMMAND, TableRow, duration, print_table, run
 
 import paramsys as ps
 from paramsys.catalog.divisor_family import DivisorFamily
@@ -46,7 +46,7 @@ BUILDS = (
 )
 
 
-def builds(names: Sequence[str]) -> Iterator[Row]:
+def builds(names: Sequence[str]) -> Iterator[TableRow]:
     for name in names:
         with tempfile.TemporaryDirectory() as folder:
             build = run([*COMMAND, "build", name, "-o", folder, "--json"])
@@ -59,7 +59,7 @@ def builds(names: Sequence[str]) -> Iterator[Row]:
         )
 
 
-def census() -> Iterator[Row]:
+def census() -> Iterator[TableRow]:
     rows = []
     for skeleton in ps.trivalent_skeletons(6):
         plan = plan_build(DivisorFamily.read(skeleton), None, None)

@@ -15,7 +15,7 @@ from functools import partial
 from statistics import median
 
 import networkx as nx
-from measuring import Row, duration, print_table, require
+from measuring import TableRow, duration, print_table, require
 
 import paramsys as ps
 
@@ -29,7 +29,7 @@ LENGTHS: dict[str, Callable[[random.Random], int | Fraction]] = {
 }
 
 
-def row(case: str, calls: Iterable[Callable[[], object]], target: float) -> Row:
+def row(case: str, calls: Iterable[Callable[[], object]], target: float) -> TableRow:
     times = []
     for call in calls:
         start = time.process_time()
@@ -57,7 +57,7 @@ def equivalence(graph: ps.MetricGraph, divisor: ps.Divisor, other: ps.Divisor) -
     require(ps.linear_equivalence(graph, divisor, other) is not None, "a divisor and its break divisor")
 
 
-def genus100() -> Iterator[Row]:
+def genus100() -> Iterator[TableRow]:
     questions: dict[str, Callable[[ps.MetricGraph], object]] = {
         "period matrix": lambda graph: ps.jacobian(graph).period_matrix,
         "order of a class": lambda graph: ps.jacobian(graph).order(chips(graph, 0, 3)),
@@ -82,7 +82,7 @@ def ranks(graph: ps.MetricGraph) -> None:
     require(len(found) == 64 and found.count(-1) == 1, "the ranks of the theta characteristics")
 
 
-def characteristics() -> Iterator[Row]:
+def characteristics() -> Iterator[TableRow]:
     petersen = ps.Skeleton.named("petersen")
     for _ in range(3):
         ranks(ps.MetricGraph(petersen, "unit"))
@@ -91,12 +91,12 @@ def characteristics() -> Iterator[Row]:
         yield row(f"ranks of the 64 theta characteristics of the Petersen graph, {kind}", calls, 1)
 
 
-def formulas() -> Iterator[Row]:
+def formulas() -> Iterator[TableRow]:
     ps.tau_constant("theta")
     yield row("tau as a formula on K3,3", [partial(ps.tau_constant, "K33")], 5)
 
 
-def sweep_row(case: str, skeletons: Iterable[ps.Skeleton], kind: str, target: float) -> Row:
+def sweep_row(case: str, skeletons: Iterable[ps.Skeleton], kind: str, target: float) -> TableRow:
     """One edge varies over all of its range, with all the extras."""
     calls = []
     for seed, skeleton in enumerate(skeletons):
@@ -110,14 +110,14 @@ def warm_up_sweeps() -> None:
     ps.sweep("K33", ["x", 1, 2, 1, 2, 1, 2, 1, 2], extra=EXTRAS, n_jobs=1)
 
 
-def sweeps() -> Iterator[Row]:
+def sweeps() -> Iterator[TableRow]:
     warm_up_sweeps()
     for kind in list(LENGTHS)[:2]:
         yield sweep_row("K4", [ps.Skeleton.named("K4")] * 3, kind, 1)
         yield sweep_row("skeletons 1, 7 and 13 of genus 4", ps.trivalent_skeletons(4)[::6], kind, 10)
 
 
-def genus5() -> Iterator[Row]:
+def genus5() -> Iterator[TableRow]:
     warm_up_sweeps()
     skeletons = [ps.trivalent_skeletons(5)[number - 1] for number in (3, 13, 36)]
     yield sweep_row("skeletons 3, 13 and 36 of genus 5", skeletons, "lengths up to 10", 60)

@@ -14,7 +14,7 @@ from pathlib import Path
 from statistics import median
 
 import numpy as np
-from measuring import COMMAND, TARGETS, Row, faster, print_table, require, run
+from measuring import COMMAND, TARGETS, TableRow, faster, print_table, require, run
 
 ROOT = Path(__file__).parent.parent
 RELEASE = "52cb4e8"
@@ -86,7 +86,7 @@ Tree = dict[str, str]
 """The environment of a process that runs one of the two versions."""
 
 
-def lookups(trees: list[Tree], scratch: str, clock: str) -> Iterator[Row]:
+def lookups(trees: list[Tree], scratch: str, clock: str) -> Iterator[TableRow]:
     options = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True, "cwd": scratch}
     command = [sys.executable, "-c", SERVER, clock]
     servers = [subprocess.Popen(command, env=os.environ | tree, **options) for tree in trees]
@@ -104,7 +104,7 @@ def lookups(trees: list[Tree], scratch: str, clock: str) -> Iterator[Row]:
         server.communicate()
 
 
-def compared(what: str, rounds: list[list[tuple[float, str]]], target: float) -> Row:
+def compared(what: str, rounds: list[list[tuple[float, str]]], target: float) -> TableRow:
     """Each round has the seconds and the answer of each tree."""
     require(len({answer for pair in rounds for _, answer in pair}) == 1, what)
     now, then = (median(pair[side][0] for pair in rounds) for side in (0, 1))
@@ -116,7 +116,7 @@ def in_new_process(code: str, arguments: list[object], tree: Tree, scratch: str)
     return float(seconds), answer
 
 
-def first_batches(trees: list[Tree], scratch: str, clock: str) -> Iterator[Row]:
+def first_batches(trees: list[Tree], scratch: str, clock: str) -> Iterator[TableRow]:
     """As after an install: Python's bytecode is there, and no kernel is compiled."""
 
     def cold(tree: Tree, high: int) -> tuple[float, str]:
@@ -130,7 +130,7 @@ def first_batches(trees: list[Tree], scratch: str, clock: str) -> Iterator[Row]:
         yield compared(f"the first batch after an install, 10^6 metrics on K33, {lengths}", rounds, 2)
 
 
-def first_queries(trees: list[Tree], scratch: str, clock: str, folder: Path) -> Iterator[Row]:
+def first_queries(trees: list[Tree], scratch: str, clock: str, folder: Path) -> Iterator[TableRow]:
     """The kernels are compiled, by a first round. The catalog is built if the folder does not exist."""
     if not folder.exists():
         run([*COMMAND, "build", "genus6-60", "-o", folder], cwd=scratch, **trees[0])
@@ -142,7 +142,7 @@ def first_queries(trees: list[Tree], scratch: str, clock: str, folder: Path) -> 
         yield compared(f"the first query of genus6-60 after `open`, {lengths}", rounds[1:], 3)
 
 
-def fractions(trees: list[Tree], scratch: str, clock: str) -> Row:
+def fractions(trees: list[Tree], scratch: str, clock: str) -> TableRow:
     generator = np.random.default_rng(0)
     path = Path(scratch) / "fractions.csv"
     texts = np.array([f"{top}/{bottom}" for top in range(1, 10) for bottom in range(1, 10)])
@@ -164,7 +164,7 @@ def earlier_tree(earlier: str, scratch: str) -> Path:
     return old
 
 
-def rows(earlier: str, clock: str, genus6: Path | None, parts: list[str]) -> Iterator[Row]:
+def rows(earlier: str, clock: str, genus6: Path | None, parts: list[str]) -> Iterator[TableRow]:
     with tempfile.TemporaryDirectory() as scratch:
         old = earlier_tree(earlier, scratch)
         # Neither tree is written to, and both have bytecode, as an installed package has.

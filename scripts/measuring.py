@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Sequence
 from statistics import median
 from typing import NamedTuple
 
-Row = Sequence[object]
+TableRow = Sequence[object]
 COMMAND = [sys.executable, "-m", "paramsys"]
 TARGETS = ("", "Measured", "Target", "Met")
 # The peak of a child counts that of the process that starts it, so a small one stands between.
@@ -65,25 +65,25 @@ def duration(seconds: float) -> str:
     return f"{float(f'{seconds / scale:.3g}'):g} {unit}"
 
 
-def within(what: str, seconds: float, target: float) -> Row:
+def within(what: str, seconds: float, target: float) -> TableRow:
     return what, duration(seconds), duration(target), "yes" if seconds <= target else "NO"
 
 
-def at_most(what: str, value: float, target: float, unit: str) -> Row:
+def at_most(what: str, value: float, target: float, unit: str) -> TableRow:
     return what, f"{float(f'{value:.3g}'):,g} {unit}", f"{target:,g} {unit}", "yes" if value <= target else "NO"
 
 
-def faster(what: str, seconds: float, baseline: float, target: float) -> Row:
+def faster(what: str, seconds: float, baseline: float, target: float) -> TableRow:
     ratio = baseline / seconds
     measured = f"{duration(seconds)} against {duration(baseline)}: {float(f'{ratio:.3g}'):,g} times as fast"
     return what, measured, f"{target:,} times", "yes" if ratio >= target else "NO"
 
 
-def noted(what: str, measured: str) -> Row:
+def noted(what: str, measured: str) -> TableRow:
     return what, measured, "", ""
 
 
-def print_table(headings: Sequence[str], rows: Iterable[Row]) -> None:
+def print_table(headings: Sequence[str], rows: Iterable[TableRow]) -> None:
     """Each row as soon as it is measured."""
     print(f"| {' | '.join(headings)} |\n|{'---|' * len(headings)}")
     for row in rows:

@@ -51,7 +51,7 @@ def build(
     """
     from paramsys._parallel import cluster
     from paramsys.catalog.divisor_family import DivisorFamily
-    from paramsys.cli.subject import read_subjects
+    from paramsys.cli.subjects import read_subjects
     from paramsys.files.source import located
     from paramsys.store.manifest import MANIFEST
 

@@ -42,7 +42,7 @@ def chambers(
     jobs: int,
 ) -> None:
     """Print or write the chambers of SKELETON, a name, a graph file or a catalog folder: one a row."""
-    from paramsys.cli.subject import read_subject
+    from paramsys.cli.subjects import read_subject
     from paramsys.files.results.write import arrow_table
     from paramsys.moduli import decomposition
 

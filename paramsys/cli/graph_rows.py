@@ -7,7 +7,8 @@ from dataclasses import replace
 from itertools import islice
 from typing import Any
 
-from paramsys.cli.subject import Subject, Subjects, report_skipped
+from paramsys.cli.subject import Subject
+from paramsys.cli.subjects import Subjects, report_skipped
 from paramsys.errors import SkeletonError
 from paramsys.files.results.spool import with_one_schema
 from paramsys.files.results.write import arrow_table

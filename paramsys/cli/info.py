@@ -25,7 +25,7 @@ def info(skeletons: tuple[str, ...], as_json: bool, weights: str | None, file_op
 
     The vertices are in the order that --divisor follows, and the edges in the order that --metric follows.
     """
-    from paramsys.cli.subject import read_subjects
+    from paramsys.cli.subjects import read_subjects
 
     subjects = read_subjects(skeletons, file_options, weights)
     if as_json and subjects.count == 1:

@@ -12,7 +12,8 @@ import click
 from paramsys.cli.exits import note
 from paramsys.cli.output import Destination
 from paramsys.cli.random_lengths import RandomLengths
-from paramsys.cli.subject import Subject, Subjects, graph_sources, read_subjects
+from paramsys.cli.subject import Subject
+from paramsys.cli.subjects import Subjects, graph_sources, read_subjects
 from paramsys.files.graphs.options import GraphOptions
 
 if TYPE_CHECKING:

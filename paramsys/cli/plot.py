@@ -136,7 +136,7 @@ def plot(
 
     In a slice, each length is a*x + b*y + c with rational a, b and c.
     """
-    from paramsys.cli.subject import read_subject
+    from paramsys.cli.subjects import read_subject
     from paramsys.files.results.atomic import replacing
 
     suffix = Path(output).suffix.lower()

@@ -57,7 +57,7 @@ def sweep(
     To draw it, give the same lengths to paramsys plot.
     """
     from paramsys.cli.arguments import parse_range
-    from paramsys.cli.subject import read_subject
+    from paramsys.cli.subjects import read_subject
     from paramsys.exact.numbers import show
     from paramsys.files.results.write import arrow_table
     from paramsys.moduli.sweep import sweep

@@ -25,7 +25,7 @@ def verify(catalog: str, sample: int | None, as_json: bool, weights: str | None,
     """
     from paramsys.catalog.divisor_family import DivisorFamily
     from paramsys.catalog.library import find
-    from paramsys.cli.subject import read_subject
+    from paramsys.cli.subjects import read_subject
 
     subject = read_subject(catalog, file_options, weights)
     found = subject.pieces if subject.stored is None else subject.stored

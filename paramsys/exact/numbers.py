@@ -10,7 +10,7 @@ import sys
 from collections.abc import Sequence
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
-from functools import cmp_to_key
+from functools import cache, cmp_to_key
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from paramsys.errors import InputError
@@ -175,4 +175,18 @@ def show(number: Number) -> str:
     if isinstance(number, Fraction):
         top = show(number.numerator)
         return top if number.denominator == 1 else f"{top}/{show(number.denominator)}"
-    return show(number.value) if isinstance(number, Varying) else str(number)
+    return show(number.value) if isinstance(number, Varying) else str(_formula_printer().doprint(number))
+
+
+@cache
+def _formula_printer() -> Any:
+    """sympy's own printer, but with no limit on the digits."""
+    from sympy.printing.str import StrPrinter
+
+    class Printer(StrPrinter):  # type: ignore[misc]
+        def _print_Rational(self, number: Any) -> str:
+            return show(Fraction(number.p, number.q))
+
+        _print_Integer = _print_Rational
+
+    return Printer({"order": None})

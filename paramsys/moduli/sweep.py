@@ -49,7 +49,7 @@ class MovingComponent:
 
 
 def _grouped(formula: Any) -> str:
-    return f"({formula})" if formula.is_Add and formula.free_symbols else _text(formula)
+    return f"({_text(formula)})" if formula.is_Add and formula.free_symbols else _text(formula)
 
 
 def _text(formula: Any) -> str:

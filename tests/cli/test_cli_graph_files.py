@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from click.testing import CliRunner
 
-from paramsys.cli import graph_rows, main, subject
+from paramsys.cli import graph_rows, main, subjects
 from paramsys.files.graphs.options import GraphOptions
 
 K4_LENGTHS = "0,4,9,7\n4,0,8,6\n9,8,0,10\n7,6,10,0\n"
@@ -43,7 +43,7 @@ def folder(tmp_path):
 @pytest.mark.parametrize("command", ["query", "rank", "weierstrass", "gonality", "brill-noether -d 2"])
 @pytest.mark.parametrize("n_kept", [1, 64])
 def test_several_files_and_a_folder_are_read_as_one_file(folder, monkeypatch, command, n_kept):
-    monkeypatch.setattr(subject, "_FILES_KEPT", n_kept)
+    monkeypatch.setattr(subjects, "_FILES_KEPT", n_kept)
     table = run(f"{command} graphs").stdout
     assert [line.split(",")[:2] for line in table.splitlines()[1:]] == [["1", "g2"], ["2", "g10-1"], ["3", "g10-2"]]
     assert '"(2, 3, 4)"' in table.splitlines()[1]
@@ -132,17 +132,17 @@ def test_header_speaks_of_the_metrics_or_else_of_the_graph():
 def test_a_table_in_parts_is_the_table_in_one(monkeypatch, graphs):
     whole = run("query - --extra rank", graphs).stdout
     monkeypatch.setattr(graph_rows, "_PART_ROWS", 2)
-    monkeypatch.setattr(subject, "_CHECKED_FIRST", 1)
+    monkeypatch.setattr(subjects, "_CHECKED_FIRST", 1)
     assert run("query - --extra rank", graphs).stdout == whole
 
 
 @pytest.mark.slow
 def test_a_long_stream_is_read_as_it_is_asked_for(tmp_path, monkeypatch):
-    monkeypatch.setattr(subject, "_CHECKED_FIRST", 10)
+    monkeypatch.setattr(subjects, "_CHECKED_FIRST", 10)
     (tmp_path / "many.g6").write_text("C~\n" * 100_000)
     run("info -", "C~")  # so that the imports are not counted
     tracemalloc.start()
-    subjects = subject.read_subjects(["many.g6"], GraphOptions())
+    read = subjects.read_subjects(["many.g6"], GraphOptions())
     held = tracemalloc.get_traced_memory()[0]
     tracemalloc.stop()
-    assert (subjects.count, subjects.first.skeleton.name) == (100_000, "many-000001") and held < 5_000_000
+    assert (read.count, read.first.skeleton.name) == (100_000, "many-000001") and held < 5_000_000

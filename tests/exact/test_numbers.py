@@ -42,6 +42,10 @@ def test_values_are_read_exactly(value, expected):
     assert to_number(show(to_number(value))) == expected
 
 
+def test_a_formula_is_shown_with_all_its_digits():
+    assert show(to_number("10**5000/3 + sqrt(2)")) == f"sqrt(2) + 1{'0' * 5000}/3"
+
+
 @pytest.mark.parametrize(
     "value",
     [
