@@ -71,8 +71,16 @@ class _Integers:
 
     def value(self, top: Any, bottom: Any, degree: int) -> Number:
         """A quotient that has this degree in the lengths."""
-        quotient = fmpq(top, bottom * self._factor**degree)
-        return tidy(Fraction(_LowestTerms(int(quotient.p), int(quotient.q))))  # type: ignore[call-overload]
+        return self.values([top], bottom, degree)[0]
+
+    def values(self, tops: Sequence[Any], bottom: Any, degree: int) -> list[Number]:
+        """Many with one long gcd: what any top shares with the bottom, it shares with the product of them all."""
+        bottom, product = bottom * self._factor**degree, fmpz(1)
+        for top in tops:
+            product = product * top % bottom
+        shared, whole = product.gcd(bottom), int(bottom)
+        pairs = (_LowestTerms(int(top // (common := shared.gcd(top))), whole // int(common)) for top in tops)
+        return [tidy(Fraction(pair)) for pair in pairs]  # type: ignore[call-overload]
 
 
 class _Polynomials:
@@ -121,6 +129,9 @@ class _Polynomials:
             return top / bottom
         plain = sympy.radsimp(top / bottom)
         return tidy(sympy.expand(plain) if sympy.denom(plain).is_Rational else plain)
+
+    def values(self, tops: Sequence[Any], bottom: Any, degree: int) -> list[Number]:
+        return [self.value(top, bottom, degree) for top in tops]
 
     def _formula(self, polynomial: Any) -> Any:
         import sympy

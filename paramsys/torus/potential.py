@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from itertools import combinations
-from typing import TYPE_CHECKING, overload
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 
@@ -71,7 +69,7 @@ def resistance(
     network, (one, other) = subject.network, map(numbers.__getitem__, points)
     network.n_pairs_asked += 1
     if network.n_pairs_asked > _PAIRS_BEFORE_A_TABLE and len(numbers) <= _MOST_VERTICES_OF_A_TABLE:
-        return _from_voltages(network, one, other)
+        return network.value(_from_voltages(network, one, other), 1)
     return network.value(network.resistance(one, other), 1)
 
 
@@ -148,9 +146,10 @@ def tau_constant(graph: SkeletonLike, *, metric: MetricLike | None = None) -> Nu
     return network.ring.value(top, 12 * bottom, 1)
 
 
-def _from_voltages(network: Network, one: int, other: int) -> Number:
-    voltages: Sequence[Sequence[Number]] = network.voltages  # type: ignore[assignment]
-    return network.value(voltages[one][one] + voltages[other][other] - 2 * voltages[one][other], 1)
+def _from_voltages(network: Network, one: int, other: int) -> Any:
+    """The resistance, times the determinant."""
+    voltages = network.voltages
+    return voltages[one][one] + voltages[other][other] - 2 * voltages[one][other]
 
 
 def _table(subject: Subject) -> pd.DataFrame:
@@ -158,6 +157,8 @@ def _table(subject: Subject) -> pd.DataFrame:
 
     labels = pd.Index(subject.skeleton.vertices, tupleize_cols=False)
     table = np.zeros((len(labels), len(labels)), object)
-    for one, other in combinations(range(len(labels)), 2):
-        table[one, other] = table[other, one] = _from_voltages(subject.network, one, other)
+    network = subject.network
+    for one in range(1, len(labels)):
+        scaled = [_from_voltages(network, one, other) for other in range(one)]
+        table[one, :one] = table[:one, one] = network.ring.values(scaled, network.determinant, 1)
     return pd.DataFrame(table, index=labels, columns=labels)
