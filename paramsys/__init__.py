@@ -6,6 +6,6 @@ Each is imported when it is first used, which keeps the start of the command lin
 
 import lazy_loader as _lazy_loader
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 
 __getattr__, __dir__, __all__ = _lazy_loader.attach_stub(__name__, __file__)

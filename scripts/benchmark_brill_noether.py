@@ -1,10 +1,11 @@
 """Measure gonalities, Brill-Noether loci and their catalogs against their speed targets.
 
-    python scripts/benchmark_brill_noether.py [one_metric] [large_graphs] [blocks] [refusals] [release] [all_metrics]
+    python scripts/benchmark_brill_noether.py [SECTION ...]
 
-It needs an otherwise idle machine. All is warm, and a gonality comes with its divisor. The last two sections take some
-minutes, and run only when they are named. `release` compares with the commit or the folder in the environment variable
-EARLIER, by default that of benchmark_release.py.
+It needs an otherwise idle machine. All is warm, and a gonality comes with its divisor. The sections are one_metric,
+large_graphs, one_block, blocks and refusals; release and all_metrics run only when they are named. `release` takes
+minutes. It compares with the commit or the folder in the environment variable EARLIER, by default that of
+benchmark_release.py.
 """
 
 import json
@@ -124,12 +125,16 @@ def against(tree: Path, graph: ps.MetricGraph, what: str, scratch: str) -> Table
     return (*row[:-1], "not known") if answer is None and then < 10 * now else row
 
 
+def cubic_block(genus: int) -> nx.Graph:
+    cubics = (nx.random_regular_graph(3, 2 * genus - 2, seed) for seed in count())
+    return next(filter(nx.is_biconnected, cubics))
+
+
 def release() -> Iterator[TableRow]:
     with tempfile.TemporaryDirectory() as scratch:
         tree = earlier_tree(os.environ.get("EARLIER", RELEASE), scratch)
         for genus, (lengths, high) in product(range(10, 14), LENGTHS.items()):
-            cubics = (nx.random_regular_graph(3, 2 * genus - 2, seed) for seed in count())
-            graph = with_lengths(next(filter(nx.is_biconnected, cubics)), high)
+            graph = with_lengths(cubic_block(genus), high)
             yield against(tree, graph, f"a cubic graph of genus {genus}, {lengths}, against the earlier tree", scratch)
 
 
@@ -146,6 +151,12 @@ def large_graphs() -> Iterator[TableRow]:
     sequence = enumerate([5, 6, 10, 11, 12, 15, 16, 17, 18], 1)
     seconds = sum(once(partial(shown, with_lengths("K6", 1), expected, r)) for r, expected in sequence)
     yield noted("the gonality sequence of K6", duration(seconds))
+
+
+def one_block() -> Iterator[TableRow]:
+    for genus, (lengths, high) in product(range(10, 14), LENGTHS.items()):
+        seconds = once(partial(shown, with_lengths(cubic_block(genus), high)))
+        yield noted(f"gonality of a cubic graph of genus {genus} with no cut vertex, {lengths}", duration(seconds))
 
 
 def k4_tree(parents: list[int], has_bridges: bool) -> list[tuple[int, int]]:
@@ -208,7 +219,10 @@ def all_metrics() -> Iterator[TableRow]:
             yield slowest(f"`gonality_many` of 10^6 metrics of genus {genus}, integers 1 to 6", times, 5)
 
 
-SECTIONS = {section.__name__: section for section in (one_metric, large_graphs, blocks, refusals, release, all_metrics)}
+SECTIONS = {
+    section.__name__: section
+    for section in (one_metric, large_graphs, one_block, blocks, refusals, release, all_metrics)
+}
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(SECTIONS):

@@ -43,6 +43,9 @@ def results():
         "term": system.tropical_combination(generator.function)[0],
         "piece": generator.function.pieces("e0")[0],
         "optimum": ps.find_metric(catalog, maximize="n_anchor_cells"),
+        "jacobian": ps.jacobian("theta", metric="unit"),
+        "locus": (locus := ps.brill_noether("theta", 1, 2, metric="unit")),
+        "component": locus.components[0],
     }
 
 
@@ -58,6 +61,9 @@ def columns():
         "chambers up to symmetry": ps.chambers(catalog, up_to_symmetry=True),
         "metric_grid": ps.metric_grid("theta", [1, 2]),
         "sample_metrics": ps.sample_metrics("theta", 2),
+        "linear_system_many": ps.linear_system_many("theta", [[1, 2, 3]], extra="rank", method="search"),
+        "sweep": ps.sweep("theta", ["x", 1, 2], extra=["rank", "gonality", "weierstrass"]),
+        "survey": ps.survey(["theta"], "unit", extra=["rank", "gonality", "finite_gonality", "weierstrass"]),
     }
     return {
         call: [f"{name}: {dtype if dtype.kind in 'ib' else 'object'}" for name, dtype in frame.dtypes.items()]
