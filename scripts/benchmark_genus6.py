@@ -31,6 +31,7 @@ with _jit.forced(True):
     ps.get_catalog("K33").query_many([[1] * 9])
 catalog, opening = seconds(lambda: ps.Catalog.open(sys.argv[1]))
 system, first = seconds(lambda: catalog.query(range(1, 16)))
+second = seconds(lambda: catalog.query(range(2, 17)))[1]  # it lays out the cones
 metrics = ps.sample_metrics(catalog.skeleton, 512, high=10**9)
 batch = seconds(lambda: catalog.query_many(metrics))[1] / len(metrics)
 cells = None
@@ -38,11 +39,11 @@ if system.n_anchor_cells < 1_000_000:
     cells = seconds(lambda: system.slopes)[1]
     searched = ps.linear_system(catalog.skeleton, range(1, 16), method="search")
     assert system == searched and repr(system) == repr(searched)
-print(json.dumps([opening, first, batch, cells]))
+print(json.dumps([opening, first, second, batch, cells]))
 """
 BUILDS = (
     *("", "Cells", "Stored rows", "Build", "Its CPU time", "Peak memory", "Disk"),
-    *("Open", "First query", "Batch, per metric", "Cells of one metric", "Peak memory"),
+    *("Open", "First query", "Second query", "Batch, per metric", "Cells of one metric", "Peak memory"),
 )
 
 
