@@ -165,8 +165,8 @@ def test_a_catalog_that_lost_its_manifest_is_not_read_as_graph_files():
     run("build theta -o cat")
     os.remove("cat/_catalog.json")
     os.mkdir("empty")
-    for folder in ("cat", "empty"):
-        assert "not a catalog" in run(f"query {folder} --metric 1,2,3", code=1).stderr
+    assert "_catalog.json is missing" in run("query cat --metric 1,2,3", code=1).stderr
+    assert "not a catalog" in run("query empty --metric 1,2,3", code=1).stderr
 
 
 def test_a_folder_goes_before_a_name_and_says_so():
