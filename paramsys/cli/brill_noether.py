@@ -23,27 +23,23 @@ if TYPE_CHECKING:
 _LISTED_PIECES = 20
 
 
-def _shared_options(command: Callable[..., None]) -> Callable[..., None]:
-    shared: list[Callable[..., Any]] = [
-        options.skeletons,
-        options.metric,
-        options.metrics,
-        options.weights,
-        click.option(
-            "--max-steps", type=click.IntRange(1), metavar="N", help="The limit of the search.  [default: 2000000]"
-        ),
-        options.as_json,
-        options.output,
-        options.table_format,
-        options.skip_bad_rows,
-        options.graph_file,
-        options.transposed,
-        options.jobs,
-        options.scheduler,
-    ]
-    for option in reversed(shared):
-        command = option(command)
-    return command
+_shared_options = options.together(
+    options.skeletons,
+    options.metric,
+    options.metrics,
+    options.weights,
+    click.option(
+        "--max-steps", type=click.IntRange(1), metavar="N", help="The limit of the search.  [default: 2000000]"
+    ),
+    options.as_json,
+    options.output,
+    options.table_format,
+    options.skip_bad_rows,
+    options.graph_file,
+    options.transposed,
+    options.jobs,
+    options.scheduler,
+)
 
 
 @click.command(short_help="Compute the gonality, with a divisor that shows it.")

@@ -29,27 +29,23 @@ class _Answer(NamedTuple):
     """Those of a locus."""
 
 
-def _shared_options(command: Callable[..., None]) -> Callable[..., None]:
-    shared: list[Callable[..., Any]] = [
-        options.skeletons,
-        options.metric,
-        options.metrics,
-        options.divisor,
-        options.weights,
-        click.option(
-            "--max-steps", type=click.IntRange(1), metavar="N", help="The limit of the search.  [default: 1000000]"
-        ),
-        options.as_json,
-        options.output,
-        options.table_format,
-        options.skip_bad_rows,
-        options.graph_file,
-        options.transposed,
-        options.jobs,
-    ]
-    for option in reversed(shared):
-        command = option(command)
-    return command
+_shared_options = options.together(
+    options.skeletons,
+    options.metric,
+    options.metrics,
+    options.divisor,
+    options.weights,
+    click.option(
+        "--max-steps", type=click.IntRange(1), metavar="N", help="The limit of the search.  [default: 1000000]"
+    ),
+    options.as_json,
+    options.output,
+    options.table_format,
+    options.skip_bad_rows,
+    options.graph_file,
+    options.transposed,
+    options.jobs,
+)
 
 
 @click.command(short_help="Compute the rank of a divisor, with its evidence.")

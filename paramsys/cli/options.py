@@ -128,6 +128,17 @@ _header = click.option(
 )
 
 
+def together(*options: Callable[..., Any]) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """One decorator for several options, which `--help` lists in this order."""
+
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
 def metric(command: Callable[..., None]) -> Callable[..., None]:
     """`--metric`, and the options for random lengths."""
     return _metric(seeded(command))

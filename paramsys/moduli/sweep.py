@@ -21,6 +21,7 @@ from paramsys.graph.metric_graph import MetricGraph
 from paramsys.graph.skeleton import as_skeleton
 from paramsys.graph.types import DivisorLike, MetricLike, NumberLike, SkeletonLike
 from paramsys.loci.gonality import gonality
+from paramsys.moduli.graph_answers import exact_frame
 from paramsys.moduli.line import Line, Partition
 from paramsys.system.counting import most_dimension
 from paramsys.system.one_metric import searched_system
@@ -205,20 +206,16 @@ def _table(line: Line, divisor: Divisor, rows: list[dict[str, Any]]) -> pd.DataF
     import pandas as pd
 
     skeleton = line.skeleton
-    n_cells, n_generators, f_vectors = zip(*(row["counts"] for row in rows), strict=True)
-    counts = {
-        "n_anchor_cells": n_cells,
-        "n_extremal_generators": n_generators,
-        "dimension": [len(f) - 1 for f in f_vectors],
-    }
-    counts |= {
-        f"f{i}": [f[i] if i < len(f) else 0 for f in f_vectors]
-        for i in range(most_dimension(skeleton, divisor.degree) + 1)
-    }
+    width = most_dimension(skeleton, divisor.degree) + 1
+    counts = exact_frame(
+        [
+            {"n_anchor_cells": n_cells, "n_extremal_generators": n_generators, "dimension": len(f) - 1}
+            | {f"f{i}": f[i] if i < len(f) else 0 for i in range(width)}
+            for n_cells, n_generators, f in (row["counts"] for row in rows)
+        ]
+    )
     columns = {name: pd.Series([row[name] for row in rows], dtype=object) for name in ("low", "high")}
-    columns |= {
-        name: pd.Series(values, dtype="int64" if max(values) < 2**63 else object) for name, values in counts.items()
-    }
+    columns |= {name: counts[name] for name in counts.columns}
     for name in rows[0]:
         if name == "weierstrass":
             loci = [_components(*row[name]) for row in rows]
