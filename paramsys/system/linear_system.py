@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from paramsys._limits import read_limit
+from paramsys._quoting import quoted
 from paramsys.cells.invariants import CellTable, Counts
 from paramsys.divisors.rank import rank
 from paramsys.divisors.reduction import linear_equivalence, reduced_divisor
@@ -142,13 +143,15 @@ class LinearSystem:
         """The vertices whose functions generate R(D), and are all needed for that."""
         return tuple(map(self._anchors.vertex, self._anchors.generator_slopes().tolist()))
 
-    def anchor(self, index: int) -> Cell:
-        """One anchor cell.
+    def anchor(self, index: int | None = None, *, cell_id: int | None = None) -> Cell:
+        """One anchor cell, by its position or by its id.
 
         Parameters
         ----------
         index
-            Its row in `anchor_cells` and `slopes`, from 0.
+            Its row in `anchor_cells` and `slopes`, from 0. This is not its `cell_id`.
+        cell_id
+            In place of `index`, its id in the catalog that this linear system comes from.
 
         Returns
         -------
@@ -160,10 +163,32 @@ class LinearSystem:
         >>> L = ps.linear_system("theta", [2, 3, 4])
         >>> L.anchor(0)
         <Cell of dimension 0, slopes e0: -1 1, e1: 0, e2: 0>
+        >>> L = ps.get_catalog("theta").query([2, 3, 4])
+        >>> L.anchor(cell_id=L.anchor_cells.cell_id[2]) == L.anchor(2)
+        True
         """
+        if (index is None) == (cell_id is None):
+            raise InputError("anchor takes one of a position, as in anchor(0), and an id, as in anchor(cell_id=0)")
+        if cell_id is not None:
+            index = self._row_of(cell_id)
         if not isinstance(index, Integral) or not 0 <= index < self.n_anchor_cells:
-            raise InputError(f"there is no anchor cell {index!r}: there are {self.n_anchor_cells}, numbered from 0")
+            raise InputError(
+                f"there is no anchor cell {quoted(index)}: there are {self.n_anchor_cells}, numbered from 0. "
+                "To ask by an id of the catalog, write anchor(cell_id=...)."
+            )
         return self._anchors.anchor(int(index))
+
+    def _row_of(self, cell_id: int) -> int:
+        if not isinstance(cell_id, Integral):
+            raise InputError(f"a cell_id is an integer, not {quoted(cell_id)}")
+        if (ids := self._anchors.ids) is None:
+            raise InputError(
+                "this linear system was found without a catalog, so its cells have no ids; "
+                "get_catalog(...).query(metric) gives one that has them"
+            )
+        if not len(rows := np.flatnonzero(ids == cell_id)):
+            raise InputError(f"this metric has no cell with the id {quoted(int(cell_id))}; see anchor_cells.cell_id")
+        return int(rows[0])
 
     def cells(self) -> Iterator[Cell]:
         """Every cell, lazily, anchor by anchor.
@@ -319,7 +344,7 @@ class LinearSystem:
         [Term(coefficient=0, generator=<Divisor 2*(e0@1)>), Term(coefficient=0, generator=<Divisor 2*(e1@3/2)>)]
         """
         if not isinstance(function, RationalFunction) or function.graph != self.graph:
-            raise InputError(f"expected a RationalFunction on this metric graph, not {function!r}")
+            raise InputError(f"expected a RationalFunction on this metric graph, not {quoted(function)}")
         if not (divisor := self.divisor + function.principal_divisor()).is_effective:
             raise InputError(f"the function is not in R(D): D + (f) = {divisor} is not effective")
         return tropical_combination(function, self.extremal_generators)
