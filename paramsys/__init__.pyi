@@ -29,10 +29,10 @@ from .files.metrics.read import read_metrics as read_metrics
 from .files.results.write import write_table as write_table
 from .graph.chains import chain_of_loops as chain_of_loops
 from .graph.divisor import Divisor as Divisor
-from .graph.divisor import Point as Point
-from .graph.divisor import RelativePoint as RelativePoint
 from .graph.function import RationalFunction as RationalFunction
 from .graph.metric_graph import MetricGraph as MetricGraph
+from .graph.points import Point as Point
+from .graph.points import RelativePoint as RelativePoint
 from .graph.skeleton import Skeleton as Skeleton
 from .graph.skeleton_lists import stable_skeletons as stable_skeletons
 from .graph.skeleton_lists import trivalent_skeletons as trivalent_skeletons

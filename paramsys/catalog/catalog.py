@@ -59,7 +59,7 @@ class Catalog(CatalogShell[StoredCells]):
 
     @staticmethod
     def build(
-        skeleton: SkeletonLike,
+        skeleton: SkeletonLike | Divisor,
         divisor: DivisorLike | None = None,
         where: RelationsLike | None = None,
         path: PathLike | None = None,
@@ -74,7 +74,8 @@ class Catalog(CatalogShell[StoredCells]):
         Parameters
         ----------
         skeleton
-            A `Skeleton`, the name of one, a list of edges or a NetworkX graph.
+            A `Skeleton`, the name of one, a list of edges or a NetworkX graph. A divisor that knows its graph stands
+            alone.
         divisor
             Chips by vertex or `RelativePoint`, chips in vertex order, or text such as "2K". The default is K.
         where
@@ -115,7 +116,7 @@ class Catalog(CatalogShell[StoredCells]):
 
     @staticmethod
     def estimate(
-        skeleton: SkeletonLike,
+        skeleton: SkeletonLike | Divisor,
         divisor: DivisorLike | None = None,
         where: RelationsLike | None = None,
         *,

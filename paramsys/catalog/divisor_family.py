@@ -14,8 +14,8 @@ from paramsys.cells.cones import cell_cones
 from paramsys.errors import DivisorError, FamilyError, LimitError
 from paramsys.exact.numbers import primitive
 from paramsys.exact.relations import Relation, read_relations
-from paramsys.graph.arguments import read_divisor, refuse_own_divisor
-from paramsys.graph.divisor import Divisor, Point, RelativePoint
+from paramsys.graph.arguments import unpacked
+from paramsys.graph.divisor import Divisor, Point, RelativePoint, placed
 from paramsys.graph.incidence import Incidence, incidence_of
 from paramsys.graph.records import recordable
 from paramsys.graph.skeleton import Skeleton, as_skeleton
@@ -36,9 +36,9 @@ class DivisorFamily:
     @staticmethod
     def read(skeleton: Any, divisor: Any = None, where: Any = None) -> DivisorFamily:
         """The problem that a user's arguments state."""
-        refuse_own_divisor(skeleton)
+        skeleton, divisor = unpacked(skeleton, divisor)
         skeleton = as_skeleton(skeleton)
-        divisor = read_divisor(skeleton, divisor)
+        divisor = skeleton.divisor(divisor)
         for point in divisor:
             if isinstance(point, Point):
                 raise DivisorError(
@@ -105,7 +105,7 @@ class DivisorFamily:
         if skeleton is self.skeleton:
             return self
         labels = dict(zip(self.skeleton.vertices, skeleton.vertices, strict=True))
-        divisor = Divisor({p if isinstance(p, RelativePoint) else labels[p]: n for p, n in self.divisor.items()})
+        divisor = placed({labels.get(point, point): count for point, count in self.divisor.items()}, skeleton)
         return DivisorFamily(skeleton, divisor, self.family)
 
     def symmetries(self) -> Array:

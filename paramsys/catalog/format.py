@@ -14,7 +14,7 @@ from paramsys.catalog.segment import CellSegment, Locator, indexed, summarize
 from paramsys.catalog.stored_cells import StoredCells
 from paramsys.cells.invariants import INVARIANT_COLUMNS, CellTable, slope_columns
 from paramsys.exact.relations import COMPARISONS, OPERATORS, Relation
-from paramsys.graph.divisor import Divisor, RelativePoint
+from paramsys.graph.divisor import RelativePoint, placed
 from paramsys.graph.incidence import slope_bound
 from paramsys.graph.records import skeleton_from_record
 from paramsys.graph.skeleton import edge_numbers
@@ -40,7 +40,7 @@ class CellFormat(Format[StoredCells]):
         for point in manifest["divisor"]["inside_edges"]:
             chips.append((RelativePoint(skeleton.edge_names[point["edge"]], point["fraction"]), point["chips"]))
         family = tuple(Relation(tuple(r["form"]), COMPARISONS[r["comparison"]]) for r in manifest["family"])
-        return DivisorFamily(skeleton, Divisor(chips), family)
+        return DivisorFamily(skeleton, placed(chips, skeleton), family)
 
     def read(self, folder: StoredFolder) -> StoredCells:
         with folder.decoding():

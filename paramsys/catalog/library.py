@@ -6,6 +6,7 @@ from paramsys._parallel import check_jobs
 from paramsys.catalog.catalog import Catalog
 from paramsys.catalog.divisor_family import DivisorFamily
 from paramsys.errors import InputError
+from paramsys.graph.divisor import Divisor
 from paramsys.graph.types import DivisorLike, RelationsLike, SkeletonLike
 from paramsys.store.library import Library
 from paramsys.store.shell import Build, CatalogShell
@@ -14,7 +15,7 @@ _LIBRARY = Library(Catalog, shipped_subfolder="", n_remembered=4)
 
 
 def get_catalog(
-    skeleton: SkeletonLike,
+    skeleton: SkeletonLike | Divisor,
     divisor: DivisorLike | None = None,
     where: RelationsLike | None = None,
     *,
@@ -29,7 +30,7 @@ def get_catalog(
     Parameters
     ----------
     skeleton
-        A `Skeleton`, the name of one, a list of edges or a NetworkX graph.
+        A `Skeleton`, the name of one, a list of edges or a NetworkX graph. A divisor that knows its graph stands alone.
     divisor
         Chips by vertex or `RelativePoint`, chips in vertex order, or text such as "2K". The default is K.
     where

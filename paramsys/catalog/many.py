@@ -22,8 +22,9 @@ from paramsys.catalog.plan import MAX_ROWS
 from paramsys.catalog.queries import EXTRAS
 from paramsys.catalog.row_counts import RowCounter
 from paramsys.errors import InputError, LimitError, ParamsysError
-from paramsys.graph.arguments import read_divisor, refuse_own_divisor
+from paramsys.graph.arguments import unpacked
 from paramsys.graph.blocks import Block
+from paramsys.graph.divisor import Divisor
 from paramsys.graph.skeleton import Skeleton, as_skeleton
 from paramsys.graph.types import DivisorLike, MetricsLike, SkeletonLike
 from paramsys.lookup.batch import Answers, OnBadRow, answer_table, reported
@@ -54,7 +55,7 @@ _FEWEST_ROWS_TO_PLAN = 8
 
 
 def linear_system_many(
-    skeleton: SkeletonLike,
+    skeleton: SkeletonLike | Divisor,
     metrics: MetricsLike,
     divisor: DivisorLike | None = None,
     extra: Sequence[str] = (),
@@ -71,7 +72,7 @@ def linear_system_many(
     Parameters
     ----------
     skeleton
-        A `Skeleton`, the name of one, a list of edges or a NetworkX graph.
+        A `Skeleton`, the name of one, a list of edges or a NetworkX graph. A divisor that knows its graph stands alone.
     metrics
         A table with a column for each edge (pandas, polars, DuckDB or Arrow), an array, or some rows.
     divisor
@@ -111,7 +112,7 @@ class Router:
 
     def __init__(
         self,
-        skeleton: SkeletonLike,
+        skeleton: SkeletonLike | Divisor,
         divisor: DivisorLike | None,
         extra: Sequence[str],
         method: str,
@@ -124,12 +125,12 @@ class Router:
         if method not in METHODS:
             raise InputError(f"there is no method {method!r}; the methods are {', '.join(METHODS)}")
         check_jobs(n_jobs)
-        refuse_own_divisor(skeleton)
+        skeleton, divisor = unpacked(skeleton, divisor)
         self._extras = read_extras(extra, EXTRAS)
         if "cell_set" in self._extras and method in ("blocks", "search"):
             raise InputError(f"cell_set needs the graph's catalog, so it does not go with the method {method!r}")
         graph, limit = as_skeleton(skeleton), read_limit(max_steps, "max_steps", MAX_STEPS)
-        self._rows = rows = RowCounter(graph, read_divisor(graph, divisor), {}, "rank" in self._extras, limit, 1, False)
+        self._rows = rows = RowCounter(graph, graph.divisor(divisor), {}, "rank" in self._extras, limit, 1, False)
         self._method = method
         self._n_jobs = n_jobs
         self._max_rows = read_limit(max_rows, "max_rows", MAX_ROWS)

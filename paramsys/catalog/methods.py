@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from contextlib import suppress
+from typing import Any
 
 from paramsys._arrays import Array
 from paramsys._parallel import check_jobs
@@ -13,7 +14,7 @@ from paramsys.catalog.catalog import stored_cells
 from paramsys.catalog.divisor_family import DivisorFamily
 from paramsys.divisors.refinement import Refinement
 from paramsys.errors import InputError, LimitError, MetricError, SolverError
-from paramsys.graph.arguments import read_divisor, refuse_own_divisor
+from paramsys.graph.arguments import unpacked
 from paramsys.graph.divisor import Divisor
 from paramsys.graph.metric_graph import MetricGraph
 from paramsys.graph.skeleton import as_skeleton
@@ -26,7 +27,7 @@ METHODS = ("auto", "catalog", "search", "milp")
 
 
 def linear_system(
-    skeleton: SkeletonLike,
+    skeleton: SkeletonLike | Divisor,
     metric: MetricLike | None = None,
     divisor: DivisorLike | None = None,
     method: str = "auto",
@@ -41,7 +42,7 @@ def linear_system(
     Parameters
     ----------
     skeleton
-        A graph or its name. A `MetricGraph` needs no `metric`.
+        A graph or its name. A `MetricGraph` needs no `metric`, and a divisor that knows its graph stands alone.
     metric
         The lengths, in edge order, by edge name, or as text.
     divisor
@@ -73,8 +74,8 @@ def linear_system(
     if method not in METHODS:
         raise InputError(f"there is no method {method!r}; the methods are {', '.join(METHODS)}")
     check_jobs(n_jobs)
-    refuse_own_divisor(skeleton)
-    refinement = Refinement.read(_read_graph(skeleton, metric, divisor), divisor)
+    graph, divisor = unpacked(skeleton, divisor)
+    refinement = Refinement.read(_read_graph(graph, metric, divisor), divisor)
 
     try:
         return _by_method(refinement, method, max_cells, max_steps, max_rows, n_jobs)
@@ -104,9 +105,9 @@ def _may_be_divisor(skeleton: SkeletonLike, metric: MetricLike) -> bool:
     return isinstance(metric, Mapping | str) and _is_divisor(skeleton, metric)
 
 
-def _is_divisor(skeleton: SkeletonLike, metric: MetricLike) -> bool:
+def _is_divisor(skeleton: SkeletonLike, metric: Any) -> bool:
     with suppress(InputError):
-        return bool(read_divisor(as_skeleton(skeleton), metric))
+        return bool(as_skeleton(skeleton).divisor(metric))
     return False
 
 

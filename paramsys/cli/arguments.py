@@ -14,7 +14,7 @@ from paramsys.graph.skeleton import Skeleton
 def parse_weights(text: str, skeleton: Skeleton) -> Skeleton:
     """The skeleton with the weights of a list in vertex order, or of pairs `vertex:weight`, in place of its own."""
     items = list_items(text)
-    reader = DivisorReader(skeleton)
+    reader = DivisorReader(skeleton.vertices, skeleton.edge_names)
     pairs = [split_pair(item) for item in items]
     with located("--weights"):
         if not any(pairs):

@@ -12,8 +12,9 @@ from paramsys.divisors.reduction import linear_equivalence
 from paramsys.errors import DivisorError, SkeletonError
 from paramsys.exact.numbers import Number, compare, exact_key, show
 from paramsys.graph.connectivity import bridges, half_edges_at
+from paramsys.graph.divisor import Divisor
 from paramsys.graph.function import RationalFunction
-from paramsys.graph.metric_graph import as_metric_graph
+from paramsys.graph.metric_graph import graph_and_divisor
 from paramsys.graph.skeleton import half_edge_ends
 from paramsys.graph.subgraph import Subgraph
 from paramsys.graph.types import DivisorLike, MetricLike, SkeletonLike
@@ -32,7 +33,7 @@ class Realizability(int):
 
 
 def is_realizable(
-    graph: SkeletonLike, divisor: DivisorLike | None = None, *, metric: MetricLike | None = None
+    graph: SkeletonLike | Divisor, divisor: DivisorLike | None = None, *, metric: MetricLike | None = None
 ) -> Realizability:
     """Whether a divisor of |K| is the tropicalization of a canonical divisor on a curve, in equicharacteristic 0.
 
@@ -42,8 +43,8 @@ def is_realizable(
 
     Parameters
     ----------
-    graph : SkeletonLike
-        A `MetricGraph`, or a skeleton with `metric`. It has no vertex weights.
+    graph : SkeletonLike or Divisor
+        A `MetricGraph`, or a skeleton with `metric`, with no vertex weights; or a divisor that knows its graph.
     divisor : DivisorLike, optional
         An effective divisor that is equivalent to K; K itself by default.
     metric : MetricLike, optional
@@ -68,10 +69,9 @@ def is_realizable(
     >>> is_realizable(dumbbell)
     <False: f is horizontal on edge e1 from 0 to 2, which lies on no cycle on which f is nowhere lower>
     """
-    graph = as_metric_graph(graph, metric)
+    graph, chips = graph_and_divisor(graph, divisor, metric)
     if graph.skeleton.weights:
         raise SkeletonError("realizability is decided only on graphs without vertex weights")
-    chips = graph.divisor(divisor)
     degree = 2 * graph.skeleton.genus - 2
     if chips.degree != degree:
         raise DivisorError(f"{chips} is not in |K|: its degree is {show(chips.degree)}, and that of K is {degree}")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -11,12 +12,13 @@ from paramsys.divisors.chain_graph import ChainGraph
 from paramsys.divisors.firing import Firing, Inner
 from paramsys.divisors.heights import carry, reduce_at, steepest
 from paramsys.divisors.refinement import Refinement, anchor_sets, convex_kinks
+from paramsys.errors import InputError
 from paramsys.exact.combinations import Quick, Scale
 from paramsys.exact.numbers import Number, is_rational
-from paramsys.graph.divisor import Point
+from paramsys.graph.divisor import Divisor, Point
 from paramsys.graph.function import EquivalentDivisor, RationalFunction
 from paramsys.graph.incidence import Incidence
-from paramsys.graph.metric_graph import as_metric_graph
+from paramsys.graph.metric_graph import graph_and_divisor
 from paramsys.graph.types import DivisorLike, MetricLike, PointLike, SkeletonLike
 
 _FEWEST_CYCLES = 6
@@ -24,14 +26,19 @@ _CYCLES_OF_A_VERTEX = 10
 
 
 def reduced_divisor(
-    graph: SkeletonLike, divisor: DivisorLike | None, q: PointLike, *, metric: MetricLike | None = None
+    graph: SkeletonLike | Divisor,
+    divisor: DivisorLike | PointLike | None = None,
+    q: PointLike | None = None,
+    *,
+    metric: MetricLike | None = None,
 ) -> EquivalentDivisor:
     """The one divisor equivalent to this that is reduced at the point q.
 
     Parameters
     ----------
-    graph : SkeletonLike
-        A `MetricGraph`, or a skeleton with `metric`.
+    graph : SkeletonLike or Divisor
+        A `MetricGraph`, or a skeleton with `metric`. A divisor that knows its graph serves for both, as in
+        ``reduced_divisor(D, q)``.
     divisor : DivisorLike or None
         Any divisor, effective or not; None for K.
     q : PointLike
@@ -50,7 +57,12 @@ def reduced_divisor(
     >>> print(reduced_divisor("theta", {0: 3}, 1, metric=[1, 2, 3]))
     (1) + (e1@1) + (e2@1)
     """
-    graph = as_metric_graph(graph, metric)
+    given: Any = divisor
+    if isinstance(graph, Divisor) and q is None:
+        given, q = None, given
+    graph, divisor = graph_and_divisor(graph, given, metric)
+    if q is None and None not in graph.vertices:
+        raise InputError("reduced_divisor needs the point q at which to reduce")
     root = graph.point(q)
     refinement = Refinement.read(graph, divisor, [root])
     ends = refinement.ends
@@ -62,14 +74,19 @@ def reduced_divisor(
 
 
 def linear_equivalence(
-    graph: SkeletonLike, first: DivisorLike | None, second: DivisorLike | None, *, metric: MetricLike | None = None
+    graph: SkeletonLike | Divisor,
+    first: DivisorLike | None = None,
+    second: DivisorLike | None = None,
+    *,
+    metric: MetricLike | None = None,
 ) -> RationalFunction | None:
     """A rational function that takes one divisor to another, where they are equivalent.
 
     Parameters
     ----------
-    graph : SkeletonLike
-        A `MetricGraph`, or a skeleton with `metric`.
+    graph : SkeletonLike or Divisor
+        A `MetricGraph`, or a skeleton with `metric`. A divisor that knows its graph serves for both, as in
+        ``linear_equivalence(D, E)``.
     first, second : DivisorLike or None
         None stands for K.
     metric : MetricLike, optional
@@ -89,8 +106,10 @@ def linear_equivalence(
     >>> linear_equivalence(graph, {0: 1}, {1: 1}) is None
     True
     """
-    graph = as_metric_graph(graph, metric)
-    difference = graph.divisor(first) - graph.divisor(second)
+    if isinstance(graph, Divisor) and second is None:
+        first, second = None, first
+    graph, first = graph_and_divisor(graph, first, metric)
+    difference = first - graph.divisor(second)
     if difference.degree:
         return None
     numbers = [*graph.lengths, *(point.position for point in difference if isinstance(point, Point))]

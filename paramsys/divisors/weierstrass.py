@@ -19,7 +19,7 @@ from paramsys.exact.combinations import Quick, Scale
 from paramsys.exact.numbers import Number, compare, exact_key, show, tidy
 from paramsys.graph.connectivity import components
 from paramsys.graph.divisor import Divisor, Point
-from paramsys.graph.metric_graph import MetricGraph, as_metric_graph
+from paramsys.graph.metric_graph import MetricGraph, graph_and_divisor
 from paramsys.graph.skeleton import edge_numbers, vertex_numbers
 from paramsys.graph.subgraph import Subgraph
 from paramsys.graph.types import DivisorLike, MetricLike, NamesLike, PointLike, PositionsLike, SkeletonLike
@@ -178,7 +178,7 @@ class WeierstrassLocus:
 
 
 def weierstrass_locus(
-    graph: SkeletonLike,
+    graph: SkeletonLike | Divisor,
     divisor: DivisorLike | None = None,
     *,
     metric: MetricLike | None = None,
@@ -188,8 +188,8 @@ def weierstrass_locus(
 
     Parameters
     ----------
-    graph : SkeletonLike
-        A `MetricGraph`, or a skeleton with `metric`. It has no vertex weights.
+    graph : SkeletonLike or Divisor
+        A `MetricGraph`, or a skeleton with `metric`, with no vertex weights; or a divisor that knows its graph.
     divisor : DivisorLike, optional
         A divisor of rank 0 or more, anywhere on the graph; K by default.
     metric : MetricLike, optional
@@ -212,7 +212,7 @@ def weierstrass_locus(
     >>> weierstrass_locus("dumbbell", metric=[1, 1, 1]).components
     (<Subgraph e1[0, 1]: weight 1>, <Subgraph e0@1/2: weight 1>, <Subgraph e2@1/2: weight 1>)
     """
-    graph = as_metric_graph(graph, metric)
+    graph, divisor = graph_and_divisor(graph, divisor, metric)
     skeleton = graph.skeleton
     if skeleton.weights:
         raise SkeletonError(
@@ -221,7 +221,7 @@ def weierstrass_locus(
         )
     r = int(rank(graph, divisor, max_steps=max_steps))
     if r < 0:
-        raise DivisorError(f"|D| is empty for D = {graph.divisor(divisor)}, so D has no Weierstrass locus")
+        raise DivisorError(f"|D| is empty for D = {divisor}, so D has no Weierstrass locus")
     refinement = Refinement.without_loops(graph, divisor)
     limit = read_limit(max_steps, "max_steps", MAX_STEPS)
     # The weights add up to d - r + rg, and no point adds more than g, so this many stretches end at one.

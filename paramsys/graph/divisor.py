@@ -1,144 +1,92 @@
-"""Points and divisors. A vertex is its own label; any other point is a `Point`."""
+"""Divisors, which know their graph where they have one."""
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator, Mapping
-from dataclasses import dataclass
-from fractions import Fraction
-from functools import cached_property
-from typing import TYPE_CHECKING, Any, TypeVar, overload
+from collections.abc import Hashable, ItemsView, Iterable, Iterator, Mapping
+from contextlib import suppress
+from numbers import Integral
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, overload
 
-from paramsys.errors import DivisorError, InputError
-from paramsys.exact.conversion import to_number
-from paramsys.exact.numbers import Number, compare, hash_key, is_rational, show
+import numpy as np
+
+from paramsys._warnings import warn
+from paramsys.errors import DivisorError
+from paramsys.graph.divisor_text import DivisorReader, free_label, free_point
+from paramsys.graph.points import Point, RelativePoint, read_number
 
 if TYPE_CHECKING:
-    from paramsys.graph.types import ChipsByPoint, ChipsLike, NumberLike
+    from paramsys.graph.metric_graph import MetricGraph
+    from paramsys.graph.skeleton import Skeleton
+    from paramsys.graph.types import ChipsLike, DivisorLike, PointLike
+
+__all__ = ["Divisor", "Point", "RelativePoint", "placed", "stated_chips"]
 
 _Default = TypeVar("_Default")
+_Graph: TypeAlias = "MetricGraph | Skeleton | None"
 
 
-def _read(value: Any, what: str) -> Number:
-    try:
-        return to_number(value)
-    except InputError as error:
-        raise DivisorError(f"{what}: {error}") from None
+class _NoSuchPoint(DivisorError, KeyError):
+    """What a mapping must raise for a key that it lacks, with the plain text of our other errors."""
 
-
-@dataclass(frozen=True, eq=False, init=False)
-class Point:
-    """The point of an edge at distance `position` from its tail.
-
-    Parameters
-    ----------
-    edge
-        The name of the edge.
-    position
-        An exact number, such as 2, 0.5, "3/7" or "sqrt(2)".
-
-    Examples
-    --------
-    >>> import paramsys as ps
-    >>> print(ps.Point("a", 0.5))
-    a@1/2
-    """
-
-    edge: str
-    position: Number
-
-    def __init__(self, edge: str, position: NumberLike) -> None:
-        object.__setattr__(self, "edge", str(edge))
-        object.__setattr__(self, "position", _read(position, f"the position on edge {self.edge!r}"))
-
-    def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Point):
-            return NotImplemented
-        return self.edge == other.edge and compare(self.position, other.position) == 0
-
-    def __hash__(self) -> int:
-        return hash((self.edge, self._rounded))
-
-    @cached_property
-    def _rounded(self) -> int:
-        return hash_key(self.position)
-
-    def __str__(self) -> str:
-        return f"{self.edge}@{show(self.position)}"
-
-    def __repr__(self) -> str:
-        position = show(self.position)
-        return f"Point({self.edge!r}, {position if isinstance(self.position, int) else repr(position)})"
-
-
-@dataclass(frozen=True, init=False)
-class RelativePoint:
-    """The point a fixed rational fraction of the way from an edge's tail to its head, in every metric.
-
-    Parameters
-    ----------
-    edge
-        The name of the edge.
-    fraction
-        A rational number from 0 to 1. The default is the midpoint.
-
-    Examples
-    --------
-    >>> import paramsys as ps
-    >>> ps.MetricGraph("theta", [6, 1, 1]).point(ps.RelativePoint("e0", "1/3"))
-    Point('e0', 2)
-    """
-
-    edge: str
-    fraction: Fraction
-
-    def __init__(self, edge: str, fraction: NumberLike = Fraction(1, 2)) -> None:
-        number = _read(fraction, f"the fraction of edge {edge!r}")
-        if not is_rational(number) or not 0 <= number <= 1:
-            raise DivisorError(f"the fraction of edge {edge!r} must be a rational from 0 to 1, not {number}")
-        object.__setattr__(self, "edge", str(edge))
-        object.__setattr__(self, "fraction", Fraction(number))
-
-    def __str__(self) -> str:
-        return f"{self.edge}@{show(self.fraction)} of its length"
-
-    def __repr__(self) -> str:
-        return f"RelativePoint({self.edge!r}, {show(self.fraction)!r})"
+    __str__ = DivisorError.__str__
 
 
 class Divisor(Mapping[Any, int]):
     """An immutable mapping from points to their non-zero numbers of chips. Any other point has 0.
 
-    Divisors can be added, subtracted and multiplied by integers.
+    Divisors can be added, subtracted, multiplied by integers, and compared with ``>=`` and ``<=``. One that comes from
+    a graph or a function knows its `graph`. It reads a point in any spelling, and the other operand as
+    `graph.divisor` does. It serves for both the graph and the divisor in `rank`, `linear_system` and their kin.
+    Equality and hashing look at the chips alone.
 
     Parameters
     ----------
     chips
-        A mapping from points to integers, or pairs (point, integer), which are summed. A point is a vertex label, a
-        `Point` or a `RelativePoint`.
+        A mapping from points to integers, pairs (point, integer), which are summed, or text such as "2*(0) - (a@1/2)".
+        A point is a vertex label, a `Point`, a `RelativePoint`, or the text of one. This divisor has no graph, so a
+        pair such as ("a", 1) is a vertex label until it meets one.
 
     Examples
     --------
     >>> import paramsys as ps
-    >>> D = ps.Divisor({0: 2, ps.Point("a", "1/2"): 1}) - ps.Divisor({1: 1})
-    >>> print(D)
-    2*(0) + (a@1/2) - (1)
-    >>> D.degree, D.is_effective, D[7]
-    (2, False, 0)
+    >>> D = ps.MetricGraph("theta", [2, 3, 4]).divisor("2*(e0@1/2)")
+    >>> D["e0@1/2"], D[0], ps.rank(D)
+    (2, 0, 0)
+    >>> E = D - "(e0@1/2)" + ps.Divisor({"e0@2": 1})
+    >>> print(E)
+    (e0@1/2) + (1)
+    >>> E.degree, E >= "(1)", E >= D
+    (2, True, False)
     """
 
+    _graph: _Graph = None
+    _stated: dict[Hashable, int] | None = None
+    """The points as they were given, where that differs. Another graph, with other lengths or labels, reads these."""
+
+    # pandas and NumPy then leave `chips + D` to this class.
+    __pandas_priority__ = 5000
+    __array_ufunc__ = None
+
     def __init__(self, chips: ChipsLike = ()) -> None:
-        totals: dict[Hashable, int] = {}
-        try:
-            for point, count in chips.items() if hasattr(chips, "items") else chips:
-                number = count if type(count) is int else _read(count, f"the chips at {point}")
-                if not isinstance(number, int):
-                    raise DivisorError(f"the chips at {point} must be an integer, not {count}")
-                totals[point] = totals.get(point, 0) + number
-        except DivisorError:
-            raise
-        except (TypeError, ValueError):
-            raise DivisorError(f"a Divisor takes a mapping from points to integers, not {chips!r}") from None
-        self._chips = {point: count for point, count in totals.items() if count}
+        if isinstance(chips, Divisor):
+            self._set(chips._chips, chips._graph, chips._stated)
+        elif isinstance(chips, str) and chips:
+            stated = _totals(DivisorReader().terms(chips).chips)
+            self._set(_totals((free_label(point), n) for point, n in stated.items()), None, stated)
+        else:
+            stated = _totals(chips)
+            self._set(_totals((free_point(point), n) for point, n in stated.items()), None, stated)
+
+    def _set(self, chips: dict[Hashable, int], graph: _Graph, stated: dict[Hashable, int] | None = None) -> Divisor:
+        self._chips = chips
+        self._graph = graph
+        self._stated = None if stated is None or stated == chips else stated
+        return self
+
+    @property
+    def graph(self) -> MetricGraph | Skeleton | None:
+        """The graph that it came from, which is a skeleton where there were no lengths. A sum across two has none."""
+        return self._graph
 
     @property
     def degree(self) -> int:
@@ -155,22 +103,22 @@ class Divisor(Mapping[Any, int]):
         """The points whose number of chips is not zero."""
         return tuple(self._chips)
 
-    def __getitem__(self, point: Hashable) -> int:
-        return self._chips.get(point, 0)
+    def __getitem__(self, point: PointLike) -> int:
+        return self._chips.get(self._key(point), 0)
 
     @overload
-    def get(self, point: Hashable) -> int: ...
+    def get(self, point: PointLike) -> int: ...
 
     @overload
-    def get(self, point: Hashable, default: _Default) -> int | _Default: ...
+    def get(self, point: PointLike, default: _Default) -> int | _Default: ...
 
-    def get(self, point: Hashable, default: object = 0) -> object:
+    def get(self, point: PointLike, default: object = 0) -> object:
         """The chips at a point of the support, and otherwise `default`.
 
         Parameters
         ----------
         point
-            A vertex label or a `Point`.
+            A point in any spelling. Unlike ``D[point]``, this takes one that the graph lacks.
         default
             The answer for a point without chips.
 
@@ -180,14 +128,18 @@ class Divisor(Mapping[Any, int]):
 
         Examples
         --------
-        >>> D = Divisor({"p": 2})
+        >>> import paramsys as ps
+        >>> D = ps.Divisor({"p": 2})
         >>> D.get("p"), D.get("q"), D.get("q", None)
         (2, 0, None)
         """
-        return self._chips.get(point, default)
+        try:
+            return self._chips.get(self._key(point), default)
+        except _NoSuchPoint:
+            return default
 
     def __contains__(self, point: object) -> bool:
-        return point in self._chips
+        return self.get(point) != 0  # type: ignore[call-overload]
 
     def __iter__(self) -> Iterator[Hashable]:
         return iter(self._chips)
@@ -196,40 +148,145 @@ class Divisor(Mapping[Any, int]):
         return len(self._chips)
 
     def __eq__(self, other: object) -> bool:
+        if isinstance(other, Divisor):
+            return self._chips == other._chips
         if not isinstance(other, Mapping):
             return NotImplemented
-        return self._chips == {point: count for point, count in other.items() if count}
+        with suppress(DivisorError):
+            return self._chips == Divisor(other)._on(self._graph)._chips
+        return False
 
     def __hash__(self) -> int:
         return hash(frozenset(self._chips.items()))
 
-    def __add__(self, other: ChipsByPoint) -> Divisor:
-        if not isinstance(other, Mapping):
-            return NotImplemented
-        return Divisor([*self.items(), *other.items()])
+    def __ge__(self, other: DivisorLike | int) -> bool:
+        return NotImplemented if (operand := self._operand(other)) is None else _dominates(self, operand)
+
+    def __le__(self, other: DivisorLike | int) -> bool:
+        return NotImplemented if (operand := self._operand(other)) is None else _dominates(operand, self)
+
+    def __add__(self, other: DivisorLike | int) -> Divisor:
+        return NotImplemented if (operand := self._operand(other)) is None else _sum(self, operand)
 
     __radd__ = __add__
 
-    def __sub__(self, other: ChipsByPoint) -> Divisor:
-        return self + -Divisor(other) if isinstance(other, Mapping) else NotImplemented
+    def __sub__(self, other: DivisorLike | int) -> Divisor:
+        return NotImplemented if (operand := self._operand(other)) is None else _sum(self, -operand)
 
-    def __rsub__(self, other: ChipsByPoint) -> Divisor:
-        return -self + other
+    def __rsub__(self, other: DivisorLike | int) -> Divisor:
+        return (-self).__add__(other)
 
     def __neg__(self) -> Divisor:
         return self * -1
 
     def __mul__(self, factor: int) -> Divisor:
-        return Divisor({point: factor * count for point, count in self.items()})
+        number = read_number(factor, "the factor of a divisor")
+
+        def scaled(chips: Mapping[Hashable, int]) -> dict[Hashable, int]:
+            return _totals((point, number * count) for point, count in chips.items())
+
+        return _blank()._set(scaled(self._chips), self._graph, self._stated and scaled(self._stated))
 
     __rmul__ = __mul__
 
     def __str__(self) -> str:
         text = " ".join(
             f"{'+' if count > 0 else '-'} {'' if abs(count) == 1 else f'{abs(count)}*'}({point})"
-            for point, count in self.items()
+            for point, count in self._chips.items()
         )
         return text[2:] if text.startswith("+") else "-" + text[2:] if text else "0"
 
     def __repr__(self) -> str:
         return f"Divisor({self._chips!r})"
+
+    def _key(self, point: Any) -> Hashable:
+        """The spelling under which the chips of a point are kept."""
+        point = tuple(point) if isinstance(point, list) else point
+        if point in self._chips:
+            return point  # type: ignore[no-any-return]
+        try:
+            if self._graph is not None:
+                return self._graph.point(point)
+        except DivisorError as error:
+            raise _NoSuchPoint(*error.args) from None
+        if isinstance(point, tuple) and len(point) == 2 and isinstance(point[0], str):
+            with suppress(DivisorError):
+                return Point(*point)
+        return free_point(point)
+
+    def _operand(self, other: Any) -> Divisor | None:
+        """The other side of an operator. It may be 0, with which `sum` starts."""
+        if isinstance(other, Integral):
+            return Divisor() if other == 0 else None
+        if isinstance(other, str | list | tuple | np.ndarray):
+            return Divisor(other) if self._graph is None else self._graph.divisor(other)
+        return Divisor(other) if hasattr(other, "items") else None
+
+    def _on(self, graph: _Graph) -> Divisor:
+        """The same statement, read on this graph or on none."""
+        if graph is self._graph:
+            return self
+        stated = dict(stated_chips(self))
+        if graph is None:
+            return Divisor(stated)
+        return _blank()._set(_totals((graph.point(point), n) for point, n in stated.items()), graph, stated)
+
+
+def placed(chips: Mapping[Any, Any] | Iterable[tuple[Any, Any]], graph: MetricGraph | Skeleton) -> Divisor:
+    """The divisor on a graph with these chips, whose points are in its normal form."""
+    return _blank()._set(_totals(stated_chips(chips) if isinstance(chips, Divisor) else chips), graph)
+
+
+def stated_chips(divisor: Divisor) -> ItemsView[Hashable, int]:
+    """The pairs (point, chips) that another graph should read."""
+    return (divisor._chips if divisor._stated is None else divisor._stated).items()
+
+
+def _blank() -> Divisor:
+    return object.__new__(Divisor)
+
+
+def _totals(chips: Any) -> dict[Hashable, int]:
+    totals: dict[Hashable, int] = {}
+    try:
+        for point, count in chips.items() if hasattr(chips, "items") else chips:
+            number = count if type(count) is int else read_number(count, f"the chips at {point}")
+            if not isinstance(number, int):
+                raise DivisorError(f"the chips at {point} must be an integer, not {count}")
+            totals[point] = totals.get(point, 0) + number
+    except DivisorError:
+        raise
+    except (TypeError, ValueError):
+        raise DivisorError(
+            f"a Divisor takes a mapping from points to integers, or text such as '2*(0)', not {chips!r}. "
+            "For chips in vertex order, use graph.divisor."
+        ) from None
+    return {point: count for point, count in totals.items() if count}
+
+
+def _shared_graph(one: _Graph, two: _Graph) -> tuple[bool, _Graph]:
+    """Whether two graphs agree, and then the one that says more: lengths add to a skeleton, and that to nothing."""
+    for more, less in ((one, two), (two, one)):
+        if less is None or less is more or less == more or less == getattr(more, "skeleton", None):
+            return True, more
+    return False, None
+
+
+def _sum(one: Divisor, two: Divisor) -> Divisor:
+    graph = _shared_graph(one._graph, two._graph)[1]
+    try:
+        one, two = one._on(graph), two._on(graph)
+    except DivisorError as error:
+        # Such a sum may be meant for a larger graph.
+        warn(f"{error}. So the result belongs to no graph.")
+        graph, one, two = None, one._on(None), two._on(None)
+    is_plain = one._stated is None and two._stated is None
+    stated = None if is_plain else _totals([*stated_chips(one), *stated_chips(two)])
+    return _blank()._set(_totals([*one._chips.items(), *two._chips.items()]), graph, stated)
+
+
+def _dominates(one: Divisor, two: Divisor) -> bool:
+    is_shared, graph = _shared_graph(one._graph, two._graph)
+    if not is_shared:
+        raise DivisorError("the two divisors are on different graphs; read both on one of them with graph.divisor")
+    return _sum(one._on(graph), -two._on(graph)).is_effective

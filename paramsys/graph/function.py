@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from paramsys.errors import DivisorError, InputError
 from paramsys.exact.conversion import to_number
 from paramsys.exact.numbers import Number, compare, divide, exact_key, floor_ratio, show, sign, tidy
-from paramsys.graph.divisor import Divisor, Point
+from paramsys.graph.divisor import Divisor, placed
 from paramsys.graph.metric_graph import MetricGraph, as_metric_graph
+from paramsys.graph.points import Point
 from paramsys.graph.skeleton import edge_numbers, half_edge_ends, vertex_numbers
 
 if TYPE_CHECKING:
@@ -151,7 +152,7 @@ class RationalFunction:
             orders[head] -= kinks[-1][1]
             for (_, before), (position, after) in pairwise(kinks):
                 orders[Point(name, position)] = after - before
-        return Divisor(orders)
+        return placed(orders, self._graph)
 
     def minimum(self) -> Number:
         """The least value.
@@ -304,13 +305,8 @@ class EquivalentDivisor(Divisor):
 
     def __init__(self, base: Divisor, function: RationalFunction) -> None:
         chips = dict.fromkeys(function.graph.skeleton.vertices, 0)
-        super().__init__([*chips.items(), *base.items(), *function.principal_divisor().items()])
+        super().__init__(placed([*chips.items(), *base.items(), *function.principal_divisor().items()], function.graph))
         self._function = function
-
-    def _become(self, other: EquivalentDivisor) -> None:
-        """For a subclass that adds to a divisor which is already worked out."""
-        self._chips = other._chips
-        self._function = other._function
 
     @property
     def function(self) -> RationalFunction:

@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING, Any
 from paramsys.errors import DivisorError, MetricError
 from paramsys.exact.lengths import read_length
 from paramsys.exact.numbers import Number, compare, hash_key, show, sign, tidy
-from paramsys.graph.arguments import read_divisor, read_lengths, read_point, refuse_own_divisor
-from paramsys.graph.divisor import Divisor, Point, RelativePoint
+from paramsys.graph.arguments import read_lengths, refuse_own_divisor, unpacked
+from paramsys.graph.divisor import Divisor, placed
 from paramsys.graph.edge_list import EdgeList
 from paramsys.graph.named import blueprint_of
+from paramsys.graph.points import Point, RelativePoint
 from paramsys.graph.skeleton import Skeleton, as_skeleton, edge_numbers, weights_note
 from paramsys.graph.sources import edge_list, stated_edges
 
@@ -94,7 +95,7 @@ class MetricGraph:
         >>> print(ps.MetricGraph("theta", [1, 2, 3]).canonical_divisor())
         (0) + (1)
         """
-        return self._skeleton.canonical_divisor()
+        return placed(self._skeleton.canonical_divisor(), self)
 
     def to_networkx(self) -> nx.MultiGraph:
         """The graph in NetworkX, from which `MetricGraph` makes an equal one.
@@ -198,22 +199,20 @@ class MetricGraph:
         >>> graph.point(("e1", 0.25)), graph.point(("e1", 0.5))
         (Point('e1', '1/4'), 1)
         """
-        point = read_point(self._skeleton, point)
+        point = self._skeleton.point(point)
         if not isinstance(point, Point | RelativePoint):
             return point
         edge = edge_numbers(self._skeleton)[point.edge]
         length = self._lengths[edge]
         if isinstance(point, RelativePoint):
             return Point(point.edge, tidy(length * point.fraction))
-        past_tail = sign(point.position)
         before_head = compare(length, point.position)
-        if past_tail < 0 or before_head < 0:
+        if sign(point.position) < 0 or before_head < 0:
             raise DivisorError(f"{point} is not on edge {point.edge!r}, whose length is {show(length)}")
-        tail, head = self._skeleton.edges[edge]
-        return tail if past_tail == 0 else head if before_head == 0 else point
+        return point if before_head else self._skeleton.edges[edge][1]
 
     def divisor(self, divisor: DivisorLike | None = None) -> Divisor:
-        """A divisor with its points in normal form.
+        """A divisor that knows this graph, with its points in normal form.
 
         Parameters
         ----------
@@ -230,7 +229,7 @@ class MetricGraph:
         >>> print(ps.MetricGraph("theta", [1, 2, 3]).divisor({("e1", 1): 2, ("e1", 2): -1}))
         2*(e1@1) - (1)
         """
-        return Divisor((self.point(p), count) for p, count in read_divisor(self._skeleton, divisor).items())
+        return placed(((self.point(p), count) for p, count in self._skeleton.divisor(divisor).items()), self)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, MetricGraph):
@@ -267,13 +266,22 @@ def as_metric_graph(graph: SkeletonLike, metric: MetricLike | None = None) -> Me
     return MetricGraph(graph, metric)
 
 
+def graph_and_divisor(
+    graph: SkeletonLike | Divisor, divisor: DivisorLike | None, metric: MetricLike | None
+) -> tuple[MetricGraph, Divisor]:
+    """The same for a function of a divisor, which may stand alone if it knows its graph."""
+    given, divisor = unpacked(graph, divisor)
+    metric_graph = as_metric_graph(given, metric)
+    return metric_graph, metric_graph.divisor(divisor)
+
+
 def has_own_lengths(graph: SkeletonLike) -> bool:
     """Whether a graph needs no metric, as a `MetricGraph`, a named chain, or edges with lengths."""
     if isinstance(graph, str):
         return blueprint_of(graph).lengths is not None
     if isinstance(graph, Iterator) or hasattr(graph, "skeleton"):  # to look into an iterator would use it up
         return isinstance(graph, MetricGraph)
-    if isinstance(graph, Skeleton):
+    if isinstance(graph, Skeleton | Divisor):
         return False
     return (graph if isinstance(graph, EdgeList) else stated_edges(graph)).lengths is not None
 
@@ -283,7 +291,7 @@ def _with_own_lengths(graph: Any) -> tuple[Skeleton, Any]:
         return graph.skeleton, graph.lengths
     if isinstance(graph, str) and (named := blueprint_of(graph).lengths):
         return as_skeleton(graph), named
-    source = None if isinstance(graph, str | Skeleton) else edge_list(graph)
+    source = None if isinstance(graph, str | Skeleton | Divisor) else edge_list(graph)
     skeleton = as_skeleton(source or graph)
     given = (source.lengths if source else None) or ()
     if len(given) != len(skeleton.edges):

@@ -3,23 +3,26 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Hashable, Iterable, Mapping, Sequence
-from functools import cache
+from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
+from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from paramsys._arrays import Array
-from paramsys.errors import InputError, SkeletonError
+from paramsys.errors import DivisorError, InputError, SkeletonError
 from paramsys.exact.conversion import to_number
+from paramsys.exact.numbers import sign
 from paramsys.graph.connectivity import components, neighbours_of
-from paramsys.graph.divisor import Divisor
+from paramsys.graph.divisor import Divisor, placed, stated_chips
+from paramsys.graph.divisor_text import DivisorReader
 from paramsys.graph.edge_list import EdgeList
 from paramsys.graph.named import Blueprint, blueprint_of
+from paramsys.graph.points import Point, RelativePoint
 from paramsys.graph.sources import edge_list
 
 if TYPE_CHECKING:
-    from paramsys.graph.types import EdgesLike, WeightsLike
+    from paramsys.graph.types import DivisorLike, EdgesLike, PointLike, WeightsLike
 
 _MAX_WEIGHT = 100_000
 _MOST_EDGES_REMEMBERED = 18
@@ -146,7 +149,82 @@ class Skeleton:
         2*(0) + 2*(1)
         """
         valences = np.bincount(self._ends, minlength=len(self._vertices)).tolist()
-        return Divisor((v, n - 2 + 2 * w) for v, n, w in zip(self._vertices, valences, self._weights, strict=True))
+        chips = [valence - 2 + 2 * weight for valence, weight in zip(valences, self._weights, strict=True)]
+        return placed(zip(self._vertices, chips, strict=True), self)
+
+    def point(self, point: PointLike) -> Hashable:
+        """A point in the normal form that needs no lengths.
+
+        Parameters
+        ----------
+        point
+            A vertex label, a `Point`, a `RelativePoint`, a pair (edge name, distance from its tail), or text.
+
+        Returns
+        -------
+        Point, RelativePoint or vertex label
+            A point that is an end of its edge in every metric is that vertex.
+
+        Examples
+        --------
+        >>> import paramsys as ps
+        >>> theta = ps.Skeleton.named("theta")
+        >>> theta.point("e1~1/3"), theta.point("e1~1")
+        (RelativePoint('e1', '1/3'), 1)
+        """
+        try:
+            return self._vertices[self._vertex_index[point]]
+        except (KeyError, TypeError):
+            pass
+        if isinstance(point, str):
+            return self.point(self._reader.point(point))
+        if isinstance(point, tuple | list) and len(point) == 2 and isinstance(point[0], str):
+            point = Point(*point)
+        if not isinstance(point, Point | RelativePoint):
+            raise DivisorError(f"there is no vertex {point!r}; the vertices are {list(self._vertices)}")
+        if point.edge not in self._edge_index:
+            raise DivisorError(f"there is no edge {point.edge!r}; the edges are {', '.join(self._edge_names)}")
+        tail, head = self._edges[self._edge_index[point.edge]]
+        if isinstance(point, Point):
+            return point if sign(point.position) else tail
+        return tail if point.fraction == 0 else head if point.fraction == 1 else point
+
+    def divisor(self, divisor: DivisorLike | None = None) -> Divisor:
+        """A divisor that knows this skeleton, with its points as `point` gives them.
+
+        Parameters
+        ----------
+        divisor
+            Chips by point, chips in vertex order, or text such as "2K". The default is K.
+
+        Returns
+        -------
+        Divisor
+
+        Examples
+        --------
+        >>> import paramsys as ps
+        >>> print(ps.Skeleton.named("theta").divisor("K - (0) + (e1~1/2)"))
+        (1) + (e1@1/2 of its length)
+        """
+        if divisor is None:
+            return self.canonical_divisor()
+        chips: Iterable[tuple[Any, Any]]
+        if isinstance(divisor, str):
+            terms, multiple = self._reader.terms(divisor)
+            chips = [*(multiple * self.canonical_divisor()).items(), *terms]
+        elif isinstance(divisor, Divisor):
+            chips = stated_chips(divisor)
+        elif hasattr(divisor, "items"):
+            chips = divisor.items()
+        elif isinstance(divisor, Iterable) and not isinstance(divisor, bytes | Set):
+            chips = self._reader.in_vertex_order(list(divisor))
+        else:
+            raise DivisorError(
+                "a divisor is a list in vertex order, a mapping from points to chips, or text such as '2K', "
+                f"not {divisor!r}"
+            )
+        return placed(((self.point(point), count) for point, count in chips), self)
 
     def __eq__(self, other: object) -> bool:
         return self._key() == other._key() if isinstance(other, Skeleton) else NotImplemented
@@ -163,6 +241,10 @@ class Skeleton:
         from paramsys.plot.notebook import skeleton_html
 
         return skeleton_html(self)
+
+    @cached_property
+    def _reader(self) -> DivisorReader:
+        return DivisorReader(self._vertices, self._edge_index)
 
     def _key(self) -> tuple[Any, ...]:
         return self._vertices, self._edges, self._edge_names, self._weights
@@ -231,6 +313,8 @@ def _plain(label: Any) -> Any:
 
 def _skeleton_of(graph: Any) -> Skeleton | None:
     """A `Skeleton` itself, or that of a `MetricGraph`, whose module imports this one."""
+    if isinstance(graph, Divisor):
+        raise SkeletonError("a divisor does not stand for a graph here; give its .graph")
     skeleton = getattr(graph, "skeleton", graph)
     return skeleton if isinstance(skeleton, Skeleton) else None
 

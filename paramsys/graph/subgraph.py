@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from paramsys.errors import InputError
 from paramsys.exact.conversion import to_number
 from paramsys.exact.numbers import Number, compare, divide, exact_key, show, sign, tidy
-from paramsys.graph.divisor import Divisor, Point
+from paramsys.graph.divisor import Divisor, Point, placed
 from paramsys.graph.function import EquivalentDivisor, RationalFunction
 from paramsys.graph.metric_graph import MetricGraph, as_metric_graph
 from paramsys.graph.skeleton import edge_numbers, vertex_numbers
@@ -113,12 +113,13 @@ class Subgraph:
     def boundary(self) -> Divisor:
         """At each point, the number of directions that leave the subgraph."""
         names = self._graph.skeleton.edge_names
-        return Divisor(
+        exits = [
             (self._graph.point(Point(names[gap.edge], position)), 1)
             for gap in self._gaps()
             for position, is_inside in ((gap.start, gap.from_start), (gap.end, gap.from_end))
             if is_inside
-        )
+        ]
+        return placed(exits, self._graph)
 
     @property
     def is_proper(self) -> bool:

@@ -16,9 +16,9 @@ from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
 import numpy as np
 
 if TYPE_CHECKING:
-    from paramsys.graph.divisor import Point, RelativePoint
     from paramsys.graph.edge_list import EdgeList
     from paramsys.graph.metric_graph import MetricGraph
+    from paramsys.graph.points import Point, RelativePoint
     from paramsys.graph.skeleton import Skeleton
 
 
@@ -69,11 +69,8 @@ PointLike: TypeAlias = "Point | RelativePoint | tuple[str, NumberLike] | Hashabl
 DivisorLike: TypeAlias = "Mapping[Any, int] | Sequence[int] | np.ndarray[Any, Any] | PandasData | str"
 """Chips by point, chips in vertex order, or text such as "2K"."""
 
-ChipsByPoint: TypeAlias = "Mapping[Any, int]"
-"""A `Divisor`, or a plain mapping from points to chips."""
-
-ChipsLike: TypeAlias = "Mapping[Any, NumberLike] | Iterable[tuple[Hashable, NumberLike]]"
-"""Chips by point, or pairs (point, chips), with no graph to read them on. Each number must be an integer."""
+ChipsLike: TypeAlias = "Mapping[Any, NumberLike] | Iterable[tuple[Hashable, NumberLike]] | PandasData | str"
+"""Chips by point, pairs (point, chips) or a sum as text, with no graph to read them on."""
 
 WeightsLike: TypeAlias = "Mapping[Any, int] | Sequence[int] | np.ndarray[Any, Any]"
 """The genus of each vertex, by label or in vertex order."""

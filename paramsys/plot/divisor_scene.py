@@ -6,9 +6,7 @@ from collections.abc import Iterable, Sequence
 
 from paramsys.divisors.weierstrass import WeierstrassLocus
 from paramsys.errors import DivisorError, InputError, LimitError
-from paramsys.graph.arguments import read_divisor
 from paramsys.graph.divisor import Divisor, Point
-from paramsys.graph.function import EquivalentDivisor
 from paramsys.graph.metric_graph import MetricGraph, as_metric_graph, has_own_lengths
 from paramsys.graph.skeleton import as_skeleton, edge_numbers
 from paramsys.graph.subgraph import Subgraph
@@ -36,18 +34,15 @@ def divisor_scene(
 ) -> Scene:
     """The scene for the arguments of `plot_divisor`."""
     if graph is None:
-        if not isinstance(divisor, EquivalentDivisor):
-            raise InputError(
-                "give a divisor and its graph, such as (D, L.graph); only a divisor that has a function, such as "
-                "one of L.vertices, knows its graph"
-            )
-        graph = divisor.function.graph
+        if not isinstance(divisor, Divisor) or divisor.graph is None:
+            raise InputError("give a divisor and its graph, or a divisor that knows its graph, such as graph.divisor()")
+        graph = divisor.graph
     has_lengths = metric is not None or has_own_lengths(graph)
     if has_lengths:
         metric_graph = as_metric_graph(graph, metric)
     else:
         skeleton = as_skeleton(graph)
-        for point in read_divisor(skeleton, divisor):
+        for point in skeleton.divisor(divisor):
             if isinstance(point, Point):
                 raise DivisorError(f"the point {point} is at a distance, so drawing it needs a MetricGraph or metric=")
         metric_graph = MetricGraph(skeleton, [1] * len(skeleton.edges))

@@ -37,8 +37,7 @@ def plot_divisor(
     divisor : DivisorLike or None
         The chips; None for K.
     graph : MetricGraph, Skeleton or str, optional
-        A divisor that has a `function`, such as one of `L.vertices`, knows its graph. A skeleton is enough for chips
-        on vertices and on `RelativePoint`s.
+        By default the divisor's own. A skeleton is enough for chips on vertices and on `RelativePoint`s.
     metric : MetricLike, optional
         The lengths, in place of any that the graph has.
     positions : mapping or list, optional

@@ -14,6 +14,7 @@ from paramsys._arrays import Array
 from paramsys.cells.invariants import CellTable
 from paramsys.divisors.refinement import Refinement, SlopeSets, anchor_sets, bend, convex_kinks
 from paramsys.errors import InputError
+from paramsys.graph.divisor import Divisor
 from paramsys.graph.function import EquivalentDivisor
 from paramsys.graph.skeleton import half_edge_ends
 from paramsys.graph.subdivision import Subdivision
@@ -222,7 +223,8 @@ class CellDivisor(EquivalentDivisor):
     """A divisor of |D| with its `function`, which also knows its `cell`."""
 
     def __init__(self, cell: Cell, member: EquivalentDivisor) -> None:
-        self._become(member)
+        Divisor.__init__(self, member)  # its chips are already worked out
+        self._function = member.function
         self._cell = cell
 
     @property

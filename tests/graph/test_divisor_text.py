@@ -32,7 +32,7 @@ def divisors_on_cycles(draw):
         st.builds(ps.Point, edges, POSITIONS),
         st.builds(ps.RelativePoint, edges, st.sampled_from(["1/2", "2/7"])),
     )
-    return skeleton, ps.Divisor(draw(st.lists(st.tuples(points, st.integers(-12, 12)), max_size=3)))
+    return skeleton, skeleton.divisor(ps.Divisor(draw(st.lists(st.tuples(points, st.integers(-12, 12)), max_size=3))))
 
 
 @settings(max_examples=80)
