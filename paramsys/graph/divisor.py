@@ -139,7 +139,7 @@ class Divisor(Mapping[Any, int]):
             return default
 
     def __contains__(self, point: object) -> bool:
-        return self.get(point) != 0  # type: ignore[call-overload]
+        return self.get(point) != 0
 
     def __iter__(self) -> Iterator[Hashable]:
         return iter(self._chips)
@@ -203,7 +203,7 @@ class Divisor(Mapping[Any, int]):
         """The spelling under which the chips of a point are kept."""
         point = tuple(point) if isinstance(point, list) else point
         if point in self._chips:
-            return point  # type: ignore[no-any-return]
+            return point
         try:
             if self._graph is not None:
                 return self._graph.point(point)
