@@ -22,7 +22,7 @@ from paramsys.files.text import BLANKS
 
 SPACES = " "
 DELIMITERS = ("\t", ";", ",", "|", SPACES)
-_WORD = re.compile(r'"([^"]*)"|(\S+)')
+_WORD = re.compile(r'"((?:[^"]|"")*)"|(\S+)')
 _STATED_DELIMITER = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
 _COMMENT = re.compile(r"\s*#(?![A-Z/0]+[!?]|N/A|#+[,;\t]|#{2,12}$)")
 _SPREADSHEET_DIGITS = 15
@@ -67,7 +67,7 @@ def split_rows(text: str, delimiter: str, first: int = 1) -> Iterator[FileRow]:
     lines = text.split("\n")
     if delimiter == SPACES:
         for number, line in enumerate(lines, first):
-            cells = [quoted or bare for quoted, bare in _WORD.findall(line)] if '"' in line else line.split()
+            cells = [x.replace('""', '"') or bare for x, bare in _WORD.findall(line)] if '"' in line else line.split()
             if any(cells):
                 yield FileRow(number, cells)
         return

@@ -5,14 +5,16 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping
+from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
 from paramsys.errors import InputError
 from paramsys.exact.conversion import to_number
+from paramsys.exact.numbers import product, quotient, sign
 
 # Of several keys with one meaning, the first in its list counts.
-LENGTH_KEYS = ("length", "len", "distance", "metric", "weight")
+LENGTH_KEYS = ("length", "len", "distance", "metric", "weight", "resistance", "conductance")
 MULTIPLICITY_KEYS = ("multiplicity", "mult", "count")
 NAME_KEYS = ("name", "edge", "edgename")
 FALLBACK_NAME_KEYS = ("label", "id", "edgeid", "key")
@@ -29,6 +31,15 @@ _SYNONYMS = {
     "multiplicities": "multiplicity",
     "vertexweights": "vertexweight",
 }
+_OHM = r"(k|m|kilo?|mega?|milli)?(ohms?|\u03c9)"
+_SIEMENS = r"(m|u|\u03bc|milli|micro)?(siemens|mhos?|s)"
+# A word for the quantity, or its letter with a unit, or the unit written out.
+_ELECTRICAL = {
+    "resistance": rf"(edge )?resist(ance|or)s?( ?(in )?{_OHM})?|(r|res|value) (in )?{_OHM}|[km]?ohms?",
+    "conductance": rf"(edge |weight )?conductances?( ?(in )?{_SIEMENS})?|(g|c|cond|value) (in )?{_SIEMENS}|siemens|mho",
+}
+_UNITS = {"resistance": "\u03a9|[Oo]hms?", "conductance": "S"}
+_PREFIXES = {"": 1, "k": 10**3, "M": 10**6, "m": Fraction(1, 10**3), "\u03bc": Fraction(1, 10**6)}
 _DRAWING_KEYS = ("width", "penwidth", "thickness", "size", "color", "colour", "alpha", "x", "y", "z", "r", "g", "b")
 _UNREAD_VERTEX_KEYS = ("weight", "chips", "divisor", "legs", "markings")
 
@@ -39,16 +50,36 @@ def attribute_key(heading: str) -> str:
     text = unicodedata.normalize("NFKC", re.sub(r"[(\[].*[)\]]$", "", heading))
     letters = (c for c in text if not (c.isspace() or c == "_" or unicodedata.category(c) == "Cf"))
     key = "".join(letters).casefold().rstrip(".:")
+    words = " ".join(re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", heading).casefold()))
+    for quantity, spellings in _ELECTRICAL.items():
+        if key and (re.fullmatch(spellings, words) or re.fullmatch(spellings, key.removeprefix("edge"))):
+            return quantity
     return _SYNONYMS.get(key, key)
 
 
+def as_length(key: str, value: Any) -> Any:
+    """The length that a resistance or a conductance stands for, as 4700 for "4.7 kohm". Any other value stays."""
+    if key not in _UNITS:
+        return value
+    text = value.replace("\u2126", "\u03a9").replace("\xb5", "\u03bc") if isinstance(value, str) else ""
+    measure = re.fullmatch(rf"([\d./]+) ?([kMm\u03bc]?)(?:{_UNITS[key]})?", text)
+    if (number := number_or_none(measure[1] if measure else value)) is None or sign(number) <= 0:
+        return value
+    number = product(number, _PREFIXES[measure[2] if measure else ""])
+    return quotient(1, number) if key == "conductance" else number
+
+
 def keyed(attributes: Mapping[Any, Any], doubts: list[str]) -> dict[str, Any]:
-    """The attributes that have a value, under their keys. Of two spellings of one key, the plain one counts."""
+    """The attributes that have a value, under their keys. Of two spellings of one key, the plain one counts.
+
+    A resistance or a conductance is given as its length.
+    """
     record: dict[str, Any] = {}
     for heading, value in attributes.items():
         if value is None:
             continue
         key = attribute_key(str(heading))
+        value = as_length(key, value)
         if key in record and key in (*ATTRIBUTE_KEYS, *GENUS_KEYS) and str(record[key]) != str(value):
             doubts.append(f"the attribute {key!r} is there in two spellings, and only one is read")
         if key not in record or heading == key:

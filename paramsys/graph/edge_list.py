@@ -23,6 +23,7 @@ from paramsys.graph.attributes import (
 THIRD = "<third>"
 """The key of an edge's number that has no heading. It is a length, unless the user says otherwise."""
 
+NUMBER_HEADINGS = "'length', 'resistance', 'conductance' or 'multiplicity'"
 MAX_EDGES = 100_000
 
 
@@ -107,7 +108,8 @@ class EdgeList:
             names += [name if name is None or count == 1 else f"{name}_{i + 1}" for i in range(count)]
             lengths += [(attributes.get(length_key), f"{place}, {length_column}")] * count
         weights = vertex_genera(vertices, doubts) if isinstance(vertices, Mapping) else None
-        readings = [f"{role} from {'the third number' if key == THIRD else repr(key)}" for role, key in roles.items()]
+        sources = {THIRD: "the third number", "conductance": "1 over 'conductance'"}
+        readings = [f"{role} from {sources.get(key, repr(key))}" for role, key in roles.items()]
         return EdgeList(
             edges,
             _completed(names) if name_key else None,
@@ -196,7 +198,7 @@ def _roles(entries: Sequence[Edge], numbers: str | None, doubts: list[str]) -> d
         raise SkeletonError(f"its numbers are headed {roles[other.pop()]!r}, so they are not read as {numbers}")
     for key in unread_numbers(edge.attributes for edge in entries):
         if key != THIRD:
-            doubts.append(f"the edge attribute {key!r} is not read, as it is not 'length' or 'multiplicity'")
+            doubts.append(f"the edge attribute {key!r} is not read, as it is not {NUMBER_HEADINGS}")
     return roles | ({"keys": THIRD} if has_keys else {})
 
 

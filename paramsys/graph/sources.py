@@ -9,7 +9,7 @@ from typing import Any
 
 from paramsys.errors import SkeletonError
 from paramsys.graph.edge_list import EdgeList, array_rows, has_items, has_paired_arcs, read_edge
-from paramsys.graph.matrices import from_matrix, is_matrix
+from paramsys.graph.matrices import from_matrix, is_laplacian, is_matrix
 
 
 def edge_list(source: Any) -> EdgeList:
@@ -30,13 +30,16 @@ def stated_edges(source: Any, numbers: str | None = None) -> EdgeList:
         return _from_networkx(source, numbers)
     if type(source).__name__.endswith("MultiEdgeView"):
         source = source(keys=True, data=True)  # it would give each edge's key where a length stands
-    if isinstance(source, str | bytes | Mapping) or not has_items(source) or hasattr(source, "columns"):
+    source = source.toarray() if hasattr(source, "toarray") else source
+    has_rows = has_items(source) or len(getattr(source, "shape", ())) == 2  # sympy's matrices
+    if isinstance(source, str | bytes | Mapping) or not has_rows or hasattr(source, "columns"):
         raise SkeletonError(
             f"a graph is a list of (tail, head) pairs or a NetworkX graph, not {source!r:.80}. "
             "Skeleton.named takes a name, and read_graph a file, a table or a matrix."
         )
     rows = array_rows(source) if hasattr(source, "tolist") else list(source)
-    if len(rows) > 2 and is_matrix(rows):
+    may_be_matrix = len(rows) > 2 or (all(isinstance(row, list | tuple) for row in rows) and is_laplacian(rows))
+    if may_be_matrix and is_matrix(rows):
         return from_matrix(rows, numbers=numbers)
     if getattr(source, "shape", None) == (2, 2) and rows[0][1] == rows[1][0] and {*rows[0], *rows[1]} - {0, 1}:
         raise SkeletonError(f"{rows} could be two edges or a matrix. Give edges as tuples, and a matrix to read_graph.")

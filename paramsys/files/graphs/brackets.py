@@ -27,13 +27,12 @@ _TOKEN = re.compile(
 )
 _TOKENS_PER_EDGE = 22  # at most, with its spaces, brackets and attributes
 _TOKENS_PER_CHECK = 1000
-_PLAIN_NUMBER = re.compile(r"[-+]?[0-9.]+(?:[eE][-+]?[0-9]+|//?[0-9]+)?|(?i:inf)")
+_PLAIN_NUMBER = re.compile(r"[-+]?[0-9.]+(?:[eE][-+]?[0-9]+|/[0-9]+)?|(?i:inf)")
 _NOTHING = ("None", "Null", "null", "nothing")
 # Other systems' spellings of numbers, and ours.
 _RESPELLINGS = (
     (re.compile(r"(?:np\.(?:float|int)\d+|Integer)\(([^()]*)\)"), r"\1"),
     (re.compile(r"(?:Fraction|Rational)[(\[](-?\d+), *(\d+)[)\]]"), r"\1/\2"),
-    (re.compile(r"(?<=\d)//(?=\d)"), "/"),
     (re.compile(r"(?<=[\d\]]) +(?=(?:Sqrt|Log|Exp)\[|Pi\b)"), "*"),
     (re.compile(r"\b(Sqrt|Log|Exp)\[([^\[\]]*)\]"), lambda match: f"{match[1].lower()}({match[2]})"),
     (re.compile(r"(?<=[\d.])\*\^(?=-?\d)"), "e"),

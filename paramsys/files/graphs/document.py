@@ -43,14 +43,24 @@ _PROMPT = r"^(?:sage:|>>>|>>?|\.{4}:|julia>|gap>|[a-z]+ >|In ?\[\d+\]:=?)(?= |$)
 # What Mathematica, Julia, MATLAB, nauty and R print around a value.
 _ANSWER_MARKS = re.compile(
     r"""^(?:Out\[\d+\](?:/+\w+)?[:=] | \ *\d+(?:\u00d7\d+|-element)\ .*:$ | \ *[^\W\d]\w*\ =[ \t]*$
-    | >[AZ]\ .* | (?:\ +\[,\d+\])+\ *$ | \ *\[\d+,\](?=\ ) )""",
+    | >[AZ]\ .* | (?:\ +\[,\d+\])+\ *$ | \ *\[\d+,\](?=\ )
+    # The line that tells the type of a matrix, in Sage, MATLAB and Python.
+    | \ *(?:Full\ MatrixSpace\ of\ )?\d+\ ?(?:[x\u00d7]|by)\ ?\d+\ [\w ]*\b(?:(?:matrix|matrices|array)\b.*|double$)
+    | <class\ .*>$ | dtype\(.*\)$ | (?:u?int|float)(?:32|64)$ )""",
     re.MULTILINE | re.VERBOSE,
 )
 _MACAULAY2 = re.compile(r"^(?:[io]\d+ : .*|o\d+ =| +-{10,}$)", re.MULTILINE)
+# Macaulay2 sets the exponents and subscripts of a matrix's type on lines of their own, and degrees before its rows.
+_MATRIX_TYPE = re.compile(r"^(?: +\d[\d ]*\n)?(?:o\d+ :)? *Matrix .*<--.*(?:\n +\d[\d ]*$)?", re.MULTILINE)
+_DEGREES = re.compile(r"^ *\{[-\d, ]+\} +(?=\|)", re.MULTILINE)
+_QUOTED = re.compile(r'"[^"\n]*"')
+_SINGLE_QUOTED = re.compile(r"(?<![^\s,;|])'([^'\"]*)'(?![^\s,;|])")
 _SPACED_ARROW = re.compile(
-    r"^([ \t]*\S+)[ \t]+(?:<->|--|->|[-~\u2013\u2014]|to(?= +[0-9]))[ \t]+(?:(\w+) ?[:=](?= ))?", re.MULTILINE
+    r"^([ \t]*(?:\"[^\"\n]*\"|[^\s\"]\S*))[ \t]+(?:<->|--|->|[-~\u2013\u2014]|to(?= +[0-9]))[ \t]+"
+    r"(?:(\w+) ?[:=](?= ))?",
+    re.MULTILINE,
 )
-_NUMBER = r"[-+]?[0-9][0-9./eE+-]*"
+_NUMBER = r"[-+]?\.?[0-9][0-9./eE+-]*"
 _SPACED_NUMBERS = re.compile(rf"\s*{_NUMBER}(?:\s+{_NUMBER})+\s*")
 _LISTED_NUMBERS = re.compile(rf"\s*{_NUMBER}(?:, *{_NUMBER})+\s*")
 _LINE = re.compile(".*")
@@ -153,7 +163,7 @@ class Document:
     @cached_property
     def list_start(self) -> int | None:
         """Where a list in brackets or arrows begins, below any title."""
-        text = re.sub(r"(?m)^[ \t]*[#%].*", lambda comment: " " * len(comment[0]), self.text)
+        text = re.sub(r"(?m)^[ \t]*[#%].*", lambda comment: " " * len(comment[0]), _masked(self.text))
         if _HYPHENATED.fullmatch(text):
             return 0
         for start in _LIST_START.finditer(text):
@@ -185,23 +195,32 @@ class Document:
 
 def _answers(text: str) -> str:
     """The output in a pasted transcript, without its prompts, or else its input. Each line keeps its number."""
+    if "<--" in text and "Matrix" in text:
+        text = _MATRIX_TYPE.sub(lambda lines: "\n" * lines[0].count("\n"), text.replace("\xa0", " "))
     if re.search(r"(?m)^o\d+ = ", text):
-        text = re.sub(r"(?s)\bGraph\{(.*\}) *\}", r"\1", _MACAULAY2.sub("", text))
-    text = _ANSWER_MARKS.sub("", text)
+        text = re.sub(r"(?s)\bGraph\{(.*\}) *\}", r"\1", _DEGREES.sub("", _MACAULAY2.sub("", text)))
+    # Of two slashes, Julia's fraction keeps one, and Mathematica's request for a layout none.
+    text = re.sub(r"/(?<=\d/)(?=/\d)|// *MatrixForm\b", "", _ANSWER_MARKS.sub("", text))
     printed = re.sub(f"{_PROMPT}.*", "", text, flags=re.MULTILINE)
     return printed if printed.strip() else re.sub(_PROMPT, "", text, flags=re.MULTILINE)
+
+
+def _masked(text: str) -> str:
+    """The text with letters in place of what is quoted, since no mark in there means anything."""
+    return _QUOTED.sub(lambda quoted: f'"{"x" * (len(quoted[0]) - 2)}"', text) if '"' in text else text
 
 
 def _text_rows(text: str) -> tuple[list[FileRow], str]:
     """The rows of delimited text, and its delimiter. A comment is kept only where it is a header."""
     stated, text = stated_delimiter(unframed(text))
+    text = _SINGLE_QUOTED.sub(r'"\1"', text) if "'" in text and '"' not in text else text
     lines = []
     for line in text.split("\n"):
         if is_comment(line) or line.lstrip().startswith("%"):
             words = [word for word in re.split(r"[\s,;|]+", line.lstrip(" \t#%")) if word]
             is_header = len(words) > 1 and all(attribute_key(word) in _KNOWN_KEYS for word in words)
             line = "\1" + " ".join(words) if is_header else ""
-        lines.append(re.sub(r"\s#\s.*", "", line))
+        lines.append(line[: comment.start()] if (comment := re.search(r"\s#\s", _masked(line))) else line)
     if rows := _terminated_rows(lines):
         return rows, SPACES
 
@@ -209,7 +228,7 @@ def _text_rows(text: str) -> tuple[list[FileRow], str]:
         joined = "\n".join(line[1:].replace(" ", delimiter) if line[:1] == "\1" else line for line in lines)
         return list(split_rows(_SPACED_ARROW.sub(r"\1 \2", joined) if delimiter == SPACES else joined, delimiter))
 
-    sample = list(islice(filter(None, lines), _SAMPLE_LINES))
+    sample = list(map(_masked, islice(filter(None, lines), _SAMPLE_LINES)))
 
     def fitness(delimiter: str) -> int:
         with suppress(InputError):

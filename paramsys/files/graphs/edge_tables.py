@@ -16,8 +16,8 @@ from paramsys.files.rows import SPACES, FileRow, has_names_aside, usual_width
 from paramsys.files.source import located
 from paramsys.files.text import heading_key
 from paramsys.graph.attributes import ATTRIBUTE_KEYS, LENGTH_KEYS, attribute_key
-from paramsys.graph.edge_list import THIRD, Doubt, Edge, EdgeList, setting
-from paramsys.graph.matrices import matrix_verdict
+from paramsys.graph.edge_list import NUMBER_HEADINGS, THIRD, Doubt, Edge, EdgeList, setting
+from paramsys.graph.matrices import is_laplacian, matrix_verdict
 
 _HEADER_ADVICE = "Use one such as 'tail,head,name,length', or say with --header (header=True in Python) that it is one."
 _OPEN = "?"
@@ -104,8 +104,9 @@ def _is_matrix_of_r(keys: list[str], rows: list[FileRow], position: int) -> bool
     """Whether V1, V2, V3, ... head a matrix, as R writes one, and so do not name the two ends."""
     headings = list(filter(None, keys))
     size = len(rows) - position - 1
-    is_headed = 2 < size == len(headings) and headings == [f"v{j + 1}" for j in range(size)]
-    return is_headed and bool(matrix_verdict([row.cells[-size:] for row in rows[-size:]]))
+    is_headed = size == len(headings) and headings == [f"v{j + 1}" for j in range(size)]
+    test = matrix_verdict if size > 2 else is_laplacian
+    return is_headed and bool(test([row.cells[-size:] for row in rows[-size:]]))
 
 
 def _header(document: Document) -> int | None:
@@ -151,7 +152,7 @@ def _headed_keys(header: FileRow) -> tuple[list[str], list[Doubt]]:
             if keys.count(key) > 1:
                 raise SkeletonError(f"row {header.number}: the column {cell!r} is there twice")
         elif key:
-            doubts.append(Doubt(f"the column {cell!r} is not read, as it is not 'name', 'length' or 'multiplicity'"))
+            doubts.append(Doubt(f"the column {cell!r} is not read, as it is not 'name', {NUMBER_HEADINGS}"))
     named = dict(zip(ends, ("tail", "head"), strict=True))
     return [named.get(key, key if key in ATTRIBUTE_KEYS else "") for key in keys], doubts
 

@@ -70,10 +70,14 @@ _UNREAD = {
     "igraph's LGL": ((".lgl",), None),
     "Trivial Graph Format": ((".tgf",), None),
     "NetworkX's multiline adjacency list": ((), r"(?ms)\A#[^\n]*\n# GMT .*^\S+ \{"),
+    "the printout of a sparse matrix": ((), r"(?m)(^ *\(\d+, ?\d+\)[ \t]+[-+.e\d]+\n){2}"),
+    "MATLAB's scaled or wrapped printout (mat2str avoids it)": ((), r"(?m)^ *(1\.0+e[-+]\d+ +\*$|Columns 1 through)"),
 }
 
-
-_MULTIPLICITY = re.compile(r"multipli[cz]|\b(?:mults?|counts?|copies|parallel)\b", re.IGNORECASE)
+_OTHER_MEANINGS = {
+    r"multipli[cz]|\b(?:mults?|counts?|copies|parallel)\b": f"use {setting('numbers', 'multiplicities')}",
+    "conductance|siemens": "give a table with the columns tail, head and conductance",
+}
 
 
 def read_document(document: Document, is_limited: bool = True) -> list[EdgeList]:
@@ -136,14 +140,16 @@ def _titled(format: Format, graph: EdgeList) -> EdgeList:
 
 
 def _remarks(document: Document) -> list[Doubt]:
-    """A doubt where a title or a comment speaks of multiplicities, since the third number is read as a length."""
-    if document.options.numbers is not None or (word := _MULTIPLICITY.search(document.text)) is None:
-        return []
-    text = (
-        f"{document.text[word.start() :].split(maxsplit=1)[0]!r} is not in a known header, so each edge's number is "
-        f"read as its length. Otherwise use {setting('numbers', 'multiplicities')}."
-    )
-    return [Doubt(text, document.text.count("\n", 0, word.start()) + 1)]
+    """A doubt where a title or a comment gives the third number another meaning, since it is read as a length."""
+    doubts = []
+    for words, advice in _OTHER_MEANINGS.items():
+        if document.options.numbers is None and (word := re.search(words, document.text, re.IGNORECASE)):
+            text = (
+                f"{document.text[word.start() :].split(maxsplit=1)[0]!r} is not in a known header, so each edge's "
+                f"number is read as its length. Otherwise {advice}."
+            )
+            doubts.append(Doubt(text, document.text.count("\n", 0, word.start()) + 1))
+    return doubts
 
 
 def _candidates(document: Document) -> list[Format]:
@@ -152,7 +158,7 @@ def _candidates(document: Document) -> list[Format]:
         return [_stated(document)]
     for title, (suffixes, mark) in _UNREAD.items():
         if document.suffix in suffixes or (mark and re.search(mark, document.text)):
-            raise SkeletonError(f"it resembles {title}, which is not read; save the graph as GraphML or as its edges")
+            raise SkeletonError(f"it resembles {title}, which is not read; give GraphML, the edges or a full matrix")
     found = []
     failure = None
     for format in FORMATS:

@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import islice
+from itertools import groupby, islice
 from typing import Any
 
 from paramsys.errors import SkeletonError
@@ -15,7 +15,7 @@ from paramsys.files.graphs.brackets import Arrow, Call, Items, Statement, plain
 from paramsys.files.graphs.document import Document, Fit, FormatError
 from paramsys.files.graphs.labels import value_label
 from paramsys.files.graphs.matrices import SUFFIXES, refuse_incidence_matrix
-from paramsys.files.graphs.objects import edge_of_record, from_object, is_graph_object, with_lengths
+from paramsys.files.graphs.objects import assigned_objects, edge_of_record, from_object, is_graph_object, with_lengths
 from paramsys.files.graphs.options import GraphOptions
 from paramsys.files.graphs.size import EdgeAllowance
 from paramsys.files.json_text import Numeral, parse_json
@@ -26,11 +26,10 @@ from paramsys.graph.matrices import from_matrix, matrix_verdict
 # Only these names are looked through: LineGraph[...] or complement(...) would be another graph.
 _EDGE_CALLS = ("undirectededge", "directededge", "twowayrule", "rule", "edge", "simpleedge")
 _LIST_CALLS = re.compile(r"set|list|tuple|(np\.|numpy\.)?array|(out|in)?(multi)?edge(data)?view|edge\.")
-_MATRIX_CALLS = ("matrix", "adjacencygraph", "weightedadjacencygraph")
+_MATRIX_CALLS = ("matrix", "matrixform", "adjacencygraph", "weightedadjacencygraph")
 _GRAPH_CALLS = re.compile(r"(multi|simple|edgetagged)?(di)?graph|graph_?from_?edges|add_(weighted_)?edges(_from)?")
 _SIMPLE_GRAPH_CALLS = ("nx.graph", "networkx.graph", "simplegraph")
 _UNREAD_OPTIONS = ("vertexweight", "edgecapacity", "edgecost")
-_USUAL_NAMES: dict[str | None, str] = {"V": "vertices", "E": "edges"}
 _JSON_SUFFIXES = (".json", ".jsonl", ".ndjson")
 
 
@@ -63,21 +62,30 @@ def read_list(document: Document) -> Iterable[EdgeList]:
     options = _options(document)
     if not statements:
         raise SkeletonError("it lists no edge")
-    named = {_USUAL_NAMES.get(one.name, one.name): one.value for one in statements}
     for row, name, value in statements if len(statements) > 1 else ():
         if (name or "").endswith("+") or (isinstance(value, Call) and ".add_" in value.name):
             raise SkeletonError(f"row {row} adds to a graph, and no code is run; give all its edges in one list")
-    if None not in named and len(named) == len(statements) > 1 and is_graph_object(named):
-        return _graphs(named, options)
+    if objects := assigned_objects(statements):
+        return _graphs(objects, options)
     if any(statement.name for statement in statements):  # a script may also set a number or a title
         statements = [one for one in statements if not (one.name and isinstance(one.value, str | None))] or statements
     is_one_list = not any(one.name for one in statements[1:]) and (len(statements) > 1 or not statements[0].name)
     if is_one_list and any(_is_edge(one.value) for one in statements):
         _refuse_two_pairs(statements, document)
-        items = Items(one.value for one in statements)
-        items.rows = [one.row for one in statements]
-        return _graphs(items, options)
+        return (graph for items in _blocks(statements) for graph in _graphs(items, options))
     return _of_each(statements, options)
+
+
+def _blocks(statements: list[Statement]) -> Iterator[Items]:
+    """The values as one list, or as several where gaps part squares such as Sage prints."""
+    runs = [[one for _, one in run] for _, run in groupby(enumerate(statements), lambda pair: pair[1].row - pair[0])]
+    is_parted = all(
+        getattr(one.value, "is_spaced", False) and len(one.value) == len(run) for run in runs for one in run
+    )
+    for run in runs if is_parted else [statements]:
+        items = Items(one.value for one in run)
+        items.rows = [one.row for one in run]
+        yield items
 
 
 def _refuse_two_pairs(statements: list[Statement], document: Document) -> None:
@@ -247,8 +255,8 @@ def _from_call(call: Call, options: GraphOptions) -> EdgeList:
     graphs = list(islice(_of_arguments(call, name, arguments, options), 2))
     if len(graphs) != 1:
         raise SkeletonError(f"{call.name} is read only with a list of edges, and perhaps one of vertices before it")
-    lengths = next((settings[key] for key in LENGTH_KEYS if isinstance(settings.get(key), list)), None)
-    graph = graphs[0] if lengths is None else with_lengths(graphs[0], plain(lengths), options)
+    key = next((key for key in LENGTH_KEYS if isinstance(settings.get(key), list)), None)
+    graph = graphs[0] if key is None else with_lengths(graphs[0], plain(settings[key]), options, key)
     doubts = [f"the option {key!r} is not read" for key in _UNREAD_OPTIONS if key in settings]
     n_vertices = len(graph.vertices or {end for edge in graph.edges for end in edge})
     if any(isinstance(x, Numeral) and x.isdigit() and int(x[:20]) > n_vertices for x in arguments):

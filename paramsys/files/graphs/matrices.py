@@ -17,9 +17,10 @@ from paramsys.files.numerals import is_number
 from paramsys.files.rows import FileRow, usual_width
 from paramsys.files.source import located
 from paramsys.graph.edge_list import EdgeList
-from paramsys.graph.matrices import from_matrix, matrix_verdict
+from paramsys.graph.matrices import from_matrix, is_laplacian, matrix_verdict
 
 SUFFIXES = (".matrix", ".adj")
+_KINDS = ("matrix", "laplacian")
 
 
 class _Matrix(NamedTuple):
@@ -42,7 +43,7 @@ def recognise(document: Document) -> Fit:
     is_wide = len(rows[0]) > 3 and all(map(is_number, rows[0][1:])) and not rows[0][0].endswith(":")
     is_wide = is_wide and (len(rows[0]) > 4 or (len(rows) == 4 and not rows[0][0].isidentifier()))
     is_hollow = len(rows) == 3 and all(len(row) == 3 and row[i] == "0" for i, row in enumerate(rows))
-    return Fit.SHAPE if is_wide or is_hollow or _verdict(rows) is not False else Fit.NO
+    return Fit.SHAPE if is_wide or is_hollow or matrix_verdict(rows) is not False else Fit.NO
 
 
 def read(document: Document) -> Iterator[EdgeList]:
@@ -53,7 +54,7 @@ def read(document: Document) -> Iterator[EdgeList]:
         entries: list[list[Any]] = [row.cells for row in rows]
         if len(set(map(len, entries))) == 1 and len(entries) != len(entries[0]):
             refuse_incidence_matrix(entries)
-        if document.options.numbers == "lengths":
+        if document.options.numbers == "lengths" or any("," in cell for row in entries for cell in row):
             spelling = document.spelling()
             spelling.observe(cell for row in rows for cell in row.cells)
             for position, (number, cells) in enumerate(rows):
@@ -81,9 +82,11 @@ def _matrices(document: Document) -> list[_Matrix]:
             blocks.append([])
         blocks[-1].append(row)
     squares = [_without_size(block) for block in blocks if not _is_title(block[0])]
-    if len(squares) > 1 and max(map(len, squares)) > 2:
-        verdicts = [_verdict([row.cells for row in block]) for block in squares]
-        if True in verdicts and False not in verdicts:
+    if len(squares) > 1:
+        verdicts = [matrix_verdict([row.cells for row in block]) for block in squares]
+        if (all(verdicts) and min(map(len, squares)) > 1) or (
+            True in verdicts and False not in verdicts and max(map(len, squares)) > 2
+        ):
             return [_Matrix(block, None, footers if block is squares[-1] else ()) for block in squares]
     is_stated = document.options.format == "matrix" or document.suffix in SUFFIXES
     return [_labelled(_without_size(rows), is_stated, document.options.header)._replace(footers=footers)]
@@ -96,7 +99,8 @@ def _without_captions(rows: list[FileRow]) -> tuple[list[FileRow], list[FileRow]
 
     def is_caption(row: FileRow) -> bool:
         words = [cell for cell in row.cells[:2] if re.search(r"[^\W\d]", cell) and not is_number(cell)]
-        return _is_title(row) or (len(row.cells) != width and bool(words) and all(uses[word] == 1 for word in words))
+        is_apart = len(row.cells) != width or (row is rows[0] and row.cells[-1].lower().rstrip(":") in _KINDS)
+        return _is_title(row) or (is_apart and bool(words) and all(uses[word] == 1 for word in words))
 
     start = next((i for i, row in enumerate(rows) if not is_caption(row)), len(rows) - 1)
     end = next((i for i in range(len(rows), start, -1) if not is_caption(rows[i - 1])), len(rows))
@@ -105,10 +109,6 @@ def _without_captions(rows: list[FileRow]) -> tuple[list[FileRow], list[FileRow]
 
 def _is_symmetric(rows: list[list[str]]) -> bool:
     return list(map(tuple, rows)) == list(zip(*rows, strict=False))
-
-
-def _verdict(rows: list[list[str]]) -> bool | None:
-    return matrix_verdict([[cell.replace(",", ".") for cell in row] for row in rows])
 
 
 def _entries(cells: list[str]) -> list[str]:
@@ -154,7 +154,8 @@ def _labelled(rows: list[FileRow], is_stated: bool, has_header: bool | None) -> 
         and {len(row.cells) for row in below} == {len(rows)}
     ):
         return _Matrix([FileRow(number, cells[1:]) for number, cells in below], side)
-    is_named = has_header or not any(map(is_number, top)) or (len(top) > 3 and top == list(map(str, range(len(top)))))
-    if len(top) == len(below) and is_named and (is_stated or _verdict([row.cells for row in below])):
+    is_counted = top == list(map(str, range(len(top)))) and (len(top) > 3 or is_laplacian([row.cells for row in below]))
+    is_named = has_header or not any(map(is_number, top)) or is_counted
+    if len(top) == len(below) and is_named and (is_stated or matrix_verdict([row.cells for row in below])):
         return _Matrix(below, top)
     return _Matrix(rows)

@@ -17,7 +17,7 @@ from paramsys.files.source import located
 from paramsys.graph.edge_list import MAX_EDGES, THIRD, Edge, EdgeList, check_size
 
 _CODE = re.compile(r"(?:>>(?:graph6|sparse6|digraph6)<<)?([:;&]?)((?<=;)|[?-~]+)")
-_IN_SAGE = re.compile(r"(?:\w+ ?= ?)?(?:(?:Di)?Graph\()?r?(['\"])([:&]?[?-~]+)\1(?:,[^()]*)?\)?")
+_IN_SAGE = re.compile(r"(?:\w+ ?= ?)?((?:Di)?Graph\()?r?(['\"])([:&]?[?-~]+)\2(?(1)(?:,[^()]*)?|,?)\)?")
 _SUFFIXES = (".g6", ".s6", ".d6", ".graph6", ".sparse6", ".digraph6")
 _CODE_NAMES = {"": "graph6", ":": "sparse6", ";": "incremental sparse6", "&": "digraph6"}
 _BIAS = 63
@@ -44,7 +44,7 @@ def read_codes(lines: Iterable[tuple[int, str]], options: GraphOptions) -> Itera
 def _unquoted(line: str) -> str:
     """The code in what Sage prints or takes, such as Graph('C~')."""
     match = _IN_SAGE.fullmatch(line)
-    return match[2].replace("\\\\", "\\") if match else line
+    return match[3].replace("\\\\", "\\") if match else line
 
 
 def _from_code(line: str, previous: EdgeList | None, place: str) -> EdgeList:

@@ -2,34 +2,89 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 from paramsys.errors import SkeletonError
-from paramsys.files.graphs.brackets import plain
+from paramsys.files.graphs.brackets import Statement, plain
 from paramsys.files.graphs.document import ends_among
 from paramsys.files.graphs.labels import value_label
+from paramsys.files.graphs.layout import is_title
 from paramsys.files.graphs.options import GraphOptions
-from paramsys.graph.attributes import GENUS_KEYS, attribute_key
+from paramsys.files.rows import FileRow
+from paramsys.graph.attributes import GENUS_KEYS, as_length, attribute_key
 from paramsys.graph.edge_list import THIRD, Edge, EdgeList, setting
 from paramsys.graph.matrices import from_matrix
 
 _FIELDS = {
     "edges": ("edges", "links"),
-    "matrix": ("matrix", "adjacencymatrix"),
+    "matrix": ("matrix", "adjacencymatrix", "laplacian", "laplacianmatrix", "reducedlaplacian"),
     "vertices": ("vertices", "nodes"),
     "edge_names": ("edgenames",),
     "lengths": ("length", "metric"),
+    "resistance": ("resistance",),
+    "conductance": ("conductance",),
     "weights": ("weight", *GENUS_KEYS),
 }
+_LENGTH_FIELDS = ("lengths", "resistance", "conductance")
+_USUAL_NAMES = {"V": "vertices", "E": "edges"}
 _OTHER_KEYS = ("name", "graph", "directed", "multigraph", "readas")
 
 
 def is_graph_object(value: Any) -> bool:
     """Whether a value is an object that has edges or a matrix."""
-    keys = _FIELDS["edges"] + _FIELDS["matrix"]
-    return isinstance(value, dict) and any(attribute_key(str(key)) in keys for key in value)
+    return isinstance(value, dict) and any(_field(key) in ("edges", "matrix") for key in value)
+
+
+def assigned_objects(statements: list[Statement]) -> list[dict[str, Any]]:
+    """The objects of a script that gives graphs in parts, as `vertices` and `edges` or as `V1` and `E1`; else none.
+
+    A part that is assigned again begins another graph.
+    """
+    statements = [
+        one
+        for one in statements
+        if one.name or not (isinstance(one.value, str) and is_title(FileRow(one.row, [one.value])))
+    ]
+    names = [statement.name for statement in statements if statement.name]
+    if not 1 < len(names) == len(statements):
+        return []
+    objects: list[dict[str, Any]] = []
+    by_tag: dict[str, list[dict[str, Any]]] = {}
+    for name, statement in zip(names, statements, strict=True):
+        part, tag = _part_and_tag(name)
+        is_part = _field(part) or part == "name"
+        if not objects or (is_part and (tag not in by_tag or part in by_tag[tag][-1])):
+            objects.append({})
+            by_tag.setdefault(tag, []).append(objects[-1])
+        (by_tag[tag] if is_part else objects)[-1][part] = statement.value
+    whole = {_USUAL_NAMES.get(name, name): statement.value for name, statement in zip(names, statements, strict=True)}
+    if len(whole) == len(names) and is_graph_object(whole) and sum(map(is_graph_object, objects)) < 2:
+        return [whole]
+    lists = {_field(part) for one in objects for part, value in one.items() if isinstance(value, list | dict)}
+    if not any(map(is_graph_object, objects)) or lists <= {"edges", "matrix", None}:
+        return []
+    objects = [one for one in objects if any(map(_field, one))]
+    is_even = all(len({frozenset(map(_field, one)) - {None} for one in alike}) == 1 for alike in by_tag.values())
+    if not is_even or not all(map(is_graph_object, objects)):
+        raise SkeletonError(
+            f"it is not clear which of {', '.join(names):.80} belong together. Assign each part anew for each graph."
+        )
+    return objects
+
+
+def _part_and_tag(name: str) -> tuple[str, str]:
+    """The part of a graph that a variable holds, and the number or word that says of which graph."""
+    for pattern in (r"(?P<part>.*)(?P<tag>)", r"(?P<part>.+?)_?(?P<tag>\d+|_[^_]+)", r"(?P<tag>[^_]+)_(?P<part>.+)"):
+        if (match := re.fullmatch(pattern, name)) and _field(part := _USUAL_NAMES.get(match["part"], match["part"])):
+            return part, match["tag"]
+    return name, ""
+
+
+def _field(heading: Any) -> str | None:
+    return next((field for field, keys in _FIELDS.items() if attribute_key(str(heading)) in keys), None)
 
 
 def edge_of_record(record: dict[Any, Any], place: str) -> Edge:
@@ -67,8 +122,11 @@ def from_object(record: dict[Any, Any], options: GraphOptions, read_edges: Calla
     graph = replace(graph, name=name and str(name), edge_names=plain(fields.get("edge_names", graph.edge_names)))
     if "weights" in fields:
         graph = _with_weights(graph, plain(fields["weights"]), record)
-    if "lengths" in fields:
-        graph = with_lengths(graph, plain(fields["lengths"]), replace(options, numbers=None))
+    for field in filter(fields.__contains__, _LENGTH_FIELDS):
+        if field == "lengths" or graph.lengths is None:
+            graph = with_lengths(graph, plain(fields[field]), replace(options, numbers=None), field)
+        else:
+            doubts.append(f"the edges have lengths already, so the {field}s are not read")
     return with_stated_genus(graph, fields.get("genus")).doubting(*doubts)
 
 
@@ -77,13 +135,13 @@ def _fields(record: dict[Any, Any]) -> tuple[dict[str, Any], list[str]]:
     doubts = []
     for heading, value in record.items():
         key = attribute_key(str(heading))
-        field = next((field for field, keys in _FIELDS.items() if key in keys), None)
+        field = _field(heading)
         if key == "genus" and isinstance(value, str):
             fields["genus"] = value
         elif field is None or ("edge" in str(heading).lower() and field == "weights"):
             doubts += [] if key in _OTHER_KEYS else [f"the key {heading!r} is not read"]
         elif value is not None:
-            may_be_keyed = field in ("lengths", "weights") or (field == "edges" and value == {})
+            may_be_keyed = field in (*_LENGTH_FIELDS, "weights") or (field == "edges" and value == {})
             if field in fields or not isinstance(value, list | dict if may_be_keyed else list):
                 raise SkeletonError(f"{heading!r} must be one list")
             fields[field] = value
@@ -108,7 +166,7 @@ def _is_as_chipfiring_writes(record: dict[Any, Any], edges: list[Edge]) -> bool:
     return set(record) == {"vertices", "edges"} and is_simple and is_whole
 
 
-def with_lengths(graph: EdgeList, lengths: Any, options: GraphOptions) -> EdgeList:
+def with_lengths(graph: EdgeList, lengths: Any, options: GraphOptions, key: str) -> EdgeList:
     """The graph with the numbers of a list of their own, in edge order or by edge name."""
     if graph.lengths is not None:
         raise SkeletonError("the lengths are given twice: with the edges, and in a list of their own")
@@ -119,7 +177,7 @@ def with_lengths(graph: EdgeList, lengths: Any, options: GraphOptions) -> EdgeLi
     if options.numbers == "multiplicities":
         entries = [Edge(*graph.edges[i], {"weight": x}, f"edge {i + 1}") for i, x in enumerate(lengths)]
         return EdgeList.of(entries, graph.vertices, options.numbers)
-    listed = [(x, f"length {i}") for i, x in enumerate(lengths, 1)]
+    listed = [(as_length(key, x), f"length {i}") for i, x in enumerate(lengths, 1)]
     return replace(graph, lengths=listed).noting("lengths from their own list")
 
 
