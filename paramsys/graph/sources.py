@@ -38,12 +38,16 @@ def stated_edges(source: Any, numbers: str | None = None) -> EdgeList:
             "Skeleton.named takes a name, and read_graph a file, a table or a matrix."
         )
     rows = array_rows(source) if hasattr(source, "tolist") else list(source)
-    may_be_matrix = len(rows) > 2 or (all(isinstance(row, list | tuple) for row in rows) and is_laplacian(rows))
-    if may_be_matrix and is_matrix(rows):
+    has_its_signs = len(rows) < 3 and all(isinstance(row, list | tuple) for row in rows) and is_laplacian(rows)
+    are_pairs = len(rows) == 2 and not hasattr(source, "shape") and all(type(x) is int for row in rows for x in row)
+    if (len(rows) > 2 or (has_its_signs and not are_pairs)) and is_matrix(rows):
         return from_matrix(rows, numbers=numbers)
     if getattr(source, "shape", None) == (2, 2) and rows[0][1] == rows[1][0] and {*rows[0], *rows[1]} - {0, 1}:
         raise SkeletonError(f"{rows} could be two edges or a matrix. Give edges as tuples, and a matrix to read_graph.")
-    return EdgeList.of([read_edge(row, f"edge {position}") for position, row in enumerate(rows)], numbers=numbers)
+    graph = EdgeList.of([read_edge(row, f"edge {position}") for position, row in enumerate(rows)], numbers=numbers)
+    if has_its_signs and is_matrix(rows):
+        return graph.doubting(f"{rows} is read as two edges. Give edges as tuples, and a Laplacian as a NumPy array.")
+    return graph
 
 
 def _as_written(rows: Any) -> list[Any]:

@@ -96,7 +96,9 @@ def test_a_reduced_laplacian(read, kind):
 
 
 def test_laplacians_in_memory():
-    assert ps.Skeleton([[2, -1], [-1, 2]]).edges == TRIANGLE
+    assert ps.Skeleton(np.array([[2, -1], [-1, 2]])).edges == TRIANGLE
+    with pytest.warns(UserWarning, match="read as two edges"):
+        assert ps.Skeleton([[2, -1], [-1, 2]]).edges == ((2, -1), (-1, 2))
     assert ps.Skeleton([(1, -1), (-1, 1)]).edges == ((1, -1), (-1, 1))
     assert ps.MetricGraph(np.array([[0.5, -0.5], [-0.5, 0.5]])).lengths == (2,)
     assert ps.read_graph(pd.DataFrame(REDUCED, columns=["a", "sink", "c"])).vertices == ("a", "sink", "c", "sink_")
