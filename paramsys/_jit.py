@@ -1,6 +1,7 @@
 """Runs each kernel from its one source: as Python while the work is small, and compiled once that pays.
 
 Only the `*_kernels` modules define kernels. numba is not even imported until one of them is wanted compiled.
+Where its private parts fail, a kernel is compiled by the public `njit` alone, and where that fails it runs as Python.
 """
 
 from __future__ import annotations
@@ -10,13 +11,14 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from pathlib import Path
 from types import FunctionType
 from typing import Any, Generic, ParamSpec, TypeVar
 
 import numpy as np
 
+from paramsys._fallback import given_up, with_fallback
 from paramsys._sources import source_digest
 from paramsys._terminal import is_watched
 
@@ -27,14 +29,16 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 variable: Any = np.int64
 """Wraps a constant argument of a part. numba would compile that part once more for each bare constant."""
 
-_SETTINGS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_NUMBA, _INTERNALS = "numba", "the internals of this numba"
+_PUBLIC_SETTINGS = {"nogil": True, "error_model": "numpy"}
+_SETTINGS = {**_PUBLIC_SETTINGS, "no_cfunc_wrapper": True}
 # Work is done uncompiled until it has cost about as much as the alternative.
 _SECONDS_TO_LOAD = 0.5
 _SECONDS_TO_COMPILE = 2.5
 
 _lock = threading.RLock()
 _parts: dict[Any, dict[str, bool]] = {}
-_compiled_parts: dict[Any, Any] = {}
+_compiled_parts: dict[tuple[Any, bool], Any] = {}
 _seconds_uncompiled = 0.0
 _forced: bool | None = None
 _has_announced = False
@@ -55,11 +59,12 @@ class Kernel(Generic[Arguments, Result]):
         self._settings = _SETTINGS if makes_arrays else {**_SETTINGS, "_nrt": False, "no_rewrites": True}
         self._has_short_loops = has_short_loops
         self._is_loaded = False
+        self._run: Callable[..., Result] | None = None
 
     @property
     def is_compiled(self) -> bool:
         """Whether the next call is sure to run as machine code."""
-        return self._is_loaded if _forced is None else _forced and can_compile()
+        return (self._is_loaded if _forced is None else _forced) and can_compile()
 
     def expect(self, seconds: float) -> None:
         """Announce many short calls that would take this long as Python in all, so that the first one compiles."""
@@ -69,17 +74,36 @@ class Kernel(Generic[Arguments, Result]):
         cost = None if self.is_compiled else self._microseconds
         is_small = cost is not None and not repays_compiling(cost(*arguments) / 1e6, lambda: self)
         if is_small or not can_compile():
-            with uncompiled_work():
-                return _interpret(self._function, arguments)
+            return self._as_python(*arguments)
         self._is_loaded = True
-        return self._dispatcher(*arguments)  # type: ignore[no-any-return]
+        if self._run is None:
+            # It is compiled apart from the call, so that no fallback meets arrays that are half written.
+            public = partial(with_fallback, _NUMBA, lambda: _ready(self._public_dispatcher, arguments), self._python)
+            self._run = with_fallback(_INTERNALS, lambda: _ready(self._dispatcher, arguments), public)
+        return self._run(*arguments)
 
     @property
     def is_stored(self) -> bool:
         """Whether its machine code is at hand, in memory or on disk."""
-        folder = self._dispatcher.stats.cache_path
+        folder = with_fallback(_INTERNALS, lambda: self._dispatcher.stats.cache_path, lambda: None)
         pattern = f"*.{self._stored_name}-*.py{sys.version_info.major}{sys.version_info.minor}*.nbi"
         return self._is_loaded or (folder is not None and any(Path(folder).glob(pattern)))
+
+    def _as_python(self, *arguments: Any) -> Result:
+        with uncompiled_work():
+            return _interpret(self._function, arguments)
+
+    def _python(self) -> Callable[..., Result]:
+        if self._microseconds is None:
+            raise RuntimeError(f"numba cannot compile {self._function.__name__}")
+        return self._as_python
+
+    @cached_property
+    def _public_dispatcher(self) -> Any:
+        """Its code is not stored, since it could not be checked."""
+        import numba
+
+        return numba.njit(**_PUBLIC_SETTINGS)(_with_compiled_parts(self._function, is_public=True))
 
     @cached_property
     def _stored_name(self) -> str:
@@ -93,7 +117,7 @@ class Kernel(Generic[Arguments, Result]):
         from paramsys._machine_code import CheckedCache, without_vectors
 
         _listen_for_compiling()
-        function = _with_compiled_parts(self._function)
+        function = _with_compiled_parts(self._function, is_public=False)
         function.__qualname__ = self._stored_name
         dispatcher = numba.njit(**self._settings)(function)
         if self._has_short_loops:
@@ -113,7 +137,7 @@ class Kernel(Generic[Arguments, Result]):
 def kernel(
     microseconds: Callable[..., float] | None, makes_arrays: bool = True, has_short_loops: bool = False
 ) -> Callable[[Callable[Arguments, Result]], Kernel[Arguments, Result]]:
-    """Make a `Kernel`, which holds no GIL once it is compiled. With None, no work is too small for that."""
+    """Make a `Kernel`, which holds no GIL once it is compiled. With None, it cannot run as Python."""
     return lambda function: Kernel(function, microseconds, makes_arrays, has_short_loops)
 
 
@@ -139,12 +163,19 @@ def repays_compiling(seconds: float, load: Callable[[], Kernel[..., Any]]) -> bo
     return can_compile() and (total > _SECONDS_TO_COMPILE or load().is_stored)
 
 
-@cache
 def can_compile() -> bool:
-    """Whether numba is switched on. Under NUMBA_DISABLE_JIT=1 all work is done as Python. It imports numba."""
-    from numba import config
+    """Whether numba works and is switched on. Otherwise all work is done as Python. It imports numba."""
+    return _NUMBA not in given_up and _is_switched_on()
 
-    return not config.DISABLE_JIT  # type: ignore[attr-defined]
+
+@cache
+def _is_switched_on() -> bool:
+    def ask() -> bool:
+        import numba
+
+        return not getattr(numba.config, "DISABLE_JIT", False)
+
+    return with_fallback(_NUMBA, ask, lambda: False)
 
 
 @contextmanager
@@ -181,7 +212,15 @@ def _interpret(function: Callable[..., Result], arguments: tuple[Any, ...]) -> R
     return result.item() if isinstance(result, np.generic) else result  # type: ignore[no-any-return]
 
 
-def _with_compiled_parts(function: Any) -> FunctionType:
+def _ready(dispatcher: Any, arguments: tuple[Any, ...]) -> Any:
+    """The dispatcher, compiled for these arguments."""
+    import numba
+
+    dispatcher.compile(tuple(map(numba.typeof, arguments)))
+    return dispatcher
+
+
+def _with_compiled_parts(function: Any, is_public: bool) -> FunctionType:
     """A copy of the function that calls the compiled form of each of its parts."""
     import numba
 
@@ -190,9 +229,10 @@ def _with_compiled_parts(function: Any) -> FunctionType:
         for name in function.__code__.co_names:
             part = names.get(name)
             if isinstance(part, FunctionType) and part in _parts:
-                if part not in _compiled_parts:
-                    _compiled_parts[part] = numba.njit(**_parts[part], **_SETTINGS)(_with_compiled_parts(part))
-                names[name] = _compiled_parts[part]
+                if (key := (part, is_public)) not in _compiled_parts:
+                    settings = _PUBLIC_SETTINGS if is_public else _parts[part] | _SETTINGS
+                    _compiled_parts[key] = numba.njit(**settings)(_with_compiled_parts(part, is_public))
+                names[name] = _compiled_parts[key]
     return FunctionType(function.__code__, names, function.__name__)
 
 
@@ -203,9 +243,10 @@ def _listen_for_compiling() -> None:
 
     class Listener(event.Listener):
         def on_start(self, started: Any) -> None:
-            dispatcher = started.data["dispatcher"]
-            if dispatcher.py_func.__globals__.get("__name__", "").startswith("paramsys."):
-                _announce(dispatcher.stats.cache_path is not None)
+            with suppress(Exception):  # numba calls this for other programs' functions too
+                dispatcher = started.data["dispatcher"]
+                if dispatcher.py_func.__globals__.get("__name__", "").startswith("paramsys."):
+                    _announce(dispatcher.stats.cache_path is not None)
 
         def on_end(self, ended: Any) -> None:
             """Nothing is left to say."""

@@ -6,7 +6,7 @@ import logging
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError, Future, wait
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from typing import Any
 
 from paramsys import __version__
@@ -49,11 +49,13 @@ def cluster(scheduler: str | None) -> Iterator[None]:
 
 
 @contextmanager
-def dask_workers(function: Callable[[Any], Any], backend: Any) -> Iterator[Workers]:
+def dask_workers(
+    function: Callable[[Any], Any], client: Any, options: dict[str, Any], waiting: AbstractContextManager[Any]
+) -> Iterator[Workers]:
     """The workers behind joblib's Dask backend. At the end, the tasks that are left are withdrawn."""
-    workers = _DaskWorkers(function, backend.client, backend.submit_kwargs)
+    workers = _DaskWorkers(function, client, options)
     try:
-        with backend.retrieval_context():  # inside a task, this frees its thread for the tasks that it makes
+        with waiting:  # inside a task, this frees its thread for the tasks that it makes
             yield workers
     finally:
         workers.withdraw()

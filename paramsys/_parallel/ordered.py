@@ -12,14 +12,17 @@ from itertools import islice
 from numbers import Integral
 from typing import Any, TypeVar
 
+from paramsys._fallback import with_fallback
 from paramsys._parallel.dask_cluster import dask_workers
 from paramsys._parallel.processes import processes
 from paramsys._parallel.workers import Workers, threads
+from paramsys._quoting import quoted
 from paramsys.errors import InputError, ParamsysError
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")
 
+_INTERNALS = "the internals of this joblib"
 JOBS_PER_WORKER = 4
 """So many are queued, running or unread at most. With fewer, one slow job would leave the other workers idle."""
 
@@ -27,16 +30,18 @@ JOBS_PER_WORKER = 4
 def check_jobs(n_jobs: Any) -> None:
     """Refuse a number of jobs that joblib would not take."""
     if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
-        raise InputError(f"n_jobs must be a positive integer, or -1 for all the cores, not {n_jobs!r}")
+        raise InputError(f"n_jobs must be a positive integer, or -1 for all the cores, not {quoted(n_jobs)}")
 
 
 def is_remote() -> bool:
     """Whether the user has told joblib to run work outside this process."""
-    if "joblib" not in sys.modules:
-        return False
-    from joblib.parallel import get_active_backend
 
-    return not getattr(get_active_backend(prefer="threads")[0], "uses_threads", False)
+    def ask() -> bool:
+        from joblib.parallel import get_active_backend
+
+        return not getattr(get_active_backend(prefer="threads")[0], "uses_threads", False)
+
+    return "joblib" in sys.modules and with_fallback(_INTERNALS, ask, lambda: False)
 
 
 def ordered_map(
@@ -47,21 +52,12 @@ def ordered_map(
     Jobs are drawn in the calling thread. Once the generator is closed or interrupted, no queued job starts.
     A reader that pauses now and then gives a `lead`, and so many more results may wait for it.
     """
-    from joblib.parallel import LokyBackend, get_active_backend
-
-    # joblib chooses the backend. Its own loop would run ahead without bound, and never hears of a failed Dask task.
-    backend, configured = get_active_backend(prefer=prefer)
     call = partial(_result_or_refusal, function)
-    if type(backend).__name__ == "DaskDistributedBackend":
-        outcomes = in_order(dask_workers(call, backend), jobs, lead)
-    elif (size := backend.effective_n_jobs(n_jobs or configured or backend.default_n_jobs)) == 1:
-        outcomes = (call(job) for job in jobs)
-    elif getattr(backend, "uses_threads", False):
-        outcomes = in_order(threads(call, size), jobs, lead)
-    elif isinstance(backend, LokyBackend):
-        outcomes = in_order(processes(call, size, backend), jobs, lead)
-    else:
-        outcomes = _in_rounds(call, iter(jobs), size, backend)
+    outcomes = with_fallback(
+        _INTERNALS,
+        partial(_as_they_come, call, jobs, n_jobs, prefer, lead),
+        partial(_in_rounds, call, jobs, n_jobs, prefer),
+    )
     try:
         for outcome in outcomes:
             if isinstance(outcome, ParamsysError):
@@ -69,6 +65,29 @@ def ordered_map(
             yield outcome
     finally:
         outcomes.close()
+
+
+def _as_they_come(
+    call: Callable[[Any], Any], jobs: Iterable[Any], n_jobs: int | None, prefer: str, lead: int
+) -> Generator[Any, None, None]:
+    """joblib chooses the backend. Its own loop would run ahead without bound, and never hears of a failed Dask task.
+
+    Whatever is private to joblib is read before this returns, and no job is drawn until after.
+    """
+    from joblib.parallel import LokyBackend, get_active_backend
+
+    backend, configured = get_active_backend(prefer=prefer)
+    if type(backend).__name__ == "DaskDistributedBackend":
+        return in_order(
+            dask_workers(call, backend.client, backend.submit_kwargs, backend.retrieval_context()), jobs, lead
+        )
+    if (size := backend.effective_n_jobs(n_jobs or configured or backend.default_n_jobs)) == 1:
+        return (call(job) for job in jobs)
+    if getattr(backend, "uses_threads", False):
+        return in_order(threads(call, size), jobs, lead)
+    if isinstance(backend, LokyBackend):
+        return in_order(processes(call, size, backend), jobs, lead)
+    return _in_rounds(call, jobs, size, prefer)
 
 
 def _result_or_refusal(function: Callable[[Any], Any], job: Any) -> Any:
@@ -102,10 +121,13 @@ def _submitted(workers: Workers, jobs: Iterable[Any]) -> Iterator[Future[Any]]:
         yield refusal
 
 
-def _in_rounds(call: Callable[[Any], Any], jobs: Iterator[Any], size: int, backend: Any) -> Generator[Any, None, None]:
-    """For any other backend, such as "multiprocessing", which gives whole lists alone."""
+def _in_rounds(
+    call: Callable[[Any], Any], jobs: Iterable[Any], n_jobs: int | None, prefer: str
+) -> Generator[Any, None, None]:
+    """By joblib's public interface alone, and for any other backend, such as "multiprocessing"."""
     import joblib
 
-    with joblib.Parallel(size, backend=backend, batch_size=1) as parallel:
-        while some := list(islice(jobs, JOBS_PER_WORKER * size)):
+    left, size = iter(jobs), joblib.effective_n_jobs(n_jobs)
+    with joblib.Parallel(n_jobs, prefer=prefer, batch_size=1) as parallel:
+        while some := list(islice(left, JOBS_PER_WORKER * size)):
             yield from parallel(joblib.delayed(call)(job) for job in some)

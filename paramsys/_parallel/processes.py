@@ -8,11 +8,12 @@ from __future__ import annotations
 import os
 import signal
 import tempfile
+import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, Future
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from functools import lru_cache
-from multiprocessing import resource_tracker
+from multiprocessing import Pipe, resource_tracker
 from pathlib import Path
 from queue import Empty
 from typing import Any
@@ -25,23 +26,33 @@ _IDLE_SECONDS = 300
 
 _spare: list[tuple[object, Any]] = []
 """The settings and the executor of the last job that ended well. The next job takes it, and is spared its start."""
+_lifelines: dict[int, tuple[Any, Any]] = {}
+"""By process id, a pipe to which nothing is written. The system closes it however that process ends."""
+
+
+def processes(function: Callable[[Any], Any], size: int, backend: Any) -> AbstractContextManager[Workers]:
+    """Processes as joblib's loky `backend` would make them. They end if the job is cut short, or this process dies."""
+    from joblib.externals.loky import ProcessPoolExecutor
+    from joblib.externals.loky.backend.reduction import dump, loads
+
+    stated = getattr(backend, "backend_kwargs", {})
+    # A fork has a lifeline of its own, and so does not take its parent's workers.
+    lifeline, _ = _lifelines.setdefault(os.getpid(), Pipe(duplex=False))
+    arguments = lifeline, stated.get("initializer"), stated.get("initargs", ())
+    options = {"initializer": _start_worker, "initargs": arguments, "env": backend._prepare_worker_env(size)}
+    executor = _take_spare((size, options)) or ProcessPoolExecutor(size, timeout=_IDLE_SECONDS, **options)
+    return _working(executor, size, options, _in_a_file(function, dump), loads)
 
 
 @contextmanager
-def processes(function: Callable[[Any], Any], size: int, backend: Any) -> Iterator[Workers]:
-    """Processes as joblib's loky `backend` would make them. They are killed if the job is cut short."""
-    from joblib.externals.loky import ProcessPoolExecutor
-
-    stated = getattr(backend, "backend_kwargs", {})
-    options = {key: stated[key] for key in ("initializer", "initargs") if key in stated}
-    options["env"] = backend._prepare_worker_env(size)
-    settings = os.getpid(), size, options  # a fork cannot use its parent's workers
-    with _in_a_file(function) as path:
-        executor = _take_spare(settings) or ProcessPoolExecutor(size, timeout=_IDLE_SECONDS, **options)
+def _working(
+    executor: Any, size: int, options: object, written: AbstractContextManager[Path], loads: Callable[[bytes], Any]
+) -> Iterator[Workers]:
+    with written as path:
 
         def submit(job: Any) -> Future[Any]:
             with _deaf_to_ctrl_c():
-                return executor.submit(_run, path, job)  # type: ignore[no-any-return]
+                return executor.submit(_run, path, loads, job)  # type: ignore[no-any-return]
 
         try:
             yield Workers(size, submit)
@@ -52,11 +63,23 @@ def processes(function: Callable[[Any], Any], size: int, backend: Any) -> Iterat
                     "a worker process died, most likely for lack of memory; fewer jobs at once need less"
                 ) from error
             raise
-    _spare[:] = [(settings, executor)]  # loky ends the workers of an executor that is let go
+    _spare[:] = [((size, options), executor)]  # loky ends the workers of an executor that is let go
+
+
+def _start_worker(lifeline: Any, initializer: Callable[..., object] | None, arguments: tuple[Any, ...]) -> None:
+    def end_with_parent() -> None:
+        with suppress(EOFError, OSError):
+            lifeline.recv_bytes()
+        os._exit(1)
+
+    threading.Thread(target=end_with_parent, name="paramsys", daemon=True).start()
+    if initializer is not None:
+        initializer(*arguments)
 
 
 def _take_spare(settings: object) -> Any:
-    with suppress(IndexError, ValueError):  # there is none, or its `initargs` are arrays, which do not compare
+    # There may be none, its `initargs` may be arrays, which do not compare, or loky may no longer have these flags.
+    with suppress(IndexError, ValueError, AttributeError):
         its_settings, executor = _spare.pop()
         if its_settings == settings and not executor._flags.broken:
             return executor
@@ -64,10 +87,8 @@ def _take_spare(settings: object) -> Any:
 
 
 @contextmanager
-def _in_a_file(function: Callable[[Any], Any]) -> Iterator[Path]:
+def _in_a_file(function: Callable[[Any], Any], dump: Callable[[Any, Any], object]) -> Iterator[Path]:
     """The function may hold a whole catalog, so each worker reads it once, and no task carries it."""
-    from joblib.externals.loky.backend.reduction import dump
-
     with tempfile.TemporaryDirectory(prefix="paramsys-") as folder:
         path = Path(folder) / "function"
         with path.open("wb") as file:
@@ -75,14 +96,12 @@ def _in_a_file(function: Callable[[Any], Any]) -> Iterator[Path]:
         yield path
 
 
-def _run(path: Path, job: Any) -> Any:
-    return _function_in(path)(job)
+def _run(path: Path, loads: Callable[[bytes], Any], job: Any) -> Any:
+    return _function_in(path, loads)(job)
 
 
 @lru_cache(maxsize=1)
-def _function_in(path: Path) -> Any:
-    from joblib.externals.loky.backend.reduction import loads
-
+def _function_in(path: Path, loads: Callable[[bytes], Any]) -> Any:
     return loads(path.read_bytes())
 
 
@@ -102,7 +121,7 @@ def _deaf_to_ctrl_c() -> Iterator[None]:
 
 def _kill(executor: Any) -> None:
     # loky drops its waiting tasks but not their ids, and its thread would then die of a KeyError.
-    with suppress(Empty):
+    with suppress(Empty, AttributeError):
         while True:
             executor._work_ids.get_nowait()
     executor.shutdown(kill_workers=True)

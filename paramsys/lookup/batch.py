@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from paramsys._arrays import Array
+from paramsys._fallback import with_fallback
 from paramsys._jit import can_compile, repays_compiling, uncompiled_work
 from paramsys._parallel import is_remote, ordered_map
 from paramsys.errors import InputError, MetricError, ParamsysError, UndecidedSignError
@@ -20,7 +21,7 @@ from paramsys.exact.rounding import looks_rounded, warn_of_near_miss
 from paramsys.lookup.chunks import Batch, Chunk
 from paramsys.lookup.layout import LANES, NEAR_MISS, UNDECIDED
 from paramsys.lookup.lengths import Lengths, Scaled
-from paramsys.lookup.lookup import Hits, Lookup, counting_kernel
+from paramsys.lookup.lookup import BATCH_KERNEL, Hits, Lookup, counting_kernel
 
 OnBadRow: TypeAlias = "Callable[[ParamsysError], object]"
 
@@ -64,10 +65,12 @@ def answer_chunks(
     first = list(islice(chunks, 2))
     is_one = len(first) < 2
     seconds = sum(map(len, first)) * lookup.plain_seconds if is_one else inf
-    is_compiled = repays_compiling(seconds, counting_kernel)
-    if is_compiled:
-        _ = lookup.programs  # once, before the workers share them
-    answerer = _Answerer(lookup, follow_up, is_compiled)
+
+    def is_laid_out() -> bool:
+        """The programs are made once, before the workers share them."""
+        return repays_compiling(seconds, counting_kernel) and lookup.programs is not None
+
+    answerer = _Answerer(lookup, follow_up, with_fallback(BATCH_KERNEL, is_laid_out, lambda: False))
     is_here = is_one and not remote
     yield from reported(
         (answerer(chunk) for chunk in first) if is_here else ordered_map(answerer, chain(first, chunks), n_jobs),
@@ -126,11 +129,16 @@ class _Answerer:
     is_compiled: bool
 
     def __call__(self, chunk: Chunk) -> Answers:
+        if self.is_compiled and can_compile():  # a remote worker has its own settings
+            return with_fallback(BATCH_KERNEL, lambda: self._answers(chunk, True), lambda: self._answers(chunk, False))
+        return self._answers(chunk, False)
+
+    def _answers(self, chunk: Chunk, uses_kernel: bool) -> Answers:
         lengths = Lengths(self.lookup.family, chunk)
         columns = self.lookup.weights.columns
         rows = np.arange(len(lengths))
         near: list[int] = []
-        if self.is_compiled and can_compile():  # a remote worker has its own settings
+        if uses_kernel:
             scaled = lengths.scaled()
             lengths.check_family(scaled)
             totals, status = self.lookup.add_up(scaled)

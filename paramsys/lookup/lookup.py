@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 import numpy as np
 
 from paramsys._arrays import Array
+from paramsys._fallback import with_fallback
 from paramsys._jit import Kernel, repays_compiling, uncompiled_work
 from paramsys._threads import threaded_map
 from paramsys.exact.numbers import Number
@@ -28,6 +29,8 @@ if TYPE_CHECKING:
 
 Used = TypeVar("Used")
 
+BATCH_KERNEL = "its batch kernel with this numba"
+"""`simd.py` and `stages.py` rest on numba's internals. `plain.py` is their fallback."""
 _BITS_IN_BYTE = np.array([byte.bit_count() for byte in range(256)], np.uint8)
 _SECONDS_OF_A_KERNEL_CALL = 1e-3
 
@@ -88,12 +91,11 @@ class Lookup:
         self.family.require(lengths)
         if (totals := self._from_table(lengths)) is not None:
             return totals
-        if (scaled := self._for_kernel(lengths)) is not None:
-            totals, status = self.add_up(scaled)
-            if not status[0] & UNDECIDED:
-                if status[0] & NEAR_MISS and any(map(looks_rounded, lengths)):
-                    warn_of_near_miss()
-                return totals[:, 0]
+        if (found := self._by_kernel(lengths, lambda _, totals, status: (totals, status))) is not None:
+            totals, status = found
+            if status & NEAR_MISS and any(map(looks_rounded, lengths)):
+                warn_of_near_miss()
+            return totals
         totals = self.plain_sums(lengths)
         if self.is_near_miss(lengths):
             warn_of_near_miss()
@@ -121,10 +123,8 @@ class Lookup:
     def holding(self, lengths: Sequence[Number]) -> Iterator[tuple[int, Array, Array]]:
         """For each segment, the pairs of a cone and an order in which it holds this metric."""
         self.family.require(lengths)
-        scaled = self._for_kernel(lengths)
-        is_decided = scaled is not None and not self.add_up(scaled)[1][0] & UNDECIDED
-        if scaled is not None and is_decided:
-            for hits in self.hits(scaled):
+        if (found := self._by_kernel(lengths, lambda scaled, *_: list(self.hits(scaled)))) is not None:
+            for hits in found:
                 places, bits = _set_bits(hits.masks.astype("<u8", copy=False).view(np.uint8))
                 yield hits.segment, hits.cones[places], LANES * hits.bundles[places] + bits
             return
@@ -209,17 +209,25 @@ class Lookup:
             return table.sums(lengths)
         return None
 
-    def _for_kernel(self, lengths: Sequence[Number]) -> Scaled | None:
-        """The metric, where the kernel is the quicker way to look it up.
+    def _by_kernel(self, lengths: Sequence[Number], use: Callable[[Scaled, Array, int], Used]) -> Used | None:
+        """What `use` makes of the metric, its columns and its status, where the kernel is quicker and decides it.
 
         To lay the cones out costs more than one lookup without that, so the first metric is not worth it.
         """
         is_first = not self._was_asked and "programs" not in vars(self)
         self._was_asked = True
-        if is_first or not self._is_large or not repays_compiling(self.plain_seconds, counting_kernel):
+        if is_first or not self._is_large:
             return None
-        one = Lengths(self.family, Chunk([0], rows=[list(lengths)]))
-        return one.sharpened(np.zeros(1, np.int64)) or one.scaled()
+
+        def looked_up() -> Used | None:
+            if not repays_compiling(self.plain_seconds, counting_kernel):
+                return None
+            one = Lengths(self.family, Chunk([0], rows=[list(lengths)]))
+            scaled = one.sharpened(np.zeros(1, np.int64)) or one.scaled()
+            totals, (status,) = self.add_up(scaled)
+            return None if status & UNDECIDED else use(scaled, totals[:, 0], status)
+
+        return with_fallback(BATCH_KERNEL, looked_up, lambda: None)
 
     def _forms_of(self, number: int, load: Callable[[], ConeIndex]) -> Forms:
         """The walls stay when their index has left memory."""

@@ -46,6 +46,8 @@ def _switches() -> tuple[Switches, Switches] | None:
             stream = ctypes.c_void_p.in_dll(library, stream_symbol)
             # The state is in a virtual base, whose offset the Itanium C++ ABI puts three words before the vtable.
             offset = ctypes.cast(stream, ctypes.POINTER(ctypes.c_ssize_t))[-3]
+            if offset != ctypes.sizeof(stream):  # only that pointer lies before the base in a layout that is known
+                continue
             clear = partial(library[clear_symbol], ctypes.c_void_p(ctypes.addressof(stream) + offset))
             return (
                 (partial(clear, _BAD), partial(library.SCIPmessageSetErrorPrinting, None, None)),

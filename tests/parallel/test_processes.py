@@ -79,3 +79,34 @@ def test_ctrl_c_ends_a_build_in_silence(send):
     getattr(os, send)(process.pid, signal.SIGINT)
     # The pipes close only once every worker has gone.
     assert (process.communicate(timeout=60)[1], process.returncode) == ("", 0)
+
+
+ORPHANS = """
+import sys, time
+from paramsys._parallel import ordered_map
+
+def wait(seconds):
+    print("working", flush=True)
+    time.sleep(seconds)
+
+list(ordered_map(wait, [int(sys.argv[1])] * 2, 2, "processes"))
+print("idle", flush=True)
+time.sleep(600)
+"""
+
+
+@pytest.mark.parametrize(("state", "seconds"), [("working", "200"), ("idle", "0")])
+def test_workers_end_when_their_parent_is_killed(state, seconds, tmp_path):
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    environment = os.environ | {"TMPDIR": str(tmp_path)}
+    process = subprocess.Popen([sys.executable, "-c", ORPHANS, seconds], env=environment, **pipes)
+    assert any(line.startswith(state) for line in process.stdout)
+    process.kill()
+    # The pipes close only once every worker has gone.
+    assert "Traceback" not in process.communicate(timeout=60)[1]
+
+
+@pytest.mark.skipif(joblib.__version__.startswith("1.4"), reason="that joblib takes no initializer")
+def test_the_users_initializer_runs_too(tmp_path):
+    with joblib.parallel_config("loky", initializer=os.chdir, initargs=(tmp_path,)):
+        assert set(ordered_map(lambda _: os.path.samefile(".", tmp_path), range(4), 2)) == {True}

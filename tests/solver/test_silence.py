@@ -1,3 +1,4 @@
+import ctypes
 import os
 import threading
 
@@ -25,6 +26,18 @@ def test_the_solver_prints_nothing(has_symbols, capfd, monkeypatch):
     decide()
     if "EMAISM" not in capfd.readouterr().err:
         pytest.skip("this SoPlex has nothing to say about the system")
+
+
+@pytest.mark.parametrize("change", ["symbols", "vtable"])
+def test_an_unknown_library_is_left_untouched(change, monkeypatch):
+    if change == "symbols":
+        monkeypatch.setattr(silence, "_CERR_SYMBOLS", [("renamed", "renamed")])
+    else:
+        monkeypatch.setattr(ctypes, "cast", lambda *_: {-3: 1 << 40})
+    switches = silence._switches.__wrapped__()
+    monkeypatch.undo()
+    monkeypatch.setattr(silence, "_switches", lambda: switches)
+    assert switches is None and decide().ray is not None
 
 
 def test_what_other_threads_print_is_kept(capfd):
