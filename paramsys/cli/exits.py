@@ -34,6 +34,10 @@ def note(message: str) -> None:
 class Program(click.Group):
     """A group whose commands end without a traceback."""
 
+    def main(self, *args: Any, **kwargs: Any) -> Any:
+        """On Windows, click would take the `*` of a divisor such as 2*(0) for a pattern of file names."""
+        return super().main(*args, **{"windows_expand_args": False, **kwargs})
+
     def make_context(self, *args: Any, **kwargs: Any) -> click.Context:
         with _reported():  # --help and --version print here
             return super().make_context(*args, **kwargs)
