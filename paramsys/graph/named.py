@@ -10,7 +10,10 @@ from numbers import Integral
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from paramsys._quoting import quoted
 from paramsys.errors import LimitError, SkeletonError
+from paramsys.exact.formulas import parse_number
+from paramsys.exact.numbers import show
 
 
 class Blueprint(NamedTuple):
@@ -108,9 +111,9 @@ def _family_edges(family: str, size: int) -> Iterator[tuple[int, int]]:
 def chain_blueprint(genus: Any, torsion: Any) -> Blueprint:
     """The chain that `chain_of_loops` describes."""
     if not _is_count(genus) or genus < 1:
-        raise SkeletonError(f"the genus of a chain of loops is a positive integer, not {genus!r}")
+        raise SkeletonError(f"the genus of a chain of loops is a positive integer, not {quoted(genus)}")
     if 2 * genus > _MAX_FAMILY_EDGES:
-        raise LimitError(f"a chain of {genus:,} loops has more than {_MAX_FAMILY_EDGES} edges")
+        raise LimitError(f"a chain of {quoted(int(genus))} loops has more than {_MAX_FAMILY_EDGES} edges")
     orders = _torsion_orders(int(genus), torsion)
     generic = max(2, 2 * len(orders) - 1)  # Cools, Draisma, Payne and Robeva ask for an order above 2g - 2
     edges = []
@@ -121,7 +124,7 @@ def chain_blueprint(genus: Any, torsion: Any) -> Blueprint:
         edges += [(vertex, vertex + (order != 1))] * len(arcs)
         lengths |= arcs
         vertex = edges[-1][1]
-    stated = ",".join(map(str, orders if len(set(orders)) > 1 else orders[:1]))
+    stated = ",".join(map(show, orders if len(set(orders)) > 1 else orders[:1]))
     name = f"chain{genus}:{stated}" if any(orders) else f"chain{genus}"
     return Blueprint(name, tuple(edges), tuple(lengths), lengths=tuple(lengths.values()))
 
@@ -133,16 +136,17 @@ def _torsion_orders(genus: int, torsion: Any) -> list[int]:
         raise SkeletonError(f"a chain of genus {genus} takes one torsion order or {genus} of them, not {len(orders)}")
     for order in orders:
         if not _is_count(order):
-            raise SkeletonError(f"a torsion order is a positive integer, or 0 for a generic loop, not {order!r}")
+            raise SkeletonError(f"a torsion order is a positive integer, or 0 for a generic loop, not {quoted(order)}")
     return list(map(int, orders))
 
 
 def _torsion_in_name(text: str | None, name: str) -> int | list[int] | None:
     if text is None:
         return None
-    if not re.fullmatch(r"\d{1,99}(,\d{1,99})*", text):
+    if not re.fullmatch(r"\d+(,\d+)*", text):
         raise SkeletonError(f"the torsion orders of {name!r} must be integers, as in chain6:3 or chain3:0,2,0")
-    return list(map(int, text.split(","))) if "," in text else int(text)
+    orders = [int(parse_number(order.lstrip("0") or "0")) for order in text.split(",")]
+    return orders if "," in text else orders[0]
 
 
 def _is_count(value: Any) -> bool:
@@ -171,7 +175,7 @@ def _numbered(series: str, genus: int, number: int) -> Blueprint:
 
 def _table(series: str, genus: int) -> list[str]:
     if not isinstance(genus, Integral) or genus < 2:
-        raise SkeletonError(f"{series} skeletons have an integer genus of 2 or more, not {genus!r}")
+        raise SkeletonError(f"{series} skeletons have an integer genus of 2 or more, not {quoted(genus)}")
     if genus > MAX_GENUS[series]:
         raise LimitError(f"{series} skeletons are listed up to genus {MAX_GENUS[series]}")
     return _lines(series, int(genus))

@@ -8,6 +8,7 @@ from fractions import Fraction
 from math import floor, inf
 from typing import Any, Generic, NamedTuple, Protocol, TypeAlias, TypeVar
 
+from paramsys._quoting import quoted
 from paramsys.errors import DivisorError, InputError, LimitError, MetricError
 from paramsys.exact.conversion import to_number
 from paramsys.exact.drifting import Drifting, Horizon
@@ -57,7 +58,7 @@ class Line(NamedTuple):
     def read(skeleton: Skeleton, metric: Any, x: Any) -> Line:
         """The line of a user's arguments. By default x is anything that keeps the lengths positive."""
         names = skeleton.edge_names
-        forms = [read_affine(value, name, "x") for value, name in zip(in_edge_order(names, metric), names, strict=True)]
+        forms = list(map(_read_length, in_edge_order(names, metric), names))
         if not any(sign(slope) for slope, _ in forms):
             raise MetricError("a sweep needs a length that depends on x; write the metric as x,9,7,...")
         given = _read_range(x)
@@ -120,20 +121,36 @@ class Line(NamedTuple):
         return MetricGraph(self.skeleton, lengths)
 
 
+def _read_length(value: Any, edge: str) -> tuple[Number, ...]:
+    """Its slope and its constant. Text is checked as it is parsed, but sympy's formulas may hold oo, nan or I."""
+    import sympy
+
+    for term in sympy.Add.make_args(value.expand()) if isinstance(value, sympy.Expr) else ():
+        try:
+            to_number(term.as_independent(*term.free_symbols, as_Add=False)[0])
+        except InputError as error:
+            raise MetricError(f"length of edge {edge!r}: {error}", edge) from None
+    return read_affine(value, edge, "x")
+
+
 def _read_range(x: Any) -> tuple[Any, Any]:
     """Each end as a number, an infinity or None."""
     try:
         low, high = (None, None) if x is None else [] if isinstance(x, str) else x
     except (TypeError, ValueError):
-        raise InputError(f"the range of x must be a pair (low, high), not {x!r}") from None
+        raise InputError(f"the range of x must be a pair (low, high), not {quoted(x)}") from None
     try:
-        low = low if low is None else -inf if str(low).strip() in ("-inf", "-oo") else to_number(low)
-        high = high if high is None else inf if str(high).strip() in ("inf", "oo") else to_number(high)
+        low = low if low is None else -inf if _is_written(low, "-inf", "-oo") else to_number(low)
+        high = high if high is None else inf if _is_written(high, "inf", "oo") else to_number(high)
     except InputError as error:
         raise InputError(f"the range of x: {error}") from None
     if not {low, high} & {None, inf, -inf} and compare(low, high) >= 0:
         raise InputError(f"the range of x must have its lower end first, not {show(low)}, {show(high)}")
     return low, high
+
+
+def _is_written(end: Any, *texts: str) -> bool:
+    return (end.strip() if isinstance(end, str) else show(end)) in texts
 
 
 def _end(forms: Sequence[tuple[Number, ...]], names: Sequence[str], given: Any, side: int) -> End:

@@ -12,17 +12,20 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from paramsys._arrays import Array
+from paramsys._quoting import quoted
 from paramsys.catalog.catalog import Catalog, stored_cells
 from paramsys.errors import FamilyError, InputError, LimitError
 from paramsys.exact.lengths import in_edge_order, read_length
 from paramsys.exact.relations import read_relations
 from paramsys.graph.skeleton import as_skeleton
 from paramsys.solver.region import Region
+from paramsys.store.shell import CatalogShell, stored_in
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from paramsys.graph.types import NumberLike, RelationsLike, SkeletonLike
+    from paramsys.loci.catalog import BrillNoetherCatalog
 
 MAX_METRICS = 50_000_000
 _MAX_UNCOUNTED = 1_000_000
@@ -73,7 +76,7 @@ def metric_grid(
 
 
 def sample_metrics(
-    source: SkeletonLike | Catalog,
+    source: SkeletonLike | Catalog | BrillNoetherCatalog,
     n: int,
     *,
     high: int = 1000,
@@ -86,7 +89,7 @@ def sample_metrics(
     Parameters
     ----------
     source
-        A graph, its name, or a catalog.
+        A graph, its name, or a catalog of cells or of a Brill-Noether locus.
     n
         The number of metrics.
     high
@@ -113,10 +116,10 @@ def sample_metrics(
     skeleton = as_skeleton(source)
     for name, value, least in (("n", n, 0), ("high", high, 1), ("walls", walls, 0), ("seed", seed, 0)):
         if not isinstance(value, Integral) or not least <= value < 2**62:
-            raise InputError(f"{name} must be an integer from {least} to 2**62, not {value!r}")
+            raise InputError(f"{name} must be an integer from {least} to 2**62, not {quoted(value)}")
     if n > MAX_METRICS:
         raise LimitError(f"a sample has at most {MAX_METRICS:,} metrics; take several, with different seeds")
-    if walls and not isinstance(source, Catalog):
+    if walls and not isinstance(source, CatalogShell):
         raise InputError("walls belong to a catalog: pass get_catalog(...) in place of the skeleton")
     family = stored_cells(source).problem.family if isinstance(source, Catalog) else ()
     relations = [*family, *read_relations(where, skeleton.edge_names)]
@@ -124,10 +127,11 @@ def sample_metrics(
     if region is None:
         raise FamilyError("the family is empty: no positive lengths satisfy its relations")
     generator = np.random.default_rng(seed)
-    if walls and n and isinstance(source, Catalog):
+    if walls and n and isinstance(source, CatalogShell):
+        forms = stored_cells(source).walls if isinstance(source, Catalog) else stored_in(source).lookup.distinct_walls()
         n_regions = min(n, 1000)
         counts = np.bincount(np.arange(n) % n_regions).tolist()
-        regions = (_on_walls(region, stored_cells(source).walls, walls, generator) for _ in counts)
+        regions = (_on_walls(region, forms, walls, generator) for _ in counts)
         parts = [points_in(part, count, generator, high) for part, count in zip(regions, counts, strict=True)]
         points = generator.permutation(np.concatenate(parts))
     else:

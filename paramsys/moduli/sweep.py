@@ -205,6 +205,8 @@ def _overlaid(line: Line, partitions: dict[str, Partition[Any]], quantities: dic
 def _table(line: Line, divisor: Divisor, rows: list[dict[str, Any]]) -> pd.DataFrame:
     import pandas as pd
 
+    from paramsys.moduli.sweep_table import SweepTable
+
     skeleton = line.skeleton
     width = most_dimension(skeleton, divisor.degree) + 1
     counts = exact_frame(
@@ -222,7 +224,7 @@ def _table(line: Line, divisor: Divisor, rows: list[dict[str, Any]]) -> pd.DataF
             columns |= {"n_weierstrass_components": pd.Series(map(len, loci)), name: pd.Series(loci, dtype=object)}
         elif name in EXTRAS:
             columns[name] = pd.Series([row[name] for row in rows])
-    table = pd.DataFrame(columns)
+    table = SweepTable(columns)
     table.attrs |= {"skeleton": skeleton, "divisor": divisor}
     table.attrs["metric"] = dict(zip(skeleton.edge_names, map(_formula, line.constants, line.slopes), strict=True))
     return table

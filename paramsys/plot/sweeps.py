@@ -92,7 +92,9 @@ def plot_sweep(table: pd.DataFrame, columns: str | Sequence[str] | None = None, 
 
 
 def _read_columns(table: Any, columns: Any) -> tuple[str, ...]:
-    if not {"skeleton", "divisor", "metric"} <= set(getattr(table, "attrs", ())) or not {"low", "high"} <= set(table):
+    attrs = getattr(table, "attrs", {})
+    is_whole = isinstance(attrs.get("skeleton"), Skeleton) and {"divisor", "metric"} <= set(attrs)  # a file has text
+    if not is_whole or not {"low", "high"} <= set(table):
         raise InputError("plot_sweep takes the table that sweep returns, with its columns low and high and its attrs")
     known = [name for name in table if name == "weierstrass" or name in _LABELS or str(name)[1:].isdigit()]
     default = [name for name in known if not name.startswith("f")]
