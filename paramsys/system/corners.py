@@ -146,12 +146,13 @@ class _Walker:
         """All the corners, from any one."""
         self._rows[0] = start
         self._climb(self._graph, root, inf)
-        n_done, n_hashed, n_corners, allowed = 0, 0, 1, 0
+        n_done, n_hashed, n_corners, allowed, n_steps = 0, 0, 1, 0, 0
         while True:
-            begun, allowed = n_done, max(allowed, _steps_of_a_call())
+            begun, allowed = n_done, max(allowed, _steps_of_a_call(n_steps))
             n_done, n_corners, outcome = self._run(self._graph, root, allowed, n_done, n_hashed, n_corners)
             n_hashed = n_corners
-            steps.take(allowed - int(self._outline[SIZES, STEPS]))
+            steps.take(taken := allowed - int(self._outline[SIZES, STEPS]))
+            n_steps += taken
             if n_corners > most or (outcome == NO_SETS and len(self._sets) > most):
                 raise OutOfSteps
             if outcome == DONE:
@@ -168,11 +169,12 @@ class _Walker:
 
     def _climb(self, graph: Incidence, root: int, most_steps: float) -> bool:
         """Reduce the first row at the root, if so many steps suffice."""
-        while most_steps > 0:
-            allowed = _steps_of_a_call()
+        n_steps = 0
+        while n_steps < most_steps:
+            allowed = _steps_of_a_call(n_steps)
             if self._run(graph, root, allowed, 0, 0, 0)[1]:
                 return True
-            most_steps -= allowed
+            n_steps += allowed
         return False
 
     def _run(
@@ -183,5 +185,6 @@ class _Walker:
         return walk(graph, self._none_apart, root, self._metric, self._outline, *known, self._sets)
 
 
-def _steps_of_a_call() -> int:
-    return _STEPS if walk.is_compiled else UNCOMPILED_STEPS
+def _steps_of_a_call(n_taken: int) -> int:
+    """Calls grow with the walk, so a short one stays uncompiled. Where they end bears on the steps that it takes."""
+    return min(_STEPS, max(UNCOMPILED_STEPS, n_taken // 2))

@@ -15,17 +15,15 @@ from paramsys.errors import LimitError
 from paramsys.exact.rounding import warn_of_near_miss
 from paramsys.graph.blocks import count_blocks
 from paramsys.graph.incidence import Incidence
-from paramsys.system.cell_kernels import write_cells
 from paramsys.system.corners import is_near_miss
 from paramsys.system.counting import MAX_STEPS, BlockTree, Counter, count_too_long
 from paramsys.system.linear_system import LinearSystem
 from paramsys.system.search import Listed, Search, refuse_by_estimate, search, too_many_cells
 
-_SLOPES_OF_A_BLOCK = 25_000
-"""To weigh and glue one block costs as much as to list cells with so many slopes in all."""
-_FEWEST_SLOPES = 12
-"""A cell with fewer is no quicker to list."""
-_UNCOMPILED_CELLS_OF_A_BLOCK = 10
+_CELLS_OF_A_BLOCK = 10
+"""To weigh and glue one more block costs as much as to list so many cells uncompiled."""
+_FEW_SLOPES = 8000
+"""A list with so many in all is quick even uncompiled, and compiled it is quicker than any gluing."""
 
 
 def searched_system(
@@ -68,9 +66,9 @@ def _affordable_cells(graph: Incidence) -> int:
     if graph.chips.sum() < 0:
         return 1
     n_blocks = count_blocks(graph.ends.tolist(), len(graph.chips))
-    if write_cells.is_compiled:
-        return n_blocks * _SLOPES_OF_A_BLOCK // max(_FEWEST_SLOPES, len(graph.ends))
-    return (n_blocks - 1) * _UNCOMPILED_CELLS_OF_A_BLOCK
+    if n_blocks < 2:
+        return 0
+    return max((n_blocks - 1) * _CELLS_OF_A_BLOCK, _FEW_SLOPES // len(graph.ends))
 
 
 def _listed_within(refinement: Refinement, limit: int, n_jobs: int | None) -> LinearSystem | None:
