@@ -1,6 +1,7 @@
 """Reads the limits that users can raise, the ids that must lie within one, and the extra columns."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from numbers import Real
 from typing import Any
 
@@ -11,9 +12,11 @@ def read_limit(value: Any, name: str, default: int) -> int:
     """A positive count, which may be written as 1e7; None stands for the default."""
     if value is None:
         return default
-    if isinstance(value, bool) or not hasattr(value, "__float__") or not 1 <= value < 2**62:
-        raise InputError(f"{name} must be a positive number below 2**62, not {value!r}")
-    return int(value)
+    # A Decimal's or sympy's NaN raises when it is compared, and so does an array.
+    with suppress(TypeError, ValueError, ArithmeticError):
+        if not isinstance(value, bool) and 1 <= value < 2**62:
+            return int(value)
+    raise InputError(f"{name} must be a positive number below 2**62, not {value!r}")
 
 
 def read_id(value: Any, noun: str, count: int) -> int:

@@ -190,14 +190,21 @@ def blocks() -> Iterator[TableRow]:
 
 
 def refusals() -> Iterator[TableRow]:
-    for n_vertices in (200, 2000):
-        graph, start = with_lengths(nx.random_regular_graph(3, n_vertices, 0), 1), time.perf_counter()
+    jobs = {
+        "gonality of `chain3000`": partial(ps.gonality, "chain3000"),
+        "finite gonality of `petersen`, cut into 10^6": partial(ps.finite_gonality, "petersen", subdivision=10**6),
+    }
+    for n_vertices in (60, 200, 2000):
+        graph = with_lengths(nx.random_regular_graph(3, n_vertices, 0), 1)
+        jobs[f"gonality of a cubic graph of {n_vertices:,} vertices"] = partial(ps.gonality, graph)
+        jobs[f"finite gonality of a cubic graph of {n_vertices:,} vertices"] = partial(ps.finite_gonality, graph)
+    for what, job in jobs.items():
+        start = time.perf_counter()
         try:
-            outcome = f"it is {ps.gonality(graph)}"
+            outcome = f"it is {job()}"
         except ps.LimitError as error:
-            outcome = "refused: " + str(error).partition(".")[0]
-        seconds = time.perf_counter() - start
-        yield noted(f"gonality of a cubic graph of {n_vertices:,} vertices", f"{duration(seconds)}; {outcome}")
+            outcome = "refused, " + str(error).partition(".")[0]
+        yield within(f"{what}: {outcome}", time.perf_counter() - start, 6)
 
 
 def build(skeletons: Iterable[ps.Skeleton]) -> None:

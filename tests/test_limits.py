@@ -1,8 +1,11 @@
 """Jobs that are refused before they start, and text and errors that must come out right."""
 
 import errno
+import inspect
 import os
+import re
 import sys
+from decimal import Decimal
 from itertools import count
 
 import click
@@ -86,3 +89,51 @@ def test_a_closed_pipe_on_windows(platform, file, code, monkeypatch):
         with pytest.raises(click.exceptions.Exit) as ended, exits._reported():
             raise OSError(errno.EINVAL, "Invalid argument", file)
     assert ended.value.exit_code == code
+
+
+def _limits_of_public_signatures():
+    for name in ps.__all__:
+        public = getattr(ps, name)
+        members = inspect.getmembers(public, inspect.isfunction) if inspect.isclass(public) else []
+        named = [(f"{name}.{key}", member) for key, member in members if not key.startswith("_")]
+        for label, function in [*named, *[(name, public)] * inspect.isfunction(public)]:
+            parameters = inspect.signature(function).parameters
+            yield from ((label, one) for one in parameters if re.match("max_|limit|time_limit|batch_size", one))
+
+
+_THETA = ps.MetricGraph("theta", [2, 3, 4])
+_OWNERS = {
+    "BrillNoetherCatalog": lambda: ps.brill_noether_catalog("020", 1, 2),
+    "BrillNoetherLocus": lambda: ps.brill_noether(_THETA, 1, 1),
+    "Catalog": lambda: ps.get_catalog("theta"),
+    "Jacobian": lambda: ps.jacobian(_THETA),
+    "LinearSystem": lambda: ps.linear_system(_THETA),
+}
+# Each job is settled by a theorem or a shipped catalog where it can be, so that it has no use for its limit.
+_ARGUMENTS = {
+    "BrillNoetherCatalog.build": ("theta", 1, 1),
+    "Catalog.build": ("theta",),
+    "Catalog.estimate": ("theta",),
+    "brill_noether": (_THETA, 1, 1),
+    "brill_noether_catalog": ("020", 1, 2),
+    "dimension_locus": ("theta", 1),
+    "gonality_locus": ("theta", 2),
+    "gonality_many": ("theta", [[2, 3, 4]]),
+    "linear_system_many": ("theta", [[2, 3, 4]]),
+    "plot_slice": ("theta", [1, "x", "y"]),
+    "survey": (["theta"],),
+    "sweep": ("theta", [1, 1, "x"]),
+    **dict.fromkeys(["gonality", "linear_system", "rank", "weierstrass_locus"], (_THETA,)),
+    **dict.fromkeys(["chambers", "find_metric", "finite_gonality", "get_catalog"], ("theta",)),
+}
+
+
+@pytest.mark.parametrize(("name", "limit"), list(_limits_of_public_signatures()))
+def test_every_limit_is_checked_at_once(name, limit, request):
+    if name in ("get_catalog", "linear_system"):
+        request.applymarker(pytest.mark.xfail(reason="a catalog that is at hand passes over the limits"))
+    owner, _, method = name.rpartition(".")
+    function = getattr(_OWNERS[owner]() if owner else ps, method)
+    for bad in (-1, float("nan"), "2", True, Decimal("nan"), [3]):
+        with pytest.raises(ps.InputError, match=limit):
+            function(*_ARGUMENTS.get(name, ()), **{limit: bad})

@@ -11,7 +11,7 @@ from paramsys.divisors.firing import Firing
 from paramsys.divisors.reduction import reduced_divisor
 from paramsys.divisors.refinement import Refinement
 from paramsys.exact.numbers import divide
-from paramsys.graph.divisor import Divisor
+from paramsys.graph.divisor import Divisor, placed
 from paramsys.graph.metric_graph import MetricGraph
 from paramsys.graph.skeleton import vertex_numbers
 
@@ -33,7 +33,8 @@ def evidence_of(
         vertex = shape.number[shape.leader[vertex_numbers(graph.skeleton)[label]]]
         from_weights[label] = min(weight, left[vertex])
         left[vertex] -= from_weights[label]
-    found = Divisor(obstacle) + from_weights + {core.vertex(vertex): count for vertex, count in left.items()}
+    obstacle.update({core.vertex(vertex): count for vertex, count in left.items()})
+    found = placed(obstacle + from_weights, graph)
     if not is_dual:
         return found
     # The loops of a weight need not be made. To take the middle of one is to take two chips from its vertex, and to
@@ -53,7 +54,8 @@ def _up_to_non_special(graph: MetricGraph, divisor: Divisor) -> Divisor:
     refinement = Refinement.without_loops(graph, reduced)
     firing = Firing(refinement.ends, len(refinement.chips))
     time = {vertex: i for i, vertex in enumerate(firing.burn(refinement.chips, (), 0)[0])}
-    return Divisor(
+    chips = (
         (point, sum(time[other] < time[vertex] for _, _, other in firing.around[vertex]) - 1 - refinement.chips[vertex])
         for vertex, point in enumerate(refinement.subdivision.points)
     )
+    return placed(chips, graph)

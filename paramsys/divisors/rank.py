@@ -10,7 +10,6 @@ from itertools import chain
 from math import inf
 from typing import Any, NamedTuple, TypeAlias
 
-from paramsys._jit import repays_compiling
 from paramsys._limits import read_limit
 from paramsys._steps import OutOfSteps, Steps
 from paramsys.divisors.core_graph import CoreDivisor, MetricCore
@@ -21,17 +20,16 @@ from paramsys.divisors.firing import Firing, Inner
 from paramsys.divisors.heights import carry, reduce_if_effective
 from paramsys.divisors.rank_trials import InDoubt, unmet_demand
 from paramsys.divisors.tour import Stop, tour
-from paramsys.divisors.trial_kernels import try_divisor
 from paramsys.divisors.trials import VISITS_OF_A_STEP
 from paramsys.errors import LimitError
 from paramsys.graph.divisor import Divisor, Point
-from paramsys.graph.metric_graph import MetricGraph, as_metric_graph
+from paramsys.graph.metric_graph import MetricGraph, graph_and_divisor
 from paramsys.graph.types import DivisorLike, MetricLike, SkeletonLike
 
 MAX_STEPS = 1_000_000
 _SPEED_OF_THE_KERNEL = 60
-_SECONDS_OF_A_STEP = 6e-5
-_FEWEST_TRIAL_STEPS = 30
+_FEWEST_TRIAL_STEPS = 500
+"""Trials wait for a level of the search that is worth so many steps, so that a small job needs no numba."""
 
 
 class Rank(int):
@@ -49,7 +47,7 @@ class Rank(int):
 
 
 def rank(
-    graph: SkeletonLike,
+    graph: SkeletonLike | Divisor,
     divisor: DivisorLike | None = None,
     *,
     metric: MetricLike | None = None,
@@ -61,8 +59,8 @@ def rank(
 
     Parameters
     ----------
-    graph : SkeletonLike
-        A `MetricGraph`, or a skeleton with `metric`.
+    graph : SkeletonLike or Divisor
+        A `MetricGraph`, or a skeleton with `metric`. A divisor that knows its graph stands alone.
     divisor : DivisorLike, optional
         A divisor anywhere on the graph; K by default.
     metric : MetricLike, optional
@@ -87,12 +85,12 @@ def rank(
     >>> graph = MetricGraph("K4", [4, 9, 7, 8, 6, 10])
     >>> rank(graph), rank(graph, {0: 60})
     (2, 57)
-    >>> r = rank(graph, {0: 1, 1: 1, 2: 1})
-    >>> r, r.evidence.degree, rank(graph, Divisor({0: 1, 1: 1, 2: 1}) - r.evidence)
+    >>> D = graph.divisor({0: 1, 1: 1, 2: 1})
+    >>> r = rank(D)
+    >>> r, r.evidence.degree, rank(D - r.evidence)
     (1, 2, -1)
     """
-    graph = as_metric_graph(graph, metric)
-    chips = graph.divisor(divisor)
+    graph, chips = graph_and_divisor(graph, divisor, metric)
     limit = read_limit(max_steps, "max_steps", MAX_STEPS)
     genus = graph.skeleton.genus
     # Riemann-Roch turns a large degree into a small one: the rank is that of K - D, plus the shift.
@@ -208,7 +206,7 @@ class _Obstacles:
         n, depth = len(self._stops), self.n_safe
         visits = _SPEED_OF_THE_KERNEL * n_states * n // (depth + 1) * (n + len(self._firing.ends))
         allowed = min(visits // VISITS_OF_A_STEP, self._n_trial_steps_left)
-        if allowed < _FEWEST_TRIAL_STEPS or not repays_compiling(allowed * _SECONDS_OF_A_STEP, lambda: try_divisor):
+        if allowed < _FEWEST_TRIAL_STEPS:
             return None
         order, steps = [stop.vertex for stop in self._stops], Steps("rank", allowed)
         self.n_tried = max(self.n_tried, depth)

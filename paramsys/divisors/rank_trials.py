@@ -36,7 +36,7 @@ def unmet_demand(
     number = sorted(range(n), key=order.__getitem__)
     graph = graph_lines([number[vertex] for vertex in firing.ends], n)
     demands = np.array(demands_of([loops[vertex] for vertex in order], r), np.int64)
-    room = Room.of(n, rows[:m], r, 0)
+    room = Room.of(n, rows[:m], r, 0, constants)
     room.facts[N_TARGETS] = n - len(needless)
     at = room.levels[0]
     at[trial_kernels.SPARE, :n] = [chips[vertex] for vertex in order]

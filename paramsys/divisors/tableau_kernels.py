@@ -7,7 +7,7 @@ which no product overflows. Past it, or where a sign is not proved, the trial en
 """
 
 from paramsys._arrays import Array
-from paramsys._jit import step
+from paramsys._jit import step, subroutine, variable
 
 NEAR, EPSILON, DRIFT, COORDINATES = range(4)
 """The columns of a row: its constant, the infinitesimal, the drift, the coordinates, and then the variables.
@@ -17,8 +17,15 @@ In a sweep, the drift is the constant's derivative in x.
 """
 N_TARGETS, N_EDGES, N_UNKNOWNS, FIRST_VARIABLE, IN_DOUBT, STEPS = range(6)
 """The places in `facts`, for a whole trial. The first `N_TARGETS` vertices have demands, and `STEPS` are left."""
-FALLING, RISING, N_FACTS = range(STEPS + 1, STEPS + 6, 2)
+FALLING, RISING, EXACT_END = range(STEPS + 1, STEPS + 6, 2)
 """More places in `facts`: the constant and the drift of the first sign that changes as x falls, and as it rises."""
+N_FACTS = EXACT_END + 1
+"""After these, `facts` has the rounded lengths in full, by digits: the highest of each length, and then the next.
+
+Up to `EXACT_END` they are integers with the same relations as the lengths. Rational lengths are a multiple of those.
+Irrational ones follow, each within 1 of its last digit.
+"""
+DIGIT_BITS = 29
 N_ROWS, SCALE = range(2)
 """The first places in `sizes`, which belong to one tableau.
 
@@ -31,13 +38,39 @@ _MOST_COEFFICIENT = 1 << 9
 
 
 @step
+def _by_digits(row: Array, facts: Array, start: int, end: int, error: int) -> int:
+    """A row's coordinates times some digits, down to where the rest cannot change the sign."""
+    total = 0
+    while start < end and abs(total) <= error:
+        total <<= DIGIT_BITS
+        for column in range(COORDINATES, facts[FIRST_VARIABLE]):
+            total += row[column] * facts[start]
+            start += 1
+        facts[STEPS] -= facts[FIRST_VARIABLE]
+    return total
+
+
+@subroutine
+def _sign_near_a_wall(row: Array, facts: Array, error: int) -> int:
+    """`sign_of`, where the rounding hides it."""
+    if error >> DIGIT_BITS:
+        facts[IN_DOUBT] = 1
+        return 0
+    total = _by_digits(row, facts, variable(N_FACTS), facts[EXACT_END], error)
+    if total and facts[EXACT_END] < len(facts):
+        total = _by_digits(row, facts, facts[EXACT_END], len(facts), error)
+        facts[IN_DOUBT] |= abs(total) <= error
+    return total if total else row[EPSILON]
+
+
+@step
 def sign_of(row: Array, facts: Array) -> int:
     """A number with the sign of a row's constant."""
     error = 0
     for column in range(COORDINATES, facts[FIRST_VARIABLE]):
         error += abs(row[column])
     if error and abs(row[NEAR]) <= error:
-        facts[IN_DOUBT] = 1
+        return _sign_near_a_wall(row, facts, error)
     if row[DRIFT]:
         near, drift = abs(row[NEAR]), abs(row[DRIFT])
         place = FALLING if (row[NEAR] > 0) == (row[DRIFT] > 0) else RISING

@@ -11,14 +11,12 @@ from pathlib import Path
 import numpy as np
 
 from paramsys._catalog_contents import PIECES
-from paramsys._limits import read_limit
 from paramsys._parallel import cluster, is_remote, ordered_map, progress_bar
 from paramsys._steps import Forecast, OutOfSteps, Steps
 from paramsys.divisors.core_graph import Core, core_of
 from paramsys.divisors.demands import demands_of
 from paramsys.errors import LimitError
 from paramsys.loci.block_search import best_base, sifted
-from paramsys.loci.budget import MAX_STEPS
 from paramsys.loci.format import FORMAT, encode_rows, flattened, piece_shard, statement_of
 from paramsys.loci.piece import Frame
 from paramsys.loci.problem import LocusProblem
@@ -57,11 +55,10 @@ class PieceBuild:
     content = PIECES
 
     @staticmethod
-    def plan(problem: LocusProblem, n_jobs: int | None, scheduler: str | None, max_steps: int | None) -> PieceBuild:
+    def plan(problem: LocusProblem, n_jobs: int | None, scheduler: str | None, limit: int) -> PieceBuild:
         """The build, or a `LimitError` where the types are too many."""
         question = problem.question
         asked = question.searched
-        limit = read_limit(max_steps, "max_steps", MAX_STEPS)
         core = core_of(problem.skeleton)
         if question.d >= 2**62:
             raise LimitError("a catalog holds degrees below 2**62")

@@ -8,11 +8,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from paramsys._arrays import Array
+from paramsys._limits import read_limit
 from paramsys._parallel import check_jobs, cluster
 from paramsys.exact.relations import Conditions
 from paramsys.exact.rounding import warn_of_near_miss
 from paramsys.graph.metric_graph import MetricGraph
 from paramsys.graph.types import MetricLike, MetricsLike, PathLike, SkeletonLike
+from paramsys.loci.budget import MAX_STEPS
 from paramsys.loci.format import FORMAT
 from paramsys.loci.locus import BrillNoetherLocus
 from paramsys.loci.problem import LocusProblem, read_question
@@ -85,7 +87,8 @@ class BrillNoetherCatalog(CatalogShell[StoredPieces]):
         from paramsys.loci.build import PieceBuild
 
         check_jobs(n_jobs)
-        plan = partial(PieceBuild.plan, n_jobs=n_jobs, scheduler=scheduler, max_steps=max_steps)
+        limit = read_limit(max_steps, "max_steps", MAX_STEPS)
+        plan = partial(PieceBuild.plan, n_jobs=n_jobs, scheduler=scheduler, limit=limit)
         return BrillNoetherCatalog(built(LocusProblem(*read_question(skeleton, r, d)), plan, path))
 
     @staticmethod

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, partial
 from math import comb
+from typing import Any
 
 from paramsys._limits import read_limit
 from paramsys._parallel import check_jobs
@@ -17,7 +18,7 @@ from paramsys.divisors.demands import demand
 from paramsys.errors import InputError
 from paramsys.graph.arguments import refuse_own_divisor
 from paramsys.graph.connectivity import neighbours_of
-from paramsys.graph.divisor import Divisor, Point, RelativePoint
+from paramsys.graph.divisor import Divisor, Point, RelativePoint, placed
 from paramsys.graph.metric_graph import MetricGraph, as_metric_graph
 from paramsys.graph.skeleton import as_skeleton
 from paramsys.graph.types import MetricLike, SkeletonLike
@@ -25,9 +26,15 @@ from paramsys.loci.budget import MAX_STEPS, patience, too_long
 from paramsys.loci.gluing import Curve
 from paramsys.loci.piece import Piece
 from paramsys.loci.question import Question, open_degrees, read_integer, read_rank
+from paramsys.loci.scramble import scramble_bound, waist
 
 _MOST_PARTS = 1_000_000
 _FEW_DIVISORS = 20_000_000
+_VERTICES_FOR_A_SCRAMBLE = 40
+_STEPS_BEFORE_A_SCRAMBLE = 2000
+"""They take about as long as `scramble_bound` does."""
+_GROWTH = 10
+"""On so many vertices, a degree costs at least about so many times the one before."""
 
 
 class Gonality(int):
@@ -112,7 +119,8 @@ def finite_gonality(
     Returns
     -------
     int
-        Its attribute `divisor` has that degree and rank. A new vertex of a subdivision is a `RelativePoint`.
+        Its attribute `divisor` has that degree and rank. Its graph has unit lengths. With a subdivision it is the
+        skeleton, on which a new vertex is a `RelativePoint`.
 
     References
     ----------
@@ -161,10 +169,18 @@ class _Degrees:
         least, best = degrees.start, None
         is_small = self.is_finite and self.r == 1 and comb(len(skeleton.vertices) + most, most) < _FEW_DIVISORS
         is_small = is_small and max(self.graph.lengths, default=1) == 1
+        awaits_scramble, unlikely = len(core.vertices) >= _VERTICES_FOR_A_SCRAMBLE, 0
         with Steps("gonality", self.limit) as steps:
             while least < most:
+                if awaits_scramble and steps.count > _STEPS_BEFORE_A_SCRAMBLE:
+                    awaits_scramble, bound = False, scramble_bound(core.firing())
+                    least = max(least, bound + self.r - 1)  # each rank takes a chip more than the one before
+                    unlikely = bound if bound == least and bound < waist(core.firing()) else 0
+                    continue
                 # On a small graph each degree costs about the same, and the gonality is seldom far below the bounds.
                 degree = max(least, min(most - 1, degrees.stop)) if is_small else least
+                # A degree that is all but sure to fail must leave the steps for the next.
+                steps.limit = steps.count + steps.n_left // _GROWTH if degree == unlikely else self.limit
                 try:
                     piece = curve.find(self._question(degree), steps)
                 except OutOfSteps:
@@ -175,7 +191,7 @@ class _Degrees:
             return _with_divisor(most, partial(self._divisor_of, best))
         if most == sum(plain):
             vertices = [skeleton.vertices[vertex] for vertex in core.vertices]
-            return _with_divisor(most, partial(Divisor, list(zip(vertices, plain, strict=True))))
+            return _with_divisor(most, partial(self._placed, dict(zip(vertices, plain, strict=True))))
         return _with_divisor(most, partial(self._promised_divisor, most))
 
     def _upper_bound(self, curve: Curve, least: int, most: int) -> int:
@@ -188,7 +204,7 @@ class _Degrees:
     def _promised_divisor(self, degree: int) -> Divisor:
         question = self._question(degree)
         if question.is_everything:
-            return Divisor({self.graph.skeleton.vertices[0]: degree})
+            return self._placed({self.graph.skeleton.vertices[0]: degree})
         try:
             with Steps("divisor", self.limit) as steps:
                 piece = Curve(self.graph, self.n_jobs).find(question, steps)
@@ -198,13 +214,15 @@ class _Degrees:
         return self._divisor_of(piece)
 
     def _divisor_of(self, piece: Piece) -> Divisor:
-        divisor = piece.representative()
-        if not self.is_finite:
-            return divisor
-        return Divisor(
-            (RelativePoint(p.edge, Fraction(p.position, self.graph.lengths[0])) if isinstance(p, Point) else p, count)
-            for p, count in divisor.items()
-        )
+        return self._placed(piece.representative())
+
+    def _placed(self, chips: Mapping[Any, int]) -> Divisor:
+        """The lengths of a subdivision are only a device of the search, so its divisor is put on the skeleton."""
+        n_parts = max(self.graph.lengths, default=1) if self.is_finite else 1
+        if n_parts == 1:
+            return placed(chips, self.graph)
+        points = (RelativePoint(p.edge, Fraction(p.position, n_parts)) if isinstance(p, Point) else p for p in chips)
+        return placed(zip(points, chips.values(), strict=True), self.graph.skeleton)
 
     def _question(self, degree: int) -> Question:
         return Question(self.graph.skeleton.genus, self.r, degree)

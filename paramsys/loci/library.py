@@ -9,9 +9,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from paramsys._arrays import Array, starts_of
+from paramsys._limits import read_limit
 from paramsys._parallel import check_jobs, cluster
 from paramsys.graph.skeleton import Skeleton
 from paramsys.graph.types import MetricsLike, SkeletonLike
+from paramsys.loci.budget import MAX_STEPS
 from paramsys.loci.catalog import BrillNoetherCatalog
 from paramsys.loci.problem import LocusProblem, read_question
 from paramsys.loci.question import open_degrees
@@ -64,11 +66,12 @@ def brill_noether_catalog(
     <W^1_3: dimension 0, Euler characteristic 2>
     """
     check_jobs(n_jobs)
+    limit = read_limit(max_steps, "max_steps", MAX_STEPS)
 
     def plan(storable: LocusProblem) -> Build:
         from paramsys.loci.build import PieceBuild
 
-        return PieceBuild.plan(storable, n_jobs, scheduler, max_steps)
+        return PieceBuild.plan(storable, n_jobs, scheduler, limit)
 
     return _LIBRARY.obtain(LocusProblem(*read_question(skeleton, r, d)), plan)
 
@@ -110,10 +113,11 @@ def gonality_many(
     from paramsys.lookup.chunks import Batch
 
     check_jobs(n_jobs)
+    limit = read_limit(max_steps, "max_steps", MAX_STEPS)
     graph, question = read_question(skeleton, r, 0)
     batch = Batch(graph.edge_names, metrics)  # a slip should not wait for a build
     with cluster(scheduler):
-        lookup = gonality_lookup(graph, question.r, n_jobs, max_steps)
+        lookup = gonality_lookup(graph, question.r, n_jobs, limit)
         return gonality_table(graph, question.r, lookup, batch, n_jobs, on_bad_row)["gonality"]
 
 

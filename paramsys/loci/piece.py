@@ -12,7 +12,7 @@ from paramsys.exact.combinations import Quick, Scale
 from paramsys.exact.linear_algebra import Row
 from paramsys.exact.numbers import Number
 from paramsys.exact.relations import Conditions
-from paramsys.graph.divisor import Divisor
+from paramsys.graph.divisor import Divisor, placed
 from paramsys.graph.metric_graph import MetricGraph
 from paramsys.graph.paths import point_on_path, segments_on_path
 from paramsys.graph.skeleton import Skeleton
@@ -31,8 +31,8 @@ class Frame:
     def fixed(self, chips: Sequence[int]) -> Divisor:
         """The part of a piece's divisors that does not move."""
         labels = self.skeleton.vertices
-        placed = Divisor((labels[vertex], count) for vertex, count in zip(self.vertices, chips, strict=True))
-        return self.skeleton.canonical_divisor() - placed if self.is_residual else placed
+        own = placed(zip((labels[vertex] for vertex in self.vertices), chips, strict=True), self.skeleton)
+        return self.skeleton.canonical_divisor() - own if self.is_residual else own
 
     def position_name(self, path: int) -> str:
         """The name of the position of a chip on a path, after the path's first edge."""
@@ -77,7 +77,7 @@ class Piece:
     @property
     def fixed(self) -> Divisor:
         """The chips that do not move."""
-        return self._frame.fixed(self._chips)
+        return placed(self._frame.fixed(self._chips), self._graph)
 
     @property
     def is_residual(self) -> bool:
@@ -145,7 +145,7 @@ class Piece:
         graph = self._graph
         paths = [self._frame.paths[path] for path in self._paths]
         points = [point_on_path(graph, path, self._scale.number(x)) for path, x in zip(paths, positions, strict=True)]
-        divisor = self.fixed + Divisor((point, -1 if self.is_residual else 1) for point in points)
+        divisor = placed([*self.fixed.items(), *((point, -1 if self.is_residual else 1) for point in points)], graph)
         return divisor if divisor.is_effective else Divisor(reduced_divisor(graph, divisor, graph.skeleton.vertices[0]))
 
 

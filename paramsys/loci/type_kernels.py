@@ -24,6 +24,7 @@ from paramsys.divisors.trial_kernels import (
     FAILS,
     GUARDS,
     IS_INNER,
+    NO_STEPS,
     OTHER,
     SIZES,
     SPARE,
@@ -37,6 +38,8 @@ ANYWHERE, ON_A_LATTICE, UNTRIED = range(3)
 """Whether a chip inside an edge is an unknown, or is tried at each integer distance; or no trial is run at all."""
 COUNTLESS = 1 << 60
 _MOST_PATTERN_BITS = 24
+_MOST_LATTICE_POINTS = 1000
+"""A type with more is tried with unknowns, and is in doubt unless it fails."""
 
 # The lines of `work`.
 PINNED, MAY_HOLD, PLACES, CHIPS, INNER, POSITION = range(6)
@@ -112,10 +115,10 @@ def _record(graph: Array, n: int, lacking: int, degree: int, ways: Array, work: 
     n_open = _cut_edges(graph, m, row, work)
     if n_open > _MOST_PATTERN_BITS:
         return COUNTLESS
-    for pattern in range(1 << n_open):
+    facts[STEPS] -= (n + m) // 2 << n_open
+    for pattern in range(1 << n_open if facts[STEPS] >= 0 else 0):
         n_free = _make_stem(n, m, lacking, pattern, degree, work)
         total = min(total + (ways[n_free, 0] if n_free >= 0 else 0), COUNTLESS)
-    facts[STEPS] -= (n + m) // 2 << n_open
     return total
 
 
@@ -156,12 +159,14 @@ def list_cuts(
                 place, side = place + 1, _OUTSIDE
                 facts[STEPS] -= 12
                 continue
-            if facts[STEPS] < 0 or n_cuts == len(cuts):
+            if n_cuts == len(cuts):
                 return -1
             if cost <= degree:
                 counts[n_cuts, 0] = lacking
                 counts[n_cuts, 1] = _record(graph, n, lacking, degree, ways, work, room, cuts[n_cuts], facts)
                 n_cuts += counts[n_cuts, 1] > 0
+            if facts[STEPS] < 0:
+                return -1
             # Go back to the last vertex that was left out, and take it in.
             side = _INSIDE
             while side == _INSIDE and place >= 0:
@@ -228,7 +233,7 @@ def _stops_the_fires(
 
 
 @step
-def _lay_out(n: int, lengths: Array, mode: int, work: Array, at: Array, table: Array, facts: Array) -> None:
+def _lay_out(n: int, lengths: Array, is_point: bool, work: Array, at: Array, table: Array, facts: Array) -> None:
     """Put the type at level 0, with its lattice point, or with the unknowns t = slack + epsilon < length."""
     m, first, k = facts[N_EDGES], facts[FIRST_VARIABLE], 0
     for vertex in range(n):
@@ -236,7 +241,7 @@ def _lay_out(n: int, lengths: Array, mode: int, work: Array, at: Array, table: A
     for edge in range(m):
         at[IS_INNER, edge] = work[INNER, edge]
         k += work[INNER, edge]
-    facts[N_UNKNOWNS] = k = k if mode == ANYWHERE else 0
+    facts[N_UNKNOWNS] = k = 0 if is_point else k
     at[SIZES, N_ROWS], at[SIZES, SCALE], unknown = m + 2 * k, 1, 0
     for edge in range(m):
         if work[INNER, edge]:
@@ -250,6 +255,15 @@ def _lay_out(n: int, lengths: Array, mode: int, work: Array, at: Array, table: A
                 table[m + k + unknown, column] = (lengths[edge, column] if column < first else 0) - table[edge, column]
             table[m + k + unknown, EPSILON] = -2
             unknown += 1
+
+
+@step
+def _has_few_points(m: int, lengths: Array, work: Array) -> bool:
+    n_points = 1
+    for edge in range(m):
+        if work[INNER, edge] and n_points <= _MOST_LATTICE_POINTS:
+            n_points *= lengths[edge, NEAR] - 1
+    return n_points <= _MOST_LATTICE_POINTS
 
 
 @step
@@ -275,6 +289,7 @@ def try_types(
 
     Returns its number and its verdict, and leaves it in `work`. `ways[f, p]` is the number of ways to put f chips on
     the places from p on. `salts` has a number for each place, and then the same under each symmetry.
+    A type that is left unfinished takes no step, so the steps do not depend on how the types are cut into calls.
     """
     n, m, n_places, room, picks = len(demands), facts[N_EDGES], ways.shape[1], levels[-1], work[_PICKS]
     number = 0
@@ -302,18 +317,23 @@ def try_types(
                     place += 1
                 picks[i] = place
             while number < min(end, stop):
+                steps_before = facts[STEPS]
                 facts[STEPS] -= 8
                 is_open = _is_least(salts, work, n_free) and _make_type(n, m, n_free, work)
                 is_open = is_open and _stops_the_fires(graph, n, lacking, n_outside, work, room, facts)
+                is_by_points = is_open and mode == ON_A_LATTICE and _has_few_points(m, lengths, work)
                 while is_open:
                     verdict = DOUBTFUL
                     if mode != UNTRIED:
-                        _lay_out(n, lengths, mode, work, levels[0], tables[0], facts)
+                        _lay_out(n, lengths, is_by_points, work, levels[0], tables[0], facts)
                         begin_trial(demands, levels)
                         verdict = run_trial(graph, lengths, demands, levels, tables, facts)
-                    if verdict != FAILS:
+                    if verdict == NO_STEPS:
+                        facts[STEPS] = steps_before
                         return number, verdict
-                    is_open = mode == ON_A_LATTICE and _next_lattice_point(m, lengths, work)
+                    if verdict != FAILS:
+                        return number, verdict if is_by_points or mode == ANYWHERE else DOUBTFUL
+                    is_open = is_by_points and _next_lattice_point(m, lengths, work)
                 number += 1
                 i = n_free - 1
                 while i > 0 and picks[i] == n_places - 1:

@@ -36,7 +36,10 @@ _MOST_SYMMETRIES = 48
 _MOST_CUT_BYTES = 1 << 28
 _TYPES_A_CALL = {True: _TYPES_A_TASK, False: 16}
 _VISITS_A_CALL = {True: 200_000_000, False: 50_000}
-"""These two go by whether the kernel is compiled. A call is short, so that Ctrl-C acts soon."""
+"""These two go by whether the kernel is compiled. A call is short, so that Ctrl-C acts soon.
+
+Only finished work is charged, so they do not bear on the steps.
+"""
 
 
 class Survivor(NamedTuple):
@@ -74,7 +77,7 @@ class TypeSpace:
         # A reduced divisor has no more chips away from its base than the graph has independent cycles.
         n_free = min(degree - demands[graph.order[0]][-1], m - n + 1)
         self._degree = degree
-        self._n_unknowns = max(0, min(n_free, len(open_edges))) if self._mode == ANYWHERE else 0
+        self._n_unknowns = max(0, min(n_free, len(open_edges)))
         self._work = work = np.zeros((type_kernels.N_LINES, max(n + m + 1, n_free, _MOST_SYMMETRIES)), np.int64)
         work[type_kernels.PINNED, :n] = self._demands[:, -1]
         work[type_kernels.PINNED, 0] = degree - n_free
@@ -100,18 +103,20 @@ class TypeSpace:
         salts = self._salts if seeks_one and self.n_types > _TYPES_FOR_SYMMETRY else self._work[:0]
         starts = starts_of(self._counts[:, 1])
 
+        steps = self._steps
+        most_visits = steps.n_left * VISITS_OF_A_STEP
+
         def run(task: int) -> tuple[list[Survivor], int]:
             start = task * stride % n_tasks * _TYPES_A_TASK
-            return self._run(start, min(start + _TYPES_A_TASK, self.n_types), starts, salts, seeks_one)
+            return self._run(start, min(start + _TYPES_A_TASK, self.n_types), starts, salts, seeks_one, most_visits)
 
-        steps = self._steps
         if n_tasks > 1:
             try_types.expect(self.n_types * _SECONDS_OF_A_TYPE)
         steps.expect(Forecast(lambda: n_tasks, patience(steps.limit)))
         with closing(local_map(run, range(n_tasks), n_jobs if try_types.is_compiled else 1)) as results:
             for survivors, n_visits in results:
+                steps.n_done += 1  # first, since its survivors take steps too
                 yield from survivors
-                steps.n_done += 1
                 steps.take(1 + n_visits // VISITS_OF_A_STEP)
         steps.expect(None)
 
@@ -119,19 +124,20 @@ class TypeSpace:
         graph, steps, n = self._graph, self._steps, len(self._demands)
         if self._work[type_kernels.PINNED, 0] > self._degree:
             return self._work[:0], self._work[:0]
-        room = Room.of(n, graph.lengths, 0, 0)
+        room = Room.of(n, graph.lengths, 0, 0, None)
         n_rows, allowed = 256, _VISITS_A_CALL[list_cuts.is_compiled]
+        # The types far outnumber the cuts, so a list that outlasts the patience is hopeless.
+        most = min(patience(steps.limit), steps.n_left + 1) * VISITS_OF_A_STEP
         while True:
             cuts, counts = np.empty((n_rows, n), np.int8), np.empty((n_rows, 2), np.int64)
-            room.facts[STEPS] = allowed
+            room.facts[STEPS] = allowed = min(allowed, most)
             arguments = (self._ways, self._work, room.levels[-1], cuts, counts, room.facts)
             n_cuts = list_cuts(graph.lines, n, self._degree, *arguments)
-            steps.take((allowed - int(room.facts[STEPS])) // VISITS_OF_A_STEP)
             if n_cuts >= 0:
+                steps.take((allowed - int(room.facts[STEPS])) // VISITS_OF_A_STEP)
                 return cuts[:n_cuts], counts[:n_cuts]
-            # The types far outnumber the cuts, so a list that outlasts the patience is hopeless.
             if room.facts[STEPS] < 0:
-                is_hopeless, allowed = allowed >= patience(steps.limit) * VISITS_OF_A_STEP, 4 * allowed
+                is_hopeless, allowed = allowed == most, 4 * allowed
             else:
                 is_hopeless, n_rows = 16 * n_rows * n > _MOST_CUT_BYTES, 16 * n_rows
             if is_hopeless:
@@ -151,10 +157,12 @@ class TypeSpace:
         places[:, n:] = n + halves[:, ::2] // 2
         return (hash_salts(places.shape[1]) >> 24)[places]
 
-    def _run(self, start: int, stop: int, starts: Array, salts: Array, seeks_one: bool) -> tuple[list[Survivor], int]:
+    def _run(
+        self, start: int, stop: int, starts: Array, salts: Array, seeks_one: bool, most_visits: int
+    ) -> tuple[list[Survivor], int]:
         """One task, with the visits that it took."""
         graph, work = self._graph, self._work.copy()
-        room = Room.of(len(self._demands), graph.lengths, self._demands.shape[1], self._n_unknowns)
+        room = Room.of(len(self._demands), graph.lengths, self._demands.shape[1], self._n_unknowns, graph.constants)
         found: list[Survivor] = []
         n_visits = allowed = 0
         while start < stop and not (seeks_one and found and found[-1].positions is not None):
@@ -165,10 +173,10 @@ class TypeSpace:
             arguments: tuple[Any, ...] = (*room, work, *question, start - before, end - before)
             number, verdict = try_types(graph.lines, graph.lengths, self._demands, *arguments)
             n_visits += allowed - int(room.facts[STEPS])
-            if n_visits > self._steps.n_left * VISITS_OF_A_STEP:
+            is_stuck = verdict == NO_STEPS and before + number == start
+            if n_visits + allowed * is_stuck > most_visits:
                 raise OutOfSteps
-            if verdict == NO_STEPS and before + number == start:
-                allowed *= 4
+            allowed *= 4 if is_stuck else 1
             start = before + int(number) + (verdict not in (FAILS, NO_STEPS))
             if verdict not in (FAILS, NO_STEPS):
                 found.append(self._survivor(work, room if verdict == PASSES else None))

@@ -139,7 +139,8 @@ def find_metric(
     stored = stored_cells(catalog)
     if maximize is not None and minimize is not None:
         raise InputError("give maximize or minimize, not both")
-    if time_limit is not None and not (isinstance(time_limit, Real) and float(time_limit) >= 0):
+    is_seconds = isinstance(time_limit, Real) and not isinstance(time_limit, bool) and float(time_limit) >= 0
+    if time_limit is not None and not is_seconds:
         raise InputError(f"time_limit must be a number of seconds, or None for no limit, not {time_limit!r}")
     column, direction = (minimize, -1) if maximize is None else (maximize, 1)
     if column is not None and column not in (names := [*INVARIANTS, *stored.kinds.column_names]):

@@ -121,7 +121,7 @@ def test_weights_are_loops_and_the_evidence_fails(graph, data):
     places = [*graph.skeleton.vertices, *(expanded.point(ps.RelativePoint(e)) for e in expanded.skeleton.edge_names)]
     for chips, found in ((divisor, rank), (graph.divisor() - divisor, dual)):
         taken = ps.Divisor((data.draw(st.sampled_from(places)), 1) for _ in range(found))
-        assert found < 0 or is_effective_class(expanded, chips - taken)
+        assert found < 0 or is_effective_class(expanded, expanded.divisor(chips) - taken)
 
 
 @given(graphs(), st.data())

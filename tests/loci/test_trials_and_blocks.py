@@ -7,7 +7,7 @@ from collections import Counter
 from fractions import Fraction
 from functools import cache
 from itertools import combinations, combinations_with_replacement
-from math import factorial, prod
+from math import factorial, isqrt, prod
 from pathlib import Path
 from unittest.mock import patch
 
@@ -89,6 +89,9 @@ LENGTHS = {
     "small": lambda draw: draw.randint(1, 3),
     "generic": lambda draw: draw.randint(1, 10**9),
     "huge": lambda draw: 10**30 * draw.randint(1, 3) + draw.randint(0, 1),
+    "unequal": lambda draw: draw.choice([1, 2, 10**20, 10**20 + 1, 10**60]),
+    "near a root": lambda draw: draw.choice([1, sqrt(2), Fraction(isqrt(2 * 10**80), 10**40), 2 * sqrt(2)]),
+    "huge roots": lambda draw: 10**30 * sqrt(2) * draw.randint(1, 3) + draw.randint(0, 2),
     "irrational": lambda draw: draw.choice([1, 2, sqrt(2), 1 + sqrt(2)]),
 }
 
@@ -104,7 +107,7 @@ def test_a_trial_passes_exactly_the_types_that_have_a_piece(name, r, d, sort):
         untried = BlockSearch(core.ends[: 2 * core.n_edges], len(demands), [8 * x for x in lengths], False, 1)
     expected = [one for one in untried.types(demands, d, steps) if search.regions(one, demands, steps)]
     found = search.types(demands, d, steps)
-    assert set(expected) <= set(found) and (found == expected or sort == "huge")
+    assert found == expected
 
 
 @pytest.mark.parametrize("is_compiled", [True, False])
