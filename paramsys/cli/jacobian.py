@@ -10,6 +10,7 @@ import click
 from paramsys.cli import options
 from paramsys.cli.output import print_columns, print_fields, print_json
 from paramsys.errors import DivisorError, LimitError
+from paramsys.exact.vocabulary import quoted
 
 if TYPE_CHECKING:
     from paramsys.cli.subject import Subject
@@ -40,8 +41,14 @@ _INVARIANTS = ("dimension", "cycles", "period_matrix", "determinant", "critical_
 )
 @click.option("--theta-characteristics", "lists_all", is_flag=True, help="Also all of these, with their ranks.")
 @click.option("--theta-characteristic", "number", type=click.IntRange(0), metavar="N", help="Also the one numbered N.")
+@click.option("--effective", is_flag=True, help="Give those as divisors with no debt, which needs lengths.")
 @click.option("--max-count", type=click.IntRange(1), metavar="N", help="The most of them to list.  [default: 65536]")
-@click.option("--max-steps", type=click.IntRange(1), metavar="N", help="The limit of each rank.  [default: 1000000]")
+@click.option(
+    "--max-steps",
+    type=click.IntRange(1),
+    metavar="N",
+    help="The limit of each rank, and of the algebra if more.  [default: 1000000]",
+)
 @options.as_json
 @options.output
 @options.table_format
@@ -55,6 +62,7 @@ def jacobian(
     resistance: tuple[str, str] | None,
     lists_all: bool,
     number: int | None,
+    effective: bool,
     max_count: int | None,
     max_steps: int | None,
     jobs: int,
@@ -74,7 +82,9 @@ def jacobian(
 
     if lists_all and number is not None:
         raise click.UsageError("give --theta-characteristics or --theta-characteristic N, not both")
-    question = _Question(only or _INVARIANTS, divisor, resistance, lists_all, number, max_count, max_steps)
+    if effective and not lists_all and number is None:
+        raise click.UsageError("--effective goes with --theta-characteristics or --theta-characteristic N")
+    question = _Question(only or _INVARIANTS, divisor, resistance, lists_all, number, effective, max_count, max_steps)
     job = Job.read(**arguments)
     subject = job.subjects.first
     has_lengths = job.metrics is not None or subject.has_lengths(job.metric)
@@ -104,6 +114,7 @@ class _Question:
     points: tuple[str, str] | None
     lists_all: bool
     number: int | None
+    effective: bool
     max_count: int | None
     max_steps: int | None
 
@@ -123,13 +134,15 @@ class _Question:
 
     def answer(self, subject: Subject, graph: MetricGraph | None) -> dict[str, Any]:
         """Lengths are text. What the graph does not have is None."""
+        from paramsys.exact.work import DEFAULT_LIMIT
         from paramsys.torus.critical_group import critical_group
         from paramsys.torus.jacobian import jacobian
         from paramsys.torus.potential import canonical_measure, resistance, tau_constant
 
         skeleton = subject.skeleton
         given = skeleton if graph is None else graph
-        torus, chips = jacobian(given), subject.divisor(self.divisor or "0")
+        steps = max(self.max_steps or 0, DEFAULT_LIMIT.steps)
+        torus, chips = jacobian(given, max_steps=steps), subject.divisor(self.divisor or "0")
         ways = {
             "dimension": lambda: torus.dimension,
             "cycles": lambda: [
@@ -138,15 +151,17 @@ class _Question:
             ],
             "period_matrix": lambda: [list(map(_exact, row)) for row in torus.period_matrix.tolist()],
             "determinant": lambda: _exact(torus.determinant),
-            "critical_group": lambda: list(critical_group(skeleton)),
-            "tau": lambda: _exact(tau_constant(given)),
+            "critical_group": lambda: list(critical_group(skeleton, max_steps=steps)),
+            "tau": lambda: _exact(tau_constant(given, max_steps=steps)),
             "canonical_measure": lambda: (
-                None if skeleton.weights else {edge: _exact(mass) for edge, mass in canonical_measure(given).items()}
+                None
+                if skeleton.weights
+                else {edge: _exact(mass) for edge, mass in canonical_measure(given, max_steps=steps).items()}
             ),
             "point": lambda: list(map(_exact, torus.abel_jacobi(chips))),
             "order": lambda: None if graph is None else _exact(torus.order(chips)),
             "break_divisor": lambda: torus.break_divisor(chips),
-            "resistance": lambda: _exact(resistance(given, *self.points or ("", ""))),
+            "resistance": lambda: _exact(resistance(given, *self.points or ("", ""), max_steps=steps)),
             "theta_characteristics": lambda: self._characteristics(torus),
         }
         names, found = self.columns(subject), {}
@@ -172,9 +187,9 @@ class _Question:
 
         numbered: dict[int, Divisor]
         if self.number is None:
-            numbered = dict(enumerate(torus.theta_characteristics(self.max_count)))
+            numbered = dict(enumerate(torus.theta_characteristics(self.max_count, effective=self.effective)))
         else:
-            numbered = {self.number: torus.theta_characteristic(self.number)}
+            numbered = {self.number: torus.theta_characteristic(self.number, effective=self.effective)}
         if torus.graph is None:
             return [{"number": number, "divisor": chips} for number, chips in numbered.items()]
         records = []
@@ -193,7 +208,7 @@ def _exact(number: Any) -> str:
 
 
 def _cycle_text(cycle: dict[str, int]) -> str:
-    text = " ".join(f"{'+' if sign > 0 else '-'} {edge}" for edge, sign in cycle.items())
+    text = " ".join(f"{'+' if sign > 0 else '-'} {quoted(edge)}" for edge, sign in cycle.items())
     return text[2:] if text[0] == "+" else f"-{text[2:]}"
 
 
@@ -204,7 +219,7 @@ def _text(name: str, value: Any) -> str | None:
     if name == "theta_characteristics":
         return "; ".join(f"{one['divisor']}" + (f": {one['rank']}" if "rank" in one else "") for one in value)
     if isinstance(value, dict):
-        return ", ".join(f"{edge}={mass}" for edge, mass in value.items())
+        return ", ".join(f"{quoted(edge)}={mass}" for edge, mass in value.items())
     if isinstance(value, list):
         return f"({', '.join(str(_text(name, item)) for item in value)})"
     return None if value is None else str(value)

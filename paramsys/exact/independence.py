@@ -66,9 +66,11 @@ def _algebraic_coordinates(numbers: Sequence[Any]) -> list[list[Any]] | None:
     try:
         if prod(sympy.degree(sympy.minimal_polynomial(n)) for n in numbers if n != 1) > _MOST_DEGREE**2:
             return None
-        _, _, rows = sympy.primitive_element(numbers, ex=True)
+        minimal, _, found = sympy.primitive_element(numbers, ex=True, polys=True)
     except (NotImplementedError, sympy.polys.polyerrors.BasePolynomialError):
         return None
+    # Only the powers below the degree are independent, and sympy may use a higher one: a rational is its own first.
+    rows = [sympy.Poly(row, minimal.gen, domain="QQ").rem(minimal).all_coeffs() for row in found]
     width = max(map(len, rows))
     return [[0] * (width - len(row)) + list(row) for row in rows]
 

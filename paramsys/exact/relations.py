@@ -116,7 +116,7 @@ class Conditions(list[Any]):
     def _repr_latex_(self) -> str:
         import sympy
 
-        names = {symbol: _latex_name(symbol.name) for condition in self for symbol in condition.free_symbols}
+        names = {symbol: latex_name(symbol.name) for condition in self for symbol in condition.free_symbols}
         lines = r" \\ ".join(sympy.latex(condition, symbol_names=names) for condition in self) or r"\text{every metric}"
         return rf"$\displaystyle \begin{{array}}{{l}} {lines} \end{{array}}$"
 
@@ -124,7 +124,7 @@ class Conditions(list[Any]):
 _to_sympy = lru_cache(maxsize=1 << 12)(Relation.to_sympy)
 
 
-def _latex_name(name: str) -> str:
+def latex_name(name: str) -> str:
     """An edge's name as mathematics. Signs stay outside of \\text, where MathJax would print their escapes."""
     import sympy
     from sympy.printing.latex import greek_letters_set

@@ -3,40 +3,47 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from fractions import Fraction
 from itertools import accumulate
-from math import inf, lcm
-from typing import Any
-
-from flint import fmpq, fmpq_mat, fmpz_mat
+from math import inf
 
 from paramsys.errors import UndecidedSignError
 from paramsys.exact.combinations import Scale
-from paramsys.exact.numbers import Number, is_rational
+from paramsys.exact.integer_systems import common_factor
+from paramsys.exact.linear_algebra import Equations, row_basis
+from paramsys.exact.numbers import Number, approximate, is_rational, primitive
+from paramsys.exact.work import NO_LIMIT, Limit
 from paramsys.graph.divisor import Divisor
 from paramsys.graph.function import RationalFunction, function_from_kinks
 from paramsys.graph.metric_graph import MetricGraph
 from paramsys.torus.cycles import Cycles, Slid, cycles_of
+from paramsys.torus.kirchhoff import Split, kirchhoff
 
 
-def class_order(graph: MetricGraph, divisor: Divisor) -> int | float:
+def class_order(graph: MetricGraph, divisor: Divisor, limit: Limit) -> int | float:
     """The least common denominator of Q^-1 x, where x is the image of the divisor; infinite if that is irrational."""
     cycles, slid = cycles_of(graph.skeleton), Slid.of(graph.skeleton, divisor)
     # Bridges play no part, so nothing needs to be proved of their lengths.
     numbers = [length if cycles.through[edge] else 0 for edge, length in enumerate(graph.lengths)]
     numbers += [point.position if cycles.through[edge] else 0 for edge, point, _ in slid.inside]
     if all(map(is_rational, numbers)):
-        multiples = _multiples(cycles, slid, [Scale(numbers).values])
+        split = _split(cycles, slid, Scale(numbers).values, limit)
     else:
         from paramsys.exact.independence import over_the_rationals
 
         coordinates, is_proved = over_the_rationals(numbers)
-        multiples = _multiples(cycles, slid, [Scale(column).values for column in coordinates])
-        if multiples is None and not is_proved:
+        basis = row_basis(map(primitive, coordinates))
+        split = _split(cycles, slid, _rational_neighbour(cycles, numbers, basis), limit)
+        # A rational solution would solve for each coordinate, and so for the neighbour, which has only this one.
+        if not all(_solves(cycles, slid, row, split) for _, row in basis):
+            if is_proved:
+                return inf
             raise UndecidedSignError(
                 "the class has no finite order if the lengths have no rational relation but those that show in how "
                 "they are written, and that cannot be proved"
             )
-    return inf if multiples is None else lcm(*(int(multiple.q) for multiple in multiples))
+    multiples = (split.circulation[chord] for chord in cycles.chords)
+    return int(split.denominator // common_factor(split.denominator, multiples))
 
 
 def principal_function(graph: MetricGraph, divisor: Divisor) -> RationalFunction | None:
@@ -46,10 +53,10 @@ def principal_function(graph: MetricGraph, divisor: Divisor) -> RationalFunction
     """
     cycles, slid = cycles_of(graph.skeleton), Slid.of(graph.skeleton, divisor)
     positions = [point.position for _, point, _ in slid.inside]
-    multiples = _multiples(cycles, slid, [Scale([*graph.lengths, *positions]).values])
-    if multiples is None or any(multiple.q != 1 for multiple in multiples):
+    split = _split(cycles, slid, Scale([*graph.lengths, *positions]).values, NO_LIMIT)
+    if any(count % split.denominator for count in split.circulation):
         return None
-    circulation = cycles.combined([int(multiple.p) for multiple in multiples])
+    circulation = [int(count // split.denominator) for count in split.circulation]
     piles: list[list[tuple[Number, int]]] = [[] for _ in graph.lengths]
     for edge, point, count in slid.inside:
         piles[edge].append((point.position, count))
@@ -63,16 +70,29 @@ def principal_function(graph: MetricGraph, divisor: Divisor) -> RationalFunction
     return function_from_kinks(graph, cycles.heights(rises), kinks)
 
 
-def _multiples(cycles: Cycles, divisor: Slid, columns: Sequence[Sequence[int]]) -> list[fmpq] | None:
-    """The rational a with Q a = x for each of these values of the lengths and positions, if there is one."""
-    m, genus = len(cycles.through), len(cycles.chords)
-    if not genus:
-        return []
-    rows: list[list[Any]] = []
-    for values in columns:
-        image = cycles.around(cycles.chain(divisor, values[:m], values[m:]))
-        rows += [[*periods, value] for periods, value in zip(cycles.periods(values[:m]), image, strict=True)]
-    if len(columns) == 1:
-        return list(fmpq_mat([row[:-1] for row in rows]).solve(fmpq_mat([row[-1:] for row in rows])).entries())
-    echelon, denominator, rank = fmpz_mat(rows).rref()
-    return None if rank > genus else [fmpq(echelon[i, genus], denominator) for i in range(genus)]
+def _split(cycles: Cycles, divisor: Slid, values: Sequence[int], limit: Limit) -> Split:
+    """For these lengths and then positions. A bridge may have the length 0, for which any other does as well."""
+    m = len(cycles.through)
+    lengths = [length or 1 for length in values[:m]]
+    return kirchhoff(cycles, lengths, limit).split(cycles.chain(divisor, lengths, values[m:]))
+
+
+def _solves(cycles: Cycles, divisor: Slid, values: Sequence[int], split: Split) -> bool:
+    """Whether the circulation has the periods of the divisor at these lengths and positions too."""
+    m = len(cycles.through)
+    parts = zip(cycles.chain(divisor, values[:m], values[m:]), split.circulation, values[:m], strict=True)
+    return not any(cycles.around(way * split.denominator - count * length for way, count, length in parts))
+
+
+def _rational_neighbour(cycles: Cycles, numbers: Sequence[Number], basis: Equations) -> list[int]:
+    """Integers with all the rational relations of the numbers, and so near their ratios that the lengths are positive.
+
+    The numbers are the sum of the rows of the basis, each scaled so that its pivot is right.
+    """
+    bits = 8
+    while True:
+        rows = [(approximate(numbers[pivot], bits) / row[pivot], row) for pivot, row in basis]
+        near = primitive([sum((weight * row[i] for weight, row in rows), Fraction(0)) for i in range(len(numbers))])
+        if all(near[edge] > 0 for edge, through in enumerate(cycles.through) if through):
+            return near
+        bits *= 2

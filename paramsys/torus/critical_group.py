@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
-import numpy as np
-from flint import fmpz_mat
+from collections import Counter
 
+from paramsys.exact.smith import cyclic_orders, invariant_factors
+from paramsys.exact.work import Limit
+from paramsys.graph.blocks import Block, blocks
 from paramsys.graph.skeleton import as_skeleton, half_edge_ends
 from paramsys.graph.types import SkeletonLike
-from paramsys.torus.cycles import cycles_of
 
 
-def critical_group(skeleton: SkeletonLike) -> tuple[int, ...]:
+def critical_group(skeleton: SkeletonLike, *, max_steps: int | None = None) -> tuple[int, ...]:
     """The group of the divisor classes of degree 0 on the vertices of a finite graph, also called its sandpile group.
 
     Parameters
     ----------
     skeleton
         A graph or its name. Its lengths, loops and weights play no part.
+    max_steps
+        The limit, 1,000,000 by default.
 
     Returns
     -------
@@ -28,15 +31,18 @@ def critical_group(skeleton: SkeletonLike) -> tuple[int, ...]:
     >>> critical_group("petersen")
     (2, 10, 10, 10)
     """
-    graph = as_skeleton(skeleton)
-    n, m = len(graph.vertices), len(graph.edges)
-    # The period matrix and the reduced Laplacian have the same cokernel, so the smaller one is taken.
-    if m - n + 1 < n - 1:
-        matrix = cycles_of(graph).periods([1] * m)
-    else:
-        ends, laplacian = half_edge_ends(graph), np.zeros((n, n), np.int64)
-        np.add.at(laplacian, (ends, ends), 1)
-        np.add.at(laplacian, (ends, ends[np.arange(2 * m) ^ 1]), -1)
-        matrix = laplacian[1:, 1:].tolist()
-    smith = fmpz_mat(matrix).snf() if matrix else {}
-    return tuple(factor for i in range(len(matrix)) if (factor := int(smith[i, i])) > 1)
+    limit, graph = Limit.read(max_steps), as_skeleton(skeleton)
+    # The group of a graph is the sum of those of its blocks.
+    parts = blocks(half_edge_ends(graph).tolist(), len(graph.vertices))
+    orders = (order for block in parts for order in cyclic_orders(_reduced_laplacian(block), limit))
+    return tuple(reversed(invariant_factors(orders)))
+
+
+def _reduced_laplacian(block: Block) -> list[dict[int, int]]:
+    """Without the last vertex, as the entries of each row that are not 0."""
+    rows: list[Counter[int]] = [Counter() for _ in block.vertices]
+    for half, vertex in enumerate(block.ends):
+        rows[vertex][vertex] += 1
+        rows[vertex][block.ends[half ^ 1]] -= 1
+    last = len(rows) - 1
+    return [{column: entry for column, entry in row.items() if column != last} for row in rows[:last]]

@@ -61,6 +61,8 @@ class Cycles:
                 else:
                     half, ahead = arrival[ahead] ^ 1, ends[arrival[ahead]]
                 self.through[half >> 1].append((cycle, direction(half)))
+        self.n_overlaps = sum(len(cycles) ** 2 for cycles in self.through)
+        """How many additions `periods` makes."""
 
     def around(self, chain: Iterable[Any]) -> list[Any]:
         """The sum of a value for each edge round each cycle."""

@@ -13,11 +13,11 @@ from fractions import Fraction
 from heapq import heappop, heappush
 from typing import NamedTuple
 
-from flint import fmpq, fmpq_mat
-
 from paramsys.exact.combinations import Combination, Quick
-from paramsys.exact.numbers import approximate
+from paramsys.exact.numbers import approximate, primitive
+from paramsys.exact.work import Limit
 from paramsys.torus.cycles import Cycles, direction
+from paramsys.torus.kirchhoff import kirchhoff
 
 
 class Balanced(NamedTuple):
@@ -27,9 +27,11 @@ class Balanced(NamedTuple):
     places: list[Quick]
 
 
-def balance(cycles: Cycles, lengths: Sequence[Quick], chain: Sequence[Quick], divergence: Sequence[int]) -> Balanced:
+def balance(
+    cycles: Cycles, lengths: Sequence[Quick], chain: Sequence[Quick], divergence: Sequence[int], limit: Limit
+) -> Balanced:
     """The flow of least cost whose inflow less outflow at each vertex is `divergence`, by successive shortest paths."""
-    ends, potential = cycles.ends, _electrical_potential(cycles, lengths, chain, divergence)
+    ends, potential = cycles.ends, _electrical_potential(cycles, lengths, chain, divergence, limit)
     places = [
         value + potential[head] - potential[tail]
         for value, tail, head in zip(chain, ends[::2], ends[1::2], strict=True)
@@ -57,6 +59,19 @@ def pushed_from_root(cycles: Cycles, lengths: Sequence[Quick], places: Sequence[
     moved = list(places)
     _lower(cycles, lengths, moved, 0, -1, [0] * len(cycles.leaving))
     return moved
+
+
+def distances(cycles: Cycles, lengths: Sequence[Quick], sources: Sequence[int]) -> dict[int, Quick]:
+    """From each vertex to the nearest source."""
+    found: dict[int, Quick] = {}
+    heap: list[tuple[Quick, int]] = [(0, source) for source in sorted(sources)]
+    while heap:
+        distance, vertex = heappop(heap)
+        if vertex not in found:
+            found[vertex] = distance
+            for half in cycles.leaving[vertex]:
+                heappush(heap, (distance + lengths[half >> 1], cycles.ends[half ^ 1]))
+    return found
 
 
 def _lower(
@@ -89,7 +104,7 @@ def _lower(
 
 
 def _electrical_potential(
-    cycles: Cycles, lengths: Sequence[Quick], chain: Sequence[Quick], divergence: Sequence[int]
+    cycles: Cycles, lengths: Sequence[Quick], chain: Sequence[Quick], divergence: Sequence[int], limit: Limit
 ) -> list[Quick]:
     """Near that of the best real flow, in multiples of the least length. Its precision bears only on the speed."""
     if not lengths:
@@ -97,20 +112,14 @@ def _electrical_potential(
     unit, tree_flow = min(lengths), cycles.flow(divergence)
     sizes = [*(abs(value // unit) for value in (*lengths, *chain)), *map(abs, tree_flow)]
     bits = 16 + 4 * max(sizes).bit_length()
-    near_unit = _rational(unit, bits)
-    near, values = ([_rational(value, bits) / near_unit for value in some] for some in (lengths, chain))
-    drops = [value + count * length - length / 2 for value, count, length in zip(values, tree_flow, near, strict=True)]
-    size = len(cycles.chords)
-    circulation = (
-        fmpq_mat(cycles.periods(near)).solve(fmpq_mat(size, 1, cycles.around(drops))).entries() if size else []
-    )
-    rises = [
-        length * count - drop for length, count, drop in zip(near, cycles.combined(circulation), drops, strict=True)
-    ]
-    return [int(height.floor()) * unit for height in cycles.heights(rises, fmpq(0))]
+    near = [2 * value for value in primitive([_rational(value, bits) for value in (*lengths, *chain)])]
+    near, values = near[: len(lengths)], near[len(lengths) :]
+    drops = [value + count * length - length // 2 for value, count, length in zip(values, tree_flow, near, strict=True)]
+    split = kirchhoff(cycles, near, limit).split(drops)
+    near_unit = min(near) * split.denominator
+    return [int(-height // near_unit) * unit for height in split.potential]
 
 
-def _rational(value: Quick, bits: int) -> fmpq:
+def _rational(value: Quick, bits: int) -> Fraction:
     """An irrational value is rounded to a dyadic number."""
-    near = approximate(value.value, bits) if isinstance(value, Combination) else Fraction(value)
-    return fmpq(near.numerator, near.denominator)
+    return approximate(value.value, bits) if isinstance(value, Combination) else Fraction(value)

@@ -13,14 +13,15 @@ from paramsys.errors import InputError, LimitError
 from paramsys.exact.combinations import Quick, Scale
 from paramsys.exact.conversion import to_number
 from paramsys.exact.list_text import list_items
-from paramsys.exact.numbers import Number, divide, floor_ratio, tidy
+from paramsys.exact.numbers import Number, divide, floor_ratio, is_rational, tidy
+from paramsys.exact.work import IN_PYTHON
 from paramsys.graph.divisor import Divisor, Point, RelativePoint
 from paramsys.graph.metric_graph import MetricGraph
 from paramsys.graph.skeleton import Skeleton
 from paramsys.graph.types import DivisorLike, MetricLike, NumberLike, SkeletonLike
 from paramsys.torus.classes import class_order
 from paramsys.torus.cycles import Slid, cycles_of
-from paramsys.torus.flows import balance, pushed_from_root
+from paramsys.torus.flows import balance, distances, pushed_from_root
 from paramsys.torus.subject import Subject
 
 if TYPE_CHECKING:
@@ -29,9 +30,11 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MOST_CHARACTERISTICS = 65_536
+_IN_SYMPY = 10_000
+"""The work of making one number or sum in sympy."""
 
 
-def jacobian(graph: SkeletonLike, *, metric: MetricLike | None = None) -> Jacobian:
+def jacobian(graph: SkeletonLike, *, metric: MetricLike | None = None, max_steps: int | None = None) -> Jacobian:
     """The Jacobian of a metric graph, or of a skeleton for all its metrics at once.
 
     Parameters
@@ -40,6 +43,8 @@ def jacobian(graph: SkeletonLike, *, metric: MetricLike | None = None) -> Jacobi
         A `MetricGraph`; or a skeleton or a name, for formulas in the edge names.
     metric
         The lengths, if `graph` has none.
+    max_steps
+        The limit of each thing that is asked of it, 1,000,000 by default.
 
     Returns
     -------
@@ -58,7 +63,7 @@ def jacobian(graph: SkeletonLike, *, metric: MetricLike | None = None) -> Jacobi
     >>> jacobian("theta", metric=[2, 3, 5]).order({0: -1, 1: 1})
     31
     """
-    return Jacobian(Subject.read(graph, metric))
+    return Jacobian(Subject.read(graph, metric, max_steps))
 
 
 class Jacobian:
@@ -100,6 +105,7 @@ class Jacobian:
 
         They are the fundamental cycles of a breadth-first tree from the first vertex, in the order of the other edges.
         """
+        self._subject.limit.admit(self.dimension * len(self.skeleton.edges) * IN_PYTHON, "the list of the cycles")
         rows = [[0] * len(self.skeleton.edges) for _ in range(self.dimension)]
         for edge, cycles in enumerate(self._cycles.through):
             for cycle, sign in cycles:
@@ -111,7 +117,11 @@ class Jacobian:
         """Q, in sympy: the signed length that each two of the `cycles` share."""
         import sympy
 
-        periods = self._cycles.periods(self._subject.lengths)
+        lengths = self._subject.lengths
+        addition = IN_PYTHON if all(map(is_rational, lengths)) else _IN_SYMPY
+        work = self.dimension**2 * _IN_SYMPY + self._cycles.n_overlaps * addition
+        self._subject.limit.admit(work, f"a period matrix of {self.dimension:,} rows")
+        periods = self._cycles.periods(lengths)
         return sympy.ImmutableMatrix(self.dimension, self.dimension, [entry for row in periods for entry in row])
 
     @cached_property
@@ -197,7 +207,7 @@ class Jacobian:
         [11, inf]
         """
         graph = self._subject.with_lengths("the order of a class")
-        return class_order(graph, self._subject.divisor(divisor, 0, "an order"))
+        return class_order(graph, self._subject.divisor(divisor, 0, "an order"), self._subject.limit)
 
     def break_divisor(self, divisor: DivisorLike) -> Divisor:
         """The one equivalent divisor that has a chip on each closed edge outside some spanning tree.
@@ -248,13 +258,16 @@ class Jacobian:
         n = self._nearest_lattice_point(self._subject.with_lengths("the theta function"), point)
         return divide(sum(map(mul, n, point)) * 2 - sum(map(mul, n, self._times_periods(n))), 2)
 
-    def theta_characteristic(self, number: int) -> Divisor:
+    def theta_characteristic(self, number: int, *, effective: bool = False) -> Divisor:
         """One of the classes whose double is K.
 
         Parameters
         ----------
         number
             From 0 to 2**dimension - 1. Its bits choose some of the `cycles`, whose sum modulo 2 is an even subgraph.
+        effective
+            Give a divisor of the class that has no debt, which needs lengths. The midpoints move to where the shortest
+            paths from the subgraph meet. Only number 0 has no such divisor, if no vertex has a weight; it stays as it is.
 
         Returns
         -------
@@ -270,6 +283,8 @@ class Jacobian:
         --------
         >>> print(jacobian("theta").theta_characteristic(1))
         (e2@1/2 of its length)
+        >>> print(jacobian("K4", metric="unit").theta_characteristic(1, effective=True))
+        2*(4)
         """
         if isinstance(number, bool) or not isinstance(number, Integral) or not 0 <= number < 2**self.dimension:
             raise InputError(
@@ -277,25 +292,30 @@ class Jacobian:
             )
         skeleton = self.skeleton
         crossings = self._cycles.combined([int(number) >> bit & 1 for bit in range(self.dimension)])
-        midpoints = [
-            (RelativePoint(name), 1 - count % 2) for name, count in zip(skeleton.edge_names, crossings, strict=True)
-        ]
-        valences = (sum(crossings[half >> 1] % 2 for half in halves) for halves in self._cycles.leaving)
-        on_vertices = [(vertex, valence // 2 - 1) for vertex, valence in zip(skeleton.vertices, valences, strict=True)]
-        return Divisor([*on_vertices, *skeleton.weights.items(), *midpoints])
+        valences = [sum(crossings[half >> 1] % 2 for half in halves) for halves in self._cycles.leaving]
+        on_vertices = Divisor(zip(skeleton.vertices, (valence // 2 - 1 for valence in valences), strict=True))
+        on_vertices += skeleton.weights
+        points: Sequence[Any] = list(map(RelativePoint, skeleton.edge_names))
+        if effective:
+            graph = self._subject.with_lengths("an effective theta characteristic")
+            sources = [number for number, vertex in enumerate(skeleton.vertices) if on_vertices[vertex] >= 0]
+            points = self._meeting_points(graph, sources) if sources else points
+        return on_vertices + Divisor((point, 1 - count % 2) for point, count in zip(points, crossings, strict=True))
 
-    def theta_characteristics(self, max_count: int | None = None) -> list[Divisor]:
+    def theta_characteristics(self, max_count: int | None = None, *, effective: bool = False) -> list[Divisor]:
         """All the 2**dimension classes whose double is K, in the order of `theta_characteristic`.
 
         Parameters
         ----------
         max_count
             The limit, 65,536 by default.
+        effective
+            Give divisors that have no debt, as `theta_characteristic` does.
 
         Returns
         -------
         list of Divisor
-            They need no lengths, so `get_catalog` takes them.
+            Without `effective` they need no lengths, so `get_catalog` takes them.
 
         Examples
         --------
@@ -310,7 +330,7 @@ class Jacobian:
                 "max_count= (--max-count on the command line), or take them one at a time with "
                 "theta_characteristic(number) (--theta-characteristic N)."
             )
-        return [self.theta_characteristic(number) for number in range(2**self.dimension)]
+        return [self.theta_characteristic(number, effective=effective) for number in range(2**self.dimension)]
 
     def plot(self, *, ax: Axes | None = None) -> Figure:
         """Draw a Jacobian of dimension 2 as its Voronoi cell, with the theta divisor and the half periods.
@@ -360,11 +380,23 @@ class Jacobian:
         divergence = [count + int(vertex > 0) for vertex, count in enumerate(slid.chips)]
         for tail in cycles.ends[::2]:
             divergence[tail] -= 1
-        places = pushed_from_root(cycles, lengths, balance(cycles, lengths, chain, divergence).places)
+        places = pushed_from_root(
+            cycles, lengths, balance(cycles, lengths, chain, divergence, self._subject.limit).places
+        )
         points = (
             graph.point(Point(name, scale.number(t))) for name, t in zip(skeleton.edge_names, places, strict=True)
         )
         return Divisor([*((point, 1) for point in points), *((vertex, -1) for vertex in skeleton.vertices[1:])])
+
+    def _meeting_points(self, graph: MetricGraph, sources: Sequence[int]) -> list[Any]:
+        """On each edge, the point that is farthest from these vertices (Zharkov)."""
+        scale, ends = Scale(graph.lengths), self._cycles.ends
+        away = distances(self._cycles, scale.values, sources)
+        edges = zip(self.skeleton.edge_names, scale.values, ends[::2], ends[1::2], strict=True)
+        return [
+            graph.point(Point(name, divide(scale.number(length + away[head] - away[tail]), 2)))
+            for name, length, tail, head in edges
+        ]
 
     def _nearest_lattice_point(self, graph: MetricGraph, x: Sequence[Number]) -> list[int]:
         """An n at which the theta function attains its value."""
@@ -373,7 +405,9 @@ class Jacobian:
         chain: list[Quick] = values[:m]  # half of each length, as all is doubled
         for chord, coordinate in zip(cycles.chords, values[m:], strict=True):
             chain[chord] = chain[chord] + 2 * coordinate
-        flow = balance(cycles, [2 * length for length in values[:m]], chain, [0] * len(cycles.leaving)).flow
+        flow = balance(
+            cycles, [2 * length for length in values[:m]], chain, [0] * len(cycles.leaving), self._subject.limit
+        ).flow
         return [-flow[chord] for chord in cycles.chords]
 
     def _read_point(self, x: Any) -> list[Number]:

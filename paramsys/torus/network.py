@@ -11,15 +11,22 @@ from operator import mul
 from typing import Any, NamedTuple
 
 import numpy as np
-from flint import fmpq, fmpq_mpoly_ctx, fmpz, fmpz_mat, nmod_mat
+from flint import fmpq, fmpq_mpoly_ctx, fmpz
 
 from paramsys._arrays import Array
 from paramsys.errors import LimitError
+from paramsys.exact.integer_systems import objects
 from paramsys.exact.numbers import Number, is_rational, tidy
+from paramsys.exact.polynomial_systems import TERM_WORK, Polynomial, PolynomialSystem, n_terms, plain
+from paramsys.exact.work import IN_PYTHON, Limit, product_work, words
 from paramsys.torus.cycles import Cycles, direction
+from paramsys.torus.kirchhoff import ByCycles, ByVertices, kirchhoff
 
 MOST_TERMS = 100_000
 _MOST_TERMS_TO_RATIONALIZE = 4
+_CYCLES_OF_A_SAMPLE = 60
+_TERM_IN_SYMPY = 200_000
+"""The work of writing one term of a formula."""
 
 
 class _LowestTerms(NamedTuple):
@@ -35,39 +42,19 @@ numbers.Rational.register(_LowestTerms)
 class _Integers:
     """Rational lengths, times their common denominator."""
 
-    def __init__(self, lengths: Sequence[Number]) -> None:
+    def __init__(self, lengths: Sequence[Number], cycles: Cycles, limit: Limit) -> None:
         self._factor = lcm(*(length.denominator for length in lengths))
-        self.lengths = [fmpz(int(length * self._factor)) for length in lengths]
+        integers = [int(length * self._factor) for length in lengths]
+        self.lengths = list(map(fmpz, integers))
+        self.laws = kirchhoff(cycles, integers, limit)
 
-    def solve(self, matrix: list[list[Any]], columns: Array) -> tuple[Any, Array]:
-        """The determinant, and the adjugate times the columns."""
-        if not matrix:
-            return fmpz(1), columns
-        determinant = (square := fmpz_mat(matrix)).det()
-        solution = square.solve(fmpz_mat(*columns.shape, columns.reshape(-1).tolist())) * determinant
-        return determinant, _objects(solution.numer_denom()[0].entries()).reshape(columns.shape)
+    def value_work(self) -> int:
+        """That of finishing one value."""
+        return 4 * self.product_work()
 
-    def adjugate(self, matrix: list[list[Any]], determinant: Any) -> Array:
-        """By residues, which is many times quicker than FLINT's inverse in lowest terms.
-
-        No eigenvalue of the period matrix is below 1, so no entry of the adjugate passes the determinant.
-        """
-        square, primes, modulus, candidate = fmpz_mat(matrix), [], fmpz(1), fmpz(2**62 - 1)
-        while modulus <= 2 * determinant:
-            if candidate.is_prime() and determinant % candidate:
-                primes.append(int(candidate))
-                modulus *= candidate
-            candidate -= 2
-        upper = np.triu_indices(len(matrix))  # it is symmetric
-        places = np.ravel_multi_index(upper, (len(matrix), len(matrix))).tolist()
-        inverses = (nmod_mat(square, p).inv().entries() for p in primes)
-        residues = fmpz_mat([[int(entries[place]) for place in places] for entries in inverses])
-        weights = [modulus // p * (int(determinant % p) * pow(int(modulus // p), -1, p) % p) for p in primes]
-        half = modulus // 2
-        entries = [(entry + half) % modulus - half for entry in (fmpz_mat([weights]) * residues).entries()]
-        adjugate = np.empty((len(matrix), len(matrix)), object)
-        adjugate[upper] = adjugate.T[upper] = _objects(entries)
-        return adjugate
+    def product_work(self) -> int:
+        """That of multiplying two values."""
+        return product_work(words(self.laws.determinant))
 
     def value(self, top: Any, bottom: Any, degree: int) -> Number:
         """A quotient that has this degree in the lengths."""
@@ -86,14 +73,13 @@ class _Integers:
 class _Polynomials:
     """Lengths that are symbols or irrational, as linear forms. Each symbol or irrational atom is a variable."""
 
-    def __init__(self, lengths: Sequence[Number], cycles: Cycles) -> None:
+    def __init__(self, lengths: Sequence[Number], cycles: Cycles, limit: Limit) -> None:
         from paramsys.exact.reals import terms
 
         expansions = [terms(length) for length in lengths]
         self._atoms = list(dict.fromkeys(atom for expansion in expansions for atom in expansion))
         genus = len(cycles.chords)
-        n_terms = comb(genus + len(self._atoms) - 1, genus)
-        if n_terms > MOST_TERMS and fmpz_mat(cycles.periods([1] * len(lengths))).det() > MOST_TERMS:
+        if comb(genus + len(self._atoms) - 1, genus) > MOST_TERMS and _has_too_many_trees(cycles, limit):
             raise LimitError(
                 f"the exact answer would have more than {MOST_TERMS:,} terms, as many as the graph has spanning trees. "
                 "This limit is fixed; give rational lengths, or fewer different irrational ones."
@@ -101,34 +87,29 @@ class _Polynomials:
         self._ring = fmpq_mpoly_ctx.get([("x", len(self._atoms))], "lex")
         variables = dict(zip(self._atoms, self._ring.gens(), strict=True))
         self.lengths = [
-            sum(fmpq(c.numerator, c.denominator) * variables[atom] for atom, c in expansion.items())
+            Polynomial(sum(fmpq(c.numerator, c.denominator) * variables[atom] for atom, c in expansion.items()))
             for expansion in expansions
         ]
+        limit.admit((genus**3 + cycles.n_overlaps) * IN_PYTHON, f"a formula for {genus:,} cycles")
+        system = PolynomialSystem(cycles.periods(self.lengths), Polynomial(self._ring.constant(1)), limit)
+        self.laws: ByCycles | ByVertices = ByCycles(cycles, self.lengths, system)
 
-    def solve(self, matrix: list[list[Any]], columns: Array) -> tuple[Any, Array]:
-        """Fraction-free elimination (Bareiss). The matrix is positive definite, so no pivot is 0."""
-        rows, previous = [[*row, *more] for row, more in zip(matrix, columns, strict=True)], self._ring.constant(1)
-        for k in range(len(rows)):
-            pivot = rows[k]
-            for i, row in enumerate(rows):
-                if i != k:
-                    rows[i] = [(pivot[k] * a - row[k] * b) / previous for a, b in zip(row, pivot, strict=True)]
-            previous = pivot[k]
-        return previous, _objects([entry for row in rows for entry in row[len(rows) :]]).reshape(columns.shape)
+    def value_work(self) -> int:
+        return n_terms(self.laws.determinant) * _TERM_IN_SYMPY
 
-    def adjugate(self, matrix: list[list[Any]], determinant: Any) -> Array:
-        return self.solve(matrix, np.eye(len(matrix), dtype=object))[1]
+    def product_work(self) -> int:
+        return IN_PYTHON + n_terms(self.laws.determinant) ** 2 * TERM_WORK
 
     def value(self, top: Any, bottom: Any, degree: int) -> Number:
         import sympy
 
-        top, bottom = (self._ring.constant(1) * part for part in (top, bottom))
+        top, bottom = (self._ring.constant(1) * plain(part) for part in (top, bottom))
         common = top.gcd(bottom)
         top, bottom = (self._formula(part / common) for part in (top, bottom))
         if not bottom.is_number or len(sympy.Add.make_args(bottom)) > _MOST_TERMS_TO_RATIONALIZE:
             return top / bottom
-        plain = sympy.radsimp(top / bottom)
-        return tidy(sympy.expand(plain) if sympy.denom(plain).is_Rational else plain)
+        simple = sympy.radsimp(top / bottom)
+        return tidy(sympy.expand(simple) if sympy.denom(simple).is_Rational else simple)
 
     def values(self, tops: Sequence[Any], bottom: Any, degree: int) -> list[Number]:
         return [self.value(top, bottom, degree) for top in tops]
@@ -143,51 +124,74 @@ class _Polynomials:
         return sympy.Add(*(term(*pair) for pair in polynomial.terms()))
 
 
+def _has_too_many_trees(cycles: Cycles, limit: Limit) -> bool:
+    """A subgraph has no more spanning trees than the graph, so a large graph is seldom counted in full."""
+    ends, n = cycles.ends, len(cycles.leaving)
+    edges = [*(half >> 1 for half in cycles.tree), *cycles.chords[:_CYCLES_OF_A_SAMPLE]]
+    sample = Cycles([ends[2 * edge + end] for edge in edges for end in (0, 1)], n)
+    return any(kirchhoff(some, [1] * len(some.through), limit).determinant > MOST_TERMS for some in (sample, cycles))
+
+
 class Network:
     """Each edge's resistance is its length. All values here are times the determinant, and `value` divides by that."""
 
-    def __init__(self, cycles: Cycles, lengths: Sequence[Number]) -> None:
+    def __init__(self, cycles: Cycles, lengths: Sequence[Number], limit: Limit) -> None:
         self.cycles = cycles
-        self.ring = _Integers(lengths) if all(map(is_rational, lengths)) else _Polynomials(lengths, cycles)
+        self.ring = (_Integers if all(map(is_rational, lengths)) else _Polynomials)(lengths, cycles, limit)
         self.lengths = self.ring.lengths
         self.n_pairs_asked = 0
+        self._laws, self._limit = self.ring.laws, limit
 
-    @cached_property
+    @property
     def determinant(self) -> Any:
         """That of the period matrix."""
-        return self.solved(np.zeros((len(self.cycles.chords), 0), object))[0]
+        return self._laws.determinant
 
-    def solved(self, columns: Array) -> tuple[Any, Array]:
-        """The determinant, and the adjugate of the period matrix times these columns."""
-        return self.ring.solve(self.cycles.periods(self.lengths), columns)
+    @property
+    def is_dense(self) -> bool:
+        """Whether the unknowns are the voltages, and not the currents round the cycles."""
+        return isinstance(self._laws, ByVertices)
+
+    def admit(self, job: str, n_values: int = 0, n_products: int = 0) -> None:
+        """Refuse a stage that finishes so many values and multiplies so many pairs, if it is past the limit."""
+        work = n_values * self.ring.value_work() + n_products * self.ring.product_work()
+        self._limit.admit(work, job)
 
     def value(self, scaled: Any, degree: int) -> Number:
         """The number or the formula that has this degree in the lengths."""
         return self.ring.value(scaled, self.determinant, degree)
 
-    def resistance(self, one: int, other: int) -> Any:
-        """The length of the tree's path, less what the cycles take of its energy."""
+    def resistance(self, one: int, other: int) -> Number:
+        """The length of the tree's path, less what the cycles take of its energy. This one is a finished value."""
         chips = [(vertex == one) - (vertex == other) for vertex in range(len(self.cycles.leaving))]
-        flow = self.cycles.flow(chips)
-        image = _objects(self.cycles.around(map(mul, flow, self.lengths)))
-        determinant, solution = self.solved(image[:, None])
-        return determinant * sum(map(mul, map(abs, flow), self.lengths)) - sum(image * solution[:, 0])
+        split = self._laws.split(list(map(mul, self.cycles.flow(chips), self.lengths)))
+        return self.ring.value(split.potential[one] - split.potential[other], split.denominator, 1)
 
     @cached_property
     def voltages(self) -> list[Array]:
         """The voltage at each vertex, for a unit current from each vertex to the root."""
+        if isinstance(self._laws, ByVertices):
+            return list(self._laws.voltages())
         cycles, n = self.cycles, len(self.cycles.leaving)
+        self._limit.admit(4 * n * len(self.lengths) * IN_PYTHON, f"the voltages of {n:,} vertices")
         in_tree = np.array([cycles.flow([int(v == source) for v in range(n)]) for source in range(n)], object).T
-        circulating, determinant = cycles.combined(self._currents.T), _objects([self.determinant])
+        circulating, determinant = cycles.combined(self._currents.T), objects([self.determinant])
         drops = {
-            edge: (in_tree[edge] * determinant - circulating[edge]) * _objects([self.lengths[edge]])
+            edge: (in_tree[edge] * determinant - circulating[edge]) * objects([self.lengths[edge]])
             for edge in (half >> 1 for half in cycles.tree)
         }
         return cycles.heights(drops, np.zeros(n, object))
 
+    def from_voltages(self, one: int, other: int) -> Any:
+        """The resistance between two vertices."""
+        voltages = self.voltages
+        return voltages[one][one] + voltages[other][other] - 2 * voltages[one][other]
+
     @cached_property
     def to_root(self) -> list[Any]:
         """The resistance between each vertex and the root."""
+        if self.is_dense:
+            return [row[vertex] for vertex, row in enumerate(self.voltages)]
         away = {half >> 1: direction(half) * self.lengths[half >> 1] for half in self.cycles.tree}
         depths = self.cycles.heights(away)
         return [
@@ -198,7 +202,11 @@ class Network:
     @cached_property
     def masses(self) -> list[Any]:
         """The canonical measure of each edge: the share of a current between its ends that goes another way."""
-        ends, currents, chords = self.cycles.ends, self._currents, set(self.cycles.chords)
+        ends = self.cycles.ends
+        if self.is_dense:
+            resistances = map(self.from_voltages, ends[::2], ends[1::2])
+            return [self.determinant - r // length for r, length in zip(resistances, self.lengths, strict=True)]
+        currents, chords = self._currents, set(self.cycles.chords)
         masses = []
         for edge, cycles in enumerate(self.cycles.through):
             head, tail = currents[ends[2 * edge + 1]], currents[ends[2 * edge]]
@@ -210,6 +218,7 @@ class Network:
     @cached_property
     def _images(self) -> Array:
         """The Abel-Jacobi image of each vertex less the root, one a row."""
+        self._limit.admit(10 * len(self.lengths) * len(self.cycles.chords) * IN_PYTHON, "the currents in the edges")
         steps = np.zeros((len(self.lengths), len(self.cycles.chords)), object)
         for edge, cycles in enumerate(self.cycles.through):
             for cycle, sign in cycles:
@@ -220,13 +229,8 @@ class Network:
     def _currents(self) -> Array:
         """For each vertex, the current round each cycle when a unit flows between it and the root."""
         cycles, genus = self.cycles, len(self.cycles.chords)
-        if not genus:
+        if not self._images.size or isinstance(self._laws, ByVertices):
             return self._images
-        rows = cycles.combined(self.ring.adjugate(cycles.periods(self.lengths), self.determinant))
-        steps = [row * _objects([length]) for row, length in zip(rows, self.lengths, strict=True)]
+        rows = cycles.combined(self._laws.adjugate())
+        steps = [row * objects([length]) for row, length in zip(rows, self.lengths, strict=True)]
         return np.array(cycles.heights(steps, np.zeros(genus, object)))
-
-
-def _objects(elements: Sequence[Any]) -> Array:
-    """NumPy would take a polynomial for a sequence."""
-    return np.fromiter(elements, object, len(elements))

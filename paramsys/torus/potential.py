@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, overload
+from contextlib import suppress
+from typing import TYPE_CHECKING, overload
 
 import numpy as np
 
-from paramsys.errors import InputError, SkeletonError
+from paramsys.errors import InputError, LimitError, SkeletonError
 from paramsys.exact.numbers import Number, tidy
+from paramsys.exact.polynomial_systems import exact_quotient
 from paramsys.graph.skeleton import vertex_numbers
 from paramsys.graph.subdivision import Subdivision
 from paramsys.graph.types import MetricLike, PointLike, SkeletonLike
@@ -23,15 +25,24 @@ _MOST_VERTICES_OF_A_TABLE = 500
 
 
 @overload
-def resistance(graph: SkeletonLike, *, metric: MetricLike | None = None) -> pd.DataFrame: ...
+def resistance(
+    graph: SkeletonLike, *, metric: MetricLike | None = None, max_steps: int | None = None
+) -> pd.DataFrame: ...
 
 
 @overload
-def resistance(graph: SkeletonLike, p: PointLike, q: PointLike, *, metric: MetricLike | None = None) -> Number: ...
+def resistance(
+    graph: SkeletonLike, p: PointLike, q: PointLike, *, metric: MetricLike | None = None, max_steps: int | None = None
+) -> Number: ...
 
 
 def resistance(
-    graph: SkeletonLike, p: PointLike | None = None, q: PointLike | None = None, *, metric: MetricLike | None = None
+    graph: SkeletonLike,
+    p: PointLike | None = None,
+    q: PointLike | None = None,
+    *,
+    metric: MetricLike | None = None,
+    max_steps: int | None = None,
 ) -> Number | pd.DataFrame:
     """The effective resistance between two points, where each edge's resistance is its length.
 
@@ -44,6 +55,8 @@ def resistance(
         the pairs of vertices.
     metric
         The lengths, if `graph` has none.
+    max_steps
+        The limit, 1,000,000 by default.
 
     Returns
     -------
@@ -56,7 +69,7 @@ def resistance(
     >>> resistance("theta", 0, 1)
     e0*e1*e2/(e0*e1 + e0*e2 + e1*e2)
     """
-    subject = Subject.read(graph, metric)
+    subject = Subject.read(graph, metric, max_steps)
     if p is None and q is None:
         return _table(subject)
     if p is None or q is None:
@@ -64,16 +77,20 @@ def resistance(
     points, numbers = [subject.point(p), subject.point(q)], vertex_numbers(subject.skeleton)
     if not all(point in numbers for point in points):
         cut = Subdivision.at(subject.skeleton, points)
-        network = Network(cycles_of(cut.model), [tidy(end - start) for start, end in cut.spans(subject.lengths)])
-        return network.value(network.resistance(*map(cut.points.index, points)), 1)
+        lengths = [tidy(end - start) for start, end in cut.spans(subject.lengths)]
+        return Network(cycles_of(cut.model), lengths, subject.limit).resistance(*map(cut.points.index, points))
     network, (one, other) = subject.network, map(numbers.__getitem__, points)
     network.n_pairs_asked += 1
-    if network.n_pairs_asked > _PAIRS_BEFORE_A_TABLE and len(numbers) <= _MOST_VERTICES_OF_A_TABLE:
-        return network.value(_from_voltages(network, one, other), 1)
-    return network.value(network.resistance(one, other), 1)
+    n_before = _PAIRS_BEFORE_A_TABLE + network.is_dense * len(numbers) // 4
+    if network.n_pairs_asked > n_before and len(numbers) <= _MOST_VERTICES_OF_A_TABLE:
+        with suppress(LimitError):  # one pair may be within the limit that the table is past
+            return network.value(network.from_voltages(one, other), 1)
+    return network.resistance(one, other)
 
 
-def canonical_measure(graph: SkeletonLike, *, metric: MetricLike | None = None) -> dict[str, Number]:
+def canonical_measure(
+    graph: SkeletonLike, *, metric: MetricLike | None = None, max_steps: int | None = None
+) -> dict[str, Number]:
     """Zhang's canonical measure, which spreads the mass 1 - r / l evenly over an edge whose ends have the resistance r.
 
     Parameters
@@ -82,6 +99,8 @@ def canonical_measure(graph: SkeletonLike, *, metric: MetricLike | None = None) 
         A `MetricGraph`; or a skeleton or a name, for formulas in the edge names. It may have no vertex weights.
     metric
         The lengths, if `graph` has none.
+    max_steps
+        The limit, 1,000,000 by default.
 
     Returns
     -------
@@ -97,19 +116,19 @@ def canonical_measure(graph: SkeletonLike, *, metric: MetricLike | None = None) 
     >>> canonical_measure("dumbbell", metric=[3, 5, 4])
     {'e0': 1, 'e1': 0, 'e2': 1}
     """
-    subject = Subject.read(graph, metric)
+    subject = Subject.read(graph, metric, max_steps)
     if subject.skeleton.weights:
         raise SkeletonError(
             "the canonical measure is given by edges, so the graph may have no vertex weights. A weight w adds a "
             "point mass w to the measure of the graph without it."
         )
     network = subject.network
-    return {
-        name: network.value(mass, 0) for name, mass in zip(subject.skeleton.edge_names, network.masses, strict=True)
-    }
+    network.admit("the canonical measure", n_values=len(network.lengths))
+    masses = network.ring.values(network.masses, network.determinant, 0)
+    return dict(zip(subject.skeleton.edge_names, masses, strict=True))
 
 
-def tau_constant(graph: SkeletonLike, *, metric: MetricLike | None = None) -> Number:
+def tau_constant(graph: SkeletonLike, *, metric: MetricLike | None = None, max_steps: int | None = None) -> Number:
     """Baker and Rumely's tau constant: a quarter of the integral of the squared slope of the resistance to any point.
 
     Parameters
@@ -118,6 +137,8 @@ def tau_constant(graph: SkeletonLike, *, metric: MetricLike | None = None) -> Nu
         A `MetricGraph`; or a skeleton or a name, for a formula in the edge names. Vertex weights do not change it.
     metric
         The lengths, if `graph` has none.
+    max_steps
+        The limit, 1,000,000 by default.
 
     Returns
     -------
@@ -135,30 +156,27 @@ def tau_constant(graph: SkeletonLike, *, metric: MetricLike | None = None) -> Nu
     >>> tau_constant("dumbbell")
     e0/12 + e1/4 + e2/12
     """
-    network = Subject.read(graph, metric).network
+    network = Subject.read(graph, metric, max_steps).network
+    network.admit("the tau constant", n_products=2 * len(network.lengths))
     ends, to_root, total = network.cycles.ends, network.to_root, 0
     for edge, (length, mass) in enumerate(zip(network.lengths, network.masses, strict=True)):
         slope = (to_root[ends[2 * edge]] - to_root[ends[2 * edge + 1]]) // length  # it divides exactly
-        total += length * (mass**2 + 3 * slope**2)
+        total += length * (mass * mass + 3 * slope * slope)
     # One factor of the determinant cancels, and a division is far quicker than a gcd of polynomials.
-    quotient, rest = divmod(total, network.determinant)
-    top, bottom = (total, network.determinant**2) if rest else (quotient, network.determinant)
+    determinant = network.determinant
+    quotient = exact_quotient(total, determinant)
+    top, bottom = (total, determinant * determinant) if quotient is None else (quotient, determinant)
     return network.ring.value(top, 12 * bottom, 1)
-
-
-def _from_voltages(network: Network, one: int, other: int) -> Any:
-    """The resistance, times the determinant."""
-    voltages = network.voltages
-    return voltages[one][one] + voltages[other][other] - 2 * voltages[one][other]
 
 
 def _table(subject: Subject) -> pd.DataFrame:
     import pandas as pd
 
     labels = pd.Index(subject.skeleton.vertices, tupleize_cols=False)
-    table = np.zeros((len(labels), len(labels)), object)
     network = subject.network
+    network.admit(f"a table of {len(labels):,} vertices", n_values=len(labels) ** 2 // 2)
+    table = np.zeros((len(labels), len(labels)), object)
     for one in range(1, len(labels)):
-        scaled = [_from_voltages(network, one, other) for other in range(one)]
+        scaled = [network.from_voltages(one, other) for other in range(one)]
         table[one, :one] = table[:one, one] = network.ring.values(scaled, network.determinant, 1)
     return pd.DataFrame(table, index=labels, columns=labels)

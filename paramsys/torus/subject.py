@@ -8,6 +8,7 @@ from typing import Any
 
 from paramsys.errors import DivisorError, InputError
 from paramsys.exact.numbers import Number
+from paramsys.exact.work import DEFAULT_LIMIT, Limit
 from paramsys.graph.arguments import read_divisor, read_point, refuse_own_divisor
 from paramsys.graph.divisor import Divisor, Point
 from paramsys.graph.metric_graph import MetricGraph, as_metric_graph, has_own_lengths
@@ -21,38 +22,40 @@ class Subject:
 
     _last: Subject | None = None
 
-    def __init__(self, given: MetricGraph | Skeleton) -> None:
+    def __init__(self, given: MetricGraph | Skeleton, limit: Limit = DEFAULT_LIMIT) -> None:
         self.given = given
+        self.limit = limit
         self.graph = given if isinstance(given, MetricGraph) else None
         self.skeleton = as_skeleton(given)
 
     @staticmethod
-    def read(graph: Any, metric: Any) -> Subject:
+    def read(graph: Any, metric: Any, max_steps: Any) -> Subject:
         """A user's arguments. The last graph is remembered, since many resistances share one solution."""
         refuse_own_divisor(graph)
         graph = list(graph) if isinstance(graph, Iterator) else graph
         has_lengths = metric is not None or has_own_lengths(graph)
         given, last = as_metric_graph(graph, metric) if has_lengths else as_skeleton(graph), Subject._last
-        if last is None or not (last.given is given or (last.given == given and repr(last.given) == repr(given))):
-            Subject._last = last = Subject(given)
+        limit = Limit.read(max_steps)
+        if last is None or last.limit != limit or not _is_same(last.given, given):
+            Subject._last = last = Subject(given, limit)
         return last
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Subject, (self.given,)
+        return Subject, (self.given, self.limit)
 
     @cached_property
     def lengths(self) -> tuple[Number, ...]:
         """The lengths, or the symbols that are named after the edges."""
         if self.graph is not None:
             return self.graph.lengths
-        import sympy
+        from paramsys.exact.symbols import edge_symbol
 
-        return tuple(map(sympy.Symbol, self.skeleton.edge_names))
+        return tuple(map(edge_symbol, self.skeleton.edge_names))
 
     @cached_property
     def network(self) -> Network:
         """The graph as an electrical network."""
-        return Network(cycles_of(self.skeleton), self.lengths)
+        return Network(cycles_of(self.skeleton), self.lengths, self.limit)
 
     def point(self, point: Any) -> Any:
         """A user's point, in normal form."""
@@ -73,6 +76,10 @@ class Subject:
         if self.graph is None:
             raise InputError(f"{purpose} depends on the lengths in a way that no formula gives, so it needs a metric")
         return self.graph
+
+
+def _is_same(one: MetricGraph | Skeleton, other: MetricGraph | Skeleton) -> bool:
+    return one is other or (one == other and repr(one) == repr(other))
 
 
 def _without_distance(point: Any) -> Any:
