@@ -196,7 +196,7 @@ class _Question:
         with progress_bar("ranking", len(numbered), " divisors") as bar:
             for number, chips in numbered.items():
                 found = int(rank(torus.graph, chips, max_steps=self.max_steps))
-                records.append({"number": number, "rank": found, "divisor": torus.graph.divisor(chips)})
+                records.append({"number": number, "rank": found, "divisor": chips})
                 bar.update()
         return records
 

@@ -84,7 +84,7 @@ class IntegerSystem:
     def upper_adjugate(self, bound: Any) -> Array:
         """The adjugate on and above its diagonal, where no entry passes `bound`. Residues beat FLINT's inverse."""
         n, n_words = self._n, words(bound)
-        if n <= _MOST_ROWS_WITHOUT_PRIMES and self._n_words > TILE:
+        if n**3 <= n_words and n <= _MOST_ROWS_WITHOUT_PRIMES:
             return np.triu(self._without_primes(np.eye(n, dtype=object), n_words)[1])
         self._limit.admit(n_words * (2 * n**3 + 10 * self._pass + n**2 * (2 * IN_PYTHON + n_words)), self._job)
         primes, residues, modulus, inverses = [], [], fmpz(1), self._inverses()

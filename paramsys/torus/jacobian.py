@@ -15,7 +15,7 @@ from paramsys.exact.conversion import to_number
 from paramsys.exact.list_text import list_items
 from paramsys.exact.numbers import Number, divide, floor_ratio, is_rational, tidy
 from paramsys.exact.work import IN_PYTHON
-from paramsys.graph.divisor import Divisor, Point, RelativePoint
+from paramsys.graph.divisor import Divisor, Point, RelativePoint, placed
 from paramsys.graph.metric_graph import MetricGraph
 from paramsys.graph.skeleton import Skeleton
 from paramsys.graph.types import DivisorLike, MetricLike, NumberLike, SkeletonLike
@@ -182,7 +182,7 @@ class Jacobian:
             laps = floor_ratio(coordinate, length)
             inside = graph.point(Point(self.skeleton.edge_names[chord], tidy(coordinate - laps * length)))
             piles += [(inside, 1), (head, laps), (tail, -laps - 1)]
-        return Divisor(piles)
+        return placed(piles, graph)
 
     def order(self, divisor: DivisorLike) -> int | float:
         """The least n > 0 for which n times a divisor is principal.
@@ -267,7 +267,7 @@ class Jacobian:
             From 0 to 2**dimension - 1. Its bits choose some of the `cycles`, whose sum modulo 2 is an even subgraph.
         effective
             Give a divisor of the class that has no debt, which needs lengths. The midpoints move to where the shortest
-            paths from the subgraph meet. Only number 0 has no such divisor, if no vertex has a weight; it stays as it is.
+            paths from the subgraph meet. Without vertex weights, number 0 has none and keeps its debts.
 
         Returns
         -------
@@ -284,7 +284,7 @@ class Jacobian:
         >>> print(jacobian("theta").theta_characteristic(1))
         (e2@1/2 of its length)
         >>> print(jacobian("K4", metric="unit").theta_characteristic(1, effective=True))
-        2*(4)
+        2*(3)
         """
         if isinstance(number, bool) or not isinstance(number, Integral) or not 0 <= number < 2**self.dimension:
             raise InputError(
@@ -293,14 +293,18 @@ class Jacobian:
         skeleton = self.skeleton
         crossings = self._cycles.combined([int(number) >> bit & 1 for bit in range(self.dimension)])
         valences = [sum(crossings[half >> 1] % 2 for half in halves) for halves in self._cycles.leaving]
-        on_vertices = Divisor(zip(skeleton.vertices, (valence // 2 - 1 for valence in valences), strict=True))
-        on_vertices += skeleton.weights
+        weights = skeleton.weights
+        chips = {
+            v: valence // 2 - 1 + weights.get(v, 0) for v, valence in zip(skeleton.vertices, valences, strict=True)
+        }
         points: Sequence[Any] = list(map(RelativePoint, skeleton.edge_names))
         if effective:
             graph = self._subject.with_lengths("an effective theta characteristic")
-            sources = [number for number, vertex in enumerate(skeleton.vertices) if on_vertices[vertex] >= 0]
+            sources = [vertex for vertex, count in enumerate(chips.values()) if count >= 0]
             points = self._meeting_points(graph, sources) if sources else points
-        return on_vertices + Divisor((point, 1 - count % 2) for point, count in zip(points, crossings, strict=True))
+        for point, count in zip(points, crossings, strict=True):
+            chips[point] = chips.get(point, 0) + 1 - count % 2
+        return self._subject.given.divisor({point: count for point, count in chips.items() if count})
 
     def theta_characteristics(self, max_count: int | None = None, *, effective: bool = False) -> list[Divisor]:
         """All the 2**dimension classes whose double is K, in the order of `theta_characteristic`.
@@ -386,7 +390,7 @@ class Jacobian:
         points = (
             graph.point(Point(name, scale.number(t))) for name, t in zip(skeleton.edge_names, places, strict=True)
         )
-        return Divisor([*((point, 1) for point in points), *((vertex, -1) for vertex in skeleton.vertices[1:])])
+        return placed([*((point, 1) for point in points), *((vertex, -1) for vertex in skeleton.vertices[1:])], graph)
 
     def _meeting_points(self, graph: MetricGraph, sources: Sequence[int]) -> list[Any]:
         """On each edge, the point that is farthest from these vertices (Zharkov)."""

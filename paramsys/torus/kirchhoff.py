@@ -58,7 +58,7 @@ class ByCycles:
 
 
 class ByVertices:
-    """The matrix is the Laplacian without the root. Each row is scaled to clear the denominators of its conductances."""
+    """The matrix is the Laplacian without the root. Each row is scaled to make its conductances integers."""
 
     def __init__(self, cycles: Cycles, lengths: list[Any], limit: Limit) -> None:
         self._cycles, self._lengths, self._limit = cycles, lengths, limit

@@ -9,7 +9,7 @@ from typing import Any
 from paramsys.errors import DivisorError, InputError
 from paramsys.exact.numbers import Number
 from paramsys.exact.work import DEFAULT_LIMIT, Limit
-from paramsys.graph.arguments import read_divisor, read_point, refuse_own_divisor
+from paramsys.graph.arguments import refuse_own_divisor
 from paramsys.graph.divisor import Divisor, Point
 from paramsys.graph.metric_graph import MetricGraph, as_metric_graph, has_own_lengths
 from paramsys.graph.skeleton import Skeleton, as_skeleton
@@ -59,11 +59,14 @@ class Subject:
 
     def point(self, point: Any) -> Any:
         """A user's point, in normal form."""
-        return self.graph.point(point) if self.graph else _without_distance(read_point(self.skeleton, point))
+        return self.graph.point(point) if self.graph else _without_distance(self.skeleton.point(point))
 
     def divisor(self, divisor: Any, degree: int, purpose: str) -> Divisor:
         """A user's divisor in normal form, which must have this degree."""
-        chips = Divisor((self.point(point), count) for point, count in read_divisor(self.skeleton, divisor).items())
+        chips = self.given.divisor(divisor)
+        if self.graph is None:
+            for point in chips:
+                _without_distance(point)
         if chips.degree != degree:
             raise DivisorError(
                 f"{purpose} needs a divisor of degree {degree}, but this one has degree {chips.degree}. "

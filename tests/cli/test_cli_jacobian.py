@@ -99,3 +99,24 @@ def test_a_row_for_each_graph(tmp_path):
 def test_a_row_for_each_metric():
     result = run("theta", "--metrics", "-", "--only", "determinant", stdin="id,e0,e1,e2\na,2,3,5\nb,1,1,1/2\n")
     assert result.stdout == "id,determinant\na,31\nb,2\n"
+
+
+def test_effective_theta_characteristics():
+    listed = answer("K4", "--metric", "unit", "--theta-characteristics", "--effective")["theta_characteristics"]
+    assert [min(one["divisor"].values()) > 0 for one in listed] == [False] + [True] * 7
+    assert "goes with" in run("K4", "--effective").stderr
+
+
+def test_edges_whose_names_look_like_arithmetic(tmp_path):
+    (path := tmp_path / "g.csv").write_text("source,target,name\na,b,0-1\na,b,1\na,b,pi\n")
+    found = answer(path)
+    assert found["determinant"] == "`0-1`*`1` + `0-1`*`pi` + `1`*`pi`"
+    assert found["cycles"][0] == {"0-1": -1, "1": 1}
+    assert "-`0-1` + `1`" in run(path).stdout
+    assert r"\pi" not in run(path, "--format", "latex").stdout
+
+
+def test_max_steps_only_raises_the_limit_of_the_algebra():
+    assert answer("K70", "--only", "critical_group", "--max-steps", 1)["critical_group"] == [70] * 68
+    refused = run("K200", "--metric", "unit", "--only", "period_matrix")
+    assert refused.exit_code == 3 and "--max-steps" in refused.stderr

@@ -2,6 +2,7 @@
 
 import json
 import math
+import pickle
 import random
 from fractions import Fraction
 from itertools import combinations, product
@@ -16,6 +17,7 @@ from strategies import metrics, points, skeletons
 from sympy import cbrt, log, pi, sin, sqrt
 
 import paramsys as ps
+from paramsys.exact.formulas import Formula
 from paramsys.exact.numbers import compare
 from paramsys.torus.classes import principal_function
 
@@ -245,3 +247,75 @@ def test_the_picture_has_the_area_of_the_torus(name, metric, n_corners):
 def test_bad_input(call, error, words):
     with pytest.raises(error, match=words):
         call()
+
+
+@pytest.mark.parametrize(
+    ("one", "same"),
+    [
+        ("sqrt(2+sqrt(3))*sqrt(2-sqrt(3))", "1"),
+        ("sqrt(3+2*sqrt(2))*sqrt(3-2*sqrt(2))*2/3", "2/3"),
+        ("sqrt(3+2*sqrt(2)) - sqrt(2)", "1"),
+        ("cbrt(sqrt(5)+2) - cbrt(sqrt(5)-2)", "1"),
+        ("cbrt(7+5*sqrt(2))*(sqrt(2)-1)", "1"),
+        ("1/(sqrt(2)-1) - sqrt(2)", "1"),
+        ("GoldenRatio**2 - GoldenRatio", "1"),
+        ("cos(pi/7)*cos(2*pi/7)*cos(3*pi/7)", "1/8"),
+        ("cos(pi/7) - cos(2*pi/7) + cos(3*pi/7)", "1/2"),
+        ("log(8)/log(2)", "3"),
+        ("sqrt(2+sqrt(3)) + sqrt(2-sqrt(3))", "sqrt(6)"),
+        ("sqrt(2+sqrt(2))*sqrt(2-sqrt(2))", "sqrt(2)"),
+        ("pi*sqrt(2+sqrt(3))*sqrt(2-sqrt(3))", "pi"),
+    ],
+)
+def test_the_order_sees_through_a_disguise(one, same):
+    """On theta, the class of its two vertices has the order (ab + bc + ca) / gcd(ab, bc, ca)."""
+    for lengths, order in [([one, same, same], 3), ([same, f"2*({one})", f"3*({same})"], 11)]:
+        assert ps.jacobian("theta", metric=lengths).order([1, -1]) == order
+    assert ps.jacobian("theta", metric=[one, same, f"sqrt(11)*({same})"]).order([1, -1]) == math.inf
+
+
+@pytest.mark.parametrize("name", ["0-1", "1", "pi", "E", "I", "a b", "a*b", "sqrt", "2x"])
+def test_an_edge_of_any_name_in_a_formula(name):
+    skeleton = ps.Skeleton([(0, 1)] * 2, [name, "b"])
+    x, b = sympy.Symbol(name), sympy.Symbol("b")
+    J, measure = ps.jacobian(skeleton), ps.canonical_measure(skeleton)
+    for formula, expected in [
+        (J.determinant, x + b),
+        (J.period_matrix[0, 0], x + b),
+        (ps.resistance(skeleton, 0, 1), x * b / (x + b)),
+        (measure[name], x / (x + b)),
+        (ps.tau_constant(skeleton), (x + b) / 12),
+    ]:
+        copy = pickle.loads(pickle.dumps(formula))
+        assert formula == copy == expected and formula.subs({x: 2, b: 3}) == expected.subs({x: 2, b: 3})
+        assert f"`{name}`" in str(formula) and f"`{name}`" in sympy.pretty(formula)
+        assert r"\ell_{" in sympy.latex(formula)
+        text = Formula(str(formula), {name: x, "b": b})
+        assert sympy.cancel(text.value(text.tree) - expected) == 0
+
+
+@given(ANY_GRAPH, st.integers(0, 1))
+def test_effective_theta_characteristics(graph, weight):
+    graph = ps.MetricGraph(ps.Skeleton(graph.skeleton, weights={0: weight}), graph.lengths)
+    J = ps.jacobian(graph)
+    for number in range(min(8, 2**J.dimension)):
+        found = J.theta_characteristic(number, effective=True)
+        assert found.is_effective == bool(number or weight)
+        assert is_principal(graph, found - J.theta_characteristic(number))
+
+
+def test_the_seven_effective_characteristics_of_k4():
+    J = ps.jacobian("K4", metric=[4, 9, 7, 8, 6, 10])
+    assert sum(divisor.is_effective for divisor in J.theta_characteristics()) == 3
+    assert [divisor.is_effective for divisor in J.theta_characteristics(effective=True)] == [False] + [True] * 7
+    with pytest.raises(ps.InputError, match="needs a metric"):
+        ps.jacobian("K4").theta_characteristics(effective=True)
+
+
+def test_each_divisor_knows_its_graph():
+    listed = [*THETA.theta_characteristics(), *THETA.theta_characteristics(effective=True)]
+    assert all(found.graph == THETA.graph for found in (THETA.divisor([1, 0]), THETA.break_divisor([3, -1]), *listed))
+    assert THETA.divisor([1, 0])["e1@1"] == THETA.theta_characteristic(1)["e2@5/2"] == 1
+    assert THETA.theta_characteristic(1)[ps.RelativePoint("e2")] == 1
+    assert ps.jacobian("theta").theta_characteristic(1).graph == THETA.skeleton
+    assert ps.get_catalog("theta", THETA.theta_characteristic(1)).query([1, 1, 1]).rank == 0
