@@ -2,8 +2,8 @@
 
     python scripts/benchmark_jacobian.py [SECTION...]
 
-The sections are genus100, characteristics, formulas, sweeps and genus5. Each row is a spread of graphs or metrics,
-of which it gives the median and the slowest. No call is repeated, since the last graph's solution is remembered.
+The sections are genus100, large, characteristics, formulas, sweeps and genus5. Each row is a spread of graphs or
+metrics, of which it gives the median and the slowest. No call is repeated, since the last graph's solution is kept.
 """
 
 import random
@@ -77,6 +77,34 @@ def genus100() -> Iterator[TableRow]:
         yield row(f"equivalence in genus 100, {kind}", [partial(equivalence, *pair) for pair in pairs], 1)
 
 
+def refusal(call: Callable[[], object]) -> None:
+    try:
+        call()
+    except ps.LimitError:
+        return
+    require(False, "a refusal")
+
+
+def large() -> Iterator[TableRow]:
+    ps.critical_group("petersen")
+    ps.resistance("theta", 0, 1)
+    groups = [
+        ("a 20 x 20 grid", nx.grid_2d_graph(20, 20), 2),
+        ("the 8-cube", nx.hypercube_graph(8), 3),
+        ("chain400", "chain400", 1),
+    ]
+    for name, graph, target in groups:
+        yield row(f"critical group of {name}", [partial(ps.critical_group, graph)], target)
+    complete = ps.Skeleton.named("K100")
+    metrics = {"unit lengths": [ps.MetricGraph(complete, "unit")]}
+    metrics |= {kind: [with_lengths(complete, kind, seed) for seed in range(2)] for kind in LENGTHS}
+    for kind, graphs in metrics.items():
+        yield row(f"one resistance on K100, {kind}", [partial(ps.resistance, graph, 1, 2) for graph in graphs], 1)
+    yield row(
+        "refusing the determinant of K60 as a formula", [partial(refusal, lambda: ps.jacobian("K60").determinant)], 3
+    )
+
+
 def ranks(graph: ps.MetricGraph) -> None:
     found = [ps.rank(graph, divisor) for divisor in ps.jacobian(graph).theta_characteristics()]
     require(len(found) == 64 and found.count(-1) == 1, "the ranks of the theta characteristics")
@@ -123,7 +151,7 @@ def genus5() -> Iterator[TableRow]:
     yield sweep_row("skeletons 3, 13 and 36 of genus 5", skeletons, "lengths up to 10", 60)
 
 
-SECTIONS = {section.__name__: section for section in (genus100, characteristics, formulas, sweeps, genus5)}
+SECTIONS = {section.__name__: section for section in (genus100, large, characteristics, formulas, sweeps, genus5)}
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(SECTIONS):

@@ -63,14 +63,18 @@ def _algebraic_coordinates(numbers: Sequence[Any]) -> list[list[Any]] | None:
     """Each number in a basis; None where their field is too large."""
     if len(numbers) == 1 or _are_unlike_radicals(numbers):
         return list(sympy.eye(len(numbers)).tolist())
+    x = sympy.Dummy()
     try:
-        if prod(sympy.degree(sympy.minimal_polynomial(n)) for n in numbers if n != 1) > _MOST_DEGREE**2:
+        minimal = {number: sympy.minimal_polynomial(number, x, polys=True) for number in numbers}
+        if prod(polynomial.degree() for polynomial in minimal.values()) > _MOST_DEGREE**2:
             return None
-        minimal, _, found = sympy.primitive_element(numbers, ex=True, polys=True)
+        # sympy fails on a rational in disguise, or takes it for a generator, whose powers are then not independent.
+        irrational = [number for number in numbers if minimal[number].degree() > 1]
+        powers = sympy.primitive_element(irrational, x, ex=True)[2] if irrational else []
     except (NotImplementedError, sympy.polys.polyerrors.BasePolynomialError):
         return None
-    # Only the powers below the degree are independent, and sympy may use a higher one: a rational is its own first.
-    rows = [sympy.Poly(row, minimal.gen, domain="QQ").rem(minimal).all_coeffs() for row in found]
+    found = dict(zip(irrational, powers, strict=True))
+    rows = [found.get(number) or [-minimal[number].TC() / minimal[number].LC()] for number in numbers]
     width = max(map(len, rows))
     return [[0] * (width - len(row)) + list(row) for row in rows]
 

@@ -19,7 +19,7 @@ from flint import fmpz, fmpz_mat, nmod_mat
 from paramsys._arrays import Array
 from paramsys.exact.work import IN_PYTHON, ONE_CALL, Limit, product_work, words
 
-TILE = 500
+TILE = 600
 _MOST_ROWS_WITHOUT_PRIMES = 15
 _Tiles = list[list[Any]]
 
@@ -81,12 +81,18 @@ class IntegerSystem:
                 modulus *= p
         return known * _nearest_zero(rest, modulus)
 
+    def admit_adjugate(self) -> None:
+        """Refuse an adjugate that is past the limit, without waiting for the determinant."""
+        n, n_words = self._n, self._n_words
+        if not self._is_adjugate_direct:
+            self._limit.admit(n_words * (2 * n**3 + 10 * self._pass + n**2 * (2 * IN_PYTHON + n_words)), self._job)
+
     def upper_adjugate(self, bound: Any) -> Array:
         """The adjugate on and above its diagonal, where no entry passes `bound`. Residues beat FLINT's inverse."""
         n, n_words = self._n, words(bound)
-        if n**3 <= n_words and n <= _MOST_ROWS_WITHOUT_PRIMES:
+        if self._is_adjugate_direct:
             return np.triu(self._without_primes(np.eye(n, dtype=object), n_words)[1])
-        self._limit.admit(n_words * (2 * n**3 + 10 * self._pass + n**2 * (2 * IN_PYTHON + n_words)), self._job)
+        self.admit_adjugate()
         primes, residues, modulus, inverses = [], [], fmpz(1), self._inverses()
         while modulus <= 2 * bound:
             p, inverse = next(inverses)
@@ -102,6 +108,10 @@ class IntegerSystem:
         adjugate = np.zeros((n, n), object)
         adjugate[np.triu_indices(n)] = objects(entries)
         return adjugate
+
+    @property
+    def _is_adjugate_direct(self) -> bool:
+        return self._n <= _MOST_ROWS_WITHOUT_PRIMES and self._n**3 <= self._n_words
 
     def _without_primes(self, columns: Array, n_words: int) -> tuple[Any, Array]:
         """For a few rows of very long numbers."""
@@ -219,6 +229,11 @@ def _times(tiles: _Tiles, column: list[Any]) -> list[Any]:
     return [sum(others, first) for first, *others in products]
 
 
+def _cleared(band: list[Any], left: Any, pivot: list[Any]) -> list[Any]:
+    """Most tiles of a long and thin graph are 0."""
+    return [tile - left * above if left and above else tile for tile, above in zip(band, pivot, strict=True)]
+
+
 def _determinant(tiles: _Tiles) -> Any:
     """By Schur complements; 0 where a leading minor is."""
     (corner, *top), *others = tiles
@@ -226,7 +241,7 @@ def _determinant(tiles: _Tiles) -> Any:
         return determinant
     inverse = corner.inv()
     top = [inverse * tile for tile in top]
-    complement = [[tile - left * above for tile, above in zip(band, top, strict=True)] for left, *band in others]
+    complement = [_cleared(band, left, top) for left, *band in others]
     return determinant * _determinant(complement)
 
 
@@ -238,7 +253,7 @@ def _inverse(tiles: _Tiles) -> _Tiles:
         for i, band in enumerate(tiles):
             if i != k:
                 left, band[k] = band[k], band[k] * 0
-                tiles[i] = [tile - left * above for tile, above in zip(band, pivot, strict=True)]
+                tiles[i] = _cleared(band, left, pivot)
     return tiles
 
 

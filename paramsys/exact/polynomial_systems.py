@@ -13,7 +13,7 @@ from paramsys._arrays import Array
 from paramsys.exact.integer_systems import fraction_free, objects
 from paramsys.exact.work import IN_PYTHON, ONE_CALL, Limit
 
-TERM_WORK = 30
+TERM_WORK = 100
 """That of multiplying two terms."""
 
 

@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MOST_CHARACTERISTICS = 65_536
-_IN_SYMPY = 10_000
+_IN_SYMPY = 2000
 """The work of making one number or sum in sympy."""
 
 
@@ -304,7 +304,8 @@ class Jacobian:
             points = self._meeting_points(graph, sources) if sources else points
         for point, count in zip(points, crossings, strict=True):
             chips[point] = chips.get(point, 0) + 1 - count % 2
-        return self._subject.given.divisor({point: count for point, count in chips.items() if count})
+        # A sum remembers its points as they were written, so a catalog still sees midpoints.
+        return placed({}, self._subject.given) + placed(chips, skeleton)
 
     def theta_characteristics(self, max_count: int | None = None, *, effective: bool = False) -> list[Divisor]:
         """All the 2**dimension classes whose double is K, in the order of `theta_characteristic`.

@@ -37,16 +37,16 @@ class ByCycles:
     """`system` solves with the period matrix, in integers or in polynomials."""
 
     def __init__(self, cycles: Cycles, lengths: Sequence[Any], system: Any) -> None:
-        self._cycles, self._lengths, self._system = cycles, lengths, system
+        self._cycles, self._lengths, self.system = cycles, lengths, system
 
     @property
     def determinant(self) -> Any:
         """That of the period matrix."""
-        return self._system.determinant
+        return self.system.determinant
 
     def split(self, chain: Sequence[Any]) -> Split:
         """The multiples a of the cycles solve Q a = x, where x is the chain's sum round each."""
-        multiples, denominator = self._system.solve(self._cycles.around(chain))
+        multiples, denominator = self.system.solve(self._cycles.around(chain))
         circulation = self._cycles.combined(multiples)
         parts = zip(chain, circulation, self._lengths, strict=True)
         rises = [value * denominator - count * length for value, count, length in parts]
@@ -54,7 +54,7 @@ class ByCycles:
 
     def adjugate(self) -> Array:
         """No eigenvalue of the period matrix is below 1, so no entry of its adjugate passes the determinant."""
-        return _mirrored(self._system.upper_adjugate(self.determinant))
+        return _mirrored(self.system.upper_adjugate(self.determinant))
 
 
 class ByVertices:
@@ -72,12 +72,12 @@ class ByVertices:
                 conductance = scale // lengths[half >> 1]
                 row[ends[half]] += conductance
                 row[ends[half ^ 1]] -= conductance
-        self._system = IntegerSystem([row[1:] for row in rows], limit, is_definite=True)
+        self.system = IntegerSystem([row[1:] for row in rows], limit, is_definite=True)
 
     @cached_property
     def determinant(self) -> Any:
         """That of the period matrix, which is the Laplacian's times all the lengths (the matrix-tree theorem)."""
-        return self._system.determinant * _product(self._lengths) // _product(self._scales)
+        return self.system.determinant * _product(self._lengths) // _product(self._scales)
 
     def split(self, chain: Sequence[Any]) -> Split:
         """The potential leaves a current that has no source."""
@@ -86,7 +86,7 @@ class ByVertices:
             sum((1 if half & 1 else -1) * chain[half >> 1] * (scale // lengths[half >> 1]) for half in halves)
             for halves, scale in zip(self._halves, self._scales, strict=True)
         ]
-        heights, denominator = self._system.solve(inflows)
+        heights, denominator = self.system.solve(inflows)
         common = _lcm(lengths)
         potential, denominator = [0, *(height * common for height in heights)], denominator * common
         circulation = [
@@ -97,9 +97,9 @@ class ByVertices:
 
     def voltages(self) -> Array:
         """The inverse of the Laplacian, times `determinant`. Its entries are no more than the total length."""
-        n, own, determinant = len(self._cycles.leaving), self._system.determinant, self.determinant
+        n, own, determinant = len(self._cycles.leaving), self.system.determinant, self.determinant
         self._limit.admit(n**2 * product_work(words(determinant)), f"the voltages of {n:,} vertices")
-        adjugate, upper = self._system.upper_adjugate(own * sum(self._lengths)), np.zeros((n, n), object)
+        adjugate, upper = self.system.upper_adjugate(own * sum(self._lengths)), np.zeros((n, n), object)
         common = own.gcd(determinant)
         top, bottom = determinant // common, own // common
         for j, scale in enumerate(self._scales):

@@ -153,7 +153,12 @@ class Network:
         return isinstance(self._laws, ByVertices)
 
     def admit(self, job: str, n_values: int = 0, n_products: int = 0) -> None:
-        """Refuse a stage that finishes so many values and multiplies so many pairs, if it is past the limit."""
+        """Refuse a stage that finishes so many values and multiplies so many pairs, if it is past the limit.
+
+        Each such stage needs the adjugate, whose work is known soonest.
+        """
+        if isinstance(self.ring, _Integers):
+            self._laws.system.admit_adjugate()
         work = n_values * self.ring.value_work() + n_products * self.ring.product_work()
         self._limit.admit(work, job)
 
