@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import sympy
+from sympy.printing.pretty.stringpict import prettyForm
 
 from paramsys.exact.relations import latex_name
 from paramsys.exact.vocabulary import quoted
@@ -26,7 +27,7 @@ class Symbol(sympy.Symbol):  # type: ignore[misc]
         return quoted(self.name)
 
     def _pretty(self, printer: Any) -> Any:
-        return printer._print(quoted(self.name))
+        return prettyForm(quoted(self.name))
 
     def _latex(self, printer: Any) -> str:
         return rf"\ell_{{{latex_name(self.name)}}}"
