@@ -13,8 +13,8 @@ from paramsys._arrays import Array
 from paramsys.exact.integer_systems import fraction_free, objects
 from paramsys.exact.work import IN_PYTHON, ONE_CALL, Limit
 
-TERM_WORK = 100
-"""That of multiplying two terms."""
+TERM_WORK = 300
+"""That of multiplying two terms, most of which goes into the memory of a long product."""
 
 
 class Polynomial:
