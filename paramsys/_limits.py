@@ -5,6 +5,7 @@ from contextlib import suppress
 from numbers import Real
 from typing import Any
 
+from paramsys._quoting import quoted
 from paramsys.errors import InputError
 
 
@@ -16,13 +17,13 @@ def read_limit(value: Any, name: str, default: int) -> int:
     with suppress(TypeError, ValueError, ArithmeticError):
         if not isinstance(value, bool) and 1 <= value < 2**62:
             return int(value)
-    raise InputError(f"{name} must be a positive number below 2**62, not {value!r}")
+    raise InputError(f"{name} must be a positive number below 2**62, not {quoted(value)}")
 
 
 def read_id(value: Any, noun: str, count: int) -> int:
     """An id from 0. One that a row of a DataFrame has turned into a float is still that id."""
     if isinstance(value, bool) or not isinstance(value, Real) or value < 0 or not value < count or value % 1:
-        raise InputError(f"there is no {noun} {value!r}: the catalog has {count:,}, numbered from 0")
+        raise InputError(f"there is no {noun} {quoted(value)}: the catalog has {count:,}, numbered from 0")
     return int(float(value))
 
 
@@ -32,5 +33,5 @@ def read_extras(extra: Any, known: Sequence[str]) -> tuple[str, ...]:
     names = () if extra is None else tuple(extra) if is_many else (extra,)
     for name in names:
         if name not in known:
-            raise InputError(f"there is no extra column {name!r}; the extras are {', '.join(known)}")
+            raise InputError(f"there is no extra column {quoted(name)}; the extras are {', '.join(known)}")
     return tuple(dict.fromkeys(names))

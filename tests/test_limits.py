@@ -129,9 +129,7 @@ _ARGUMENTS = {
 
 
 @pytest.mark.parametrize(("name", "limit"), list(_limits_of_public_signatures()))
-def test_every_limit_is_checked_at_once(name, limit, request):
-    if name in ("get_catalog", "linear_system"):
-        request.applymarker(pytest.mark.xfail(reason="a catalog that is at hand passes over the limits"))
+def test_every_limit_is_checked_at_once(name, limit):
     owner, _, method = name.rpartition(".")
     function = getattr(_OWNERS[owner]() if owner else ps, method)
     for bad in (-1, float("nan"), "2", True, Decimal("nan"), [3]):

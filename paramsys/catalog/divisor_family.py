@@ -91,7 +91,8 @@ class DivisorFamily:
     @cached_property
     def coloured(self) -> ColouredGraph:
         """The model, coloured so that its isomorphisms come from those of the skeleton and the divisor."""
-        colours = [(self.divisor[point], isinstance(point, RelativePoint)) for point in self.subdivision.points]
+        are_inner = (isinstance(point, RelativePoint) for point in self.subdivision.points)
+        colours = list(zip(self.incidence.chips.tolist(), are_inner, strict=True))
         return ColouredGraph(self.model, colours, self.shares)
 
     @property

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from paramsys._limits import read_limit
 from paramsys._parallel import check_jobs
 from paramsys.catalog.catalog import Catalog
 from paramsys.catalog.divisor_family import DivisorFamily
@@ -54,6 +55,7 @@ def get_catalog(
     8560
     """
     check_jobs(n_jobs)
+    read_limit(max_rows, "max_rows", 1)
     return obtain(DivisorFamily.read(skeleton, divisor, where), n_jobs, max_rows, scheduler)
 
 

@@ -15,6 +15,7 @@ import pandas as pd
 from paramsys._arrays import Array
 from paramsys._limits import read_extras, read_limit
 from paramsys._parallel import check_jobs, cluster, is_remote, n_cores, ordered_map, progress_bar
+from paramsys._quoting import quoted
 from paramsys.catalog import library
 from paramsys.catalog.catalog import Catalog, stored_cells
 from paramsys.catalog.divisor_family import DivisorFamily
@@ -123,12 +124,12 @@ class Router:
         on_route: Callable[[str], object] | None = None,
     ) -> None:
         if method not in METHODS:
-            raise InputError(f"there is no method {method!r}; the methods are {', '.join(METHODS)}")
+            raise InputError(f"there is no method {quoted(method)}; the methods are {', '.join(METHODS)}")
         check_jobs(n_jobs)
         skeleton, divisor = unpacked(skeleton, divisor)
         self._extras = read_extras(extra, EXTRAS)
         if "cell_set" in self._extras and method in ("blocks", "search"):
-            raise InputError(f"cell_set needs the graph's catalog, so it does not go with the method {method!r}")
+            raise InputError(f"cell_set needs the graph's catalog, so it does not go with the method {quoted(method)}")
         graph, limit = as_skeleton(skeleton), read_limit(max_steps, "max_steps", MAX_STEPS)
         self._rows = rows = RowCounter(graph, graph.divisor(divisor), {}, "rank" in self._extras, limit, 1, False)
         self._method = method

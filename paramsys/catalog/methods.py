@@ -7,7 +7,9 @@ from contextlib import suppress
 from typing import Any
 
 from paramsys._arrays import Array
+from paramsys._limits import read_limit
 from paramsys._parallel import check_jobs
+from paramsys._quoting import quoted
 from paramsys._warnings import warn
 from paramsys.catalog import library
 from paramsys.catalog.catalog import stored_cells
@@ -72,8 +74,10 @@ def linear_system(
     3
     """
     if method not in METHODS:
-        raise InputError(f"there is no method {method!r}; the methods are {', '.join(METHODS)}")
+        raise InputError(f"there is no method {quoted(method)}; the methods are {', '.join(METHODS)}")
     check_jobs(n_jobs)
+    for name, limit in (("max_cells", max_cells), ("max_rows", max_rows), ("max_steps", max_steps)):
+        read_limit(limit, name, 1)
     graph, divisor = unpacked(skeleton, divisor)
     refinement = Refinement.read(_read_graph(graph, metric, divisor), divisor)
 

@@ -10,7 +10,7 @@ import click
 from paramsys.cli import options
 from paramsys.cli.output import print_columns, print_fields, print_json
 from paramsys.errors import DivisorError, LimitError
-from paramsys.exact.vocabulary import quoted
+from paramsys.exact.vocabulary import formula_name
 
 if TYPE_CHECKING:
     from paramsys.cli.subject import Subject
@@ -208,7 +208,7 @@ def _exact(number: Any) -> str:
 
 
 def _cycle_text(cycle: dict[str, int]) -> str:
-    text = " ".join(f"{'+' if sign > 0 else '-'} {quoted(edge)}" for edge, sign in cycle.items())
+    text = " ".join(f"{'+' if sign > 0 else '-'} {formula_name(edge)}" for edge, sign in cycle.items())
     return text[2:] if text[0] == "+" else f"-{text[2:]}"
 
 
@@ -219,7 +219,7 @@ def _text(name: str, value: Any) -> str | None:
     if name == "theta_characteristics":
         return "; ".join(f"{one['divisor']}" + (f": {one['rank']}" if "rank" in one else "") for one in value)
     if isinstance(value, dict):
-        return ", ".join(f"{quoted(edge)}={mass}" for edge, mass in value.items())
+        return ", ".join(f"{formula_name(edge)}={mass}" for edge, mass in value.items())
     if isinstance(value, list):
         return f"({', '.join(str(_text(name, item)) for item in value)})"
     return None if value is None else str(value)

@@ -243,7 +243,7 @@ def _system(subject: Subject, metric: str | None, divisor: Divisor) -> LinearSys
 
 def _member(system: LinearSystem, choice: int | str) -> EquivalentDivisor:
     """The extremal generator with this number, or the divisor of |D| with this text."""
-    from paramsys.graph.arguments import read_divisor
+
     from paramsys.graph.function import EquivalentDivisor
     from paramsys.system.two_skeleton import one_generator
 
@@ -251,7 +251,7 @@ def _member(system: LinearSystem, choice: int | str) -> EquivalentDivisor:
         if choice >= (count := system.n_extremal_generators):
             raise InputError(f"there is no extremal generator {choice}: there are {count}, numbered from 0")
         return one_generator(system, choice)
-    divisor = system.graph.divisor(read_divisor(system.skeleton, choice))
+    divisor = system.graph.divisor(system.skeleton.divisor(choice))
     if (location := system.locate(divisor)) is None:
         raise InputError(f"--at: {divisor} is not in |D|, which holds the effective divisors equivalent to D")
     return EquivalentDivisor(system.divisor, location.function)

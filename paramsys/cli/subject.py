@@ -14,7 +14,6 @@ from paramsys.errors import InputError, MetricError
 from paramsys.exact.lengths import UNIT
 from paramsys.exact.list_text import parse_metric
 from paramsys.exact.numbers import Number
-from paramsys.graph.arguments import read_divisor
 from paramsys.graph.divisor import Divisor
 from paramsys.graph.edge_list import setting
 from paramsys.graph.metric_graph import MetricGraph
@@ -103,8 +102,8 @@ class Subject:
     def divisor(self, text: str | None) -> Divisor:
         """The divisor of `--divisor`, or else that of the catalog, or else K."""
         if self.stored is None:
-            return read_divisor(self.skeleton, text)
-        if text is not None and read_divisor(self.skeleton, text) != self.stored.divisor:
+            return self.skeleton.divisor(text)
+        if text is not None and self.skeleton.divisor(text) != self.stored.divisor:
             raise InputError(f"the catalog {self.stored.path} is of the divisor {self.stored.divisor}, not of {text}")
         return self.stored.divisor
 

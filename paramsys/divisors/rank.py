@@ -28,8 +28,9 @@ from paramsys.graph.types import DivisorLike, MetricLike, SkeletonLike
 
 MAX_STEPS = 1_000_000
 _SPEED_OF_THE_KERNEL = 60
-_FEWEST_TRIAL_STEPS = 500
-"""Trials wait for a level of the search that is worth so many steps, so that a small job needs no numba."""
+_FEWEST_TRIAL_STEPS = 30
+_SAVED_TRIAL_STEPS = 500
+"""Trials wait until they have earned so many steps, or the search has none left. So a small job needs no numba."""
 
 
 class Rank(int):
@@ -176,6 +177,7 @@ class _Obstacles:
         self.n_tried = -1
         """Any so many chips can be taken, as the search and the trials have shown."""
         self._n_trial_steps_left = effort.steps.limit
+        self._n_earned = 0
 
     def least(self, divisor: CoreDivisor) -> Counter[int]:
         """The chips of a least obstacle on each vertex."""
@@ -188,28 +190,37 @@ class _Obstacles:
         self._best = ((first, chips[first] + 1),)
         level = [_State(0, self._loops[first], list(chips), dict(inner), ())]
         while level and self.n_safe + 1 < self.n_best:
-            if (obstacle := self._by_trials(chips, inner, len(level))) is not None:
+            self._earn(len(level))
+            if self._n_earned >= _SAVED_TRIAL_STEPS and (obstacle := self._by_trials(chips, inner)) is not None:
                 return obstacle
             following: list[_State] = []
-            while level and self.n_safe + 1 < self.n_best:
-                following += self._one_more_taken(level.pop())
+            try:
+                while level and self.n_safe + 1 < self.n_best:
+                    following += self._one_more_taken(level.pop())
+            except OutOfSteps:
+                if self._n_earned and (obstacle := self._by_trials(chips, inner)) is not None:
+                    return obstacle
+                raise
             level = following
             self.n_safe += 1
         return Counter(dict(self._best))
 
-    def _by_trials(self, chips: list[int], inner: Inner, n_states: int) -> Counter[int] | None:
-        """A least obstacle, if the kernel finds one in the time that the next level would take.
+    def _earn(self, n_states: int) -> None:
+        """Grant the trials the time that the next level of the search will take."""
+        n = len(self._stops)
+        visits = _SPEED_OF_THE_KERNEL * n_states * n // (self.n_safe + 1) * (n + len(self._firing.ends))
+        n_steps = min(visits // VISITS_OF_A_STEP, self._n_trial_steps_left - self._n_earned)
+        self._n_earned += n_steps if n_steps >= _FEWEST_TRIAL_STEPS else 0
+
+    def _by_trials(self, chips: list[int], inner: Inner) -> Counter[int] | None:
+        """A least obstacle, if the kernel finds one in the steps that it has earned.
 
         It is far quicker, but it follows every divisor, whether or not it has met an equal one. Which of the two will
         end first is not known, so they take turns, and each has the whole limit.
         """
-        n, depth = len(self._stops), self.n_safe
-        visits = _SPEED_OF_THE_KERNEL * n_states * n // (depth + 1) * (n + len(self._firing.ends))
-        allowed = min(visits // VISITS_OF_A_STEP, self._n_trial_steps_left)
-        if allowed < _FEWEST_TRIAL_STEPS:
-            return None
-        order, steps = [stop.vertex for stop in self._stops], Steps("rank", allowed)
-        self.n_tried = max(self.n_tried, depth)
+        order, steps = [stop.vertex for stop in self._stops], Steps("rank", self._n_earned)
+        self._n_earned = 0
+        self.n_tried = max(self.n_tried, self.n_safe)
         with suppress(OutOfSteps, InDoubt), steps:
             while self.n_tried + 1 < self.n_best:
                 if unmet := unmet_demand(self._firing, order, chips, inner, self._loops, self.n_tried + 1, steps):

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from paramsys._dates import DATE_ADVICE, is_date
+from paramsys._quoting import quoted
 from paramsys.errors import InputError
 from paramsys.exact.formulas import parse_number
 from paramsys.exact.numbers import Number, Varying, from_decimal, is_sympy, tidy
@@ -54,4 +55,4 @@ def to_number(value: Any) -> Number:
         return tidy(Fraction(*(int(part() if callable(part) else part) for part in parts)))
     if value is None or type(value).__name__ in ("NAType", "NaTType", "MaskedConstant"):
         raise InputError("the value is missing")
-    raise InputError(f"{value!r} is not a real number")
+    raise InputError(f"{quoted(value)} is not a real number")

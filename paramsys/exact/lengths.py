@@ -8,6 +8,7 @@ from itertools import islice
 from typing import Any
 
 from paramsys import _arrow
+from paramsys._quoting import quoted
 from paramsys.errors import InputError, MetricError, UndecidedSignError
 from paramsys.exact.conversion import to_number
 from paramsys.exact.list_text import parse_metric
@@ -64,7 +65,9 @@ def in_edge_order(names: Sequence[str], metric: Any) -> list[Any]:
         return [by_name[name] for name in names]
     if isinstance(metric, bytes | Set) or not isinstance(metric, Iterable) or getattr(metric, "ndim", 1) != 1:
         hint = ". Give its .lengths." * hasattr(metric, "lengths")
-        raise MetricError(f"a metric is a list of {len(names)} lengths or a mapping by edge name, not {metric!r}{hint}")
+        raise MetricError(
+            f"a metric is a list of {len(names)} lengths or a mapping by edge name, not {quoted(metric)}{hint}"
+        )
     most = len(names) + _MOST_SURPLUS  # an iterable may have no end
     values = list(islice(metric.to_numpy() if hasattr(metric, "to_numpy") else metric, most))
     if len(values) != len(names):

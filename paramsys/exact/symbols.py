@@ -8,7 +8,7 @@ import sympy
 from sympy.printing.pretty.stringpict import prettyForm
 
 from paramsys.exact.relations import latex_name
-from paramsys.exact.vocabulary import quoted
+from paramsys.exact.vocabulary import formula_name
 
 
 class Symbol(sympy.Symbol):  # type: ignore[misc]
@@ -24,10 +24,10 @@ class Symbol(sympy.Symbol):  # type: ignore[misc]
         return type(other) in (Symbol, sympy.Symbol) and hash(self) == hash(other) and self.name == other.name  # type: ignore[attr-defined]
 
     def _sympystr(self, printer: Any) -> str:
-        return quoted(self.name)
+        return formula_name(self.name)
 
     def _pretty(self, printer: Any) -> Any:
-        return prettyForm(quoted(self.name))
+        return prettyForm(formula_name(self.name))
 
     def _latex(self, printer: Any) -> str:
         return rf"\ell_{{{latex_name(self.name)}}}"
@@ -35,4 +35,4 @@ class Symbol(sympy.Symbol):  # type: ignore[misc]
 
 def edge_symbol(name: str) -> sympy.Symbol:
     """The length of the edge with this name."""
-    return sympy.Symbol(name) if quoted(name) == name else Symbol(name)
+    return sympy.Symbol(name) if formula_name(name) == name else Symbol(name)

@@ -6,6 +6,6 @@ CONSTANTS = ("pi", "E", "GoldenRatio", "EulerGamma", "Catalan")
 _RESERVED = {*FUNCTIONS, *CONSTANTS, "sqrt", "cbrt", "\N{GREEK SMALL LETTER PI}", "I", "inf", "oo", "zoo", "nan"}
 
 
-def quoted(name: str) -> str:
+def formula_name(name: str) -> str:
     """An edge's name in a formula: in backticks, unless it is a word that means nothing else."""
     return name if name.isidentifier() and name not in _RESERVED else f"`{name}`"

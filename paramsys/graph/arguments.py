@@ -20,11 +20,6 @@ def read_lengths(skeleton: Skeleton, metric: Any) -> tuple[Number, ...]:
     return tuple(map(read_length, in_edge_order(names, metric), names))
 
 
-def read_divisor(skeleton: Skeleton, divisor: Any) -> Divisor:
-    """A user's divisor: None for K, a list in vertex order, a mapping from points to chips, or text."""
-    return skeleton.divisor(divisor)
-
-
 def unpacked(graph: Any, divisor: Any) -> tuple[Any, Any]:
     """A function's graph and divisor, where a divisor that knows its graph may stand in the place of both."""
     if not isinstance(graph, Divisor):
@@ -44,8 +39,3 @@ def refuse_own_divisor(graph: Any) -> None:
             f"a {type(graph).__name__} has a divisor of its own, so it does not stand for a skeleton here. "
             "Give its .skeleton or .graph and its .divisor, or use Catalog.query."
         )
-
-
-def read_point(skeleton: Skeleton, point: Any) -> Any:
-    """A vertex label, a `Point` or a `RelativePoint`, or the text of one. A pair (edge name, position) is a `Point`."""
-    return skeleton.point(point)

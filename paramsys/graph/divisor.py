@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, overload
 
 import numpy as np
 
+from paramsys._quoting import quoted
 from paramsys._warnings import warn
 from paramsys.errors import DivisorError
 from paramsys.graph.divisor_text import DivisorReader, free_label, free_point
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
     from paramsys.graph.skeleton import Skeleton
     from paramsys.graph.types import ChipsLike, DivisorLike, PointLike
 
-__all__ = ["Divisor", "Point", "RelativePoint", "placed", "stated_chips"]
+__all__ = ["Divisor", "Point", "RelativePoint", "as_written", "placed", "stated_chips"]
 
 _Default = TypeVar("_Default")
 _Graph: TypeAlias = "MetricGraph | Skeleton | None"
@@ -62,6 +63,8 @@ class Divisor(Mapping[Any, int]):
     _graph: _Graph = None
     _stated: dict[Hashable, int] | None = None
     """The points as they were given, where that differs. Another graph, with other lengths or labels, reads these."""
+    _is_normal = True
+    """Whether `_chips` is in the normal form of the graph. Only `as_written` makes a divisor that is not."""
 
     # pandas and NumPy then leave `chips + D` to this class.
     __pandas_priority__ = 5000
@@ -69,7 +72,7 @@ class Divisor(Mapping[Any, int]):
 
     def __init__(self, chips: ChipsLike = ()) -> None:
         if isinstance(chips, Divisor):
-            self._set(chips._chips, chips._graph, chips._stated)
+            self._set(chips._chips, chips._graph, chips._stated)._is_normal = chips._is_normal
         elif isinstance(chips, str) and chips:
             stated = _totals(DivisorReader().terms(chips).chips)
             self._set(_totals((free_label(point), n) for point, n in stated.items()), None, stated)
@@ -104,7 +107,7 @@ class Divisor(Mapping[Any, int]):
         return tuple(self._chips)
 
     def __getitem__(self, point: PointLike) -> int:
-        return self._chips.get(self._key(point), 0)
+        return self._chips_at(point)
 
     @overload
     def get(self, point: PointLike) -> int: ...
@@ -134,7 +137,7 @@ class Divisor(Mapping[Any, int]):
         (2, 0, None)
         """
         try:
-            return self._chips.get(self._key(point), default)
+            return self._chips_at(point) or default
         except _NoSuchPoint:
             return default
 
@@ -153,7 +156,7 @@ class Divisor(Mapping[Any, int]):
         if not isinstance(other, Mapping):
             return NotImplemented
         with suppress(DivisorError):
-            return self._chips == Divisor(other)._on(self._graph)._chips
+            return self._on(self._graph)._chips == Divisor(other)._on(self._graph)._chips
         return False
 
     def __hash__(self) -> int:
@@ -185,7 +188,8 @@ class Divisor(Mapping[Any, int]):
         def scaled(chips: Mapping[Hashable, int]) -> dict[Hashable, int]:
             return _totals((point, number * count) for point, count in chips.items())
 
-        return _blank()._set(scaled(self._chips), self._graph, self._stated and scaled(self._stated))
+        normal = self._on(self._graph)
+        return _blank()._set(scaled(normal._chips), self._graph, normal._stated and scaled(normal._stated))
 
     __rmul__ = __mul__
 
@@ -199,20 +203,16 @@ class Divisor(Mapping[Any, int]):
     def __repr__(self) -> str:
         return f"Divisor({self._chips!r})"
 
-    def _key(self, point: Any) -> Hashable:
-        """The spelling under which the chips of a point are kept."""
+    def _chips_at(self, point: Any) -> int:
         point = tuple(point) if isinstance(point, list) else point
-        if point in self._chips:
-            return point
+        if count := self._chips.get(point):
+            return count
+        if self._graph is None:
+            return self._chips.get(_free_key(point), 0)
         try:
-            if self._graph is not None:
-                return self._graph.point(point)
+            return self._on(self._graph)._chips.get(self._graph.point(point), 0)
         except DivisorError as error:
             raise _NoSuchPoint(*error.args) from None
-        if isinstance(point, tuple) and len(point) == 2 and isinstance(point[0], str):
-            with suppress(DivisorError):
-                return Point(*point)
-        return free_point(point)
 
     def _operand(self, other: Any) -> Divisor | None:
         """The other side of an operator. It may be 0, with which `sum` starts."""
@@ -224,7 +224,7 @@ class Divisor(Mapping[Any, int]):
 
     def _on(self, graph: _Graph) -> Divisor:
         """The same statement, read on this graph or on none."""
-        if graph is self._graph:
+        if graph is self._graph and self._is_normal:
             return self
         stated = dict(stated_chips(self))
         if graph is None:
@@ -237,9 +237,24 @@ def placed(chips: Mapping[Any, Any] | Iterable[tuple[Any, Any]], graph: MetricGr
     return _blank()._set(_totals(stated_chips(chips) if isinstance(chips, Divisor) else chips), graph)
 
 
+def as_written(chips: Mapping[Any, int], graph: MetricGraph | Skeleton) -> Divisor:
+    """A divisor on a graph that shows its `RelativePoint`s as such, since it is the same for all lengths."""
+    divisor = placed(chips, graph)
+    divisor._is_normal = False
+    return divisor
+
+
 def stated_chips(divisor: Divisor) -> ItemsView[Hashable, int]:
     """The pairs (point, chips) that another graph should read."""
     return (divisor._chips if divisor._stated is None else divisor._stated).items()
+
+
+def _free_key(point: Any) -> Any:
+    """The other meaning of a key that a divisor with no graph lacks."""
+    if isinstance(point, tuple) and len(point) == 2 and isinstance(point[0], str):
+        with suppress(DivisorError):
+            return Point(*point)
+    return free_point(point)
 
 
 def _blank() -> Divisor:
@@ -258,7 +273,7 @@ def _totals(chips: Any) -> dict[Hashable, int]:
         raise
     except (TypeError, ValueError):
         raise DivisorError(
-            f"a Divisor takes a mapping from points to integers, or text such as '2*(0)', not {chips!r}. "
+            f"a Divisor takes a mapping from points to integers, or text such as '2*(0)', not {quoted(chips)}. "
             "For chips in vertex order, use graph.divisor."
         ) from None
     return {point: count for point, count in totals.items() if count}

@@ -7,6 +7,7 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
+from paramsys._quoting import quoted
 from paramsys.errors import InputError, LimitError, SkeletonError
 from paramsys.exact.conversion import to_number
 from paramsys.graph.attributes import (
@@ -35,7 +36,7 @@ def check_size(n_edges: int) -> None:
 
 def setting(option: str, value: str) -> str:
     """An option of the graph readers, as messages spell it for the command line and for Python."""
-    return f"--{'input-format' if option == 'format' else option} {value} ({option}={value!r} in Python)"
+    return f"--{'input-format' if option == 'format' else option} {value} ({option}={quoted(value)} in Python)"
 
 
 class Edge(NamedTuple):

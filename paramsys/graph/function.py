@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from paramsys._quoting import quoted
 from paramsys.errors import DivisorError, InputError
 from paramsys.exact.conversion import to_number
 from paramsys.exact.numbers import Number, compare, divide, exact_key, floor_ratio, show, sign, tidy
@@ -67,7 +68,7 @@ class RationalFunction:
                 raise InputError(f"the function is given two values at {graph.point(point)}")
         for vertex in skeleton.vertices:
             if vertex not in known:
-                raise InputError(f"the function has no value at vertex {vertex!r}")
+                raise InputError(f"the function has no value at vertex {quoted(vertex)}")
         inner: dict[str, list[tuple[Number, Number]]] = {name: [] for name in skeleton.edge_names}
         for point, value in known.items():
             if isinstance(point, Point):

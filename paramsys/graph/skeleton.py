@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from paramsys._arrays import Array
+from paramsys._quoting import quoted
 from paramsys.errors import DivisorError, InputError, SkeletonError
 from paramsys.exact.conversion import to_number
 from paramsys.exact.numbers import sign
@@ -181,7 +182,7 @@ class Skeleton:
         if isinstance(point, tuple | list) and len(point) == 2 and isinstance(point[0], str):
             point = Point(*point)
         if not isinstance(point, Point | RelativePoint):
-            raise DivisorError(f"there is no vertex {point!r}; the vertices are {list(self._vertices)}")
+            raise DivisorError(f"there is no vertex {quoted(point)}; the vertices are {list(self._vertices)}")
         if point.edge not in self._edge_index:
             raise DivisorError(f"there is no edge {point.edge!r}; the edges are {', '.join(self._edge_names)}")
         tail, head = self._edges[self._edge_index[point.edge]]
@@ -222,9 +223,9 @@ class Skeleton:
         else:
             raise DivisorError(
                 "a divisor is a list in vertex order, a mapping from points to chips, or text such as '2K', "
-                f"not {divisor!r}"
+                f"not {quoted(divisor)}"
             )
-        return placed(((self.point(point), count) for point, count in chips), self)
+        return placed([(self.point(point), count) for point, count in chips], self)
 
     def __eq__(self, other: object) -> bool:
         return self._key() == other._key() if isinstance(other, Skeleton) else NotImplemented
@@ -263,7 +264,7 @@ class Skeleton:
                 )
         for vertex in self._vertices:
             if vertex not in reached:
-                raise SkeletonError(f"the graph is disconnected: no path joins vertex {start!r} to {vertex!r}")
+                raise SkeletonError(f"the graph is disconnected: no path joins vertex {start!r} to {quoted(vertex)}")
 
 
 # These four are for the other parts of the package. As members, they would be promised to users.
@@ -336,7 +337,7 @@ def _read_edge_names(edge_names: Any, n_edges: int) -> tuple[str, ...]:
     if edge_names is None:
         return tuple(f"e{i}" for i in range(n_edges))
     if not isinstance(edge_names, Iterable):
-        raise SkeletonError(f"edge_names must be a list, not {edge_names!r}")
+        raise SkeletonError(f"edge_names must be a list, not {quoted(edge_names)}")
     names = tuple(str(name) for name in edge_names)
     if len(names) != n_edges:
         raise SkeletonError(f"there are {n_edges} edges but {len(names)} edge names")
@@ -358,12 +359,12 @@ def _read_vertices(vertices: Any, edges: tuple[tuple[Any, Any], ...]) -> tuple[A
             labels = [_plain(vertex) for vertex in vertices]
             listed = set(labels)
         except TypeError:
-            raise SkeletonError(f"vertices must be a list of hashable labels, not {vertices!r}") from None
+            raise SkeletonError(f"vertices must be a list of hashable labels, not {quoted(vertices)}") from None
         if not labels or len(listed) != len(labels):
             raise SkeletonError("vertices must list each vertex once")
         for vertex in used:
             if vertex not in listed:
-                raise SkeletonError(f"an edge ends at {vertex!r}, which is not among the vertices")
+                raise SkeletonError(f"an edge ends at {quoted(vertex)}, which is not among the vertices")
     for text, count in Counter(map(str, labels)).items():
         if count > 1:
             alike = " and ".join(repr(label) for label in labels if str(label) == text)
@@ -380,17 +381,20 @@ def _read_weights(weights: Any, numbers: Mapping[Any, int]) -> tuple[int, ...]:
     elif isinstance(weights, Sequence | np.ndarray) and not isinstance(weights, str) and len(weights) == len(found):
         pairs = list(zip(numbers, weights, strict=True))
     else:
-        raise SkeletonError(f"weights must be a mapping from vertices, or a list of {len(found)}, not {weights!r}")
+        raise SkeletonError(
+            f"weights must be a mapping from vertices, or a list of {len(found)}, not {quoted(weights)}"
+        )
     for vertex, value in pairs:
         if vertex not in numbers:
-            raise SkeletonError(f"a weight is given for {vertex!r}, but the vertices are {list(numbers)}")
+            raise SkeletonError(f"a weight is given for {quoted(vertex)}, but the vertices are {list(numbers)}")
         try:
             weight = to_number(value)
         except InputError:
             weight = -1
         if not isinstance(weight, int) or not 0 <= weight <= _MAX_WEIGHT:
             raise SkeletonError(
-                f"the weight of vertex {vertex!r} is a genus: an integer from 0 to {_MAX_WEIGHT:,}, not {value!r}"
+                f"the weight of vertex {quoted(vertex)} is a genus: "
+                f"an integer from 0 to {_MAX_WEIGHT:,}, not {quoted(value)}"
             )
         found[numbers[vertex]] = weight
     return tuple(found)

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from paramsys._quoting import quoted
 from paramsys.errors import SkeletonError
 from paramsys.graph.edge_list import EdgeList, array_rows, has_items, has_paired_arcs, read_edge
 from paramsys.graph.matrices import from_matrix, is_laplacian, is_matrix
@@ -34,7 +35,7 @@ def stated_edges(source: Any, numbers: str | None = None) -> EdgeList:
     has_rows = has_items(source) or len(getattr(source, "shape", ())) == 2  # sympy's matrices
     if isinstance(source, str | bytes | Mapping) or not has_rows or hasattr(source, "columns"):
         raise SkeletonError(
-            f"a graph is a list of (tail, head) pairs or a NetworkX graph, not {source!r:.80}. "
+            f"a graph is a list of (tail, head) pairs or a NetworkX graph, not {quoted(source):.80}. "
             "Skeleton.named takes a name, and read_graph a file, a table or a matrix."
         )
     rows = array_rows(source) if hasattr(source, "tolist") else list(source)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from paramsys._quoting import quoted
 from paramsys.errors import InputError
 from paramsys.exact.conversion import to_number
 from paramsys.exact.numbers import Number, compare, divide, exact_key, show, sign, tidy
@@ -76,7 +77,7 @@ class Subgraph:
             stretches.append((str(edge), 0, graph.lengths[edge_numbers(skeleton)[str(edge)]]))
         for segment in segments:
             if not isinstance(segment, tuple | list) or len(segment) != 3:
-                raise InputError(f"a segment is (edge, start, end), not {segment!r}")
+                raise InputError(f"a segment is (edge, start, end), not {quoted(segment)}")
             start, end = sorted((Point(segment[0], x).position for x in segment[1:]), key=exact_key)
             stretches.append((str(segment[0]), start, end))
         places += [graph.point(Point(edge, x)) for edge, *ends in stretches for x in ends]

@@ -12,6 +12,7 @@ from typing import Any
 
 from paramsys._limits import read_limit
 from paramsys._parallel import check_jobs
+from paramsys._quoting import quoted
 from paramsys._steps import OutOfSteps, Steps
 from paramsys.divisors.core_graph import Core, core_of
 from paramsys.divisors.demands import demand
@@ -145,7 +146,7 @@ def read_subdivision(subdivision: object) -> int:
     """A user's number of parts for each edge."""
     if not 1 <= (n_parts := read_integer(subdivision, "the subdivision")) <= _MOST_PARTS:
         raise InputError(
-            f"the subdivision is the number of parts of each edge, from 1 to {_MOST_PARTS:,}, not {n_parts}"
+            f"the subdivision is the number of parts of each edge, from 1 to {_MOST_PARTS:,}, not {quoted(n_parts)}"
         )
     return n_parts
 

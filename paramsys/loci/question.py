@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from numbers import Integral
 from typing import Any
 
+from paramsys._quoting import quoted
 from paramsys.errors import InputError
 
 
@@ -67,12 +68,12 @@ def open_degrees(genus: int, r: int) -> range:
 def read_rank(r: Any) -> int:
     """A user's r."""
     if (rank := read_integer(r, "the rank r")) < 0:
-        raise InputError(f"the rank r must be 0 or more, not {rank}: every divisor has rank at least -1")
+        raise InputError(f"the rank r must be 0 or more, not {quoted(rank)}: every divisor has rank at least -1")
     return rank
 
 
 def read_integer(value: Any, what: str) -> int:
     """A user's integer."""
     if isinstance(value, bool) or not isinstance(value, Integral):
-        raise InputError(f"{what} must be an integer, not {value!r}")
+        raise InputError(f"{what} must be an integer, not {quoted(value)}")
     return int(value)

@@ -12,6 +12,7 @@ from typing import Any, overload
 import numpy as np
 
 from paramsys._arrays import Array
+from paramsys._quoting import quoted
 from paramsys.catalog.catalog import Catalog, stored_cells
 from paramsys.catalog.library import as_catalog
 from paramsys.catalog.stored_cells import StoredCells
@@ -141,7 +142,7 @@ def find_metric(
         raise InputError("give maximize or minimize, not both")
     is_seconds = isinstance(time_limit, Real) and not isinstance(time_limit, bool) and float(time_limit) >= 0
     if time_limit is not None and not is_seconds:
-        raise InputError(f"time_limit must be a number of seconds, or None for no limit, not {time_limit!r}")
+        raise InputError(f"time_limit must be a number of seconds, or None for no limit, not {quoted(time_limit)}")
     column, direction = (minimize, -1) if maximize is None else (maximize, 1)
     if column is not None and column not in (names := [*INVARIANTS, *stored.kinds.column_names]):
         raise InputError(f"{column!r} is not a count column; they are {', '.join(names)}")

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, TypeAlias
 import numpy as np
 
 from paramsys._arrays import Array
+from paramsys._quoting import quoted
 from paramsys.catalog.catalog import Catalog
 from paramsys.errors import InputError
 from paramsys.moduli.branching import Outlook, Step, Tree
@@ -83,5 +84,5 @@ class Goal:
 def read_invariant(name: str, value: object) -> int:
     """A user's dimension or rank."""
     if isinstance(value, bool) or not isinstance(value, Integral) or value < -1:
-        raise InputError(f"{name} must be an integer, from -1 for an empty |D|, not {value!r}")
+        raise InputError(f"{name} must be an integer, from -1 for an empty |D|, not {quoted(value)}")
     return int(value)

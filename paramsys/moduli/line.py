@@ -58,7 +58,7 @@ class Line(NamedTuple):
     def read(skeleton: Skeleton, metric: Any, x: Any) -> Line:
         """The line of a user's arguments. By default x is anything that keeps the lengths positive."""
         names = skeleton.edge_names
-        forms = list(map(_read_length, in_edge_order(names, metric), names))
+        forms = [read_affine(value, name, "x") for value, name in zip(in_edge_order(names, metric), names, strict=True)]
         if not any(sign(slope) for slope, _ in forms):
             raise MetricError("a sweep needs a length that depends on x; write the metric as x,9,7,...")
         given = _read_range(x)
@@ -119,18 +119,6 @@ class Line(NamedTuple):
         if horizon is not None:
             lengths = [tidy(Drifting(length, b, horizon)) for length, b in zip(lengths, self.slopes, strict=True)]
         return MetricGraph(self.skeleton, lengths)
-
-
-def _read_length(value: Any, edge: str) -> tuple[Number, ...]:
-    """Its slope and its constant. Text is checked as it is parsed, but sympy's formulas may hold oo, nan or I."""
-    import sympy
-
-    for term in sympy.Add.make_args(value.expand()) if isinstance(value, sympy.Expr) else ():
-        try:
-            to_number(term.as_independent(*term.free_symbols, as_Add=False)[0])
-        except InputError as error:
-            raise MetricError(f"length of edge {edge!r}: {error}", edge) from None
-    return read_affine(value, edge, "x")
 
 
 def _read_range(x: Any) -> tuple[Any, Any]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
+from paramsys._quoting import quoted
 from paramsys.errors import InputError, MetricError
 from paramsys.exact.conversion import to_number
 from paramsys.exact.formulas import Formula
@@ -62,6 +63,8 @@ def read_affine(value: Any, edge: str, parameters: str) -> tuple[Number, ...]:
             length = formula.value(formula.tree)
         else:
             length = value if isinstance(value, sympy.Expr) else to_number(value)
+        for term in sympy.Add.make_args(value.expand()) if isinstance(value, sympy.Expr) else ():
+            to_number(term.as_independent(*term.free_symbols, as_Add=False)[0])  # it refuses oo, nan and I
     except InputError as error:
         reason = str(error).replace("there is no edge", "there is no parameter").replace("the edges are", "they are")
         raise MetricError(f"length of edge {edge!r}: {reason}", edge) from None
@@ -101,7 +104,7 @@ def _read_range(ends: Any, name: str, reach: Fraction) -> Range:
     except InputError as error:
         raise InputError(f"the range of {name}: {error}") from None
     except (TypeError, ValueError):
-        raise InputError(f"the range of {name} must be a pair (low, high), not {ends!r}") from None
+        raise InputError(f"the range of {name} must be a pair (low, high), not {quoted(ends)}") from None
     if not (is_rational(low) and is_rational(high) and low < high):
         raise InputError(f"the range of {name} must be two rationals, the lower first, not {show(low)}, {show(high)}")
     return Fraction(low), Fraction(high)

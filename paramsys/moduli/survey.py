@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING, Any
 
 from paramsys._limits import read_extras, read_limit
 from paramsys._parallel import check_jobs, cluster
+from paramsys._quoting import quoted
 from paramsys.catalog.methods import linear_system
 from paramsys.divisors.weierstrass import Components, weierstrass_locus
 from paramsys.errors import InputError, ParamsysError
 from paramsys.exact.lengths import UNIT
-from paramsys.graph.arguments import read_divisor, refuse_own_divisor
+from paramsys.graph.arguments import refuse_own_divisor
 from paramsys.graph.divisor import Divisor
 from paramsys.graph.metric_graph import MetricGraph, has_own_lengths
 from paramsys.graph.skeleton import Skeleton, as_skeleton
@@ -93,7 +94,7 @@ def survey(
     def read(named: tuple[object, SkeletonLike]) -> Question:
         graph = _metric_graph(named[1], metric)
         name = graph.skeleton.name if named[0] is None else named[0]
-        return Question(name, graph, (graph, read_divisor(graph.skeleton, divisor)))
+        return Question(name, graph, (graph, graph.skeleton.divisor(divisor)))
 
     def answer(cores: int | None, graph: MetricGraph, chips: Divisor) -> dict[str, Any]:
         system = linear_system(graph, divisor=chips, max_cells=max_cells, n_jobs=cores, max_steps=count_limit)
@@ -133,7 +134,8 @@ def _named(graphs: Any) -> list[tuple[object, SkeletonLike]]:
         return list(graphs.items())
     if isinstance(graphs, str | bytes) or hasattr(graphs, "edges") or not isinstance(graphs, Iterable):
         raise InputError(
-            f"expected a list of graphs, not {graphs!r:.80}. Put one graph in a list, and read a file with read_graphs."
+            f"expected a list of graphs, not {quoted(graphs):.80}. "
+            "Put one graph in a list, and read a file with read_graphs."
         )
     return [(None, graph) for graph in graphs]
 

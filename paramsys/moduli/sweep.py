@@ -15,7 +15,7 @@ from paramsys.divisors.refinement import Refinement
 from paramsys.divisors.weierstrass import Components, weierstrass_locus
 from paramsys.errors import DivisorError, LimitError
 from paramsys.exact.numbers import Number, Varying, compare, exact_key, product, show, tidy
-from paramsys.graph.arguments import read_divisor, refuse_own_divisor
+from paramsys.graph.arguments import unpacked
 from paramsys.graph.divisor import Divisor
 from paramsys.graph.metric_graph import MetricGraph
 from paramsys.graph.skeleton import as_skeleton
@@ -58,7 +58,7 @@ def _text(formula: Any) -> str:
 
 
 def sweep(
-    skeleton: SkeletonLike,
+    skeleton: SkeletonLike | Divisor,
     metric: MetricLike,
     divisor: DivisorLike | None = None,
     extra: str | Sequence[str] = (),
@@ -73,7 +73,7 @@ def sweep(
     Parameters
     ----------
     skeleton
-        A graph or its name.
+        A graph or its name. A divisor that knows its graph stands alone.
     metric
         Lengths a + b x, as text such as "x" or "10 - x/2" or as sympy formulas. The constants may be irrational.
     divisor
@@ -105,9 +105,9 @@ def sweep(
     5   5    5         2
     """
     check_jobs(n_jobs)
-    refuse_own_divisor(skeleton)
+    skeleton, divisor = unpacked(skeleton, divisor)
     line = Line.read(as_skeleton(skeleton), metric, x)
-    chips, limit = read_divisor(line.skeleton, divisor), read_limit(max_metrics, "max_metrics", _MAX_METRICS)
+    chips, limit = line.skeleton.divisor(divisor), read_limit(max_metrics, "max_metrics", _MAX_METRICS)
     read_limit(max_steps, "max_steps", 1)
     known: dict[str, Any] = {
         "counts": _Whole(lambda graph: _counts(graph, chips, n_jobs)),

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
+from paramsys._quoting import quoted
 from paramsys.errors import InputError, LimitError
 from paramsys.graph.connectivity import chains, components, half_edges_at, neighbours_of
 from paramsys.graph.skeleton import Skeleton
@@ -41,7 +42,7 @@ def plot_locus(
     """The picture of this kind. With none it is the sheet, where that is readable or the arguments are for it."""
     graph = locus.graph
     if kind not in (None, "sheet", "graph"):
-        raise InputError(f"the kind of picture is 'sheet' or 'graph', not {kind!r}")
+        raise InputError(f"the kind of picture is 'sheet' or 'graph', not {quoted(kind)}")
     if kind == "graph" and (columns is not None or positions is not None):
         raise InputError("columns and positions go with kind='sheet'")
     if locus.dimension > 1:

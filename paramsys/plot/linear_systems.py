@@ -6,6 +6,7 @@ from collections.abc import Callable
 from inspect import signature
 from typing import TYPE_CHECKING, Any
 
+from paramsys._quoting import quoted
 from paramsys.errors import InputError
 from paramsys.plot.complexes import plot_complex
 from paramsys.plot.divisors import plot_divisor, plot_generators
@@ -27,11 +28,11 @@ _KINDS: dict[str, Callable[..., Figure]] = {
 def plot_system(system: LinearSystem, kind: str = "complex", **options: Any) -> Figure:
     """The picture of this kind, with the keyword options of its function."""
     if not isinstance(kind, str) or kind not in _KINDS:
-        raise InputError(f"there is no kind of picture {kind!r}; the kinds are {', '.join(_KINDS)}")
+        raise InputError(f"there is no kind of picture {quoted(kind)}; the kinds are {', '.join(_KINDS)}")
     plot = _KINDS[kind]
     given = (system.divisor, system.graph) if kind == "divisor" else (system,)
     known = [name for name in signature(plot).parameters if name != "metric"][len(given) :]
     for name in options:
         if name not in known:
-            raise InputError(f"the picture {kind!r} has no option {name!r}; its options are {', '.join(known)}")
+            raise InputError(f"the picture {quoted(kind)} has no option {name!r}; its options are {', '.join(known)}")
     return plot(*given, **options)

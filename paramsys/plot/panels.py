@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from numbers import Integral
 from typing import TYPE_CHECKING, NamedTuple
 
+from paramsys._quoting import quoted
 from paramsys.errors import InputError, LimitError
 from paramsys.graph.divisor import Divisor
 from paramsys.graph.metric_graph import MetricGraph
@@ -61,7 +62,7 @@ def draw_panels(
 ) -> Figure:
     """The panels in rows, after a key that names the vertices and gives the lengths."""
     if columns is not None and (isinstance(columns, bool) or not isinstance(columns, Integral) or columns < 1):
-        raise InputError(f"columns must be a positive integer, not {columns!r}")
+        raise InputError(f"columns must be a positive integer, not {quoted(columns)}")
     if len(panels) > MAX_PANELS:
         raise LimitError(f"there are {len(panels):,} divisors to draw, and a sheet holds {MAX_PANELS}")
     drawing = Drawing(graph.skeleton, positions, [graph.divisor(panel.divisor) for panel in panels])

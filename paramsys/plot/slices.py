@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from paramsys._arrays import Array
+from paramsys._quoting import quoted
 from paramsys.catalog.catalog import Catalog, stored_cells
 from paramsys.catalog.library import as_catalog
 from paramsys.errors import InputError
@@ -83,7 +84,7 @@ def plot_slice(
     if not isinstance(color, str) or color not in _COLORS:
         raise InputError(f"a slice cannot be coloured by {color!r}; the choices are {', '.join(_COLORS)}")
     if isinstance(max_legend, bool) or not isinstance(max_legend, Integral) or max_legend < 1:
-        raise InputError(f"max_legend must be a positive integer, not {max_legend!r}")
+        raise InputError(f"max_legend must be a positive integer, not {quoted(max_legend)}")
     skeleton = catalog.skeleton if isinstance(catalog, Catalog) else as_skeleton(catalog)
     plane = Plane.read(skeleton, metric, x, y)  # a slip should not wait for a catalog to be built
     weights = [f"weight {weight} at {name_text(vertex)}" for vertex, weight in skeleton.weights.items()]

@@ -8,6 +8,7 @@ from numbers import Integral
 import numpy as np
 
 from paramsys._arrays import Array
+from paramsys._quoting import quoted
 from paramsys.errors import CatalogCorruptError, CatalogError, InputError
 from paramsys.store.format import Format
 from paramsys.store.reader import Origin, StoredFolder
@@ -28,9 +29,9 @@ class Audit:
 def sampled_rows(n_rows: int, sample: int | None, seed: int) -> tuple[Array, np.random.Generator]:
     """All the rows or so many of them, ascending, and the generator that chose them."""
     if sample is not None and (not isinstance(sample, Integral) or sample < 0):
-        raise InputError(f"sample must be a number of rows, not {sample!r}")
+        raise InputError(f"sample must be a number of rows, not {quoted(sample)}")
     if not isinstance(seed, Integral) or seed < 0:
-        raise InputError(f"seed must be an integer from 0, not {seed!r}")
+        raise InputError(f"seed must be an integer from 0, not {quoted(seed)}")
     generator = np.random.default_rng(seed)
     if sample is None or sample >= n_rows:
         return np.arange(n_rows), generator

@@ -9,13 +9,14 @@ from operator import mul
 from typing import TYPE_CHECKING, Any
 
 from paramsys._limits import read_limit
+from paramsys._quoting import quoted
 from paramsys.errors import InputError, LimitError
 from paramsys.exact.combinations import Quick, Scale
 from paramsys.exact.conversion import to_number
 from paramsys.exact.list_text import list_items
 from paramsys.exact.numbers import Number, divide, floor_ratio, is_rational, tidy
 from paramsys.exact.work import IN_PYTHON
-from paramsys.graph.divisor import Divisor, Point, RelativePoint, placed
+from paramsys.graph.divisor import Divisor, Point, RelativePoint, as_written, placed
 from paramsys.graph.metric_graph import MetricGraph
 from paramsys.graph.skeleton import Skeleton
 from paramsys.graph.types import DivisorLike, MetricLike, NumberLike, SkeletonLike
@@ -288,7 +289,7 @@ class Jacobian:
         """
         if isinstance(number, bool) or not isinstance(number, Integral) or not 0 <= number < 2**self.dimension:
             raise InputError(
-                f"there is no theta characteristic {number!r}: they are numbered from 0 to 2**{self.dimension} - 1"
+                f"there is no theta characteristic {quoted(number)}: the numbers are 0 to 2**{self.dimension} - 1"
             )
         skeleton = self.skeleton
         crossings = self._cycles.combined([int(number) >> bit & 1 for bit in range(self.dimension)])
@@ -304,8 +305,7 @@ class Jacobian:
             points = self._meeting_points(graph, sources) if sources else points
         for point, count in zip(points, crossings, strict=True):
             chips[point] = chips.get(point, 0) + 1 - count % 2
-        # A sum remembers its points as they were written, so a catalog still sees midpoints.
-        return placed({}, self._subject.given) + placed(chips, skeleton)
+        return as_written(chips, self._subject.given)
 
     def theta_characteristics(self, max_count: int | None = None, *, effective: bool = False) -> list[Divisor]:
         """All the 2**dimension classes whose double is K, in the order of `theta_characteristic`.

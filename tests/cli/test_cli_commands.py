@@ -12,7 +12,6 @@ from click.testing import CliRunner
 import paramsys as ps
 from paramsys.cli import main
 from paramsys.exact.list_text import parse_metric
-from paramsys.graph.arguments import read_divisor
 
 METRICS = "label,l12,l13,l14,l23,l24,l34\ngeneric,4,9,7,8,6,10\n=equal,pi,pi,pi,pi,pi,pi\nwall,.1,.1,.2,.2,.1,.1\n"
 HEADER = "n_anchor_cells,n_extremal_generators,dimension,f0,f1,f2,f3"
@@ -77,11 +76,11 @@ def test_spellings_of_a_metric(text, expected):
     ],
 )
 def test_spellings_of_a_divisor(text, expected):
-    assert read_divisor(ps.Skeleton.named("theta"), text) == expected
+    assert ps.Skeleton.named("theta").divisor(text) == expected
 
 
 def test_vertices_that_are_tuples():
-    assert read_divisor(ps.Skeleton([((0, 0), (0, 1))]), "(0,1):2") == {(0, 1): 2}
+    assert ps.Skeleton([((0, 0), (0, 1))]).divisor("(0,1):2") == {(0, 1): 2}
 
 
 def test_points_inside_edges():
@@ -266,12 +265,12 @@ def test_a_repeated_option_is_refused(line):
 def test_a_divisor_is_read_as_it_prints(edges, chips):
     divisor = ps.Divisor(chips)
     for text in (str(divisor), f"K = {divisor}"):
-        assert read_divisor(ps.Skeleton(edges), text) == divisor
+        assert ps.Skeleton(edges).divisor(text) == divisor
 
 
 def test_a_list_in_brackets_is_no_sum():
-    assert read_divisor(ps.Skeleton([(0, 1)]), "(2, 1)") == read_divisor(ps.Skeleton([(0, 1)]), "2*(0)+(1)")
-    assert read_divisor(ps.Skeleton([(0, 0)]), "(2)") == ps.Divisor({0: 2})
+    assert ps.Skeleton([(0, 1)]).divisor("(2, 1)") == ps.Skeleton([(0, 1)]).divisor("2*(0)+(1)")
+    assert ps.Skeleton([(0, 0)]).divisor("(2)") == ps.Divisor({0: 2})
 
 
 def test_a_file_given_as_one_metric():

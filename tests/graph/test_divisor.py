@@ -151,3 +151,25 @@ def test_a_sum_in_mixed_spellings_against_a_count_by_place(terms):
         place = {0: 0, 4: 1}.get(quarters, ps.Point(name, position))
         expected[place] = expected.get(place, 0) + count
     assert dict(total) == {place: count for place, count in expected.items() if count}
+
+
+def test_a_theta_characteristic_keeps_its_midpoints_and_reads_as_any_divisor():
+    theta = ps.jacobian(G).theta_characteristic(1)
+    assert theta == ps.Divisor(theta) == ps.Divisor({ps.RelativePoint("e2"): 1}) and theta.graph is G
+    assert theta["e2@2"] == theta["e2~1/2"] == 1 and not theta - "(e2@2)" and dict(2 * theta) == {ps.Point("e2", 2): 2}
+    assert ps.get_catalog("theta", 2 * theta).divisor == {ps.RelativePoint("e2"): 2}
+
+
+def test_a_huge_number_gets_the_usual_error():
+    huge = 10**5000
+    calls = [
+        lambda: G.divisor({huge: 1}),
+        lambda: ps.linear_system(G, divisor=[huge, 0]),
+        lambda: ps.rank(D, max_steps=-huge),
+        lambda: ps.gonality(G, -huge),
+        lambda: ps.finite_gonality(G, subdivision=huge),
+        lambda: ps.jacobian(G).theta_characteristic(huge),
+    ]
+    for call in calls:
+        with pytest.raises(ps.ParamsysError):
+            call()

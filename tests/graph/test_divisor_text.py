@@ -6,7 +6,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import paramsys as ps
-from paramsys.graph.arguments import read_divisor, read_point
 from paramsys.graph.divisor_text import divisor_text
 
 THETA = ps.MetricGraph("theta", [1, 2, "sqrt(2)"])
@@ -42,9 +41,9 @@ def test_a_divisor_and_its_points_are_read_however_they_were_printed(case):
     record = divisor_text(divisor)
     printed = [str(divisor), f"K = {divisor}", repr(divisor), repr(dict(divisor)), json.dumps(record, indent=1)]
     for text in (*printed, json.dumps(record, ensure_ascii=False), record):
-        assert read_divisor(skeleton, text) == divisor, text
+        assert skeleton.divisor(text) == divisor, text
     for point in divisor:
-        assert read_point(skeleton, str(point)) == point
+        assert skeleton.point(str(point)) == point
 
 
 @settings(max_examples=20)
@@ -94,9 +93,9 @@ def test_bad_text(text, cause):
 
 def test_spaces_in_a_label_may_be_left_out_unless_they_matter():
     skeleton = ps.Skeleton([((0, 1), "a b"), ("a b", "a  b")])
-    assert read_divisor(skeleton, "(0,1):2, a  b:1") == {(0, 1): 2, "a  b": 1}
+    assert skeleton.divisor("(0,1):2, a  b:1") == {(0, 1): 2, "a  b": 1}
     with pytest.raises(ps.DivisorError, match="any of the vertices"):
-        read_divisor(skeleton, "(ab)")
+        skeleton.divisor("(ab)")
 
 
 def test_text_serves_wherever_an_object_does():

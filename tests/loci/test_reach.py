@@ -41,8 +41,7 @@ def outcome(job, limit, is_compiled):
 
 
 @pytest.mark.parametrize("name", JOBS)
-def test_compiling_changes_nothing_on_either_side_of_the_least_limit(name, monkeypatch):
-    monkeypatch.setattr("paramsys.divisors.rank._FEWEST_TRIAL_STEPS", 30)  # so that a small job has trials
+def test_compiling_changes_nothing_on_either_side_of_the_least_limit(name):
     job, refused, answered = JOBS[name], 0, 1
     while not outcome(job, answered, True)[0]:
         refused, answered = answered, 2 * answered
@@ -53,6 +52,12 @@ def test_compiling_changes_nothing_on_either_side_of_the_least_limit(name, monke
     with patch.dict(type_space._VISITS_A_CALL, {False: 500}):
         for limit in (refused, answered):
             assert outcome(job, limit, False) == outcome(job, limit, True)
+
+
+@pytest.mark.parametrize("is_compiled", [False, True])
+def test_trials_have_their_turn_before_a_rank_is_refused(is_compiled):
+    with forced(is_compiled):
+        assert ps.rank("K8", [3, 3, 3, 3, 2, 2, 2, 2], metric="unit", max_steps=300) == 5
 
 
 @pytest.mark.parametrize("unit", [10**6, 10**18, 10**300, Fraction(10**40, 7), 10**25 * sqrt(2)], ids=range(5))
