@@ -125,6 +125,7 @@ _ARGUMENTS = {
     "sweep": ("theta", [1, 1, "x"]),
     **dict.fromkeys(["gonality", "linear_system", "rank", "weierstrass_locus"], (_THETA,)),
     **dict.fromkeys(["chambers", "find_metric", "finite_gonality", "get_catalog"], ("theta",)),
+    **dict.fromkeys(["canonical_measure", "critical_group", "jacobian", "resistance", "tau_constant"], ("theta",)),
 }
 
 

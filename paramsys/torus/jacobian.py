@@ -289,7 +289,8 @@ class Jacobian:
         """
         if isinstance(number, bool) or not isinstance(number, Integral) or not 0 <= number < 2**self.dimension:
             raise InputError(
-                f"there is no theta characteristic {quoted(number)}: the numbers are 0 to 2**{self.dimension} - 1"
+                f"there is no theta characteristic {quoted(number)}: "
+                f"they are numbered from 0 to 2**{self.dimension} - 1"
             )
         skeleton = self.skeleton
         crossings = self._cycles.combined([int(number) >> bit & 1 for bit in range(self.dimension)])

@@ -18,7 +18,7 @@ from paramsys.errors import LimitError
 from paramsys.exact.integer_systems import objects
 from paramsys.exact.numbers import Number, is_rational, tidy
 from paramsys.exact.polynomial_systems import TERM_WORK, Polynomial, PolynomialSystem, n_terms, plain
-from paramsys.exact.work import IN_PYTHON, Limit, product_work, words
+from paramsys.exact.work import IN_PYTHON, NO_LIMIT, Limit, product_work, words
 from paramsys.torus.cycles import Cycles, direction
 from paramsys.torus.kirchhoff import ByCycles, ByVertices, kirchhoff
 
@@ -47,6 +47,7 @@ class _Integers:
         integers = [int(length * self._factor) for length in lengths]
         self.lengths = list(map(fmpz, integers))
         self.laws = kirchhoff(cycles, integers, limit)
+        self.limit = limit
 
     def value_work(self) -> int:
         """That of finishing one value."""
@@ -79,11 +80,14 @@ class _Polynomials:
         expansions = [terms(length) for length in lengths]
         self._atoms = list(dict.fromkeys(atom for expansion in expansions for atom in expansion))
         genus = len(cycles.chords)
-        if comb(genus + len(self._atoms) - 1, genus) > MOST_TERMS and _has_too_many_trees(cycles, limit):
-            raise LimitError(
-                f"the exact answer would have more than {MOST_TERMS:,} terms, as many as the graph has spanning trees. "
-                "This limit is fixed; give rational lengths, or fewer different irrational ones."
-            )
+        if comb(genus + len(self._atoms) - 1, genus) > MOST_TERMS:
+            if _has_too_many_trees(cycles, limit):
+                raise LimitError(
+                    f"the exact answer would have more than {MOST_TERMS:,} terms, as many as the graph has spanning "
+                    "trees. This limit is fixed; give rational lengths, or fewer different irrational ones."
+                )
+            limit = NO_LIMIT  # the fixed one takes its place
+        self.limit = limit
         self._ring = fmpq_mpoly_ctx.get([("x", len(self._atoms))], "lex")
         variables = dict(zip(self._atoms, self._ring.gens(), strict=True))
         self.lengths = [
@@ -140,7 +144,7 @@ class Network:
         self.ring = (_Integers if all(map(is_rational, lengths)) else _Polynomials)(lengths, cycles, limit)
         self.lengths = self.ring.lengths
         self.n_pairs_asked = 0
-        self._laws, self._limit = self.ring.laws, limit
+        self._laws, self._limit = self.ring.laws, self.ring.limit
 
     @property
     def determinant(self) -> Any:
