@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from fractions import Fraction
 from functools import cached_property
 from itertools import chain, product
 from math import comb
@@ -38,6 +39,8 @@ class Curve:
         self._lengths = Frame(graph.skeleton, core.vertices, core.paths, False).lengths(self._scale.values)
         self._is_lattice = is_lattice
         self._n_jobs = n_jobs
+        self.reach = Fraction(1)
+        """The share of the sides that had a class to offer in the last `find`."""
 
     def find(self, question: Question, steps: Steps, is_hasty: bool = False) -> Piece | None:
         """One class of the locus. A hasty search looks only at divisors on the vertices of the core."""
@@ -49,6 +52,7 @@ class Curve:
         *lower, root = self._sides(r, d)
         assert isinstance(root, OnBlock)
         offers = _offers(lower, root.genus, r, d, steps, is_hasty)
+        self.reach = Fraction(1 + sum(map(bool, offers.values())), 1 + len(offers))
         for inputs in _inputs(root, offers, d, steps):
             if (own := root.find_at_root(inputs, r, d, steps, is_hasty)) is not None:
                 return self._piece(question, own + _below(root, inputs, offers))

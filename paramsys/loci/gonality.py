@@ -16,7 +16,7 @@ from paramsys._quoting import quoted
 from paramsys._steps import OutOfSteps, Steps
 from paramsys.divisors.core_graph import Core, core_of
 from paramsys.divisors.demands import demand
-from paramsys.errors import InputError
+from paramsys.errors import InputError, LimitError
 from paramsys.graph.arguments import refuse_own_divisor
 from paramsys.graph.connectivity import neighbours_of
 from paramsys.graph.divisor import Divisor, Point, RelativePoint, placed
@@ -182,11 +182,13 @@ class _Degrees:
                 degree = max(least, min(most - 1, degrees.stop)) if is_small else least
                 # A degree that is all but sure to fail must leave the steps for the next.
                 steps.limit = steps.count + steps.n_left // _GROWTH if degree == unlikely else self.limit
+                # Along a chain of blocks, the steps so far grow as the cube of how far the degrees have reached.
+                if steps.count > max(patience(self.limit) // 2, self.limit * curve.reach**3):
+                    raise self._refusal(least, most, degree)
                 try:
                     piece = curve.find(self._question(degree), steps)
                 except OutOfSteps:
-                    bounds = f"the gonality is at least {least} and at most {self._upper_bound(curve, least, most)}"
-                    raise too_long(f"{bounds}. To settle the degree {degree}", self.limit) from None
+                    raise self._refusal(least, self._upper_bound(curve, least, most), degree) from None
                 least, most, best = (degree + 1, most, best) if piece is None else (least, degree, piece)
         if best is not None:
             return _with_divisor(most, partial(self._divisor_of, best))
@@ -194,6 +196,11 @@ class _Degrees:
             vertices = [skeleton.vertices[vertex] for vertex in core.vertices]
             return _with_divisor(most, partial(self._placed, dict(zip(vertices, plain, strict=True))))
         return _with_divisor(most, partial(self._promised_divisor, most))
+
+    def _refusal(self, least: int, most: int, degree: int) -> LimitError:
+        return too_long(
+            f"the gonality is at least {least} and at most {most}. To settle the degree {degree}", self.limit
+        )
 
     def _upper_bound(self, curve: Curve, least: int, most: int) -> int:
         """Come down from the bound of the theorems, for as long as a short look at the vertices finds a divisor."""

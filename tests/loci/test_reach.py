@@ -126,3 +126,9 @@ def test_every_divisor_knows_its_graph():
 def test_the_divisor_of_a_finite_graph_forgets_the_lengths():
     assert ps.finite_gonality(K4).divisor.graph == ps.MetricGraph("K4", "unit")
     assert ps.finite_gonality(K4, subdivision=2).divisor.graph == K4.skeleton
+
+
+@pytest.mark.slow
+def test_a_long_generic_chain_is_refused_long_before_its_limit():
+    answered, message, charges = outcome(lambda limit: ps.gonality("chain1500", max_steps=limit), None, True)
+    assert not answered and "at most 751" in message and sum(charges) < 100_000
