@@ -6,7 +6,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import paramsys as ps
-from paramsys import _jit
+from paramsys.runtime.routes import switched
 
 # No deadline, since a first call compiles its kernels.
 settings.register_profile(
@@ -27,7 +27,7 @@ def _cache_apart_from_the_users(tmp_path_factory):
 def _workers_share_the_compiling(_cache_apart_from_the_users):
     """Left alone, the first two workers would each compile every kernel."""
     worker = os.environ.get("PYTEST_XDIST_WORKER")
-    with _jit.forced(True):
+    with switched(compiled=True):
         if worker == "gw0":
             ps.Catalog.build("K4")
         elif worker == "gw1":

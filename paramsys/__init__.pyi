@@ -1,7 +1,5 @@
 from .catalog.catalog import Catalog as Catalog
 from .catalog.library import get_catalog as get_catalog
-from .catalog.many import linear_system_many as linear_system_many
-from .catalog.methods import linear_system as linear_system
 from .divisors.rank import rank as rank
 from .divisors.realizability import is_realizable as is_realizable
 from .divisors.reduction import linear_equivalence as linear_equivalence
@@ -23,10 +21,10 @@ from .errors import ParamsysError as ParamsysError
 from .errors import SkeletonError as SkeletonError
 from .errors import SolverError as SolverError
 from .errors import UndecidedSignError as UndecidedSignError
+from .export.write import write_table as write_table
 from .files.graphs.read import read_graph as read_graph
 from .files.graphs.read import read_graphs as read_graphs
 from .files.metrics.read import read_metrics as read_metrics
-from .files.results.write import write_table as write_table
 from .graph.chains import chain_of_loops as chain_of_loops
 from .graph.divisor import Divisor as Divisor
 from .graph.function import RationalFunction as RationalFunction
@@ -37,6 +35,8 @@ from .graph.skeleton import Skeleton as Skeleton
 from .graph.skeleton_lists import stable_skeletons as stable_skeletons
 from .graph.skeleton_lists import trivalent_skeletons as trivalent_skeletons
 from .graph.subgraph import Subgraph as Subgraph
+from .linear_systems.many import linear_system_many as linear_system_many
+from .linear_systems.one import linear_system as linear_system
 from .loci.catalog import BrillNoetherCatalog as BrillNoetherCatalog
 from .loci.gonality import finite_gonality as finite_gonality
 from .loci.gonality import gonality as gonality
@@ -54,8 +54,10 @@ from .moduli.find import find_metric as find_metric
 from .moduli.gonality import gonality_locus as gonality_locus
 from .moduli.samples import metric_grid as metric_grid
 from .moduli.samples import sample_metrics as sample_metrics
-from .moduli.survey import survey as survey
 from .moduli.sweep import sweep as sweep
+from .network.potential import canonical_measure as canonical_measure
+from .network.potential import resistance as resistance
+from .network.potential import tau_constant as tau_constant
 from .plot.complexes import plot_complex as plot_complex
 from .plot.divisors import plot_divisor as plot_divisor
 from .plot.divisors import plot_generators as plot_generators
@@ -65,13 +67,11 @@ from .plot.stars import plot_link as plot_link
 from .plot.stars import plot_star as plot_star
 from .plot.sweeps import plot_sweep as plot_sweep
 from .plot.tikz import divisor_tikz as divisor_tikz
+from .surveys.survey import survey as survey
 from .system.cell import Cell as Cell
 from .system.linear_system import LinearSystem as LinearSystem
 from .torus.critical_group import critical_group as critical_group
 from .torus.jacobian import Jacobian as Jacobian
 from .torus.jacobian import jacobian as jacobian
-from .torus.potential import canonical_measure as canonical_measure
-from .torus.potential import resistance as resistance
-from .torus.potential import tau_constant as tau_constant
 
 __version__: str

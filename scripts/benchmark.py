@@ -39,8 +39,8 @@ from measuring import (
 from plain_scan import cycle_conditions
 
 import paramsys as ps
-from paramsys import _jit
 from paramsys.catalog.catalog import stored_cells
+from paramsys.runtime.routes import switched
 
 K33_METRIC = [3, 91, 96, 94, 4, 92, 93, 95, 5]
 # Supplied values (see docs/development.md): a metric, its extremal generators, its f-vector and a hash of its slopes.
@@ -196,7 +196,7 @@ def main() -> None:
     chosen = parser.parse_args().sections or names
     if unknown := set(chosen) - set(names):
         parser.error(f"there is no section {min(unknown)!r}")
-    with tempfile.TemporaryDirectory() as scratch, _jit.forced(True):
+    with tempfile.TemporaryDirectory() as scratch, switched(compiled=True):
         os.environ["PARAMSYS_CACHE_DIR"] = str(Path(scratch) / "cache")
         for section, (title, headings) in SECTIONS.items():
             if section.__name__ in chosen:

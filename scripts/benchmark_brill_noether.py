@@ -27,7 +27,7 @@ from benchmark_release import RELEASE, earlier_tree
 from measuring import TARGETS, TableRow, duration, faster, noted, print_table, require, run, timed, within
 
 import paramsys as ps
-from paramsys._jit import forced
+from paramsys.runtime.routes import switched
 
 GENERIC = 10**9
 LENGTHS = {"unit lengths": 1, "lengths 1 to 3": 3, "generic lengths": GENERIC}
@@ -234,6 +234,6 @@ SECTIONS = {
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(SECTIONS):
         sys.exit(f"there is no section {min(unknown)!r}; the sections are {', '.join(SECTIONS)}")
-    with forced(True):
+    with switched(compiled=True):
         shown(with_lengths("petersen", 3))
         print_table(TARGETS, (row for name in sys.argv[1:] or list(SECTIONS)[:-2] for row in SECTIONS[name]()))

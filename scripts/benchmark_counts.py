@@ -21,7 +21,7 @@ import networkx as nx
 from measuring import TableRow, duration, print_table, require, run
 
 import paramsys as ps
-from paramsys._jit import forced
+from paramsys.runtime.routes import switched
 
 Edges = Sequence[Sequence[int]]
 HEADER = ("Work", "Anchor cells", "Time", "Peak memory", "Target", "Met")
@@ -40,7 +40,7 @@ def measured(jobs: list[dict[str, Any]]) -> tuple[list[Any], list[float], float]
 
 def work(jobs: list[dict[str, Any]]) -> Iterator[tuple[object, float]]:
     """What that process does. A count that is refused has the answer None."""
-    with forced(True):
+    with switched(compiled=True):
         ps.linear_system("genus5-40", [10**9 + edge**5 for edge in range(12)], method="search")
         if any("n_metrics" in job for job in jobs):
             ps.Catalog.build("K4", n_jobs=1)

@@ -18,7 +18,7 @@ import networkx as nx
 from measuring import COMMAND, TARGETS, Run, TableRow, duration, faster, print_table, require, run, timed, within
 
 import paramsys as ps
-from paramsys._jit import forced
+from paramsys.runtime.routes import switched
 
 N_GRAPHS = 10_000
 
@@ -50,7 +50,7 @@ def cubic_graph(n_vertices: int) -> nx.Graph:
 def warm(rival: Rival, graph: nx.Graph, n_parts: int, find: Callable[[], int]) -> tuple[int, float, float]:
     """The answer, our seconds and the rival's."""
     done, (expected,) = rival.answer([graph], n_parts)
-    with forced(True):
+    with switched(compiled=True):
         require(find() == expected, f"dgon-tools finds {expected} for {sorted(graph.edges)}")
         return expected, timed(lambda: find().divisor, 1), done.seconds
 

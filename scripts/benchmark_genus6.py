@@ -21,13 +21,13 @@ SPREAD = ["petersen", *(f"genus6-{number:02}" for number in (6, 29, 121, 265, 31
 QUERIES = """
 import json, sys, time
 import paramsys as ps
-from paramsys import _jit
+from paramsys.runtime.routes import switched
 
 def seconds(call):
     start = time.perf_counter()
     return call(), time.perf_counter() - start
 
-with _jit.forced(True):
+with switched(compiled=True):
     ps.get_catalog("K33").query_many([[1] * 9])
 catalog, opening = seconds(lambda: ps.Catalog.open(sys.argv[1]))
 system, first = seconds(lambda: catalog.query(range(1, 16)))

@@ -18,7 +18,7 @@ import sympy
 from measuring import print_table
 
 import paramsys as ps
-from paramsys._jit import forced
+from paramsys.runtime.routes import switched
 
 Edges = list[tuple[int, int]]
 Result = TypeVar("Result")
@@ -102,7 +102,7 @@ def row(name: str, n_cells: int, seconds: float) -> Sequence[object]:
 
 def rows(word: str = "") -> Iterator[Sequence[object]]:
     """The lines under `HEADER`."""
-    with forced(True):
+    with switched(compiled=True):
         ps.linear_system("K4", [1, 2, 3, 4, 5, sympy.sqrt(2)], [4, 1, 0, -1], "search")
         ps.Catalog.build("K4", n_jobs=1)
     for graph, edges, divisor in searches():

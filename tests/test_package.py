@@ -17,18 +17,24 @@ import paramsys as ps
 
 ROOT = Path(__file__).parent.parent
 LAYERS = [
+    "base",
+    "runtime",
     "exact",
     "graph",
     "solver",
     "lookup",
     "store",
+    "network",
     "torus",
     "divisors",
     "cells",
     "system",
     "catalog",
+    "linear_systems",
     "loci",
+    "surveys",
     "moduli",
+    "export",
     "files",
     "plot",
     "cli",
@@ -122,7 +128,7 @@ def trespasses(parts):
 
 
 def test_no_part_reads_the_private_attributes_of_another():
-    assert trespasses({part: trees(part) for part in [*LAYERS, "_parallel"]}) == []
+    assert trespasses({part: trees(part) for part in LAYERS}) == []
 
 
 def test_a_read_of_a_private_attribute_is_found():

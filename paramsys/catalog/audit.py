@@ -9,8 +9,8 @@ from dataclasses import fields
 
 import numpy as np
 
-from paramsys._arrays import Array
-from paramsys._parallel import progress_bar
+from paramsys.base.arrays import Array
+from paramsys.base.messages import progress_bar
 from paramsys.catalog.divisor_family import DivisorFamily
 from paramsys.catalog.format import FORMAT
 from paramsys.catalog.shard import describe_rows

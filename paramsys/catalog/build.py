@@ -11,16 +11,18 @@ from pathlib import Path
 
 import numpy as np
 
-from paramsys import _jit
-from paramsys._catalog_contents import ANCHOR_CELLS
-from paramsys._parallel import cluster, is_remote, ordered_map, progress_bar
+from paramsys.base.messages import progress_bar
 from paramsys.catalog.format import FORMAT, cell_shard, encode_locator, encode_symmetries, statement_of
 from paramsys.catalog.plan import Plan
 from paramsys.catalog.segment import CellSegment, indexed
-from paramsys.catalog.shard import Shard, compute_shard
+from paramsys.catalog.shard import CellShard, compute_shard
 from paramsys.catalog.stored_cells import StoredCells
 from paramsys.cells.invariants import CellTable
+from paramsys.runtime.dask_cluster import cluster
+from paramsys.runtime.ordered import is_remote, ordered_map
+from paramsys.runtime.routes import switched
 from paramsys.store.cone_files import encode_cones
+from paramsys.store.contents import ANCHOR_CELLS
 from paramsys.store.manifest import Json
 from paramsys.store.parquet import EncodedFile
 from paramsys.store.reader import StoredFolder
@@ -61,7 +63,7 @@ def estimate(plan: Plan) -> Estimate:
     n_shards = len(plan.jobs)
     n_samples = min(n_shards, _SAMPLE_SHARDS[n_shards >= _SHARDS_OF_A_LONG_BUILD])
     jobs = [plan.jobs[(2 * i + 1) * n_shards // (2 * n_samples)] for i in range(n_samples)]
-    with _jit.forced(True) if n_shards > 1 else nullcontext():
+    with switched(compiled=True) if n_shards > 1 else nullcontext():
         recipe.encode_index(0, [compute_shard(jobs[0]).summary] * 2)  # so that no compilation is timed
         start = time.perf_counter()
         shards = [compute_shard(job) for job in jobs]
@@ -114,7 +116,7 @@ class CellBuild:
     def is_made(self, stored: StoredFolder) -> bool:
         return np.array_equal(FORMAT.read(stored).symmetries, self.plan.symmetries)
 
-    def shards(self, first: int) -> Generator[Shard, None, None]:
+    def shards(self, first: int) -> Generator[CellShard, None, None]:
         plan = self.plan
         jobs = plan.jobs[first:]
         is_restricted = plan.problem.is_restricted
@@ -129,7 +131,7 @@ class CellBuild:
                 yield shard
                 bar.update()
 
-    def encode(self, number: int, shard: Shard, earlier: Sequence[Json]) -> tuple[EncodedFile, Summary]:
+    def encode(self, number: int, shard: CellShard, earlier: Sequence[Json]) -> tuple[EncodedFile, Summary]:
         table = cell_shard(self.plan.problem, self.plan.by_orbit, shard.cells, _next_id(earlier), shard.orbit_size)
         return table.encoded(number), shard.summary
 

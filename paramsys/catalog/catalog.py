@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from paramsys._parallel import check_jobs, cluster
 from paramsys.catalog.divisor_family import DivisorFamily
 from paramsys.catalog.format import FORMAT
 from paramsys.catalog.stored_cells import StoredCells
@@ -18,6 +17,8 @@ from paramsys.exact.relations import Conditions
 from paramsys.graph.divisor import Divisor
 from paramsys.graph.metric_graph import MetricGraph
 from paramsys.graph.skeleton import Skeleton
+from paramsys.runtime.dask_cluster import cluster
+from paramsys.runtime.ordered import check_jobs
 from paramsys.store.reader import as_folder
 from paramsys.store.shell import CatalogShell, built, stored_in
 from paramsys.system.cell import chip_positions

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from paramsys._arrays import Array
-from paramsys._parallel import progress_bar
+from paramsys.base.arrays import Array
+from paramsys.base.messages import progress_bar
 from paramsys.cells.orbits import orbit_sizes, stabilizers
 from paramsys.cells.patterns import candidate_patterns
 from paramsys.cells.pouring import pour

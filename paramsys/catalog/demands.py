@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from paramsys._arrays import Array, starts_of, take_runs
+from paramsys.base.arrays import Array, starts_of, take_runs
 from paramsys.lookup.cones import distinct_rows
 
 _BLOCK = 1 << 22

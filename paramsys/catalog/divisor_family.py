@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from paramsys._arrays import Array
+from paramsys.base.arrays import Array
 from paramsys.cells.cones import cell_cones
 from paramsys.errors import DivisorError, FamilyError, LimitError
 from paramsys.exact.numbers import primitive

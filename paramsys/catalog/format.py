@@ -6,9 +6,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from paramsys._arrays import Array, narrowest_int, starts_of
-from paramsys._catalog_contents import ANCHOR_CELLS
-from paramsys._threads import threaded_map
+from paramsys.base.arrays import Array, narrowest_int, starts_of
 from paramsys.catalog.divisor_family import DivisorFamily
 from paramsys.catalog.segment import CellSegment, Locator, indexed, summarize
 from paramsys.catalog.stored_cells import StoredCells
@@ -20,7 +18,9 @@ from paramsys.graph.records import skeleton_from_record
 from paramsys.graph.skeleton import edge_numbers
 from paramsys.lookup.cones import ConeTable
 from paramsys.lookup.index import is_within
+from paramsys.runtime.workers import local_map
 from paramsys.store.cone_files import stored_segments
+from paramsys.store.contents import ANCHOR_CELLS
 from paramsys.store.format import Format
 from paramsys.store.manifest import Json, statement_head
 from paramsys.store.parquet import EncodedFile, ShardTable, encode_hidden, lists_in, matrix_column, matrix_in
@@ -163,4 +163,4 @@ def _decode_cells(folder: StoredFolder, problem: DivisorFamily, shards: Sequence
         return CellTable(np.ascontiguousarray(slopes.T), *(table[name].to_numpy() for name in INVARIANT_COLUMNS))
 
     with folder.decoding():
-        return CellTable.joined(threaded_map(decoded, shards))
+        return CellTable.joined(list(local_map(decoded, shards)))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from paramsys._arrays import Array
+from paramsys.base.arrays import Array
 from paramsys.cells.invariants import CellTable, f_vector
 from paramsys.lookup.lookup import Weights
 

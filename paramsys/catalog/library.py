@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from paramsys._limits import read_limit
-from paramsys._parallel import check_jobs
+from paramsys.base.limits import read_limit
 from paramsys.catalog.catalog import Catalog
 from paramsys.catalog.divisor_family import DivisorFamily
 from paramsys.errors import InputError
 from paramsys.graph.divisor import Divisor
 from paramsys.graph.types import DivisorLike, RelationsLike, SkeletonLike
+from paramsys.runtime.ordered import check_jobs
 from paramsys.store.library import Library
 from paramsys.store.shell import Build, CatalogShell
 

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from paramsys._arrays import Array, starts_of
+from paramsys.base.arrays import Array, starts_of
 from paramsys.catalog.listing_kernels import IdTables, add_hashes, write_ids
 from paramsys.catalog.stored_cells import StoredCells
 from paramsys.lookup.lookup import Hits

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paramsys._arrays import Array
-from paramsys._jit import kernel, step, subroutine
+from paramsys.base.arrays import Array
 from paramsys.lookup.layout import LANES, WORDS
+from paramsys.runtime.jit import kernel, step, subroutine
 
 _ONE = np.uint64(1)
 _DE_BRUIJN = np.uint64(0x03F79D71B4CB0A89)

@@ -9,8 +9,8 @@ from math import log10
 
 import numpy as np
 
-from paramsys._arrays import Array, starts_of
-from paramsys._limits import read_limit
+from paramsys.base.arrays import Array, starts_of
+from paramsys.base.limits import read_limit
 from paramsys.catalog.census import TooMany, census
 from paramsys.catalog.divisor_family import DivisorFamily
 from paramsys.cells.size import log10_fewest_cells
@@ -28,7 +28,7 @@ _SHARD_SLOPES = 1 << 21
 
 
 @dataclass(frozen=True)
-class ShardJob:
+class CellShardJob:
     """All that a worker needs: it pours `patterns` and keeps `count` tuples after the first `skip`."""
 
     problem: DivisorFamily
@@ -46,7 +46,7 @@ class Plan:
     problem: DivisorFamily
     symmetries: Array
     by_orbit: bool
-    jobs: list[ShardJob]
+    jobs: list[CellShardJob]
     n_cells: int
     """Exact, but for the cells that a family or a fixed fraction rules out."""
 
@@ -89,7 +89,7 @@ def plan_build(problem: DivisorFamily, by_orbit: bool | None, max_rows: int | No
         first = np.searchsorted(starts, begin, side="right") - 1
         last = np.searchsorted(starts, end)
         jobs.append(
-            ShardJob(problem, symmetries, by_orbit, patterns[first:last], int(begin - starts[first]), end - begin)
+            CellShardJob(problem, symmetries, by_orbit, patterns[first:last], int(begin - starts[first]), end - begin)
         )
     return Plan(problem, symmetries, by_orbit, jobs, n_cells)
 

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from paramsys._arrays import Array, starts_of, take_runs
-from paramsys._limits import read_extras
+from paramsys.base.arrays import Array, starts_of, take_runs
+from paramsys.base.limits import read_extras
 from paramsys.catalog.listing import Listing
 from paramsys.catalog.ranks import Ranks
 from paramsys.catalog.stored_cells import StoredCells

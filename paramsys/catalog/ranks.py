@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from paramsys._arrays import Array, starts_of
+from paramsys.base.arrays import Array, starts_of
 from paramsys.catalog.demands import Supplies
 from paramsys.catalog.listing_kernels import meet_demands
 from paramsys.catalog.segment import CellSegment

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from paramsys._arrays import Array, starts_of
+from paramsys.base.arrays import Array, starts_of
 from paramsys.catalog.kinds import kind_of
 from paramsys.cells.invariants import CellTable
 from paramsys.cells.orbits import coset_leaders

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from paramsys._arrays import Array
+from paramsys.base.arrays import Array
 from paramsys.catalog.divisor_family import DivisorFamily
-from paramsys.catalog.plan import ShardJob
+from paramsys.catalog.plan import CellShardJob
 from paramsys.catalog.segment import summarize
 from paramsys.cells.invariants import CellTable
 from paramsys.cells.orbits import members, orbit_sizes, stabilizers
@@ -22,7 +22,7 @@ from paramsys.store.resume import Summary
 
 
 @dataclass(frozen=True)
-class Shard:
+class CellShard:
     """Consecutive stored rows."""
 
     cells: CellTable
@@ -30,7 +30,7 @@ class Shard:
     summary: Summary
 
 
-def compute_shard(job: ShardJob) -> Shard:
+def compute_shard(job: CellShardJob) -> CellShard:
     """The rows of one shard, from its job alone. See "Building a catalog" in docs/mathematics.md."""
     problem = job.problem
     graph = job.problem.incidence
@@ -54,7 +54,7 @@ def compute_shard(job: ShardJob) -> Shard:
         words = np.ones((len(slopes), 1), np.int32)
     cells, cones = describe_rows(problem, slopes)
     group = job.symmetries if job.by_orbit else job.symmetries[:1]
-    return Shard(cells, sizes, summarize(cells, cones, distinct_rows(words)[0], group))
+    return CellShard(cells, sizes, summarize(cells, cones, distinct_rows(words)[0], group))
 
 
 def describe_rows(problem: DivisorFamily, slopes: Array) -> tuple[CellTable, ConeTable]:

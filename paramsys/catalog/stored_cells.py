@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from paramsys._arrays import Array, starts_of, take_runs
-from paramsys._limits import read_id
+from paramsys.base.arrays import Array, starts_of, take_runs
+from paramsys.base.limits import read_id
 from paramsys.catalog.divisor_family import DivisorFamily
 from paramsys.catalog.kinds import Kinds, kind_of
 from paramsys.catalog.segment import CellSegment, Locator

@@ -12,10 +12,10 @@ from typing import Any
 
 import numpy as np
 
-from paramsys._arrays import Array, hash_salts
-from paramsys._jit import kernel, step, subroutine, variable
+from paramsys.base.arrays import Array, hash_salts
 from paramsys.cells.invariant_kernels import grow_forest
 from paramsys.graph.incidence import Incidence
+from paramsys.runtime.jit import kernel, step, subroutine, variable
 
 _POOL, _FORMS, _LITERALS = range(3)
 _ROOMY_POOL = 1 << 19

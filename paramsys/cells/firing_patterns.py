@@ -13,12 +13,12 @@ from math import comb, prod
 
 import numpy as np
 
-from paramsys._arrays import Array
-from paramsys._steps import OutOfSteps, Steps
+from paramsys.base.arrays import Array
 from paramsys.cells.pouring import pour
 from paramsys.divisors.firing import Firing
 from paramsys.graph.connectivity import components, neighbours_of
 from paramsys.graph.incidence import Incidence
+from paramsys.runtime.steps import OutOfSteps, Steps
 
 Vertices = frozenset[int]
 Chips = dict[int, int]

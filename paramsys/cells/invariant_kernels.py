@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from paramsys._arrays import Array
-from paramsys._jit import kernel, step
+from paramsys.base.arrays import Array
 from paramsys.graph.incidence import Incidence
+from paramsys.runtime.jit import kernel, step
 
 
 @step

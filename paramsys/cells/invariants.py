@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from paramsys._arrays import Array, narrowest_int
+from paramsys.base.arrays import Array, narrowest_int
 from paramsys.graph.incidence import Incidence, edge_chips, slope_bound, vertex_chips
 from paramsys.graph.skeleton import Skeleton
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from paramsys._arrays import Array
+from paramsys.base.arrays import Array
 from paramsys.lookup.cones import distinct_rows
 
 

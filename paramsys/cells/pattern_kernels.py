@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paramsys._arrays import Array
-from paramsys._jit import kernel, step, subroutine
+from paramsys.base.arrays import Array
 from paramsys.graph.incidence import Incidence
+from paramsys.runtime.jit import kernel, step, subroutine
 
 UNSET = 2
 _UNLIMITED = 1 << 60

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from paramsys._arrays import Array
+from paramsys.base.arrays import Array
 from paramsys.cells.firing_patterns import patterns_by_firing
 from paramsys.exact.relations import Comparison
 from paramsys.graph.incidence import Incidence, slope_bound

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from paramsys._arrays import Array, hash_salts
+from paramsys.base.arrays import Array, hash_salts
 from paramsys.graph.incidence import Incidence, slope_bound
 
 _NO_LIMIT = 1 << 62

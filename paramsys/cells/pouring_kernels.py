@@ -9,9 +9,9 @@ place no more chips than are spare, so few branches are empty, and a tuple that 
 
 import numpy as np
 
-from paramsys._arrays import Array
-from paramsys._jit import kernel, step
+from paramsys.base.arrays import Array
 from paramsys.graph.incidence import Incidence
+from paramsys.runtime.jit import kernel, step
 
 _SLOTS = 1 << 12
 

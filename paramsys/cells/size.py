@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from paramsys._limits import read_limit
+from paramsys.base.limits import read_limit
 from paramsys.graph.incidence import Incidence
 
 MAX_ROWS = 5_000_000

@@ -7,7 +7,7 @@ from paramsys.cli.brill_noether import brill_noether, gonality
 from paramsys.cli.build import build
 from paramsys.cli.chambers import chambers
 from paramsys.cli.divisors import rank, weierstrass
-from paramsys.cli.exits import Program
+from paramsys.cli.exits import CommandGroup
 from paramsys.cli.info import info
 from paramsys.cli.jacobian import jacobian
 from paramsys.cli.listing import list_all
@@ -21,7 +21,7 @@ _QUESTIONS = (query, rank, weierstrass, gonality, brill_noether, jacobian, sweep
 
 
 @click.group(
-    cls=Program,
+    cls=CommandGroup,
     commands=[*_QUESTIONS, build, info, list_all, verify, chambers, plot],
     context_settings={"help_option_names": ["-h", "--help"]},
 )

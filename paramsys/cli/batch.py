@@ -10,13 +10,13 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from paramsys._parallel import progress_bar
+from paramsys.base.messages import progress_bar
 from paramsys.cli.exits import note
 from paramsys.errors import MetricError, ParamsysError
+from paramsys.export.spool import with_one_schema
+from paramsys.export.write import arrow_table
 from paramsys.files.metrics.header import unused
-from paramsys.files.metrics.read import Part, row_error
-from paramsys.files.results.spool import with_one_schema
-from paramsys.files.results.write import arrow_table
+from paramsys.files.metrics.read import MetricPart, row_error
 from paramsys.files.source import name_of
 
 Answerer = Callable[..., pd.DataFrame]
@@ -24,7 +24,7 @@ Answerer = Callable[..., pd.DataFrame]
 
 
 def answered_parts(
-    path: str, parts: Iterator[Part], prepare: Callable[[], Answerer], skips_bad_rows: bool, has_types: bool
+    path: str, parts: Iterator[MetricPart], prepare: Callable[[], Answerer], skips_bad_rows: bool, has_types: bool
 ) -> Iterator[Any]:
     """An Arrow table of labels and answers for each part. With `skips_bad_rows`, each row has its number.
 
@@ -37,7 +37,7 @@ def answered_parts(
     yield from with_one_schema(tables) if must_wait else tables
 
 
-def _tables(file: str, parts: Iterator[Part], answerer: Answerer, skips_bad_rows: bool) -> Iterator[Any]:
+def _tables(file: str, parts: Iterator[MetricPart], answerer: Answerer, skips_bad_rows: bool) -> Iterator[Any]:
     n_answered = n_skipped = 0
     with progress_bar("querying", 0, " metrics") as bar:
         for part in parts:
@@ -58,7 +58,9 @@ def _tables(file: str, parts: Iterator[Part], answerer: Answerer, skips_bad_rows
         note(f"Skipped {n_skipped:,} of {n_skipped + n_answered:,} rows.")
 
 
-def _answers(part: Part, answerer: Answerer, skips_bad_rows: bool) -> tuple[list[pd.DataFrame], list[ParamsysError]]:
+def _answers(
+    part: MetricPart, answerer: Answerer, skips_bad_rows: bool
+) -> tuple[list[pd.DataFrame], list[ParamsysError]]:
     """Unless bad rows are skipped, no row after one is answered, since each may take long."""
     answers, errors = [], list(part.errors)
 
@@ -81,7 +83,7 @@ def _row(error: ParamsysError) -> int:
     return int(vars(error)["row"])
 
 
-def _labelled(part: Part, answers: pd.DataFrame, has_numbers: bool) -> Any:
+def _labelled(part: MetricPart, answers: pd.DataFrame, has_numbers: bool) -> Any:
     table = arrow_table(answers)
     numbers = answers.index.to_numpy(np.int64)
     positions = None if len(numbers) == len(part.numbers) else np.searchsorted(part.numbers, numbers)

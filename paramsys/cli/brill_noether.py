@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from paramsys.graph.metric_graph import MetricGraph
     from paramsys.loci.gonality import Gonality
     from paramsys.loci.locus import BrillNoetherLocus
-    from paramsys.loci.piece import Piece
+    from paramsys.loci.piece import LocusPiece
 
 _LISTED_PIECES = 20
 
@@ -181,7 +181,7 @@ def _counts(locus: BrillNoetherLocus) -> dict[str, Any]:
     return {"dimension": locus.dimension, "euler_characteristic": locus.euler_characteristic}
 
 
-def _piece_record(piece: Piece) -> dict[str, Any]:
+def _piece_record(piece: LocusPiece) -> dict[str, Any]:
     from paramsys.graph.divisor_text import divisor_text
 
     return {"dimension": piece.dimension, "representative": divisor_text(piece.representative())}
@@ -199,9 +199,9 @@ def _write_table(
     if job.metrics is not None:
         job.answer_metrics(prepare, scheduler)
         return
-    from paramsys._parallel import cluster
     from paramsys.cli.graph_rows import graph_table
     from paramsys.exact.lengths import UNIT
+    from paramsys.runtime.dask_cluster import cluster
 
     if has_lengths and not job.subjects.first.is_one_of_many:
         job.subjects.first.graph(job.metric)  # so that a fault is not said to be that of graph 1

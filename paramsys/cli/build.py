@@ -49,10 +49,10 @@ def build(
 
     Several files, a folder of them or a file of many graphs give a catalog for each, in numbered folders inside DIR.
     """
-    from paramsys._parallel import cluster
     from paramsys.catalog.divisor_family import DivisorFamily
     from paramsys.cli.subjects import read_subjects
     from paramsys.files.source import located
+    from paramsys.runtime.dask_cluster import cluster
     from paramsys.store.manifest import MANIFEST
 
     if not output and not estimate:

@@ -43,7 +43,7 @@ def chambers(
 ) -> None:
     """Print or write the chambers of SKELETON, a name, a graph file or a catalog folder: one a row."""
     from paramsys.cli.subjects import read_subject
-    from paramsys.files.results.write import arrow_table
+    from paramsys.export.write import arrow_table
     from paramsys.moduli import decomposition
 
     destination = Destination.of(output, table_format, as_json, [skeleton])

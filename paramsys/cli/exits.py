@@ -31,7 +31,7 @@ def note(message: str) -> None:
     click.echo(message, err=True)
 
 
-class Program(click.Group):
+class CommandGroup(click.Group):
     """A group whose commands end without a traceback."""
 
     def main(self, *args: Any, **kwargs: Any) -> Any:

@@ -10,10 +10,10 @@ from typing import Any
 from paramsys.cli.subject import Subject
 from paramsys.cli.subjects import Subjects, report_skipped
 from paramsys.errors import SkeletonError
-from paramsys.files.results.spool import with_one_schema
-from paramsys.files.results.write import arrow_table
+from paramsys.export.spool import with_one_schema
+from paramsys.export.write import arrow_table
 from paramsys.graph.metric_graph import MetricGraph
-from paramsys.moduli.graph_answers import Question, answer_table, answers
+from paramsys.surveys.graph_answers import GraphQuestion, answer_table, answers
 
 _PART_ROWS = 2000
 Answer = Callable[[Subject, MetricGraph], Mapping[str, Any]]
@@ -33,9 +33,9 @@ def graph_table(
     """
     has_weights = False
 
-    def read(subject: Subject) -> Question:
+    def read(subject: Subject) -> GraphQuestion:
         graph = subject.graph(metric)
-        return Question(subject.skeleton.name, graph, (replace(subject, note_unit_lengths=None), graph))
+        return GraphQuestion(subject.skeleton.name, graph, (replace(subject, note_unit_lengths=None), graph))
 
     def parts() -> Iterator[Any]:
         nonlocal has_weights

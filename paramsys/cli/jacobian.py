@@ -135,9 +135,9 @@ class _Question:
     def answer(self, subject: Subject, graph: MetricGraph | None) -> dict[str, Any]:
         """Lengths are text. What the graph does not have is None."""
         from paramsys.exact.work import DEFAULT_LIMIT
+        from paramsys.network.potential import canonical_measure, resistance, tau_constant
         from paramsys.torus.critical_group import critical_group
         from paramsys.torus.jacobian import jacobian
-        from paramsys.torus.potential import canonical_measure, resistance, tau_constant
 
         skeleton = subject.skeleton
         given = skeleton if graph is None else graph
@@ -182,7 +182,7 @@ class _Question:
         return {name: value if name == "dimension" else _text(name, value) for name, value in answer.items()}
 
     def _characteristics(self, torus: Jacobian) -> list[dict[str, Any]]:
-        from paramsys._parallel import progress_bar
+        from paramsys.base.messages import progress_bar
         from paramsys.divisors.rank import rank
 
         numbered: dict[int, Divisor]

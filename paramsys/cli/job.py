@@ -76,10 +76,10 @@ class Job:
 
     def answer_metrics(self, prepare: Callable[[], Answerer], scheduler: str | None) -> None:
         """Write a row for each metric of `--metrics`. `prepare` is called once the header has proved sound."""
-        from paramsys._parallel import cluster
         from paramsys.cli.batch import answered_parts
         from paramsys.files.metrics.blocks import Reading
         from paramsys.files.metrics.read import metric_parts
+        from paramsys.runtime.dask_cluster import cluster
 
         assert self.metrics is not None
         stated = self.file_options

@@ -57,12 +57,12 @@ def list_all(as_json: bool) -> None:
 
 def _catalogs(*roots: Path) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
     """The catalogs of anchor cells and the Brill-Noether catalogs in some folders, by genus."""
-    from paramsys._catalog_contents import ANCHOR_CELLS, PIECES
     from paramsys.catalog.format import FORMAT
     from paramsys.cli.describe import weights_record
     from paramsys.graph.divisor_text import divisor_text
     from paramsys.graph.records import skeleton_from_record
     from paramsys.store.cache import catalog_folders
+    from paramsys.store.contents import ANCHOR_CELLS, PIECES
     from paramsys.store.manifest import content_name, read_manifest
 
     found: dict[str, list[dict[str, Any]]] = {ANCHOR_CELLS.name: [], PIECES.name: []}

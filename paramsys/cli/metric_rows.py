@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from paramsys._parallel import progress_bar
+from paramsys.base.messages import progress_bar
 from paramsys.errors import InputError, LimitError, ParamsysError, UndecidedSignError
 from paramsys.graph.metric_graph import MetricGraph
 from paramsys.lookup.chunks import Batch
 from paramsys.lookup.family import Family
 from paramsys.lookup.lengths import Lengths
-from paramsys.moduli.graph_answers import Question, outcomes_of
+from paramsys.surveys.graph_answers import GraphQuestion, outcomes_of
 
 if TYPE_CHECKING:
     from paramsys.cli.graph_rows import Answer
@@ -62,4 +62,4 @@ class RowByRow:
                 if row in lengths.errors:
                     yield label, lengths.errors[row]
                 else:
-                    yield label, Question(None, graph := MetricGraph(subject.skeleton, metric), (subject, graph))
+                    yield label, GraphQuestion(None, graph := MetricGraph(subject.skeleton, metric), (subject, graph))

@@ -14,7 +14,7 @@ from typing import Any
 import click
 
 from paramsys.errors import InputError
-from paramsys.files.results.formats import table_format
+from paramsys.export.formats import table_format
 
 STDOUT = "-"
 _HEADINGS = "paramsys.headings"
@@ -91,8 +91,8 @@ class Destination:
 
     def write(self, parts: Iterable[Any]) -> None:
         """Write Arrow tables as one. `tables.arrow_table` makes one of a DataFrame."""
-        from paramsys.files.results.atomic import replacing
-        from paramsys.files.results.write import write_parts
+        from paramsys.export.atomic import replacing
+        from paramsys.export.write import write_parts
 
         if self.path is None:
             write_parts(parts, sys.stdout.buffer, self.format, self.headings)

@@ -137,7 +137,7 @@ def plot(
     In a slice, each length is a*x + b*y + c with rational a, b and c.
     """
     from paramsys.cli.subjects import read_subject
-    from paramsys.files.results.atomic import replacing
+    from paramsys.export.atomic import replacing
 
     suffix = Path(output).suffix.lower()
     if suffix not in (*_METADATA, *_TIKZ):
@@ -235,7 +235,7 @@ def _parameters(metric: str) -> set[str]:
 
 
 def _system(subject: Subject, metric: str | None, divisor: Divisor) -> LinearSystem:
-    from paramsys.catalog.methods import linear_system
+    from paramsys.linear_systems.one import linear_system
 
     graph = subject.graph(metric)
     return linear_system(graph, divisor=divisor) if subject.stored is None else subject.stored.query(graph.lengths)

@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from paramsys._terminal import is_watched
+from paramsys.base.messages import is_watched
 from paramsys.cli import options
 from paramsys.cli.output import print_fields, print_json
 
 if TYPE_CHECKING:
-    from paramsys.catalog.many import Router
     from paramsys.cli.subject import Subject
     from paramsys.graph.metric_graph import MetricGraph
+    from paramsys.linear_systems.many import Router
 
 _METHODS = ("auto", "catalog", "blocks", "search", "milp")
 _ROUTES = {
@@ -68,8 +68,8 @@ def query(
     each metric, after the columns of the file that are not edges. Several files, a folder of them or a file
     of many graphs give a row for each graph.
     """
-    from paramsys._parallel import cluster
     from paramsys.cli.job import Job
+    from paramsys.runtime.dask_cluster import cluster
 
     needs_catalog = "--where" if where else "--extra cell_set" if "cell_set" in extra else None
     if needs_catalog and method not in ("auto", "catalog"):
@@ -84,7 +84,7 @@ def query(
         chips = subject.divisor(divisor)
 
         def router() -> Router:
-            from paramsys.catalog.many import Router
+            from paramsys.linear_systems.many import Router
 
             is_given = where or (subject.stored is not None and method in ("auto", "catalog"))
             catalog = subject.catalog(chips, where, jobs, max_rows) if is_given else None

@@ -12,7 +12,7 @@ import click
 if TYPE_CHECKING:
     import pandas as pd
 
-    from paramsys.files.metrics.read import Part
+    from paramsys.files.metrics.read import MetricPart
 
 _WORD = "random"
 _SEEDS = 2**32
@@ -35,10 +35,10 @@ class RandomLengths(str):
         seed = self.seed + (number - 1) * _SEEDS
         return sample_metrics(source, self.size, high=self.high, where=list(self.where) or None, seed=seed)
 
-    def parts(self, source: Any) -> Generator[Part, None, None]:
+    def parts(self, source: Any) -> Generator[MetricPart, None, None]:
         """The sample as the parts of a file. The lengths are its labels too, so that the table of answers has them."""
-        from paramsys.files.metrics.read import Part
-        from paramsys.files.results.write import arrow_table
+        from paramsys.export.write import arrow_table
+        from paramsys.files.metrics.read import MetricPart
 
         sample = self.sample(source)
         sample.index += 1
@@ -46,7 +46,7 @@ class RandomLengths(str):
             frame = sample.iloc[start : start + _PART_ROWS]
             lengths = arrow_table(frame)
             labels = dict(zip(lengths.column_names, lengths.columns, strict=True))
-            yield Part(self, frame.index.to_numpy(), labels, frame, frame.iloc[:0], frame.iloc[:0], [])
+            yield MetricPart(self, frame.index.to_numpy(), labels, frame, frame.iloc[:0], frame.iloc[:0], [])
 
 
 def seeded(command: Callable[..., None]) -> Callable[..., None]:

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from paramsys.catalog.methods import linear_system
 from paramsys.cli.describe import question_record
 from paramsys.cli.subject import Subject
 from paramsys.graph.divisor import Divisor, Point
 from paramsys.graph.metric_graph import MetricGraph
+from paramsys.linear_systems.one import linear_system
 
 _EXTRA_FIELDS = {"rank": "rank", "cell_set": "cell set"}
 
@@ -74,8 +74,8 @@ def answer_columns(result: dict[str, Any]) -> dict[str, Any]:
 
 def answer_table(result: dict[str, Any]) -> Any:
     """The answer as one row of the table of a batch."""
-    from paramsys.files.results.write import arrow_table
-    from paramsys.moduli.graph_answers import exact_frame
+    from paramsys.export.write import arrow_table
+    from paramsys.surveys.graph_answers import exact_frame
 
     row = {name: result[name] for name in ("n_anchor_cells", "n_extremal_generators", "dimension")}
     row |= {f"f{dimension}": count for dimension, count in enumerate(result["f_vector"])}

@@ -169,9 +169,9 @@ def _is_catalog(folder: Path) -> bool:
 
 
 def _in_folder(path: Path) -> Subject:
-    from paramsys._catalog_contents import PIECES
     from paramsys.catalog.catalog import Catalog
     from paramsys.loci.catalog import BrillNoetherCatalog
+    from paramsys.store.contents import PIECES
     from paramsys.store.manifest import content_name, read_manifest
 
     if content_name(read_manifest(path)) == PIECES.name:

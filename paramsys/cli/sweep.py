@@ -59,7 +59,7 @@ def sweep(
     from paramsys.cli.arguments import parse_range
     from paramsys.cli.subjects import read_subject
     from paramsys.exact.numbers import show
-    from paramsys.files.results.write import arrow_table
+    from paramsys.export.write import arrow_table
     from paramsys.moduli.sweep import sweep
 
     destination = Destination.of(output, table_format, as_json, [skeleton])

@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from paramsys._arrays import Array
+from paramsys.base.arrays import Array
 from paramsys.graph.skeleton import Skeleton, half_edge_ends, vertex_weights
 
 Demands: TypeAlias = tuple[tuple[int, ...], ...]

@@ -6,7 +6,7 @@ grids and long chains, with small, huge and irrational lengths.
 
 from __future__ import annotations
 
-from paramsys._steps import Steps
+from paramsys.runtime.steps import Steps
 
 _WORK_OF_A_STEP = 1500
 _FREE_WORK = 30_000 * _WORK_OF_A_STEP

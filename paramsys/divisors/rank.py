@@ -10,8 +10,7 @@ from itertools import chain
 from math import inf
 from typing import Any, NamedTuple, TypeAlias
 
-from paramsys._limits import read_limit
-from paramsys._steps import OutOfSteps, Steps
+from paramsys.base.limits import read_limit
 from paramsys.divisors.core_graph import CoreDivisor, MetricCore
 from paramsys.divisors.demands import demand, least_unmet
 from paramsys.divisors.effort import Effort
@@ -25,6 +24,7 @@ from paramsys.errors import LimitError
 from paramsys.graph.divisor import Divisor, Point
 from paramsys.graph.metric_graph import MetricGraph, graph_and_divisor
 from paramsys.graph.types import DivisorLike, MetricLike, SkeletonLike
+from paramsys.runtime.steps import OutOfSteps, Steps
 
 MAX_STEPS = 1_000_000
 _SPEED_OF_THE_KERNEL = 60

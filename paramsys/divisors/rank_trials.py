@@ -7,13 +7,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from paramsys._steps import Steps
 from paramsys.divisors import trial_kernels
 from paramsys.divisors.demands import demands_of
 from paramsys.divisors.firing import Firing, Inner
 from paramsys.divisors.tableau_kernels import N_ROWS, N_TARGETS, SCALE, STEPS
 from paramsys.divisors.trial_kernels import DOUBTFUL, NO_STEPS, PASSES, SIZES, try_divisor
 from paramsys.divisors.trials import VISITS_OF_A_STEP, Constants, Room, graph_lines
+from paramsys.runtime.steps import Steps
 
 _VISITS_A_CALL = 50_000_000
 _MOST_TIPS = 200

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from paramsys._arrays import Array
+from paramsys.base.arrays import Array
 from paramsys.divisors.chain_graph import ChainGraph
 from paramsys.divisors.firing import Firing, Inner
 from paramsys.divisors.heights import carry, reduce_at, steepest

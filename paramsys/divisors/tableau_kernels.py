@@ -6,8 +6,8 @@ follow the lexicographic dual rule, which cannot cycle. Every entry that is writ
 which no product overflows. Past it, or where a sign is not proved, the trial ends in doubt and exact numbers take over.
 """
 
-from paramsys._arrays import Array
-from paramsys._jit import step, subroutine, variable
+from paramsys.base.arrays import Array
+from paramsys.runtime.jit import step, subroutine, variable
 
 NEAR, EPSILON, DRIFT, COORDINATES = range(4)
 """The columns of a row: its constant, the infinitesimal, the drift, the coordinates, and then the variables.

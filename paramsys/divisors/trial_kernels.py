@@ -7,8 +7,7 @@ turn, depth first. A firing costs one fire, and only one that the fire does not 
 See "Trials" in docs/mathematics.md.
 """
 
-from paramsys._arrays import Array
-from paramsys._jit import kernel, step, variable
+from paramsys.base.arrays import Array
 from paramsys.divisors.tableau_kernels import (
     EPSILON,
     FIRST_VARIABLE,
@@ -24,6 +23,7 @@ from paramsys.divisors.tableau_kernels import (
     sign_of,
     variable_signs,
 )  # fmt: skip
+from paramsys.runtime.jit import kernel, step, variable
 
 FAILS, PASSES, DOUBTFUL, NO_STEPS = range(4)
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paramsys._arrays import Array
+from paramsys.base.arrays import Array
 from paramsys.divisors import trial_kernels
 from paramsys.divisors.tableau_kernels import (
     COORDINATES,

@@ -7,8 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
-from paramsys._limits import read_limit
-from paramsys._steps import OutOfSteps, Steps
+from paramsys.base.limits import read_limit
 from paramsys.divisors.chain_graph import ChainGraph
 from paramsys.divisors.effort import Effort
 from paramsys.divisors.rank import MAX_STEPS, rank
@@ -23,6 +22,7 @@ from paramsys.graph.metric_graph import MetricGraph, graph_and_divisor
 from paramsys.graph.skeleton import edge_numbers, vertex_numbers
 from paramsys.graph.subgraph import Subgraph
 from paramsys.graph.types import DivisorLike, MetricLike, NamesLike, PointLike, PositionsLike, SkeletonLike
+from paramsys.runtime.steps import OutOfSteps, Steps
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

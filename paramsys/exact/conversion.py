@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from paramsys._dates import DATE_ADVICE, is_date
-from paramsys._quoting import quoted
+from paramsys.base.dates import DATE_ADVICE, is_date
+from paramsys.base.messages import quoted
 from paramsys.errors import InputError
 from paramsys.exact.formulas import parse_number
 from paramsys.exact.numbers import Number, Varying, from_decimal, is_sympy, tidy

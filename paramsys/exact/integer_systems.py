@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 from flint import fmpz, fmpz_mat, nmod_mat
 
-from paramsys._arrays import Array
+from paramsys.base.arrays import Array
 from paramsys.exact.work import IN_PYTHON, ONE_CALL, Limit, product_work, words
 
 TILE = 600

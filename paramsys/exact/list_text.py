@@ -6,7 +6,7 @@ import json
 import re
 from contextlib import suppress
 
-from paramsys._brackets import CLOSING, closing, scan
+from paramsys.base.brackets import CLOSING, closing, scan
 from paramsys.errors import MetricError
 
 # An apostrophe opens a string only at the start of a word, since it is also the prime of v'.

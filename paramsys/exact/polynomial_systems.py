@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from flint.utils.flint_exceptions import DomainError
 
-from paramsys._arrays import Array
+from paramsys.base.arrays import Array
 from paramsys.exact.integer_systems import fraction_free, objects
 from paramsys.exact.work import IN_PYTHON, ONE_CALL, Limit
 

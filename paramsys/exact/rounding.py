@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from fractions import Fraction
 
-from paramsys._warnings import warn
+from paramsys.base.messages import warn
 from paramsys.errors import NearMissWarning
 from paramsys.exact.numbers import Number
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from paramsys._arrays import Array
+from paramsys.base.arrays import Array
 from paramsys.exact.numbers import Number, approximate, is_rational, primitive, sign
 
 EXACT_IN_FLOAT = 2**53

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
-from paramsys._limits import read_limit
+from paramsys.base.limits import read_limit
 from paramsys.errors import LimitError
 
 ONE_CALL = 300_000_000

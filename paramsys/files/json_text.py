@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from paramsys._brackets import MAX_DEPTH
+from paramsys.base.brackets import MAX_DEPTH
 from paramsys.errors import InputError
 
 _MARK = re.compile(r"\s*(\S)\s*")

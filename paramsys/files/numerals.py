@@ -6,7 +6,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from paramsys._dates import is_date
+from paramsys.base.dates import is_date
 from paramsys.errors import InputError
 from paramsys.graph.attributes import number_or_none
 

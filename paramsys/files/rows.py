@@ -14,7 +14,7 @@ from contextlib import contextmanager
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from paramsys._dates import DATE_ADVICE
+from paramsys.base.dates import DATE_ADVICE
 from paramsys.errors import InputError, LimitError, ParamsysError
 from paramsys.files.fraction_format import shown_fraction
 from paramsys.files.source import Source, check_packing

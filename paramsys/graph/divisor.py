@@ -9,8 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, overload
 
 import numpy as np
 
-from paramsys._quoting import quoted
-from paramsys._warnings import warn
+from paramsys.base.messages import quoted, warn
 from paramsys.errors import DivisorError
 from paramsys.graph.divisor_text import DivisorReader, free_label, free_point
 from paramsys.graph.points import Point, RelativePoint, read_number

@@ -8,7 +8,7 @@ from contextlib import suppress
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from paramsys._brackets import closing
+from paramsys.base.brackets import closing
 from paramsys.errors import DivisorError
 from paramsys.exact.list_text import list_items, split_pair, unquoted
 from paramsys.graph.points import Point, RelativePoint
@@ -24,7 +24,7 @@ def divisor_text(divisor: Mapping[Any, int]) -> dict[str, int]:
     return {f"{p.edge}~{p.fraction}" if isinstance(p, RelativePoint) else str(p): n for p, n in divisor.items()}
 
 
-class Terms(NamedTuple):
+class StatedTerms(NamedTuple):
     """A divisor as its text states it."""
 
     chips: Sequence[tuple[Hashable, int | str]]
@@ -42,13 +42,13 @@ class DivisorReader:
         self._edge_names = edge_names
         self._spelled: dict[Callable[[Hashable], str], dict[str, list[Hashable]]] = {}
 
-    def terms(self, text: str) -> Terms:
+    def terms(self, text: str) -> StatedTerms:
         """A sum such as `2K - (0)`, pairs `point:chips`, or the chips in vertex order."""
         if shown := re.fullmatch(rf"\s*(?:{_MODULE}Divisor\((.*)\)|<Divisor (.+)>)\s*", text, re.DOTALL):
             text = shown[1] or shown[2] or "0"
         formula = re.sub(r"^\s*[KD]\s*=", "", text)
         if re.fullmatch(r"\s*(0|\{\s*\})\s*", formula):
-            return Terms(())
+            return StatedTerms(())
         if (total := self._sum(formula.strip())) is not None:
             return total
         items = list_items(text)
@@ -59,13 +59,13 @@ class DivisorReader:
                     f"{text!r:.80} is not a divisor. Write a sum such as 2K or 2*(0) - (1), pairs such as 0:2,1:-1, "
                     "or the chips in vertex order."
                 )
-            return Terms(self.in_vertex_order(list(map(unquoted, items))))
+            return StatedTerms(self.in_vertex_order(list(map(unquoted, items))))
         chips = []
         for item, pair in zip(items, pairs, strict=True):
             if pair is None:
                 raise DivisorError(f"{item!r} is not a pair point:chips, such as 0:2, a@1/2:1 or a~1/3:1")
             chips.append((self.key(pair[0]), unquoted(pair[1])))
-        return Terms(chips)
+        return StatedTerms(chips)
 
     def in_vertex_order(self, counts: Sequence[Any]) -> list[tuple[Hashable, Any]]:
         """Each vertex with its entry of a list."""
@@ -119,7 +119,7 @@ class DivisorReader:
                 self._spelled[spell].setdefault(spell(vertex), []).append(vertex)
         return self._spelled[spell].get(text, [])
 
-    def _sum(self, text: str) -> Terms | None:
+    def _sum(self, text: str) -> StatedTerms | None:
         """A sum of multiples of K and of points in parentheses; None where the text is something else."""
         terms: list[tuple[str | None, int]] = []
         position = 0
@@ -140,7 +140,7 @@ class DivisorReader:
         multiple = sum(count for point, count in terms if point is None)
         if multiple and not self._labels:
             raise DivisorError(f"K needs a graph: use graph.divisor({text!r})")
-        return Terms([(self.point(point), count) for point, count in terms if point is not None], multiple)
+        return StatedTerms([(self.point(point), count) for point, count in terms if point is not None], multiple)
 
     def _end_of_point(self, text: str, start: int) -> int | None:
         """The parenthesis that closes a term. Those within a label or an edge's name need not match."""

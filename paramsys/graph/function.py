@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from paramsys._quoting import quoted
+from paramsys.base.messages import quoted
 from paramsys.errors import DivisorError, InputError
 from paramsys.exact.conversion import to_number
 from paramsys.exact.numbers import Number, compare, divide, exact_key, floor_ratio, show, sign, tidy

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paramsys._arrays import Array, starts_of
+from paramsys.base.arrays import Array, starts_of
 from paramsys.errors import LimitError
 from paramsys.graph.skeleton import Skeleton, half_edge_ends
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paramsys._arrays import Array, scrambled, starts_of
+from paramsys.base.arrays import Array, scrambled, starts_of
 
 _REMEMBERED_DISTANCES = 1 << 22
 

@@ -10,7 +10,7 @@ from numbers import Integral
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from paramsys._quoting import quoted
+from paramsys.base.messages import quoted
 from paramsys.errors import LimitError, SkeletonError
 from paramsys.exact.formulas import parse_number
 from paramsys.exact.numbers import show

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from paramsys._arrays import Array
-from paramsys._quoting import quoted
+from paramsys.base.arrays import Array
+from paramsys.base.messages import quoted
 from paramsys.errors import DivisorError, InputError, SkeletonError
 from paramsys.exact.conversion import to_number
 from paramsys.exact.numbers import sign

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from paramsys._quoting import quoted
+from paramsys.base.messages import quoted
 from paramsys.errors import SkeletonError
 from paramsys.graph.edge_list import EdgeList, array_rows, has_items, has_paired_arcs, read_edge
 from paramsys.graph.matrices import from_matrix, is_laplacian, is_matrix

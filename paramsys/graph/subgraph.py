@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from paramsys._quoting import quoted
+from paramsys.base.messages import quoted
 from paramsys.errors import InputError
 from paramsys.exact.conversion import to_number
 from paramsys.exact.numbers import Number, compare, divide, exact_key, show, sign, tidy

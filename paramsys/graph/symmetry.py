@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from paramsys._arrays import Array
+from paramsys.base.arrays import Array
 from paramsys.graph.isomorphism import SimpleGraph, colour_matchings
 from paramsys.graph.skeleton import Skeleton, half_edge_ends, vertex_weights
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from paramsys._parallel import progress_bar
+from paramsys.base.messages import progress_bar
 from paramsys.divisors.rank import rank
 from paramsys.graph.metric_graph import MetricGraph
 from paramsys.loci.format import FORMAT

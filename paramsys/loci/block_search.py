@@ -6,23 +6,23 @@ from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing
 from math import comb
 
-from paramsys._steps import Steps
 from paramsys.divisors.demands import Demands
 from paramsys.divisors.firing import Firing
 from paramsys.divisors.trials import Constants
 from paramsys.exact.combinations import Quick
 from paramsys.loci.polytope import Polytope
 from paramsys.loci.reduced_types import DivisorType, Sieve, listing_order
-from paramsys.loci.search import Search
+from paramsys.loci.search import RegionSearch
 from paramsys.loci.type_kernels import ANYWHERE, ON_A_LATTICE
 from paramsys.loci.type_space import Rooted, Survivor, TypeSpace
+from paramsys.runtime.steps import Steps
 
 _TYPES_FOR_A_FIRST_LOOK = 50_000
 """Among more types than this, those with all their chips on the vertices are tried first."""
 
 
 class BlockSearch:
-    """A loopless graph with lengths. Its trials decide most types, and `Search` those in doubt and the pieces.
+    """A loopless graph with lengths. Its trials decide most types, and `RegionSearch` those in doubt and the pieces.
 
     On a lattice, the chips are at integer distances from the vertices, as those of a finite graph are.
     """
@@ -67,7 +67,7 @@ class BlockSearch:
         self, divisor_type: DivisorType, demands: Demands, steps: Steps, within: Polytope | None = None
     ) -> list[Polytope]:
         """Disjoint parts of the type's box, or of a part of that, whose union is where it meets the demands."""
-        search: Search[Polytope] = Search(self._sieve, [(length,) for length in self._lengths], steps)
+        search: RegionSearch[Polytope] = RegionSearch(self._sieve, [(length,) for length in self._lengths], steps)
         return search.regions(divisor_type, demands, within or Polytope(len(divisor_type.edges)))
 
     def _first(

@@ -10,9 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from paramsys._catalog_contents import PIECES
-from paramsys._parallel import cluster, is_remote, ordered_map, progress_bar
-from paramsys._steps import Forecast, OutOfSteps, Steps
+from paramsys.base.messages import progress_bar
 from paramsys.divisors.core_graph import Core, core_of
 from paramsys.divisors.demands import demands_of
 from paramsys.errors import LimitError
@@ -21,12 +19,16 @@ from paramsys.loci.format import FORMAT, encode_rows, flattened, piece_shard, st
 from paramsys.loci.piece import Frame
 from paramsys.loci.problem import LocusProblem
 from paramsys.loci.reduced_types import DivisorType, Sieve, listing_order
-from paramsys.loci.shard import Shard, ShardJob, catalog_too_long, compute_shard
+from paramsys.loci.shard import PieceShard, PieceShardJob, catalog_too_long, compute_shard
 from paramsys.loci.stored_pieces import StoredPieces, indexed
 from paramsys.loci.type_kernels import UNTRIED
 from paramsys.loci.type_space import Rooted, TypeSpace
 from paramsys.lookup.cones import ConeTable
+from paramsys.runtime.dask_cluster import cluster
+from paramsys.runtime.ordered import is_remote, ordered_map
+from paramsys.runtime.steps import Forecast, OutOfSteps, Steps
 from paramsys.store.cone_files import encode_cones
+from paramsys.store.contents import PIECES
 from paramsys.store.manifest import Json
 from paramsys.store.parquet import EncodedFile
 from paramsys.store.reader import StoredFolder
@@ -48,7 +50,7 @@ class PieceBuild:
 
     empty: StoredPieces
     """The catalog with no segment yet."""
-    jobs: Sequence[ShardJob]
+    jobs: Sequence[PieceShardJob]
     n_jobs: int | None
     scheduler: str | None
 
@@ -71,7 +73,7 @@ class PieceBuild:
         # Neighbouring types cost alike, so each shard takes some from all over the list.
         n_shards = max(1, -(-len(types) // size))
         share = min(limit, max(_PATIENCE, _SHARES_OF_A_SHARD * limit // n_shards))
-        jobs = [ShardJob(core, asked.r, types[first::n_shards], share, limit) for first in range(n_shards)]
+        jobs = [PieceShardJob(core, asked.r, types[first::n_shards], share, limit) for first in range(n_shards)]
         frame = Frame(problem.skeleton, core.vertices, core.paths, question.is_residual)
         return PieceBuild(StoredPieces(problem, frame, core.n_edges, ()), jobs, n_jobs, scheduler)
 
@@ -99,7 +101,7 @@ class PieceBuild:
     def is_made(self, stored: StoredFolder) -> bool:
         return True
 
-    def shards(self, first: int) -> Generator[Shard, None, None]:
+    def shards(self, first: int) -> Generator[PieceShard, None, None]:
         jobs = self.jobs[first:]
         limit = self.jobs[0].limit
         steps = Steps(None, limit, Forecast(lambda: len(jobs), _PATIENCE, margin=2))
@@ -114,7 +116,7 @@ class PieceBuild:
                 yield shard
                 bar.update()
 
-    def encode(self, number: int, shard: Shard, earlier: Sequence[Json]) -> tuple[EncodedFile, Summary]:
+    def encode(self, number: int, shard: PieceShard, earlier: Sequence[Json]) -> tuple[EncodedFile, Summary]:
         dimensions = np.array([row.dimension for row in shard.rows], np.int64)
         summary = {**vars(shard.cones), **flattened(shard.rows), "dimension": dimensions}
         return piece_shard(self.empty, shard.rows, _n_pieces(earlier)).encoded(number), summary

@@ -7,9 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from paramsys._arrays import Array
-from paramsys._limits import read_limit
-from paramsys._parallel import check_jobs, cluster
+from paramsys.base.arrays import Array
+from paramsys.base.limits import read_limit
 from paramsys.exact.relations import Conditions
 from paramsys.exact.rounding import warn_of_near_miss
 from paramsys.graph.metric_graph import MetricGraph
@@ -19,6 +18,8 @@ from paramsys.loci.format import FORMAT
 from paramsys.loci.locus import BrillNoetherLocus
 from paramsys.loci.problem import LocusProblem, read_question
 from paramsys.loci.stored_pieces import StoredPieces
+from paramsys.runtime.dask_cluster import cluster
+from paramsys.runtime.ordered import check_jobs
 from paramsys.store.reader import as_folder
 from paramsys.store.shell import CatalogShell, built
 

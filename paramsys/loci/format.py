@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from paramsys._arrays import Array, starts_of
-from paramsys._catalog_contents import PIECES
+from paramsys.base.arrays import Array, starts_of
 from paramsys.graph.records import skeleton_from_record
 from paramsys.loci.piece import Frame
 from paramsys.loci.problem import LocusProblem
@@ -17,6 +16,7 @@ from paramsys.loci.shard import StoredPiece
 from paramsys.loci.stored_pieces import PieceSegment, StoredPieces
 from paramsys.lookup.index import is_within
 from paramsys.store.cone_files import stored_segments
+from paramsys.store.contents import PIECES
 from paramsys.store.format import Format
 from paramsys.store.manifest import Json, statement_head
 from paramsys.store.parquet import EncodedFile, ShardTable, encode_hidden, list_column, lists_in

@@ -10,16 +10,16 @@ from itertools import chain, product
 from math import comb
 from operator import le
 
-from paramsys._steps import Steps
 from paramsys.divisors.core_graph import core_of
 from paramsys.exact.combinations import Scale
 from paramsys.graph.blocks import Block, blocks
 from paramsys.graph.metric_graph import MetricGraph
 from paramsys.loci.block_search import BlockSearch
-from paramsys.loci.piece import Frame, Piece
+from paramsys.loci.piece import Frame, LocusPiece
 from paramsys.loci.polytope import Polytope
 from paramsys.loci.question import Question
 from paramsys.loci.sides import Degrees, Inputs, Loops, OnBlock, Part, Side, joined
+from paramsys.runtime.steps import Steps
 
 _TYPES_OF_A_QUESTION = 50
 """To put one more question to a block costs as much as to try so many types."""
@@ -29,7 +29,7 @@ Offers = dict[Degrees, list[Part]]
 """The least degrees that the classes of a side have, each with such a class."""
 
 
-class Curve:
+class GluedGraph:
     """A metric graph, or with `is_lattice` its points at integer distances, and what its blocks have answered."""
 
     def __init__(self, graph: MetricGraph, n_jobs: int | None, is_lattice: bool = False) -> None:
@@ -42,7 +42,7 @@ class Curve:
         self.reach = Fraction(1)
         """The share of the sides that had a class to offer in the last `find`."""
 
-    def find(self, question: Question, steps: Steps, is_hasty: bool = False) -> Piece | None:
+    def find(self, question: Question, steps: Steps, is_hasty: bool = False) -> LocusPiece | None:
         """One class of the locus. A hasty search looks only at divisors on the vertices of the core."""
         if question.is_empty:
             return None
@@ -58,7 +58,7 @@ class Curve:
                 return self._piece(question, own + _below(root, inputs, offers))
         return None
 
-    def pieces(self, question: Question, steps: Steps) -> Iterator[Piece]:
+    def pieces(self, question: Question, steps: Steps) -> Iterator[LocusPiece]:
         """Disjoint pieces that make up the locus.
 
         From the root down, each side is asked only for the degrees that a class above has a use for.
@@ -147,14 +147,14 @@ class Curve:
             hanging[top] = sides[-1]
         return sides
 
-    def _piece(self, question: Question, parts: Sequence[Part]) -> Piece:
+    def _piece(self, question: Question, parts: Sequence[Part]) -> LocusPiece:
         core, chips = self._core, Counter[int]()
         for part in parts:
             chips.update(part.chips)
         frame = Frame(self._graph.skeleton, core.vertices, core.paths, question.is_residual)
         paths = [path for part in parts for path in part.paths]
         where = Polytope.product([part.where for part in parts])
-        return Piece(self._graph, self._scale, frame, [chips[v] for v in range(len(core.vertices))], paths, where)
+        return LocusPiece(self._graph, self._scale, frame, [chips[v] for v in range(len(core.vertices))], paths, where)
 
 
 def _offers(sides: Sequence[Side], genus: int, r: int, d: int, steps: Steps, is_hasty: bool) -> dict[Side, Offers]:

@@ -10,10 +10,8 @@ from functools import cached_property, partial
 from math import comb
 from typing import Any
 
-from paramsys._limits import read_limit
-from paramsys._parallel import check_jobs
-from paramsys._quoting import quoted
-from paramsys._steps import OutOfSteps, Steps
+from paramsys.base.limits import read_limit
+from paramsys.base.messages import quoted
 from paramsys.divisors.core_graph import Core, core_of
 from paramsys.divisors.demands import demand
 from paramsys.errors import InputError, LimitError
@@ -24,10 +22,12 @@ from paramsys.graph.metric_graph import MetricGraph, as_metric_graph
 from paramsys.graph.skeleton import as_skeleton
 from paramsys.graph.types import MetricLike, SkeletonLike
 from paramsys.loci.budget import MAX_STEPS, patience, too_long
-from paramsys.loci.gluing import Curve
-from paramsys.loci.piece import Piece
+from paramsys.loci.gluing import GluedGraph
+from paramsys.loci.piece import LocusPiece
 from paramsys.loci.question import Question, open_degrees, read_integer, read_rank
 from paramsys.loci.scramble import scramble_bound, waist
+from paramsys.runtime.ordered import check_jobs
+from paramsys.runtime.steps import OutOfSteps, Steps
 
 _MOST_PARTS = 1_000_000
 _FEW_DIVISORS = 20_000_000
@@ -162,7 +162,7 @@ class _Degrees:
     is_finite: bool
 
     def least(self) -> Gonality:
-        skeleton, curve = self.graph.skeleton, Curve(self.graph, self.n_jobs, self.is_finite)
+        skeleton, curve = self.graph.skeleton, GluedGraph(self.graph, self.n_jobs, self.is_finite)
         core, degrees = core_of(skeleton), open_degrees(skeleton.genus, self.r)
         plain = _plain_chips(core, self.r)
         # That the existence theorem holds for finite graphs is an open conjecture, so there Riemann-Roch is the bound.
@@ -183,7 +183,7 @@ class _Degrees:
                 # A degree that is all but sure to fail must leave the steps for the next.
                 steps.limit = steps.count + steps.n_left // _GROWTH if degree == unlikely else self.limit
                 # Along a chain of blocks, the steps so far grow as the cube of how far the degrees have reached.
-                if steps.count > max(patience(self.limit) // 2, self.limit * curve.reach**3):
+                if steps.count > max(patience(self.limit) // 2, int(self.limit * curve.reach**3)):
                     raise self._refusal(least, most, degree)
                 try:
                     piece = curve.find(self._question(degree), steps)
@@ -202,7 +202,7 @@ class _Degrees:
             f"the gonality is at least {least} and at most {most}. To settle the degree {degree}", self.limit
         )
 
-    def _upper_bound(self, curve: Curve, least: int, most: int) -> int:
+    def _upper_bound(self, curve: GluedGraph, least: int, most: int) -> int:
         """Come down from the bound of the theorems, for as long as a short look at the vertices finds a divisor."""
         with suppress(OutOfSteps), Steps(None, min(self.limit, patience(self.limit))) as steps:
             while most - 1 > least and curve.find(self._question(most - 1), steps, is_hasty=True):
@@ -215,13 +215,13 @@ class _Degrees:
             return self._placed({self.graph.skeleton.vertices[0]: degree})
         try:
             with Steps("divisor", self.limit) as steps:
-                piece = Curve(self.graph, self.n_jobs).find(question, steps)
+                piece = GluedGraph(self.graph, self.n_jobs).find(question, steps)
         except OutOfSteps:
             raise too_long(f"the gonality is {degree}, but to find a divisor", self.limit) from None
         assert piece is not None
         return self._divisor_of(piece)
 
-    def _divisor_of(self, piece: Piece) -> Divisor:
+    def _divisor_of(self, piece: LocusPiece) -> Divisor:
         return self._placed(piece.representative())
 
     def _placed(self, chips: Mapping[Any, int]) -> Divisor:

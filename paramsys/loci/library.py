@@ -8,9 +8,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from paramsys._arrays import Array, starts_of
-from paramsys._limits import read_limit
-from paramsys._parallel import check_jobs, cluster
+from paramsys.base.arrays import Array, starts_of
+from paramsys.base.limits import read_limit
 from paramsys.graph.skeleton import Skeleton
 from paramsys.graph.types import MetricsLike, SkeletonLike
 from paramsys.loci.budget import MAX_STEPS
@@ -20,6 +19,8 @@ from paramsys.loci.question import open_degrees
 from paramsys.loci.stored_pieces import lookup_over
 from paramsys.lookup.index import ConeIndex
 from paramsys.lookup.lookup import Lookup
+from paramsys.runtime.dask_cluster import cluster
+from paramsys.runtime.ordered import check_jobs
 from paramsys.store.library import Library
 from paramsys.store.shelf import Shelf
 from paramsys.store.shell import Build, stored_in

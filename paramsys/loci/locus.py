@@ -8,9 +8,7 @@ from dataclasses import replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
-from paramsys._limits import read_limit
-from paramsys._parallel import check_jobs
-from paramsys._steps import OutOfSteps, Steps
+from paramsys.base.limits import read_limit
 from paramsys.divisors.rank import rank
 from paramsys.errors import InputError, LimitError
 from paramsys.exact.numbers import show
@@ -18,10 +16,12 @@ from paramsys.graph.divisor import Divisor
 from paramsys.graph.metric_graph import MetricGraph, as_metric_graph
 from paramsys.graph.types import DivisorLike, MetricLike, NamesLike, PositionsLike, SkeletonLike
 from paramsys.loci.budget import MAX_STEPS, too_long
-from paramsys.loci.gluing import Curve
-from paramsys.loci.piece import Piece, divisor_at, lattice_positions
+from paramsys.loci.gluing import GluedGraph
+from paramsys.loci.piece import LocusPiece, divisor_at, lattice_positions
 from paramsys.loci.question import Question
 from paramsys.loci.shape import Arcs, arcs_of, joined_pieces
+from paramsys.runtime.ordered import check_jobs
+from paramsys.runtime.steps import OutOfSteps, Steps
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -49,7 +49,7 @@ class Component:
         return self._locus.euler_characteristic
 
     @property
-    def pieces(self) -> tuple[Piece, ...]:
+    def pieces(self) -> tuple[LocusPiece, ...]:
         """Those of the locus's pieces that lie in it."""
         return self._locus.pieces
 
@@ -71,7 +71,11 @@ class BrillNoetherLocus:
     """
 
     def __init__(
-        self, graph: MetricGraph, question: Question, list_pieces: Callable[[], Iterable[Piece]], limit: int = MAX_STEPS
+        self,
+        graph: MetricGraph,
+        question: Question,
+        list_pieces: Callable[[], Iterable[LocusPiece]],
+        limit: int = MAX_STEPS,
     ) -> None:
         self._graph, self._question, self._list_pieces, self._limit = graph, question, list_pieces, limit
 
@@ -91,7 +95,7 @@ class BrillNoetherLocus:
         return self._question.d
 
     @cached_property
-    def pieces(self) -> tuple[Piece, ...]:
+    def pieces(self) -> tuple[LocusPiece, ...]:
         """Disjoint open polytopes whose union it is. Unlike the numbers below, they depend on a choice of vertex."""
         return tuple(self._list_pieces())
 
@@ -255,7 +259,7 @@ def brill_noether(
     return locus
 
 
-def effective_pieces(locus: BrillNoetherLocus) -> Sequence[Piece]:
+def effective_pieces(locus: BrillNoetherLocus) -> Sequence[LocusPiece]:
     """Pieces that are not residual, where a short search finds them; else the locus's own."""
     if locus.dimension > 0 and locus._question.is_residual:
         with suppress(LimitError):
@@ -263,15 +267,15 @@ def effective_pieces(locus: BrillNoetherLocus) -> Sequence[Piece]:
     return locus.pieces
 
 
-def locus_arcs(locus: BrillNoetherLocus, pieces: Sequence[Piece]) -> Arcs:
+def locus_arcs(locus: BrillNoetherLocus, pieces: Sequence[LocusPiece]) -> Arcs:
     """The graph that the `effective_pieces` of a locus of dimension 0 or 1 make."""
     with _steps(f"the arcs of {locus._question}", locus._limit) as steps:
         return arcs_of(pieces, steps)
 
 
-def _all_pieces(graph: MetricGraph, question: Question, limit: int, n_jobs: int | None = 1) -> list[Piece]:
+def _all_pieces(graph: MetricGraph, question: Question, limit: int, n_jobs: int | None = 1) -> list[LocusPiece]:
     with _steps(str(question), limit) as steps:
-        return list(Curve(graph, n_jobs).pieces(question, steps))
+        return list(GluedGraph(graph, n_jobs).pieces(question, steps))
 
 
 @contextmanager

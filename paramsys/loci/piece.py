@@ -47,7 +47,7 @@ class Frame:
         return [sum(edge_lengths[half >> 1] for half in path) for path in self.paths]
 
 
-class Piece:
+class LocusPiece:
     """An open polytope of divisor classes. Each is `fixed`, with one chip more on each of the `tracks`.
 
     Where `is_residual`, that chip is taken away instead. No two classes of a locus's pieces are the same.
@@ -126,7 +126,7 @@ class Piece:
         return self._at(self._where.centre())
 
     def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Piece):
+        if not isinstance(other, LocusPiece):
             return NotImplemented
         return self._type == other._type and self.conditions == other.conditions
 
@@ -149,17 +149,17 @@ class Piece:
         return divisor if divisor.is_effective else Divisor(reduced_divisor(graph, divisor, graph.skeleton.vertices[0]))
 
 
-def lattice_positions(piece: Piece) -> Iterator[list[int] | None]:
+def lattice_positions(piece: LocusPiece) -> Iterator[list[int] | None]:
     """The integer positions of a piece on an integer metric, with a None for each dead end on the way."""
     return piece._where.integer_points()
 
 
-def divisor_at(piece: Piece, positions: Sequence[int]) -> Divisor:
+def divisor_at(piece: LocusPiece, positions: Sequence[int]) -> Divisor:
     """An effective divisor of the class with these positions."""
     return piece._at(positions)
 
 
-def sweep(piece: Piece) -> list[tuple[str, Number, Number]]:
+def sweep(piece: LocusPiece) -> list[tuple[str, Number, Number]]:
     """For a piece of dimension 1, the segments over which its chips move."""
     graph = piece._graph
     paths = piece._frame.paths

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cached_property
 
-from paramsys._arrays import Array
+from paramsys.base.arrays import Array
 from paramsys.graph.arguments import refuse_own_divisor
 from paramsys.graph.records import recordable
 from paramsys.graph.skeleton import Skeleton, as_skeleton

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from numbers import Integral
 from typing import Any
 
-from paramsys._quoting import quoted
+from paramsys.base.messages import quoted
 from paramsys.errors import InputError
 
 

@@ -10,12 +10,12 @@ from functools import partial
 from itertools import combinations
 from typing import Generic, NamedTuple
 
-from paramsys._steps import Steps
 from paramsys.divisors.demands import Demands, after_taking
 from paramsys.divisors.firing import Firing, Inner
 from paramsys.exact.linear_algebra import Row, reduced
 from paramsys.loci.forms import AnyRegion, Form, unit
 from paramsys.loci.reduced_types import DivisorType, Sieve, less
+from paramsys.runtime.steps import Steps
 
 _LONG_WAY = 32
 
@@ -33,7 +33,7 @@ Parts = list[tuple[AnyRegion, int]]
 """Disjoint regions, each with a bit for every vertex whose demands are known to be met on it."""
 
 
-class Search(Generic[AnyRegion]):
+class RegionSearch(Generic[AnyRegion]):
     """One loopless graph, whose lengths are forms with room in front for the positions."""
 
     def __init__(self, sieve: Sieve, lengths: Sequence[Row], steps: Steps) -> None:

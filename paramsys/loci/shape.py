@@ -7,7 +7,6 @@ from collections.abc import Iterator, Sequence
 from operator import mul
 from typing import NamedTuple
 
-from paramsys._steps import Steps
 from paramsys.divisors.core_graph import core_of
 from paramsys.divisors.firing import Firing, Inner
 from paramsys.exact.combinations import Quick
@@ -15,10 +14,11 @@ from paramsys.exact.linear_algebra import Row, reduced
 from paramsys.graph.divisor import Divisor
 from paramsys.graph.skeleton import half_edge_ends
 from paramsys.loci.forms import Form, unit
-from paramsys.loci.piece import Piece
+from paramsys.loci.piece import LocusPiece
 from paramsys.loci.polytope import Polytope
 from paramsys.loci.reduced_types import Sieve, less
-from paramsys.loci.search import Search
+from paramsys.loci.search import RegionSearch
+from paramsys.runtime.steps import Steps
 
 _Type = tuple[tuple[int, ...], frozenset[int]]
 
@@ -40,7 +40,7 @@ class Arcs(NamedTuple):
     """For each piece of dimension 1, by its number, the classes along it from one end to the other."""
 
 
-def joined_pieces(pieces: Sequence[Piece], steps: Steps) -> list[list[Piece]]:
+def joined_pieces(pieces: Sequence[LocusPiece], steps: Steps) -> list[list[LocusPiece]]:
     """The pieces of each component, in their order."""
     from networkx.utils import UnionFind
 
@@ -68,7 +68,7 @@ def joined_pieces(pieces: Sequence[Piece], steps: Steps) -> list[list[Piece]]:
     return list(found.values())
 
 
-def arcs_of(pieces: Sequence[Piece], steps: Steps) -> Arcs:
+def arcs_of(pieces: Sequence[LocusPiece], steps: Steps) -> Arcs:
     """The graph that the pieces of a locus of dimension 0 or 1 make."""
     singles = [number for number, piece in enumerate(pieces) if piece.dimension == 0]
     classes = [pieces[number].representative() for number in singles]
@@ -95,7 +95,7 @@ def arcs_of(pieces: Sequence[Piece], steps: Steps) -> Arcs:
 class _Atlas:
     """Finds the pieces that hold some classes. Each is filed by its type, under a vertex at which that is reduced."""
 
-    def __init__(self, pieces: Sequence[Piece], steps: Steps) -> None:
+    def __init__(self, pieces: Sequence[LocusPiece], steps: Steps) -> None:
         self._pieces, self._steps = pieces, steps
         frame = pieces[0]._frame
         leader, vertex_of = core_of(frame.skeleton).leader, half_edge_ends(frame.skeleton).tolist()
@@ -104,7 +104,7 @@ class _Atlas:
         self._n_edges = sum(tail != head for tail, head in zip(self._ends[::2], self._ends[1::2], strict=True))
         self._lengths = frame.lengths(pieces[0]._scale.values)
         self._sieve = Sieve(Firing(self._ends[: 2 * self._n_edges], len(number)))
-        self._search: Search[Polytope] = Search(self._sieve, [(length,) for length in self._lengths], steps)
+        self._search: RegionSearch[Polytope] = RegionSearch(self._sieve, [(length,) for length in self._lengths], steps)
         self._of_type: dict[_Type, list[int]] = defaultdict(list)
         for place, piece in enumerate(pieces):
             self._of_type[_type_of(piece)].append(place)
@@ -174,5 +174,5 @@ class _Atlas:
         return [_Family(*one, base) for one in found]
 
 
-def _type_of(piece: Piece) -> _Type:
+def _type_of(piece: LocusPiece) -> _Type:
     return tuple(piece._chips), frozenset(piece._paths)

@@ -8,8 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paramsys._arrays import starts_of
-from paramsys._steps import OutOfSteps, Steps
+from paramsys.base.arrays import starts_of
 from paramsys.divisors.core_graph import Core
 from paramsys.divisors.demands import demands_of
 from paramsys.errors import LimitError
@@ -18,8 +17,9 @@ from paramsys.loci.budget import too_long
 from paramsys.loci.forms import unit
 from paramsys.loci.joint_cone import JointCone, shadow
 from paramsys.loci.reduced_types import DivisorType, Sieve
-from paramsys.loci.search import Search
+from paramsys.loci.search import RegionSearch
 from paramsys.lookup.cones import ConeTable
+from paramsys.runtime.steps import OutOfSteps, Steps
 
 
 class StoredPiece(NamedTuple):
@@ -46,7 +46,7 @@ class StoredPiece(NamedTuple):
 
 
 @dataclass(frozen=True)
-class ShardJob:
+class PieceShardJob:
     """All that a worker needs to search some types."""
 
     core: Core
@@ -57,7 +57,7 @@ class ShardJob:
     """That of the whole catalog."""
 
 
-class Shard(NamedTuple):
+class PieceShard(NamedTuple):
     """Consecutive pieces, with the cone of the metrics that have each."""
 
     rows: list[StoredPiece]
@@ -65,11 +65,11 @@ class Shard(NamedTuple):
     n_steps: int
 
 
-def compute_shard(job: ShardJob) -> Shard:
+def compute_shard(job: PieceShardJob) -> PieceShard:
     """The pieces of some types, in the lengths of the skeleton."""
     core, m = job.core, job.core.n_edges
     steps = Steps(None, job.max_steps)
-    search: Search[JointCone] = Search(Sieve(core.firing()), [unit(m, edge) for edge in range(m)], steps)
+    search: RegionSearch[JointCone] = RegionSearch(Sieve(core.firing()), [unit(m, edge) for edge in range(m)], steps)
     rows, shadows = [], []
     try:
         for divisor_type in job.types:
@@ -88,7 +88,7 @@ def compute_shard(job: ShardJob) -> Shard:
     starts = starts_of(np.array([len(zeros) + len(positives) for zeros, positives in shadows], np.int64))
     literals = 3 * np.arange(len(forms), dtype=np.int64) + 1 + np.array(signs, np.int64)
     walls = np.array(forms, np.int32).reshape(len(forms), m)
-    return Shard(rows, ConeTable(walls, starts, literals, np.arange(len(rows), dtype=np.int64)), steps.count)
+    return PieceShard(rows, ConeTable(walls, starts, literals, np.arange(len(rows), dtype=np.int64)), steps.count)
 
 
 def catalog_too_long(limit: int) -> LimitError:

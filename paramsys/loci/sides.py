@@ -12,13 +12,13 @@ from functools import reduce
 from itertools import combinations
 from typing import NamedTuple, TypeAlias
 
-from paramsys._steps import Steps
 from paramsys.divisors.demands import Demands, demand
 from paramsys.exact.combinations import Quick
 from paramsys.graph.blocks import Block
 from paramsys.loci.block_search import BlockSearch
 from paramsys.loci.polytope import Polytope
 from paramsys.loci.reduced_types import DivisorType, less
+from paramsys.runtime.steps import Steps
 
 Degrees: TypeAlias = tuple[int, ...]
 Inputs: TypeAlias = tuple[Degrees, ...]

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from paramsys._arrays import Array
+from paramsys.base.arrays import Array
 from paramsys.errors import CatalogCorruptError
 from paramsys.exact.combinations import Scale
 from paramsys.exact.linear_algebra import Row, negated
@@ -18,7 +18,7 @@ from paramsys.exact.relations import Comparison, Relation
 from paramsys.graph.metric_graph import MetricGraph
 from paramsys.graph.skeleton import Skeleton, half_edge_ends
 from paramsys.loci.forms import unit
-from paramsys.loci.piece import Frame, Piece
+from paramsys.loci.piece import Frame, LocusPiece
 from paramsys.loci.polytope import Polytope
 from paramsys.loci.problem import LocusProblem
 from paramsys.loci.question import Question
@@ -113,7 +113,7 @@ class StoredPieces(Stored):
                 ids += (self.first_id[number] + np.flatnonzero(np.isin(cone_of_piece, cones))).tolist()
         return ids
 
-    def pieces(self, graph: MetricGraph, ids: Sequence[int]) -> Iterator[Piece]:
+    def pieces(self, graph: MetricGraph, ids: Sequence[int]) -> Iterator[LocusPiece]:
         """These pieces at a metric that has them: its lengths go into their forms, and 0 < t < length is added."""
         scale = Scale(graph.lengths)
         lengths = self.frame.lengths(scale.values)
@@ -128,7 +128,7 @@ class StoredPieces(Stored):
             if (on_edges := Polytope(k).where(zeros, positives)) is None:
                 raise CatalogCorruptError("a piece that the lookup finds at this metric is empty there")
             where = Polytope.product([on_edges, *(Polytope.interval(lengths[loop]) for loop in row.loops)])
-            yield Piece(graph, scale, self.frame, row.chips, (*row.edges, *row.loops), where)
+            yield LocusPiece(graph, scale, self.frame, row.chips, (*row.edges, *row.loops), where)
 
     def joint_relations(self, row: StoredPiece) -> tuple[list[Relation], list[str]]:
         """The conditions of a piece in its positions and the lengths of the skeleton, and the names of those."""

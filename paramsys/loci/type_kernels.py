@@ -6,8 +6,7 @@ hold their chip inside, and then by the places of the free chips, so that thread
 vertex or an edge that may hold a chip. See "Cuts" in docs/mathematics.md.
 """
 
-from paramsys._arrays import Array
-from paramsys._jit import kernel, step, variable
+from paramsys.base.arrays import Array
 from paramsys.divisors.tableau_kernels import (
     EPSILON,
     FIRST_VARIABLE,
@@ -33,6 +32,7 @@ from paramsys.divisors.trial_kernels import (
     burn,
     run_trial,
 )  # fmt: skip
+from paramsys.runtime.jit import kernel, step, variable
 
 ANYWHERE, ON_A_LATTICE, UNTRIED = range(3)
 """Whether a chip inside an edge is an unknown, or is tried at each integer distance; or no trial is run at all."""

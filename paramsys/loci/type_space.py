@@ -11,9 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from paramsys._arrays import Array, hash_salts, starts_of
-from paramsys._parallel import local_map
-from paramsys._steps import Forecast, OutOfSteps, Steps
+from paramsys.base.arrays import Array, hash_salts, starts_of
 from paramsys.divisors.demands import Demands
 from paramsys.divisors.firing import Firing
 from paramsys.divisors.tableau_kernels import COORDINATES, SCALE, STEPS
@@ -26,6 +24,8 @@ from paramsys.loci import type_kernels
 from paramsys.loci.budget import patience
 from paramsys.loci.reduced_types import DivisorType
 from paramsys.loci.type_kernels import ANYWHERE, COUNTLESS, UNTRIED, list_cuts, try_types
+from paramsys.runtime.steps import Forecast, OutOfSteps, Steps
+from paramsys.runtime.workers import local_map
 
 _TYPES_A_TASK = 1 << 14
 _TYPES_FOR_SYMMETRY = 100_000

@@ -12,16 +12,16 @@ from typing import Any, Protocol, TypeAlias
 import numpy as np
 import pandas as pd
 
-from paramsys._arrays import Array
-from paramsys._fallback import with_fallback
-from paramsys._jit import can_compile, repays_compiling, uncompiled_work
-from paramsys._parallel import is_remote, ordered_map
+from paramsys.base.arrays import Array
+from paramsys.base.fallback import with_fallback
 from paramsys.errors import InputError, MetricError, ParamsysError, UndecidedSignError
 from paramsys.exact.rounding import looks_rounded, warn_of_near_miss
 from paramsys.lookup.chunks import Batch, Chunk
 from paramsys.lookup.layout import LANES, NEAR_MISS, UNDECIDED
 from paramsys.lookup.lengths import Lengths, Scaled
 from paramsys.lookup.lookup import BATCH_KERNEL, Hits, Lookup, counting_kernel
+from paramsys.runtime.jit import can_compile, repays_compiling, uncompiled_work
+from paramsys.runtime.ordered import is_remote, ordered_map
 
 OnBadRow: TypeAlias = "Callable[[ParamsysError], object]"
 

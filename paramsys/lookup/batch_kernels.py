@@ -14,8 +14,7 @@ The kernels make no array and pass `pointers` to their stages, which numba compi
 
 import numpy as np
 
-from paramsys._arrays import Array
-from paramsys._jit import kernel
+from paramsys.base.arrays import Array
 from paramsys.exact.signs import HAIR, SAFE_FLOATS
 from paramsys.lookup.layout import (
     LANES,
@@ -24,9 +23,9 @@ from paramsys.lookup.layout import (
     UNDECIDED,
     WORDS,
     Bundle,
+    HitCounters,
     Metrics,
     Nodes,
-    Tally,
     Terms,
     Walls,
 )
@@ -56,6 +55,7 @@ from paramsys.lookup.simd import (
     zeros,
 )
 from paramsys.lookup.stages import stage
+from paramsys.runtime.jit import kernel
 
 _ONE = np.uint64(1)
 _WALLS_AT_A_TIME = 64
@@ -202,7 +202,7 @@ def _walk(nodes: Nodes, node: int, bundle: Bundle, n_hits: int, room: int) -> tu
 
 
 @stage
-def _count(terms: Terms, bundle: Bundle, n_hits: int, tally: Tally) -> None:
+def _count(terms: Terms, bundle: Bundle, n_hits: int, tally: HitCounters) -> None:
     """Add the weight of each hit to the counters, in the lanes of its mask. Each weight is multiplied out once."""
     n_weights = 0
     for hit in range(n_hits):
@@ -227,7 +227,7 @@ def _count(terms: Terms, bundle: Bundle, n_hits: int, tally: Tally) -> None:
 
 
 @stage
-def _weigh(terms: Terms, column: int, tally: Tally, n_lanes: int) -> None:
+def _weigh(terms: Terms, column: int, tally: HitCounters, n_lanes: int) -> None:
     """Write one column's sum for each lane."""
     lane = 0
     while lane < n_lanes:
@@ -271,7 +271,7 @@ def _sign_bundle(walls: Walls, metrics: Metrics, first: int, bundle: Bundle) -> 
 
 
 @kernel(None, makes_arrays=False)
-def add_up(arguments: tuple[Walls, Metrics, Nodes, Bundle, Terms, Tally, Array]) -> None:
+def add_up(arguments: tuple[Walls, Metrics, Nodes, Bundle, Terms, HitCounters, Array]) -> None:
     """Add to the last argument (columns x metrics) the weights of the cones that hold in each lane of each metric."""
     walls, metrics, nodes, bundle, terms, tally, totals = pointers(arguments)
     first = 0

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from paramsys import _arrow
+from paramsys.base import arrow as _arrow
 from paramsys.errors import MetricError
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from paramsys._arrays import Array, starts_of, take_runs
+from paramsys.base.arrays import Array, starts_of, take_runs
 from paramsys.exact.relations import Comparison, Relation
 
 

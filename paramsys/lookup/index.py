@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paramsys._arrays import Array, starts_of, take_runs
+from paramsys.base.arrays import Array, starts_of, take_runs
 from paramsys.lookup.cones import ConeTable, distinct_runs
 
 _MAX_SHARED = 127

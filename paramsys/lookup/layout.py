@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from paramsys._arrays import Array
+from paramsys.base.arrays import Array
 
 WORDS = 8
 LANES = 64 * WORDS
@@ -104,7 +104,7 @@ class Bundle(NamedTuple):
     hit_bits: Array
 
 
-class Tally(NamedTuple):
+class HitCounters(NamedTuple):
     """The workspace for counting some hits. Those of one weight are a linked list."""
 
     last_hit: Array

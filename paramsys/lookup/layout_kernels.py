@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from paramsys._arrays import Array
-from paramsys._jit import kernel
+from paramsys.base.arrays import Array
 from paramsys.lookup.layout import LEVELS, WORDS, Nodes
+from paramsys.runtime.jit import kernel
 
 _DEEPEST = LEVELS - 2
 _SHORTEST_JUMP = 4

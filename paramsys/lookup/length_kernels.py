@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from paramsys._arrays import Array
-from paramsys._jit import kernel
+from paramsys.base.arrays import Array
+from paramsys.runtime.jit import kernel
 
 _ZERO, _POINT, _SLASH = b"0./"
 _MAX_DIGITS = 18

@@ -16,8 +16,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from paramsys import _arrow
-from paramsys._arrays import Array
+from paramsys.base import arrow as _arrow
+from paramsys.base.arrays import Array
 from paramsys.errors import MetricError, ParamsysError, UndecidedSignError
 from paramsys.exact.lengths import in_edge_order, read_length
 from paramsys.exact.numbers import Number

@@ -9,10 +9,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from paramsys._arrays import Array
-from paramsys._fallback import with_fallback
-from paramsys._jit import Kernel, repays_compiling, uncompiled_work
-from paramsys._threads import threaded_map
+from paramsys.base.arrays import Array
+from paramsys.base.fallback import with_fallback
 from paramsys.exact.numbers import Number
 from paramsys.exact.rounding import looks_rounded, warn_of_near_miss
 from paramsys.exact.signs import EXACT_IN_FLOAT, Forms
@@ -23,6 +21,8 @@ from paramsys.lookup.layout import LANES, NEAR_MISS, UNDECIDED, WORDS
 from paramsys.lookup.lengths import Lengths, Scaled
 from paramsys.lookup.plain import holding_cones
 from paramsys.lookup.sign_table import MOST_ENTRIES, SignTable
+from paramsys.runtime.jit import Kernel, repays_compiling, uncompiled_work
+from paramsys.runtime.workers import local_map
 
 if TYPE_CHECKING:
     from paramsys.lookup.program import Program
@@ -193,7 +193,7 @@ class Lookup:
             index = segment()
             return Program(index, self.edge_orders, weights[np.searchsorted(self.weights.kinds, index.kinds)])
 
-        return threaded_map(laid_out, self.segments)
+        return list(local_map(laid_out, self.segments))
 
     @cached_property
     def _table(self) -> SignTable | None:
@@ -252,7 +252,7 @@ class Lookup:
         if not self._is_large:
             return [looked_up(number) for number in range(len(self.segments))]
         with uncompiled_work():
-            return threaded_map(looked_up, range(len(self.segments)))
+            return list(local_map(looked_up, range(len(self.segments))))
 
 
 def counting_kernel() -> Kernel[..., Any]:

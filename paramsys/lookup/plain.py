@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from paramsys._arrays import Array, take_runs
+from paramsys.base.arrays import Array, take_runs
 from paramsys.lookup.index import ConeIndex
 
 _SIGNS = np.array([[-1], [0], [1]], np.int8)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from paramsys._arrays import Array, starts_of
+from paramsys.base.arrays import Array, starts_of
 from paramsys.exact.signs import rounding_bound
 from paramsys.lookup import batch_kernels
 from paramsys.lookup.index import ConeIndex
@@ -17,9 +17,9 @@ from paramsys.lookup.layout import (
     MOST_HITS,
     WORDS,
     Bundle,
+    HitCounters,
     Metrics,
     Nodes,
-    Tally,
     Terms,
     Walls,
 )
@@ -44,7 +44,7 @@ class Program:
         """Add the sums over each metric's lanes to `totals` (columns x metrics), and set the bits of its status."""
         n_weights = len(self._terms.starts) - 1
         n_hits = min(MOST_HITS, len(self._node_of_cone)) + 1
-        tally = Tally(
+        tally = HitCounters(
             last_hit=np.full(n_weights, -1, np.int32),
             earlier_hit=np.empty(n_hits, np.int32),
             weights=np.empty(n_hits, np.int32),

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from paramsys._arrays import Array
+from paramsys.base.arrays import Array
 
 _MAX_PART = 10**18
 _LONGEST_TEXT = 40

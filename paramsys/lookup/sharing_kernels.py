@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from paramsys._arrays import Array
-from paramsys._jit import kernel
+from paramsys.base.arrays import Array
+from paramsys.runtime.jit import kernel
 
 
 @kernel(lambda forms: forms.size)

@@ -9,7 +9,7 @@ from operator import and_, getitem
 
 import numpy as np
 
-from paramsys._arrays import Array, starts_of
+from paramsys.base.arrays import Array, starts_of
 from paramsys.exact.signs import EXACT_IN_FLOAT
 from paramsys.lookup.index import ConeIndex
 

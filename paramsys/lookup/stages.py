@@ -1,6 +1,6 @@
 """Parts of a kernel that LLVM works on once, inside the kernel. The first batch after an install waits for that.
 
-numba optimizes a `_jit.step` and makes machine code of it, and does both again in each function that calls it. A
+numba optimizes a `jit.step` and makes machine code of it, and does both again in each function that calls it. A
 `stage` is only typed and translated. It cannot run as Python, makes no array and raises no error.
 """
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paramsys._arrays import Array, starts_of
+from paramsys.base.arrays import Array, starts_of
 from paramsys.catalog.catalog import Catalog, stored_cells
 from paramsys.errors import LimitError
 from paramsys.solver.region import Region

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from paramsys._limits import read_extras, read_limit
-from paramsys._parallel import progress_bar
+from paramsys.base.limits import read_extras, read_limit
+from paramsys.base.messages import progress_bar
 from paramsys.catalog.catalog import Catalog, stored_cells
 from paramsys.catalog.library import as_catalog
 from paramsys.errors import LimitError

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from paramsys._limits import read_limit
-from paramsys._steps import OutOfSteps, Steps
+from paramsys.base.limits import read_limit
 from paramsys.catalog.catalog import Catalog, stored_cells
 from paramsys.catalog.library import as_catalog
 from paramsys.errors import LimitError
@@ -16,6 +15,7 @@ from paramsys.moduli.chamber import edge_symmetries
 from paramsys.moduli.cone import Cone, maximal_cones
 from paramsys.moduli.dimension_goal import DimensionGoal
 from paramsys.moduli.goal import Goal, read_invariant
+from paramsys.runtime.steps import OutOfSteps, Steps
 from paramsys.solver.feasibility import decide_relations
 from paramsys.solver.region import Region
 

@@ -9,7 +9,7 @@ from itertools import count
 
 import numpy as np
 
-from paramsys._arrays import Array
+from paramsys.base.arrays import Array
 from paramsys.catalog.catalog import Catalog, stored_cells
 from paramsys.errors import LimitError
 from paramsys.moduli.branching import Node, Outlook, Tree

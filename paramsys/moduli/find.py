@@ -11,8 +11,8 @@ from typing import Any, overload
 
 import numpy as np
 
-from paramsys._arrays import Array
-from paramsys._quoting import quoted
+from paramsys.base.arrays import Array
+from paramsys.base.messages import quoted
 from paramsys.catalog.catalog import Catalog, stored_cells
 from paramsys.catalog.library import as_catalog
 from paramsys.catalog.stored_cells import StoredCells

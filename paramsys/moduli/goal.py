@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
-from paramsys._arrays import Array
-from paramsys._quoting import quoted
+from paramsys.base.arrays import Array
+from paramsys.base.messages import quoted
 from paramsys.catalog.catalog import Catalog
 from paramsys.errors import InputError
 from paramsys.moduli.branching import Outlook, Step, Tree

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from paramsys._limits import read_limit
+from paramsys.base.limits import read_limit
 from paramsys.exact.linear_algebra import Row
 from paramsys.exact.relations import Relation
 from paramsys.graph.skeleton import Skeleton

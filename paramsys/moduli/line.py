@@ -8,7 +8,7 @@ from fractions import Fraction
 from math import floor, inf
 from typing import Any, Generic, NamedTuple, Protocol, TypeAlias, TypeVar
 
-from paramsys._quoting import quoted
+from paramsys.base.messages import quoted
 from paramsys.errors import DivisorError, InputError, LimitError, MetricError
 from paramsys.exact.conversion import to_number
 from paramsys.exact.drifting import Drifting, Horizon

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from paramsys._quoting import quoted
+from paramsys.base.messages import quoted
 from paramsys.errors import InputError, MetricError
 from paramsys.exact.conversion import to_number
 from paramsys.exact.formulas import Formula

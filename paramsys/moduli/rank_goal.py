@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from paramsys._arrays import Array
+from paramsys.base.arrays import Array
 from paramsys.catalog.catalog import Catalog, stored_cells
 from paramsys.catalog.demands import Supplies
 from paramsys.divisors.bounds import rank_bounds

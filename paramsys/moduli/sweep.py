@@ -8,8 +8,8 @@ from itertools import groupby
 from math import inf
 from typing import TYPE_CHECKING, Any
 
-from paramsys._limits import read_extras, read_limit
-from paramsys._parallel import check_jobs, progress_bar
+from paramsys.base.limits import read_extras, read_limit
+from paramsys.base.messages import progress_bar
 from paramsys.divisors.rank import rank
 from paramsys.divisors.refinement import Refinement
 from paramsys.divisors.weierstrass import Components, weierstrass_locus
@@ -21,8 +21,9 @@ from paramsys.graph.metric_graph import MetricGraph
 from paramsys.graph.skeleton import as_skeleton
 from paramsys.graph.types import DivisorLike, MetricLike, NumberLike, SkeletonLike
 from paramsys.loci.gonality import gonality
-from paramsys.moduli.graph_answers import exact_frame
 from paramsys.moduli.line import Line, Partition
+from paramsys.runtime.ordered import check_jobs
+from paramsys.surveys.graph_answers import exact_frame
 from paramsys.system.counting import most_dimension
 from paramsys.system.one_metric import searched_system
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
-from paramsys._quoting import quoted
+from paramsys.base.messages import quoted
 from paramsys.errors import InputError, LimitError
 from paramsys.graph.connectivity import chains, components, half_edges_at, neighbours_of
 from paramsys.graph.skeleton import Skeleton

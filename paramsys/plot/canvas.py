@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from paramsys._arrays import Array
+from paramsys.base.arrays import Array
 from paramsys.errors import InputError
 from paramsys.plot.figures import new_figure, show_once
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from paramsys._arrays import Array
+from paramsys.base.arrays import Array
 from paramsys.errors import LimitError
 from paramsys.graph.types import PositionsLike
 from paramsys.plot.canvas import BLUE, FONT, GREEN, INK, ORANGE, PURPLE, SKY, VERMILION, Canvas, tint

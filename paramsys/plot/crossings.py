@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from paramsys._arrays import Array
+from paramsys.base.arrays import Array
 from paramsys.plot.curves import Curve
 
 _SWEEPS = (0.15, -0.15, 0.3, -0.3, 0.45, -0.45, 0.6, -0.6)

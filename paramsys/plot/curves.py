@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from paramsys._arrays import Array
+from paramsys.base.arrays import Array
 
 
 class Arc(NamedTuple):

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from paramsys._arrays import Array
+from paramsys.base.arrays import Array
 from paramsys.errors import InputError, LimitError
 from paramsys.exact.numbers import Number, sign, tidy
 from paramsys.graph.function import EquivalentDivisor, RationalFunction

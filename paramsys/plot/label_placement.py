@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from paramsys._arrays import Array
+from paramsys.base.arrays import Array
 
 _NARROW = set(" .,:;|()[]/ijlrtf'\N{MIDDLE DOT}")
 _WIDE = set("=+@%mwMW\N{MINUS SIGN}\N{ALMOST EQUAL TO}\N{HORIZONTAL ELLIPSIS}")

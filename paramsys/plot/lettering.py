@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from paramsys.errors import InputError
 from paramsys.exact.numbers import Number
-from paramsys.files.results.latex import latex_text, name_tex
+from paramsys.export.latex import latex_text, name_tex
 from paramsys.graph.divisor import Point
 from paramsys.graph.skeleton import Skeleton, edge_numbers, vertex_numbers
 from paramsys.graph.types import NamesLike

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from inspect import signature
 from typing import TYPE_CHECKING, Any
 
-from paramsys._quoting import quoted
+from paramsys.base.messages import quoted
 from paramsys.errors import InputError
 from paramsys.plot.complexes import plot_complex
 from paramsys.plot.divisors import plot_divisor, plot_generators

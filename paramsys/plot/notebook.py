@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from paramsys.divisors.weierstrass import WeierstrassLocus
     from paramsys.loci.catalog import BrillNoetherCatalog
     from paramsys.loci.locus import BrillNoetherLocus
-    from paramsys.loci.piece import Piece
+    from paramsys.loci.piece import LocusPiece
     from paramsys.moduli.cone import Cone
     from paramsys.system.linear_system import LinearSystem
 
@@ -91,7 +91,7 @@ def weierstrass_html(locus: WeierstrassLocus) -> str:
     return _card(f"Weierstrass locus on {_title(skeleton)}", rows, _picture(skeleton, Divisor(), locus.graph, marked))
 
 
-def brill_noether_html(locus: BrillNoetherLocus, pieces: Sequence[Piece] | None) -> str:
+def brill_noether_html(locus: BrillNoetherLocus, pieces: Sequence[LocusPiece] | None) -> str:
     """A locus W^r_d: its counts, and a divisor of its first pieces. `pieces` is None where it is every class."""
     skeleton = locus.graph.skeleton
     shown = [piece.representative() for piece in (pieces or ())[:_MAX_DIVISORS]]

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from numbers import Integral
 from typing import TYPE_CHECKING, NamedTuple
 
-from paramsys._quoting import quoted
+from paramsys.base.messages import quoted
 from paramsys.errors import InputError, LimitError
 from paramsys.graph.divisor import Divisor
 from paramsys.graph.metric_graph import MetricGraph

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paramsys._arrays import Array
+from paramsys.base.arrays import Array
 from paramsys.errors import LimitError
 from paramsys.exact.numbers import Number, approximate, compare
 from paramsys.graph.divisor import Divisor, Point

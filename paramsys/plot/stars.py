@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from paramsys._arrays import Array
+from paramsys.base.arrays import Array
 from paramsys.errors import InputError, LimitError
 from paramsys.graph.types import DivisorLike, PositionsLike
 from paramsys.plot.canvas import BLUE, FONT, GREY, INK, LITERAL, Canvas

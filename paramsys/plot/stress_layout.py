@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from paramsys._arrays import Array
+from paramsys.base.arrays import Array
 
 
 def stress_layout(n: int, lengths: Mapping[tuple[int, int], float], edges: Array, crossing_cost: float) -> Array:

@@ -10,7 +10,7 @@ from functools import lru_cache
 from math import inf
 from typing import TYPE_CHECKING, Any
 
-from paramsys._limits import read_extras
+from paramsys.base.limits import read_extras
 from paramsys.errors import InputError, LimitError
 from paramsys.exact.numbers import approximate, show, tidy
 from paramsys.graph.skeleton import Skeleton

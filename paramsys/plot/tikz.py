@@ -6,7 +6,7 @@ import cmath
 import math
 from collections.abc import Iterable
 
-from paramsys.files.results.latex import latex_text
+from paramsys.export.latex import latex_text
 from paramsys.graph.types import DivisorLike, MetricLike, NamesLike, PositionsLike, SkeletonLike
 from paramsys.plot.canvas import BLUE, GREEN, ORANGE, VERMILION
 from paramsys.plot.curves import Arc

@@ -7,8 +7,8 @@ from numbers import Integral
 
 import numpy as np
 
-from paramsys._arrays import Array
-from paramsys._quoting import quoted
+from paramsys.base.arrays import Array
+from paramsys.base.messages import quoted
 from paramsys.errors import CatalogCorruptError, CatalogError, InputError
 from paramsys.store.format import Format
 from paramsys.store.reader import Origin, StoredFolder

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from paramsys._arrays import Array
-from paramsys._limits import read_limit
+from paramsys.base.arrays import Array
+from paramsys.base.limits import read_limit
 from paramsys.errors import InputError, LimitError
 from paramsys.store.stored import Stored
 

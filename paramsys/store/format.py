@@ -8,8 +8,8 @@ from itertools import accumulate, count, pairwise
 from pathlib import Path
 from typing import Any, Generic
 
-from paramsys._catalog_contents import Content
 from paramsys.store.cone_files import encode_cones
+from paramsys.store.contents import Content
 from paramsys.store.manifest import Json
 from paramsys.store.parquet import EncodedFile, ShardTable
 from paramsys.store.reader import Origin, StoredFolder

@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import Any
 from zipfile import BadZipFile, ZipFile
 
-from paramsys._catalog_contents import CONTENT_OF_FORMAT_1, CONTENTS, Content
 from paramsys.errors import (
     CatalogCorruptError,
     CatalogError,
@@ -20,6 +19,7 @@ from paramsys.errors import (
 )
 from paramsys.graph.records import skeleton_record
 from paramsys.graph.skeleton import Skeleton
+from paramsys.store.contents import CONTENT_OF_FORMAT_1, CONTENTS, Content
 
 FORMAT = "paramsys-catalog"
 FORMAT_VERSION = 2

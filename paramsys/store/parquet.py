@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from paramsys._arrays import Array
+from paramsys.base.arrays import Array
 from paramsys.store.manifest import Json
 
 

@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 
 import pyarrow as pa
 
-from paramsys._catalog_contents import CONTENTS, Content
-from paramsys._threads import threaded_map
 from paramsys.errors import CatalogCorruptError, CatalogError, CatalogIncompleteError, InputError
+from paramsys.runtime.workers import local_map
+from paramsys.store.contents import CONTENTS, Content
 from paramsys.store.manifest import FILE_NAME, MANIFEST, STAGING, Json, content_name, read_manifest
 from paramsys.store.parquet import decode
 
@@ -47,7 +47,7 @@ class StoredFolder:
                 self._held = {entry["name"]: read_checked(path, entry) for entry in entries}
             else:
                 self._held = {}
-                threaded_map(lambda entry: len(read_checked(path, entry)), entries)
+                list(local_map(lambda entry: len(read_checked(path, entry)), entries))
             _refuse_strangers(path, {entry["name"] for entry in entries})
 
     def entries(self, role: str) -> list[Json]:

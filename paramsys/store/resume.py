@@ -15,9 +15,9 @@ from zipfile import BadZipFile
 
 import numpy as np
 
-from paramsys._arrays import Array
-from paramsys._catalog_contents import Content
+from paramsys.base.arrays import Array
 from paramsys.errors import CatalogError
+from paramsys.store.contents import Content
 from paramsys.store.manifest import FORMAT_VERSION, Json, checksum
 from paramsys.store.parquet import EncodedFile
 from paramsys.store.reader import StoredFolder, read_checked

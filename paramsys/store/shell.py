@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, Protocol
 
-from paramsys._limits import read_id, read_limit
+from paramsys.base.limits import read_id, read_limit
 from paramsys.errors import InputError
 from paramsys.exact.relations import Conditions, Relation
 from paramsys.graph.skeleton import Skeleton, weights_note

@@ -11,7 +11,7 @@ from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
-from paramsys._arrays import Array, starts_of
+from paramsys.base.arrays import Array, starts_of
 from paramsys.errors import CatalogCorruptError
 from paramsys.exact.relations import Relation
 from paramsys.graph.skeleton import Skeleton

@@ -3,8 +3,8 @@
 See "Counting" in docs/mathematics.md. A link stands for the segment next to it, so two tied links are one segment.
 """
 
-from paramsys._arrays import Array
-from paramsys._jit import step, variable
+from paramsys.base.arrays import Array
+from paramsys.runtime.jit import step, variable
 from paramsys.system.firing_kernels import (
     IS_TIED,
     LINKS,

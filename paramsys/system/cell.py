@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
-from paramsys._arrays import Array
+from paramsys.base.arrays import Array
 from paramsys.cells.invariants import CellTable
 from paramsys.divisors.refinement import Refinement, SlopeSets, anchor_sets, bend, convex_kinks
 from paramsys.errors import InputError
@@ -19,7 +19,7 @@ from paramsys.graph.function import EquivalentDivisor
 from paramsys.graph.skeleton import half_edge_ends
 from paramsys.graph.subdivision import Subdivision
 from paramsys.system.potentials import Potentials, rigid_parts
-from paramsys.system.search import Listed, Search
+from paramsys.system.search import CellSearch, Listed
 from paramsys.system.vertex_index import VertexIndex
 
 if TYPE_CHECKING:
@@ -244,7 +244,7 @@ class AnchorCells:
     def __reduce__(self) -> tuple[type[AnchorCells], tuple[Refinement, ListCells]]:
         """A copy searches again, or else takes its cells along and leaves the catalog behind."""
         source = self._list_cells
-        return AnchorCells, (self.refinement, source if isinstance(source, Search) else Listed(*self._listed))
+        return AnchorCells, (self.refinement, source if isinstance(source, CellSearch) else Listed(*self._listed))
 
     @property
     def table(self) -> CellTable:
@@ -295,9 +295,9 @@ class AnchorCells:
         order = _order(cells.slopes)
         return cells.take(order), None if ids is None else ids[order]
 
-    def _unused_search(self) -> Search | None:
+    def _unused_search(self) -> CellSearch | None:
         """A search can list some of the cells alone, which pays until all are listed."""
-        return self._list_cells if isinstance(self._list_cells, Search) and "_listed" not in vars(self) else None
+        return self._list_cells if isinstance(self._list_cells, CellSearch) and "_listed" not in vars(self) else None
 
 
 def _order(slopes: Array) -> Array:

@@ -1,8 +1,8 @@
 """Lists the anchor cells that hang from some corners of |D|, as rows of slopes."""
 
-from paramsys._arrays import Array
-from paramsys._jit import kernel, step
+from paramsys.base.arrays import Array
 from paramsys.graph.incidence import Incidence
+from paramsys.runtime.jit import kernel, step
 from paramsys.system import firing_kernels as outline
 from paramsys.system.firing_kernels import DONE, FOUND, N_ROWS, NO_ROWS, ROW, SIZES, SPARE, STEPS, next_choice, survey
 

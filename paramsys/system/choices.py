@@ -9,12 +9,11 @@ from functools import partial
 
 import numpy as np
 
-from paramsys._arrays import Array, narrowest_int
-from paramsys._jit import Kernel
-from paramsys._parallel import local_map
-from paramsys._parallel.workers import WAIT_SECONDS, threads
-from paramsys._steps import Forecast, OutOfSteps, Steps
+from paramsys.base.arrays import Array, narrowest_int
 from paramsys.graph.incidence import Incidence, slope_bound
+from paramsys.runtime.jit import Kernel
+from paramsys.runtime.steps import Forecast, OutOfSteps, Steps
+from paramsys.runtime.workers import WAIT_SECONDS, local_map, threads
 from paramsys.system import tally_kernels
 from paramsys.system.cell_kernels import write_cells
 from paramsys.system.corners import UNCOMPILED_STEPS

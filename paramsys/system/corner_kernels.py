@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from paramsys._arrays import Array
-from paramsys._jit import kernel, step, variable
+from paramsys.base.arrays import Array
 from paramsys.cells.limbs import LIMB_BITS, LIMB_MASK
 from paramsys.graph.incidence import Incidence
+from paramsys.runtime.jit import kernel, step, variable
 from paramsys.system.firing_kernels import (
     BURNT,
     DONE,

@@ -8,8 +8,7 @@ from operator import mul
 
 import numpy as np
 
-from paramsys._arrays import Array, hash_salts
-from paramsys._steps import OutOfSteps, Steps
+from paramsys.base.arrays import Array, hash_salts
 from paramsys.cells.cones import cell_cones
 from paramsys.cells.limbs import limbs_of
 from paramsys.divisors.reduction import some_anchor_cell
@@ -21,6 +20,7 @@ from paramsys.exact.numbers import Number, Varying, approximate, primitive, tidy
 from paramsys.exact.rounding import looks_rounded
 from paramsys.exact.signs import Forms, coordinates, integer_ratios
 from paramsys.graph.incidence import Incidence, vertex_chips
+from paramsys.runtime.steps import OutOfSteps, Steps
 from paramsys.system.corner_kernels import Metric, walk
 from paramsys.system.firing_kernels import DONE, NO_ROWS, NO_SETS, SIZES, STEPS, empty_outline
 

@@ -7,8 +7,7 @@ from math import log10
 
 import numpy as np
 
-from paramsys._arrays import Array
-from paramsys._steps import OutOfSteps, Steps
+from paramsys.base.arrays import Array
 from paramsys.cells.invariants import Counts
 from paramsys.cells.size import log10_fewest_choices, log10_fewest_corners
 from paramsys.divisors.reduction import greatest_slopes
@@ -21,6 +20,7 @@ from paramsys.graph.connectivity import bridges
 from paramsys.graph.incidence import Incidence, incidence_from
 from paramsys.graph.skeleton import Skeleton, half_edge_ends
 from paramsys.lookup.cones import ConeTable
+from paramsys.runtime.steps import OutOfSteps, Steps
 from paramsys.system.choices import tally
 from paramsys.system.corners import find_corners, is_near_miss
 from paramsys.system.gluing import Tally, glue

@@ -7,9 +7,9 @@ A *link* is a half-edge that is not tied inside such a node. A set of nodes is a
 
 import numpy as np
 
-from paramsys._arrays import Array
-from paramsys._jit import step, variable
+from paramsys.base.arrays import Array
 from paramsys.graph.incidence import Incidence
+from paramsys.runtime.jit import step, variable
 
 _FREE, _WAITING, _CHOSEN, BURNT = range(4)
 LOOSE = -1

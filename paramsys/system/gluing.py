@@ -15,7 +15,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from paramsys._arrays import Array
+from paramsys.base.arrays import Array
 from paramsys.cells.invariants import Counts
 from paramsys.graph.blocks import Block
 from paramsys.system.tally_kernels import ARRIVALS, CELLS, GENERATORS, PLAIN, SHAPE

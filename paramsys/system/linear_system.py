@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from paramsys._limits import read_limit
-from paramsys._quoting import quoted
+from paramsys.base.limits import read_limit
+from paramsys.base.messages import quoted
 from paramsys.cells.invariants import CellTable, Counts
 from paramsys.divisors.rank import rank
 from paramsys.divisors.reduction import linear_equivalence, reduced_divisor

@@ -9,7 +9,7 @@ from math import comb
 
 import numpy as np
 
-from paramsys._arrays import Array
+from paramsys.base.arrays import Array
 from paramsys.errors import LimitError
 from paramsys.exact.numbers import Number
 from paramsys.exact.signs import integer_ratios

@@ -5,9 +5,8 @@ from __future__ import annotations
 from contextlib import suppress
 from math import log10
 
-from paramsys._arrays import Array
-from paramsys._limits import read_limit
-from paramsys._steps import OutOfSteps, Steps
+from paramsys.base.arrays import Array
+from paramsys.base.limits import read_limit
 from paramsys.cells.invariants import CellTable, Counts
 from paramsys.cells.size import log10_fewest_cells, row_limit
 from paramsys.divisors.refinement import Refinement
@@ -15,10 +14,11 @@ from paramsys.errors import LimitError
 from paramsys.exact.rounding import warn_of_near_miss
 from paramsys.graph.blocks import count_blocks
 from paramsys.graph.incidence import Incidence
+from paramsys.runtime.steps import OutOfSteps, Steps
 from paramsys.system.corners import is_near_miss
 from paramsys.system.counting import MAX_STEPS, BlockTree, Counter, count_too_long
 from paramsys.system.linear_system import LinearSystem
-from paramsys.system.search import Listed, Search, refuse_by_estimate, search, too_many_cells
+from paramsys.system.search import CellSearch, Listed, refuse_by_estimate, search, too_many_cells
 
 _CELLS_OF_A_BLOCK = 10
 """To weigh and glue one more block costs as much as to list so many cells uncompiled."""
@@ -50,7 +50,7 @@ def searched_system(
     (counts,) = counter.counts()
     if max_cells is not None and counts.n_anchor_cells > cell_limit:
         raise too_many_cells(f"|D| has more than {cell_limit:,} anchor cells", cell_limit)
-    return LinearSystem(refinement, counts, Search(refinement, counts, max_cells, n_jobs))
+    return LinearSystem(refinement, counts, CellSearch(refinement, counts, max_cells, n_jobs))
 
 
 def listed_system(refinement: Refinement, slopes: Array) -> LinearSystem:

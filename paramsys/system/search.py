@@ -8,14 +8,14 @@ from math import log10
 
 import numpy as np
 
-from paramsys._arrays import Array
-from paramsys._steps import OutOfSteps, Steps
+from paramsys.base.arrays import Array
 from paramsys.cells.invariants import CellTable, Counts
 from paramsys.cells.size import log10_fewest_cells, log10_fewest_corners, row_limit
 from paramsys.divisors.refinement import Refinement
 from paramsys.errors import LimitError
 from paramsys.exact.numbers import Number
 from paramsys.graph.incidence import Incidence
+from paramsys.runtime.steps import OutOfSteps, Steps
 from paramsys.system.cell_kernels import ALL_CELLS, LIKELY_GENERATORS, VERTICES
 from paramsys.system.choices import list_cells
 from paramsys.system.corners import find_corners
@@ -37,7 +37,7 @@ class Listed:
 
 
 @dataclass(frozen=True)
-class Search:
+class CellSearch:
     """The lists of a linear system whose counts are known. So one past the limit is refused before it is begun."""
 
     refinement: Refinement

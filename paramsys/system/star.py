@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paramsys._arrays import Array
+from paramsys.base.arrays import Array
 from paramsys.errors import DivisorError
 from paramsys.exact.numbers import Number, compare, exact_key, tidy
 from paramsys.graph.divisor import Point

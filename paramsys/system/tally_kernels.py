@@ -5,9 +5,9 @@ count needs no room for its cells, and keys that begin alike are weighed togethe
 docs/mathematics.md.
 """
 
-from paramsys._arrays import Array
-from paramsys._jit import kernel, step, variable
+from paramsys.base.arrays import Array
 from paramsys.graph.incidence import Incidence
+from paramsys.runtime.jit import kernel, step, variable
 from paramsys.system.burnt_set_kernels import IS_REACHED, KEPT, NEVER, SET_OF, minimal_sets
 from paramsys.system.firing_kernels import (
     DEPTH,

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paramsys._arrays import Array
+from paramsys.base.arrays import Array
 from paramsys.system.cell import Cell, CellDivisor, outgoing_slopes
 from paramsys.system.faces import face_poset
 from paramsys.system.linear_system import LinearSystem

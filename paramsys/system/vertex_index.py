@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from paramsys._arrays import Array
+from paramsys.base.arrays import Array
 
 
 class VertexIndex:

@@ -16,8 +16,8 @@ from paramsys.exact.work import NO_LIMIT, Limit
 from paramsys.graph.divisor import Divisor
 from paramsys.graph.function import RationalFunction, function_from_kinks
 from paramsys.graph.metric_graph import MetricGraph
-from paramsys.torus.cycles import Cycles, Slid, cycles_of
-from paramsys.torus.kirchhoff import Split, kirchhoff
+from paramsys.network.cycles import Cycles, Slid, cycles_of
+from paramsys.network.kirchhoff import Split, kirchhoff
 
 
 def class_order(graph: MetricGraph, divisor: Divisor, limit: Limit) -> int | float:

@@ -16,8 +16,8 @@ from typing import NamedTuple
 from paramsys.exact.combinations import Combination, Quick
 from paramsys.exact.numbers import approximate, primitive
 from paramsys.exact.work import Limit
-from paramsys.torus.cycles import Cycles, direction
-from paramsys.torus.kirchhoff import kirchhoff
+from paramsys.network.cycles import Cycles, direction
+from paramsys.network.kirchhoff import kirchhoff
 
 
 class Balanced(NamedTuple):

@@ -8,8 +8,8 @@ from numbers import Integral
 from operator import mul
 from typing import TYPE_CHECKING, Any
 
-from paramsys._limits import read_limit
-from paramsys._quoting import quoted
+from paramsys.base.limits import read_limit
+from paramsys.base.messages import quoted
 from paramsys.errors import InputError, LimitError
 from paramsys.exact.combinations import Quick, Scale
 from paramsys.exact.conversion import to_number
@@ -20,10 +20,10 @@ from paramsys.graph.divisor import Divisor, Point, RelativePoint, as_written, pl
 from paramsys.graph.metric_graph import MetricGraph
 from paramsys.graph.skeleton import Skeleton
 from paramsys.graph.types import DivisorLike, MetricLike, NumberLike, SkeletonLike
+from paramsys.network.circuit import Circuit
+from paramsys.network.cycles import Slid, cycles_of
 from paramsys.torus.classes import class_order
-from paramsys.torus.cycles import Slid, cycles_of
 from paramsys.torus.flows import balance, distances, pushed_from_root
-from paramsys.torus.subject import Subject
 
 if TYPE_CHECKING:
     import sympy
@@ -64,7 +64,7 @@ def jacobian(graph: SkeletonLike, *, metric: MetricLike | None = None, max_steps
     >>> jacobian("theta", metric=[2, 3, 5]).order({0: -1, 1: 1})
     31
     """
-    return Jacobian(Subject.read(graph, metric, max_steps))
+    return Jacobian(Circuit.read(graph, metric, max_steps))
 
 
 class Jacobian:
@@ -79,8 +79,8 @@ class Jacobian:
     (31, (1, 0))
     """
 
-    def __init__(self, subject: Subject) -> None:
-        if not isinstance(subject, Subject):
+    def __init__(self, subject: Circuit) -> None:
+        if not isinstance(subject, Circuit):
             raise InputError("make a Jacobian with jacobian(graph)")
         self._subject = subject
         self._cycles = cycles_of(subject.skeleton)

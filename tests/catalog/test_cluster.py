@@ -13,9 +13,9 @@ from click.testing import CliRunner
 from distributed import Client, LocalCluster
 
 import paramsys as ps
-from paramsys._parallel.dask_cluster import _DaskWorkers
 from paramsys.catalog import plan
 from paramsys.cli import main
+from paramsys.runtime.dask_cluster import _DaskWorkers
 
 pytestmark = pytest.mark.slow
 
@@ -101,7 +101,7 @@ def test_a_build_survives_a_killed_worker(client, tmp_path, monkeypatch):
 
 
 def test_a_scheduler_that_does_not_answer_is_a_clear_error(monkeypatch):
-    monkeypatch.setattr("paramsys._parallel.dask_cluster._CONNECT_SECONDS", 1)
+    monkeypatch.setattr("paramsys.runtime.dask_cluster._CONNECT_SECONDS", 1)
     with socket.socket() as silent:
         silent.bind(("127.0.0.1", 0))
         with pytest.raises(ps.ParamsysError, match="cannot use the Dask scheduler"):

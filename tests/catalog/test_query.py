@@ -13,9 +13,9 @@ from strategies import problems
 from sympy import pi, sqrt
 
 import paramsys as ps
-from paramsys import _jit
 from paramsys.lookup import batch as batches
 from paramsys.lookup.lookup import Lookup
+from paramsys.runtime.routes import switched
 from paramsys.solver.feasibility import Solver
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*misses a wall")
@@ -26,7 +26,7 @@ NAMES = list(K33.skeleton.edge_names)
 
 @pytest.fixture(autouse=True)
 def _even_small_batches_are_compiled():
-    with _jit.forced(True):
+    with switched(compiled=True):
         yield
 
 

@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 
 import paramsys as ps
-from paramsys import _jit
 from paramsys.catalog import build
 from paramsys.catalog.catalog import stored_cells
+from paramsys.runtime.routes import switched
 
 DIVISOR = [1, 1, 1, 1, 0, 0]
 METRICS = np.random.default_rng(0).integers(1, 4, (30, 9))
@@ -45,7 +45,7 @@ def test_segments_change_no_answer(whole, short_segments, by_orbit, is_stored, i
     assert catalog.conditions(ids[0]) == whole.conditions(ids[0])
     assert catalog.orbits().orbit_size.sum() == len(whole)
     expected = whole.query_many(metrics, ["rank", "cell_set"]), whole.cells_for(metrics)
-    with _jit.forced(is_compiled):
+    with switched(compiled=is_compiled):
         pd.testing.assert_frame_equal(catalog.query_many(metrics, ["rank", "cell_set"]), expected[0])
         pd.testing.assert_frame_equal(catalog.cells_for(metrics), expected[1])
         pd.testing.assert_frame_equal(catalog.query(metrics[0]).anchor_cells, whole.query(metrics[0]).anchor_cells)

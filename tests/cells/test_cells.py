@@ -14,7 +14,6 @@ from reference import catalog_rows, rows_of
 from strategies import metrics, problems
 
 import paramsys as ps
-from paramsys._jit import forced
 from paramsys.catalog.divisor_family import DivisorFamily
 from paramsys.cells import patterns as patterns_module
 from paramsys.cells.cones import cell_cones
@@ -23,6 +22,7 @@ from paramsys.cells.patterns import candidate_patterns, feasible_patterns
 from paramsys.cells.pouring import pour
 from paramsys.cells.size import log10_fewest_cells
 from paramsys.graph.incidence import incidence_from
+from paramsys.runtime.routes import switched
 
 
 @settings(max_examples=100)
@@ -113,7 +113,7 @@ def test_cones_with_many_edges_or_steep_slopes_are_the_same_compiled_or_not(n_ed
     expected = [twins.is_cell(edges, 5, row, metric.tolist()) for row in (scale * rows).tolist()]
     assert True in expected and False in expected
     for is_compiled in (False, True):
-        with forced(is_compiled):
+        with switched(compiled=is_compiled):
             assert twins.cones_hold(cell_cones(graph, scale * rows), metric.tolist()).tolist() == expected
 
 
@@ -123,7 +123,7 @@ def test_firing_gives_the_patterns_of_the_walk_in_its_order(problem):
     family = DivisorFamily.read(*problem[:2])
 
     def listed(**constants):
-        with forced(False), patch.multiple(patterns_module, **constants):
+        with switched(compiled=False), patch.multiple(patterns_module, **constants):
             batches = candidate_patterns(family.incidence, family.symmetries())
             return [row for batch, _ in batches for row in batch.tolist()]
 

@@ -60,7 +60,7 @@ def test_the_finite_gonality():
 def test_processes_give_the_same_table(command, monkeypatch):
     graphs = "C~\nBw\nD~{\nEFz_\n" * 4
     expected = run(f"{command} - --jobs 1", graphs).stdout
-    monkeypatch.setattr("paramsys.moduli.graph_answers._SECONDS_FOR_PROCESSES", 0)
+    monkeypatch.setattr("paramsys.surveys.graph_answers._SECONDS_FOR_PROCESSES", 0)
     assert run(f"{command} - --jobs 2", graphs).stdout == expected
 
 

@@ -13,11 +13,11 @@ import pytest
 from click.testing import CliRunner
 
 import paramsys as ps
-from paramsys.catalog import row_counts
 from paramsys.cli import main
+from paramsys.export.latex_table import BREAK
+from paramsys.export.spool import with_one_schema
 from paramsys.files.metrics import read
-from paramsys.files.results.latex_table import BREAK
-from paramsys.files.results.spool import with_one_schema
+from paramsys.linear_systems import row_counts
 
 CASES = json.loads((Path(__file__).parent.parent / "data" / "reach_cases.json").read_text())["counts"]
 CHAIN = next(case for case in CASES if case["name"] == "chain of 16 loops")

@@ -14,9 +14,9 @@ from hypothesis import strategies as st
 from strategies import problems
 
 import paramsys as ps
-from paramsys import _steps
 from paramsys.divisors import effort, tour
 from paramsys.divisors.firing import Firing
+from paramsys.runtime import steps as _steps
 
 CHAIN = ps.MetricGraph([(i // 2, i // 2 + 1) for i in range(24)], [1] * 24)
 """It is hyperelliptic, and two chips on any vertex are its pencil of degree 2."""

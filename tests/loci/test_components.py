@@ -10,10 +10,10 @@ from hypothesis import given, settings
 from subdivision_twin import Subdivision, questions
 
 import paramsys as ps
-from paramsys._steps import Steps
-from paramsys.loci.piece import Piece
+from paramsys.loci.piece import LocusPiece
 from paramsys.loci.polytope import Polytope
 from paramsys.loci.shape import arcs_of, joined_pieces
+from paramsys.runtime.steps import Steps
 
 CASES = json.loads((Path(__file__).parent.parent / "data" / "brill_noether_cases.json").read_text())
 
@@ -130,7 +130,7 @@ def test_the_shape_depends_on_neither_the_order_nor_the_scale(question):
 
 def cut_from(model, zeros, positives):
     where = model._where.where(zeros, positives)
-    return Piece(model._graph, model._scale, model._frame, model._chips, model._paths, where)
+    return LocusPiece(model._graph, model._scale, model._frame, model._chips, model._paths, where)
 
 
 @pytest.fixture

@@ -14,12 +14,12 @@ from hypothesis import given, settings
 from subdivision_twin import Subdivision, questions
 
 import paramsys as ps
-from paramsys._steps import Steps
 from paramsys.divisors.core_graph import core_of
 from paramsys.divisors.demands import demand
 from paramsys.loci import budget, build
-from paramsys.loci.gluing import Curve
+from paramsys.loci.gluing import GluedGraph
 from paramsys.loci.question import Question
+from paramsys.runtime.steps import Steps
 
 CASES = json.loads((Path(__file__).parent.parent / "data" / "brill_noether_cases.json").read_text())
 K4 = ps.MetricGraph("K4", [4, 9, 7, 8, 6, 10])
@@ -85,7 +85,7 @@ def test_the_classes_on_the_subdivision_are_those_of_brute_force(question):
 def test_a_search_without_duality_and_the_rank_of_every_witness(question):
     graph, r, d = question
     locus, genus = ps.brill_noether(graph, r, d), graph.skeleton.genus
-    direct = list(Curve(graph, 1).pieces(Question(genus, r, d, uses_duality=False), Steps(None, 10**7)))
+    direct = list(GluedGraph(graph, 1).pieces(Question(genus, r, d, uses_duality=False), Steps(None, 10**7)))
     dimensions = [piece.dimension for piece in direct]
     assert counts(locus) == (max(dimensions, default=-1), sum((-1) ** k for k in dimensions))
     for piece in [*locus.pieces[::7], *direct[::7]]:

@@ -12,11 +12,11 @@ from strategies import skeletons
 from sympy import sqrt
 
 import paramsys as ps
-from paramsys._jit import forced
-from paramsys._steps import Steps
 from paramsys.divisors.core_graph import core_of
 from paramsys.loci import type_kernels, type_space
 from paramsys.loci.scramble import scramble_bound, waist
+from paramsys.runtime.routes import switched
+from paramsys.runtime.steps import Steps
 
 K4 = ps.MetricGraph("K4", [4, 9, 7, 8, 6, 10])
 JOBS = {
@@ -33,7 +33,7 @@ JOBS = {
 def outcome(job, limit, is_compiled):
     """Whether it is answered, with what, and the steps that it is charged."""
     charges = []
-    with forced(is_compiled), patch.object(Steps, "__exit__", lambda steps, *_: charges.append(steps.count)):
+    with switched(compiled=is_compiled), patch.object(Steps, "__exit__", lambda steps, *_: charges.append(steps.count)):
         try:
             return True, job(limit), charges
         except ps.LimitError as error:
@@ -56,7 +56,7 @@ def test_compiling_changes_nothing_on_either_side_of_the_least_limit(name):
 
 @pytest.mark.parametrize("is_compiled", [False, True])
 def test_trials_have_their_turn_before_a_rank_is_refused(is_compiled):
-    with forced(is_compiled):
+    with switched(compiled=is_compiled):
         assert ps.rank("K8", [3, 3, 3, 3, 2, 2, 2, 2], metric="unit", max_steps=300) == 5
 
 
@@ -65,13 +65,13 @@ def test_long_lengths_near_walls_reach_as_far_as_short_ones(unit):
     tails, heads = [8, 6, 9, 4, 6, 2, 7, 8, 1, 9, 7, 4, 7, 3, 1, 2], [4, 4, 5, 0, 3, 6, 1, 0, 5, 3, 2, 0, 1, 8, 9, 5]
     twice = [2 * unit] * 5
     lengths = [unit - 1, *twice, unit + 1, 2 * unit - 1, *twice, 2 * unit + 1, unit, 2 * unit]
-    with forced(True):
+    with switched(compiled=True):
         assert ps.gonality(list(zip(tails, heads, strict=True)), 2, metric=lengths, max_steps=20_000) == 7
 
 
 @pytest.mark.parametrize("n_parts", [10**6, 999_983])
 def test_a_fine_subdivision_is_not_tried_point_by_point(n_parts):
-    with forced(True):
+    with switched(compiled=True):
         found = ps.finite_gonality("petersen", subdivision=n_parts, max_steps=1000)
     assert found == 4 and ps.rank(found.divisor, metric="unit") == 1
 
@@ -79,9 +79,9 @@ def test_a_fine_subdivision_is_not_tried_point_by_point(n_parts):
 @settings(max_examples=40)
 @given(skeletons(max_vertices=5, max_edges=9))
 def test_unknowns_on_a_lattice_agree_with_its_points(skeleton):
-    with forced(True):
+    with switched(compiled=True):
         expected = [ps.finite_gonality(skeleton, subdivision=n_parts) for n_parts in (2, 3)]
-    with forced(False), patch.object(type_kernels, "_MOST_LATTICE_POINTS", 0):
+    with switched(compiled=False), patch.object(type_kernels, "_MOST_LATTICE_POINTS", 0):
         assert [ps.finite_gonality(skeleton, subdivision=n_parts) for n_parts in (2, 3)] == expected
 
 
@@ -89,7 +89,7 @@ def test_unknowns_on_a_lattice_agree_with_its_points(skeleton):
 def test_a_scramble_never_exceeds_the_gonality(seed):
     draw = random.Random(seed)
     skeleton = ps.Skeleton(nx.connected_watts_strogatz_graph(draw.randint(6, 12), 4, 0.5, seed=seed))
-    with forced(True):
+    with switched(compiled=True):
         found = ps.gonality(skeleton, metric=[draw.randint(1, 2) for _ in skeleton.edges])
     assert 2 <= scramble_bound(core_of(skeleton).firing()) <= found
 
@@ -99,12 +99,12 @@ def test_a_grid_attains_the_bound_of_its_scramble(rows, columns):
     """The gonality of a grid is its shorter side (van Dobben de Bruyn and Gijswijt)."""
     grid = ps.Skeleton(nx.convert_node_labels_to_integers(nx.grid_2d_graph(rows, columns)))
     firing = core_of(grid).firing()
-    with forced(True):
+    with switched(compiled=True):
         assert ps.finite_gonality(grid) == scramble_bound(firing) == waist(firing) == rows
 
 
 def test_a_large_expander_is_refused_with_a_bound_that_no_search_reaches():
-    with forced(True), pytest.raises(ps.LimitError, match=r"at least 1\d and"):
+    with switched(compiled=True), pytest.raises(ps.LimitError, match=r"at least 1\d and"):
         ps.finite_gonality(nx.random_regular_graph(3, 200, 0), max_steps=5000)
 
 

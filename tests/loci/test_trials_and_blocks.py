@@ -19,8 +19,6 @@ from strategies import skeletons
 from sympy import sqrt
 
 import paramsys as ps
-from paramsys._jit import forced
-from paramsys._steps import Steps
 from paramsys.divisors import rank as rank_module
 from paramsys.divisors import trials
 from paramsys.divisors.core_graph import core_of
@@ -29,6 +27,8 @@ from paramsys.exact.combinations import Scale
 from paramsys.loci import gluing, type_space
 from paramsys.loci import gonality as gonality_module
 from paramsys.loci.block_search import BlockSearch
+from paramsys.runtime.routes import switched
+from paramsys.runtime.steps import Steps
 
 CASES = json.loads((Path(__file__).parent.parent / "data" / "reach_cases.json").read_text())
 SMALL_BLOCKS = [
@@ -43,7 +43,7 @@ SMALL_BLOCKS = [
 
 @pytest.fixture(autouse=True)
 def _compiled():
-    with forced(True):
+    with switched(compiled=True):
         yield
 
 
@@ -113,7 +113,7 @@ def test_a_trial_passes_exactly_the_types_that_have_a_piece(name, r, d, sort):
 @pytest.mark.parametrize("is_compiled", [True, False])
 def test_a_search_that_is_short_of_everything_and_uses_symmetry(is_compiled):
     with (
-        forced(is_compiled),
+        switched(compiled=is_compiled),
         patch.multiple(type_space, _TYPES_A_TASK=7, _TYPES_FOR_SYMMETRY=0, _VISITS_A_CALL={is_compiled: 100}),
         patch.object(trials, "_MOST_DEPTH", 5),
     ):

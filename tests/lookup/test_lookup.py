@@ -12,8 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import paramsys as ps
-from paramsys import _jit
-from paramsys._arrays import starts_of
+from paramsys.base.arrays import starts_of
 from paramsys.lookup import plain
 from paramsys.lookup.batch import answer_chunks
 from paramsys.lookup.chunks import Batch
@@ -22,6 +21,7 @@ from paramsys.lookup.family import Family
 from paramsys.lookup.index import ConeIndex
 from paramsys.lookup.layout import MOST_COUNT, MOST_HITS
 from paramsys.lookup.lookup import Lookup, Weights
+from paramsys.runtime.routes import switched
 
 NAMES = ("a", "b", "c")
 ROTATIONS = [[0, 1, 2], [1, 2, 0], [2, 0, 1]]
@@ -56,7 +56,7 @@ class Case:
     def check(self, metrics):
         """Every way to look them up, against the plain arithmetic above."""
         expected = list(map(self.sums, metrics))
-        with _jit.forced(True):
+        with switched(compiled=True):
             chunks = answer_chunks(self.lookup, Batch(self.names, metrics), 1, None)
             assert [row for answers in chunks for row in answers.totals.T.tolist()] == expected
         for metric, sums in zip(metrics[:8], expected, strict=False):
@@ -64,7 +64,7 @@ class Case:
             assert self.lookup.sums(metric).tolist() == sums
             for is_large, is_compiled in [(False, False), (True, False), (True, True)]:
                 with (
-                    _jit.forced(is_compiled),
+                    switched(compiled=is_compiled),
                     patch.object(plain, "_MOST_CONES_IN_A_TRIE", 0 if is_large else 10**9),
                     patch.object(self.lookup, "_is_large", is_large),
                 ):
@@ -127,7 +127,7 @@ def test_sums_past_the_precision_of_floats():
     case = Case([[1, -1, 0]], [[2], [], [0]], [0, 1, 1], [3, 1, 5], ROTATIONS[:1])
     weights = replace(case.lookup.weights, columns=np.array([[2**55 + 1], [1]]))
     lookup = Lookup(case.lookup.family, case.lookup.edge_orders, weights, case.lookup.segments, 3)
-    with _jit.forced(True):
+    with switched(compiled=True):
         (answers,) = answer_chunks(lookup, Batch(NAMES, [[2, 1, 1], [1, 2, 1]]), 1, None)
     assert answers.totals.tolist() == [[3 * 2**55 + 4, 6]] and lookup.sums([2, 1, 1]).tolist() == [3 * 2**55 + 4]
 
@@ -135,7 +135,7 @@ def test_sums_past_the_precision_of_floats():
 @pytest.mark.parametrize(("where", "kept"), [("e0 == e1", [1]), ("e0 >= e1", [1, 2])])
 def test_a_batch_that_misses_its_family_by_less_than_floats_can_tell(where, kept):
     metrics = [[2**60 + shift, 2**60, 1] for shift in (-1, 0, 1)]
-    with _jit.forced(True):
+    with switched(compiled=True):
         table = ps.Catalog.build("theta", where=where).query_many(metrics, on_bad_row=lambda _: None)
     assert table.index.tolist() == kept
 
@@ -152,7 +152,7 @@ ROUTES = {
 @pytest.mark.parametrize("spelling", [float, lambda x: f"{float(x):.15g}"])
 def test_a_wall_that_is_missed_by_rounding_gets_one_warning(route, is_compiled, spelling):
     rounded = [spelling(Fraction(x, 3)) for x in THIRDS]
-    with _jit.forced(is_compiled), pytest.warns(UserWarning, match="misses a wall .* 1/3") as caught:
+    with switched(compiled=is_compiled), pytest.warns(UserWarning, match="misses a wall .* 1/3") as caught:
         found = ROUTES[route](rounded)
     assert [warning.filename for warning in caught] == [__file__]
     with warnings.catch_warnings():
@@ -163,7 +163,7 @@ def test_a_wall_that_is_missed_by_rounding_gets_one_warning(route, is_compiled, 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("route", ROUTES)
 def test_other_metrics_get_no_warning(route):
-    with _jit.forced(True):
+    with switched(compiled=True):
         for metric in ([x / 10 for x in THIRDS], [1 / 3] * 9, [10**17 * x + i for i, x in enumerate(THIRDS)]):
             ROUTES[route](metric)
         ROUTES[route](np.random.default_rng(0).random(9))

@@ -13,13 +13,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import paramsys as ps
-from paramsys._jit import forced
 from paramsys.cli import main
 from paramsys.exact.conversion import to_number
 from paramsys.lookup.chunks import Chunk
 from paramsys.lookup.family import Family
 from paramsys.lookup.lengths import Lengths
 from paramsys.lookup.ratios import ratios_of
+from paramsys.runtime.routes import switched
 
 PARTS = st.integers(1, 9) | st.integers(1, 2**33) | st.integers(1, 2**65)
 FRACTIONS = st.builds(Fraction, PARTS, PARTS)
@@ -32,7 +32,7 @@ CELLS = FRACTIONS | FRACTIONS.map(str) | PARTS | st.floats(1e-9, 1e9) | st.decim
 )
 def test_a_ratio_means_what_its_text_says(is_compiled, texts):
     texts = ["skipped", "3/7", "0.50", "12", "01/02", "1/02", "1/0", "0/1", "1/2/26", ".", "/", "1/", "", *texts]
-    with forced(is_compiled):
+    with switched(compiled=is_compiled):
         (above,), (below,) = ratios_of([pa.array(texts)[1:]], len(texts) - 1)
     assert below[:12].tolist() == [7, 100, 1] + [0] * 9
     for text, n, d in zip(texts[1:], above.tolist(), below.tolist(), strict=True):
@@ -42,7 +42,7 @@ def test_a_ratio_means_what_its_text_says(is_compiled, texts):
 @pytest.mark.parametrize("is_compiled", [False, True])
 @given(st.lists(st.tuples(FRACTIONS, FRACTIONS.map(str), CELLS), min_size=1, max_size=5))
 def test_scaled_rows_are_multiples_of_their_metrics(is_compiled, rows):
-    with forced(is_compiled):
+    with switched(compiled=is_compiled):
         lengths = Lengths(Family(("a", "b", "c")), Chunk(range(len(rows)), rows=rows))
         both = lengths.scaled(), lengths.sharpened(np.arange(len(rows)))
     for scaled in both:
@@ -69,7 +69,7 @@ def test_fractions_on_walls_get_the_answers_of_single_queries(tmp_path):
     expected = [catalog.query(row).n_anchor_cells for row in rows]
     (tmp_path / "m.csv").write_text("".join(",".join(row) + "\n" for row in rows))
     objects = [[Fraction(x) if "/" in x else Decimal(x) for x in row] for row in rows]
-    with forced(True):
+    with switched(compiled=True):
         for metrics in (rows, objects, pd.DataFrame(rows), ps.read_metrics(tmp_path / "m.csv", "K4")):
             assert catalog.query_many(metrics)["n_anchor_cells"].tolist() == expected
         output = CliRunner().invoke(main, ["query", "K4", "--metrics", str(tmp_path / "m.csv")]).stdout

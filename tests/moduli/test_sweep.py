@@ -13,9 +13,9 @@ from strategies import problems
 from sympy import pi, sqrt
 
 import paramsys as ps
-from paramsys._jit import forced
 from paramsys.divisors import rank as rank_module
 from paramsys.exact.conversion import to_number
+from paramsys.runtime.routes import switched
 
 X = sympy.Symbol("x")
 EXTRAS = ["rank", "gonality", "weierstrass"]
@@ -105,7 +105,7 @@ def test_hard_numbers_and_an_empty_system(name, metric, divisor):
 
 
 def test_the_comparisons_of_the_kernels_are_seen():
-    with forced(True), patch.object(rank_module, "_SPEED_OF_THE_KERNEL", 10**9):
+    with switched(compiled=True), patch.object(rank_module, "_SPEED_OF_THE_KERNEL", 10**9):
         metric = ["x", 1, 2, 1, 1, "x/2", 1, 2, 1, 1, 1, 1]
         tables = [check(G, metric, {0: 2, 1: 1, 2: 1}, ["rank", "gonality"]) for G in ps.trivalent_skeletons(5)[::5]]
     assert any(table.gonality.nunique() > 1 for table in tables) and any(

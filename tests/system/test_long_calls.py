@@ -5,8 +5,9 @@ import threading
 import pytest
 
 import paramsys as ps
-from paramsys._jit import can_compile, forced
-from paramsys._steps import Steps
+from paramsys.runtime.jit import can_compile
+from paramsys.runtime.routes import switched
+from paramsys.runtime.steps import Steps
 from paramsys.system import choices
 
 pytestmark = pytest.mark.skipif(not can_compile(), reason="only machine code is watched")
@@ -14,7 +15,7 @@ pytestmark = pytest.mark.skipif(not can_compile(), reason="only machine code is 
 
 def test_a_watched_call_gives_the_counts_of_the_catalog(monkeypatch):
     monkeypatch.setattr(choices, "_UNWATCHED_STEPS", 10)
-    with forced(True):
+    with switched(compiled=True):
         table = ps.linear_system_many("K33", [[1] * 9], method="search")
     assert table.equals(ps.get_catalog("K33").query_many([[1] * 9]))
 
@@ -27,7 +28,7 @@ def test_an_interrupt_stops_the_kernel_too(monkeypatch):
 
     monkeypatch.setattr(Steps, "show", interrupt)
     before = set(threading.enumerate())
-    with forced(True), pytest.raises(KeyboardInterrupt):
+    with switched(compiled=True), pytest.raises(KeyboardInterrupt):
         ps.linear_system_many("banana26", [range(1, 27)], method="search")  # minutes, in one call
     for thread in set(threading.enumerate()) - before:
         thread.join(20)

@@ -15,11 +15,11 @@ from sympy import sqrt
 from twins import cones_hold
 
 import paramsys as ps
-from paramsys._jit import forced
 from paramsys.cells.cones import cell_cones
 from paramsys.cells.patterns import candidate_patterns
 from paramsys.cells.pouring import pour
 from paramsys.graph.incidence import incidence_of
+from paramsys.runtime.routes import switched
 from paramsys.system import choices, corners
 from paramsys.system.search import search
 
@@ -58,7 +58,7 @@ def test_a_walk_that_is_short_of_everything_finds_the_same_cells_uncompiled(prob
     skeleton, chips, metric = problem
     expected = rows_of(ps.Catalog.build(skeleton, chips).query(metric))
     with (
-        forced(False),
+        switched(compiled=False),
         patch.multiple(corners, _FIRST_ROWS=1, UNCOMPILED_STEPS=1, _MOST_STEPS_TO_PAY=2),
         patch.multiple(choices, _FIRST_ROWS=2, UNCOMPILED_STEPS=1, _CORNERS_A_TASK=2),
     ):

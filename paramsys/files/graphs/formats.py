@@ -18,7 +18,7 @@ from paramsys.graph.skeleton import Skeleton
 
 
 @dataclass(frozen=True)
-class Format:
+class GraphFormat:
     """A named format. Its reader is strict, so a file that only resembles it is refused there."""
 
     name: str
@@ -39,25 +39,25 @@ def _by_lines(read: Callable[..., Iterable[EdgeList]]) -> Callable[[Document], I
 
 # The first mark decides. Of the formats that a file only resembles, the first gives the error.
 FORMATS = (
-    Format("graphml", "GraphML", graphml.recognise, graphml.read),
-    Format("gml", "GML", gml_pajek.recognise_gml, gml_pajek.read_gml),
-    Format("pajek", "Pajek", gml_pajek.recognise_pajek, gml_pajek.read_pajek),
-    Format("graph6", "graph6 or sparse6", nauty.recognise_codes, _by_lines(nauty.read_codes)),
-    Format("dimacs", "DIMACS", counted.recognise_dimacs, counted.read_dimacs),
-    Format("igraph", "igraph's printout", packages.recognise_igraph, packages.read_igraph),
-    Format("chipfiring", "chipfiring's file", packages.recognise_chipfiring, packages.read_chipfiring),
-    Format("polymake", "polymake's file", packages.recognise_polymake, packages.read_polymake),
-    Format("json", "JSON", lists.recognise_json, lists.read_json),
-    Format("admcycles", "admcycles' stable graph", packages.recognise_admcycles, packages.read_admcycles),
-    Format("networkx", "NetworkX's edge list", packages.recognise_networkx, packages.read_networkx),
-    Format("adjacency", "adjacency list", adjacency.recognise, adjacency.read),
-    Format("list", "list in brackets or arrows", lists.recognise_list, lists.read_list),
-    Format("multig", "nauty's multig", nauty.recognise_multig, _by_lines(nauty.read_multig)),
-    Format(
+    GraphFormat("graphml", "GraphML", graphml.recognise, graphml.read),
+    GraphFormat("gml", "GML", gml_pajek.recognise_gml, gml_pajek.read_gml),
+    GraphFormat("pajek", "Pajek", gml_pajek.recognise_pajek, gml_pajek.read_pajek),
+    GraphFormat("graph6", "graph6 or sparse6", nauty.recognise_codes, _by_lines(nauty.read_codes)),
+    GraphFormat("dimacs", "DIMACS", counted.recognise_dimacs, counted.read_dimacs),
+    GraphFormat("igraph", "igraph's printout", packages.recognise_igraph, packages.read_igraph),
+    GraphFormat("chipfiring", "chipfiring's file", packages.recognise_chipfiring, packages.read_chipfiring),
+    GraphFormat("polymake", "polymake's file", packages.recognise_polymake, packages.read_polymake),
+    GraphFormat("json", "JSON", lists.recognise_json, lists.read_json),
+    GraphFormat("admcycles", "admcycles' stable graph", packages.recognise_admcycles, packages.read_admcycles),
+    GraphFormat("networkx", "NetworkX's edge list", packages.recognise_networkx, packages.read_networkx),
+    GraphFormat("adjacency", "adjacency list", adjacency.recognise, adjacency.read),
+    GraphFormat("list", "list in brackets or arrows", lists.recognise_list, lists.read_list),
+    GraphFormat("multig", "nauty's multig", nauty.recognise_multig, _by_lines(nauty.read_multig)),
+    GraphFormat(
         "counted", "edges below the numbers of vertices and edges", counted.recognise, counted.read, reads_cells=True
     ),
-    Format("matrix", "matrix", matrices.recognise, matrices.read, reads_cells=True),
-    Format("edges", "edge list", edge_tables.recognise, edge_tables.read, reads_cells=True),
+    GraphFormat("matrix", "matrix", matrices.recognise, matrices.read, reads_cells=True),
+    GraphFormat("edges", "edge list", edge_tables.recognise, edge_tables.read, reads_cells=True),
 )
 _BY_NAME = {format.name: format for format in FORMATS}
 
@@ -85,7 +85,7 @@ def read_document(document: Document, is_limited: bool = True) -> list[EdgeList]
     if not (document.rows if document.is_table else document.lines):
         raise SkeletonError("it is empty")
     formats = _candidates(document)
-    fitting: list[tuple[Format, list[EdgeList]]] = []
+    fitting: list[tuple[GraphFormat, list[EdgeList]]] = []
     errors = []
     for format in formats:
         try:
@@ -103,7 +103,7 @@ def read_document(document: Document, is_limited: bool = True) -> list[EdgeList]
     return [_titled(format, graph.doubting(*remarks) if graph.numbers == "lengths" else graph) for graph in graphs]
 
 
-def line_format(start: Document) -> Format | None:
+def line_format(start: Document) -> GraphFormat | None:
     """The format of a file that begins so, if it has a graph on each line."""
     with suppress(InputError):
         if start.lines and any(_BY_NAME[name].recognise(start) is not Fit.NO for name in _LINE_READERS):
@@ -112,7 +112,7 @@ def line_format(start: Document) -> Format | None:
     return None
 
 
-def read_stream(format: Format, lines: Iterable[tuple[int, str]], options: GraphOptions) -> Iterator[EdgeList]:
+def read_stream(format: GraphFormat, lines: Iterable[tuple[int, str]], options: GraphOptions) -> Iterator[EdgeList]:
     """The graph of each numbered line, in the format that `line_format` gave."""
     allowance = EdgeAllowance()
     with _errors_of(format):
@@ -120,7 +120,7 @@ def read_stream(format: Format, lines: Iterable[tuple[int, str]], options: Graph
             yield _titled(format, graph)
 
 
-def _chosen(fitting: list[tuple[Format, list[EdgeList]]]) -> tuple[Format, list[EdgeList]]:
+def _chosen(fitting: list[tuple[GraphFormat, list[EdgeList]]]) -> tuple[GraphFormat, list[EdgeList]]:
     """The reading on which the formats agree. Where several graphs fit a stricter format, `edges` gives way."""
     if len(fitting) > 1:
         fitting = [found for found in fitting if all(map(_has_sound_lengths, found[1]))] or fitting[:1]
@@ -132,7 +132,7 @@ def _chosen(fitting: list[tuple[Format, list[EdgeList]]]) -> tuple[Format, list[
     return fitting[-1]
 
 
-def _titled(format: Format, graph: EdgeList) -> EdgeList:
+def _titled(format: GraphFormat, graph: EdgeList) -> EdgeList:
     """The graph with the format's title before its reading. A code of nauty's names its own variant."""
     if format.name == "graph6":
         return graph
@@ -152,7 +152,7 @@ def _remarks(document: Document) -> list[Doubt]:
     return doubts
 
 
-def _candidates(document: Document) -> list[Format]:
+def _candidates(document: Document) -> list[GraphFormat]:
     """The format that is stated or marked, or else all whose shape the document has."""
     if document.options.format is not None:
         return [_stated(document)]
@@ -181,7 +181,7 @@ def _candidates(document: Document) -> list[Format]:
     )
 
 
-def _stated(document: Document) -> Format:
+def _stated(document: Document) -> GraphFormat:
     """The format that the user named. For edges or a matrix in brackets, it is the one that reads the brackets."""
     format = _BY_NAME[document.options.format or ""]
     if document.is_table and not format.reads_cells:
@@ -194,7 +194,7 @@ def _stated(document: Document) -> Format:
     return format
 
 
-def _read(format: Format, document: Document, is_limited: bool) -> list[EdgeList]:
+def _read(format: GraphFormat, document: Document, is_limited: bool) -> list[EdgeList]:
     with _errors_of(format):
         stated = format.read(document)
         graphs = list(EdgeAllowance().spending(stated) if is_limited else stated)
@@ -204,7 +204,7 @@ def _read(format: Format, document: Document, is_limited: bool) -> list[EdgeList
 
 
 @contextmanager
-def _errors_of(format: Format) -> Iterator[None]:
+def _errors_of(format: GraphFormat) -> Iterator[None]:
     """Inside, an error says in which format the file was read, unless it is itself about the format."""
     try:
         yield

@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from paramsys._brackets import is_balanced
+from paramsys.base.brackets import is_balanced
 from paramsys.errors import SkeletonError
 from paramsys.files.json_text import Numeral
 from paramsys.files.text import BLANKS, heading_key

@@ -15,7 +15,7 @@ from functools import cached_property
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from paramsys._dates import is_date
+from paramsys.base.dates import is_date
 from paramsys.files.numerals import is_number
 from paramsys.files.rows import FileRow, usual_width
 from paramsys.graph.connectivity import components, neighbours_of

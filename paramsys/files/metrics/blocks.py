@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from paramsys._arrays import Array
+from paramsys.base.arrays import Array
 from paramsys.errors import MetricError
 from paramsys.files.metrics.first_row import with_edge_names
 from paramsys.files.metrics.header import HEAD_ROWS, Header, find_header, without_header
@@ -26,7 +26,7 @@ _PYTHON_CELLS = 1 << 19
 
 
 @dataclass
-class Block:
+class RowBlock:
     """Consecutive rows, as one Arrow array for each column of the header."""
 
     numbers: Array
@@ -40,7 +40,7 @@ class RawTable:
     """The header of a table and its blocks, of which there may be none."""
 
     header: Header
-    blocks: Iterator[Block]
+    blocks: Iterator[RowBlock]
     delimiter: str | None = None
     is_turned: bool = False
     """Whether its rows are the columns of the file."""
@@ -101,7 +101,7 @@ def unheaded_columns(header: Header) -> set[int]:
     return set(range(len(header.headings))) - {*header.edges, *header.labels.values()}
 
 
-def blocks_of(rows: Iterable[FileRow | tuple[int, str]], header: Header, skipped: Skipped) -> Iterator[Block]:
+def blocks_of(rows: Iterable[FileRow | tuple[int, str]], header: Header, skipped: Skipped) -> Iterator[RowBlock]:
     """Blocks of the rows that fit the header. An item whose cells are one text is a fault already."""
     width = len(header.headings)
     unheaded = unheaded_columns(header)
@@ -123,7 +123,7 @@ def blocks_of(rows: Iterable[FileRow | tuple[int, str]], header: Header, skipped
                 kept.append(cells if len(cells) == width else (cells + [""] * width)[:width])
         skipped.check_comments(comments)
         columns = [pa.array([cells[j] for cells in kept], pa.string()) for j in range(width)]
-        yield Block(np.array(numbers, np.int64), columns, faults)
+        yield RowBlock(np.array(numbers, np.int64), columns, faults)
 
 
 def _is_labelled(cells: list[str], header: Header) -> bool:

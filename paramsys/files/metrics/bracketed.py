@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from paramsys._brackets import CLOSING, closing
+from paramsys.base.brackets import CLOSING, closing
 
 _FLAT_ROW = re.compile(r"\([^()\[\]{}]*\)|\[[^()\[\]{}]*\]")
 _ROW_START = re.compile(r"[ \t]*(\[?)([(\[])")

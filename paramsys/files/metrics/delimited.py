@@ -14,9 +14,9 @@ import pyarrow.compute as pc
 
 from paramsys.errors import InputError, MetricError
 from paramsys.files.metrics.blocks import (
-    Block,
     RawTable,
     Reading,
+    RowBlock,
     blocks_of,
     turned_table,
     unheaded_columns,
@@ -109,7 +109,9 @@ def _fitness(rows: list[FileRow], names: Sequence[str]) -> tuple[int, ...]:
     return not is_cut, named, n_numbers.count(len(names)), sum(n_numbers)
 
 
-def _delimited(texts: Iterator[tuple[int, str]], delimiter: str, header: Header, skipped: Skipped) -> Iterator[Block]:
+def _delimited(
+    texts: Iterator[tuple[int, str]], delimiter: str, header: Header, skipped: Skipped
+) -> Iterator[RowBlock]:
     for line, text in texts:
         if isinstance(text, WideRow):
             yield from blocks_of([(line, text.fault)], header, skipped)
@@ -128,7 +130,7 @@ def _delimited(texts: Iterator[tuple[int, str]], delimiter: str, header: Header,
                 break
 
 
-def _clean_block(text: str, line: int, delimiter: str, header: Header) -> Block | None:
+def _clean_block(text: str, line: int, delimiter: str, header: Header) -> RowBlock | None:
     """Arrow's reading, where each line is one full row; otherwise None, and Python reads the text."""
     from pyarrow import csv
 
@@ -157,8 +159,8 @@ def _clean_block(text: str, line: int, delimiter: str, header: Header) -> Block 
     numbers = np.arange(line, line + len(table))
     is_kept = np.any(is_filled, axis=0)
     if is_kept.all():
-        return Block(numbers, columns)
-    return Block(numbers[is_kept], [column.filter(is_kept) for column in columns])
+        return RowBlock(numbers, columns)
+    return RowBlock(numbers[is_kept], [column.filter(is_kept) for column in columns])
 
 
 def _tidied(columns: list[Any], text: str, delimiter: str) -> list[Any]:

@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from paramsys.errors import InputError, MetricError, ParamsysError
 from paramsys.files.json_text import is_json
-from paramsys.files.metrics.blocks import Block, RawTable, Reading, blocks_of, table_of_rows
+from paramsys.files.metrics.blocks import RawTable, Reading, RowBlock, blocks_of, table_of_rows
 from paramsys.files.metrics.bracketed import is_bracketed, is_printed, unbracketed
 from paramsys.files.metrics.delimited import text_table
 from paramsys.files.metrics.header import n_edges_named, named_header
@@ -100,13 +100,13 @@ def _parquet(source: Source, names: Sequence[str]) -> RawTable:
         refuse_transposed([headings, *([str(cell) for cell in record.values()] for record in records)], names)
     header = named_header(headings, names)
 
-    def blocks() -> Iterator[Block]:
+    def blocks() -> Iterator[RowBlock]:
         start = 1
         if not file.metadata.num_rows:
-            yield Block(np.arange(0), [pa.array([], column.type) for column in schema])
+            yield RowBlock(np.arange(0), [pa.array([], column.type) for column in schema])
         try:
             for batch in file.iter_batches(max(1, _BLOCK_CELLS // len(schema)), use_threads=False):
-                yield Block(np.arange(start, start + len(batch)), list(batch.columns))
+                yield RowBlock(np.arange(start, start + len(batch)), list(batch.columns))
                 start += len(batch)
         except pa.ArrowException as error:
             raise InputError(f"row {start}: the Parquet file is damaged ({error})") from None

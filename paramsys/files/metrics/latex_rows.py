@@ -6,11 +6,11 @@ import re
 from collections.abc import Iterator
 
 from paramsys.errors import InputError, MetricError
+from paramsys.export.latex import plain_text
+from paramsys.export.latex_headings import MARK, name_of
+from paramsys.export.latex_math import math_text
+from paramsys.export.latex_table import BREAK, COUNTER
 from paramsys.files.metrics.wide_rows import max_cells, too_wide
-from paramsys.files.results.latex import plain_text
-from paramsys.files.results.latex_headings import MARK, name_of
-from paramsys.files.results.latex_math import math_text
-from paramsys.files.results.latex_table import BREAK, COUNTER
 from paramsys.files.rows import FileRow, without_end
 
 _START = re.compile(r"\s*(?:\\par\\begingroup.*\s*\\noindent\s*)?\\begin\{tabular\}")

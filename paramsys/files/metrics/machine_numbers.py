@@ -9,8 +9,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from paramsys import _arrow
-from paramsys._arrays import Array
+from paramsys.base import arrow as _arrow
+from paramsys.base.arrays import Array
 from paramsys.errors import InputError
 from paramsys.files.numerals import AMBIGUOUS, Spelling
 from paramsys.files.text import BLANKS

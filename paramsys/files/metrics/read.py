@@ -15,12 +15,12 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from paramsys._arrays import Array
+from paramsys.base.arrays import Array
 from paramsys.errors import InputError, MetricError, ParamsysError, UndecidedSignError
 from paramsys.exact.lengths import read_length
 from paramsys.exact.numbers import Number, tidy
 from paramsys.files.graphs.options import check_header
-from paramsys.files.metrics.blocks import TURNED, Block, RawTable, Reading
+from paramsys.files.metrics.blocks import TURNED, RawTable, Reading, RowBlock
 from paramsys.files.metrics.formats import raw_table
 from paramsys.files.metrics.header import INDEX, Header
 from paramsys.files.metrics.machine_numbers import as_lengths, fraction_rows, machine_numbers, observe
@@ -35,7 +35,7 @@ _SUMMED_ROWS = 5000
 
 
 @dataclass
-class Part:
+class MetricPart:
     """Consecutive metrics of a file. The frames are indexed by the numbers of their rows there."""
 
     file: str
@@ -131,7 +131,7 @@ def read_metrics(
 
 def metric_parts(
     path: PathLike, skeleton: Skeleton, reading: Reading, is_held: bool = False
-) -> Generator[Part, None, None]:
+) -> Generator[MetricPart, None, None]:
     """The parts of a file, of which there is at least one. All have the same labels.
 
     `is_held` says that the caller keeps them all, and so cannot take a Parquet file that unpacks without bound.
@@ -156,8 +156,8 @@ def row_error(file: str, row: int, rest: str, error_type: type[ParamsysError] = 
     return error
 
 
-def _at_least_one(table: RawTable) -> Iterator[Block]:
-    nothing = Block(np.zeros(0, np.int64), [pa.array([], pa.string())] * len(table.header.headings))
+def _at_least_one(table: RawTable) -> Iterator[RowBlock]:
+    nothing = RowBlock(np.zeros(0, np.int64), [pa.array([], pa.string())] * len(table.header.headings))
     yield next(table.blocks, nothing)
     yield from table.blocks
 
@@ -187,7 +187,7 @@ class _Reader:
         self._next_index: int | None = None
         self._read_text = lru_cache(_MEMO_CELLS)(read_length)
 
-    def part(self, block: Block) -> Part:
+    def part(self, block: RowBlock) -> MetricPart:
         is_first = self._is_first
         self._leave_out_counter(block)
         columns = []
@@ -206,7 +206,7 @@ class _Reader:
         labels = {name: block.columns[position] for name, position in self._labels.items()}
         machine, exact, errors = self._other_rows(columns, numbers)
         errors |= {row: row_error(self._file, row, fault) for row, fault in block.faults}
-        part = Part(
+        part = MetricPart(
             self._file, block.numbers, labels, machine, fractions, exact, [errors[row] for row in sorted(errors)]
         )
 
@@ -253,7 +253,7 @@ class _Reader:
             error.__dict__.update(edge=name)
             raise error from None
 
-    def _leave_out_counter(self, block: Block) -> None:
+    def _leave_out_counter(self, block: RowBlock) -> None:
         """Drop from the labels an unnamed first column that only counts the rows, as pandas and R write it."""
         is_first = self._is_first
         self._is_first = False

@@ -11,7 +11,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from paramsys._arrays import Array
+from paramsys.base.arrays import Array
 from paramsys.files.metrics.header import Header
 from paramsys.files.metrics.machine_numbers import has_text
 

@@ -1,0 +1,1 @@
+"""The graph as an electrical network: its cycles, resistances, canonical measure and tau."""

@@ -1,0 +1,1 @@
+"""The workloads of `benchmark_shortcuts.py`. Each is a function whose docstring says what it times."""
