@@ -12,8 +12,9 @@ from paramsys.catalog.segment import CellSegment, Locator, indexed, summarize
 from paramsys.catalog.stored_cells import StoredCells
 from paramsys.cells.invariants import INVARIANT_COLUMNS, CellTable, slope_columns
 from paramsys.exact.relations import COMPARISONS, OPERATORS, Relation
-from paramsys.graph.divisor import RelativePoint, placed
+from paramsys.graph.divisor import placed
 from paramsys.graph.incidence import slope_bound
+from paramsys.graph.points import RelativePoint
 from paramsys.graph.records import skeleton_from_record
 from paramsys.graph.skeleton import edge_numbers
 from paramsys.lookup.cones import ConeTable

@@ -7,8 +7,9 @@ from typing import Any
 
 from paramsys.cli.describe import question_record
 from paramsys.cli.subject import Subject
-from paramsys.graph.divisor import Divisor, Point
+from paramsys.graph.divisor import Divisor
 from paramsys.graph.metric_graph import MetricGraph
+from paramsys.graph.points import Point
 from paramsys.linear_systems.one import linear_system
 
 _EXTRA_FIELDS = {"rank": "rank", "cell_set": "cell set"}

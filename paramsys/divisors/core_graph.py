@@ -17,9 +17,10 @@ from paramsys.divisors.heights import gather
 from paramsys.exact.combinations import Quick, Scale
 from paramsys.exact.numbers import Number
 from paramsys.graph.connectivity import bridges, chains, components, half_edges_at, neighbours_of
-from paramsys.graph.divisor import Divisor, Point
+from paramsys.graph.divisor import Divisor
 from paramsys.graph.metric_graph import MetricGraph
 from paramsys.graph.paths import point_on_path
+from paramsys.graph.points import Point
 from paramsys.graph.skeleton import Skeleton, edge_numbers, half_edge_ends, vertex_numbers, vertex_weights
 
 

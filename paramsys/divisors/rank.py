@@ -21,8 +21,9 @@ from paramsys.divisors.rank_trials import InDoubt, unmet_demand
 from paramsys.divisors.tour import Stop, tour
 from paramsys.divisors.trials import VISITS_OF_A_STEP
 from paramsys.errors import LimitError
-from paramsys.graph.divisor import Divisor, Point
+from paramsys.graph.divisor import Divisor
 from paramsys.graph.metric_graph import MetricGraph, graph_and_divisor
+from paramsys.graph.points import Point
 from paramsys.graph.types import DivisorLike, MetricLike, SkeletonLike
 from paramsys.runtime.steps import OutOfSteps, Steps
 

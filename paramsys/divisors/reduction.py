@@ -15,10 +15,11 @@ from paramsys.divisors.refinement import Refinement, anchor_sets, convex_kinks
 from paramsys.errors import InputError
 from paramsys.exact.combinations import Quick, Scale
 from paramsys.exact.numbers import Number, is_rational
-from paramsys.graph.divisor import Divisor, Point
+from paramsys.graph.divisor import Divisor
 from paramsys.graph.function import EquivalentDivisor, RationalFunction
 from paramsys.graph.incidence import Incidence
 from paramsys.graph.metric_graph import graph_and_divisor
+from paramsys.graph.points import Point
 from paramsys.graph.types import DivisorLike, MetricLike, PointLike, SkeletonLike
 
 _FEWEST_CYCLES = 6

@@ -7,10 +7,11 @@ from functools import cached_property
 from typing import Any
 
 from paramsys.exact.numbers import Number, compare, divide, tidy
-from paramsys.graph.divisor import Divisor, RelativePoint
+from paramsys.graph.divisor import Divisor
 from paramsys.graph.function import EquivalentDivisor, Kinks, RationalFunction, function_from_kinks
 from paramsys.graph.incidence import Incidence, incidence_of
 from paramsys.graph.metric_graph import MetricGraph
+from paramsys.graph.points import RelativePoint
 from paramsys.graph.skeleton import Skeleton, half_edge_ends
 from paramsys.graph.subdivision import Subdivision
 

@@ -17,8 +17,9 @@ from paramsys.errors import DivisorError, LimitError, SkeletonError
 from paramsys.exact.combinations import Quick, Scale
 from paramsys.exact.numbers import Number, compare, exact_key, show, tidy
 from paramsys.graph.connectivity import components
-from paramsys.graph.divisor import Divisor, Point
+from paramsys.graph.divisor import Divisor
 from paramsys.graph.metric_graph import MetricGraph, graph_and_divisor
+from paramsys.graph.points import Point
 from paramsys.graph.skeleton import edge_numbers, vertex_numbers
 from paramsys.graph.subgraph import Subgraph
 from paramsys.graph.types import DivisorLike, MetricLike, NamesLike, PointLike, PositionsLike, SkeletonLike

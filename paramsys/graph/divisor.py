@@ -12,14 +12,12 @@ import numpy as np
 from paramsys.base.messages import quoted, warn
 from paramsys.errors import DivisorError
 from paramsys.graph.divisor_text import DivisorReader, free_label, free_point
-from paramsys.graph.points import Point, RelativePoint, read_number
+from paramsys.graph.points import Point, read_number
 
 if TYPE_CHECKING:
     from paramsys.graph.metric_graph import MetricGraph
     from paramsys.graph.skeleton import Skeleton
     from paramsys.graph.types import ChipsLike, DivisorLike, PointLike
-
-__all__ = ["Divisor", "Point", "RelativePoint", "as_written", "placed", "stated_chips"]
 
 _Default = TypeVar("_Default")
 _Graph: TypeAlias = "MetricGraph | Skeleton | None"

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from paramsys.exact.numbers import Number, compare, exact_key, tidy
-from paramsys.graph.divisor import Point
 from paramsys.graph.metric_graph import MetricGraph
+from paramsys.graph.points import Point
 
 
 def point_on_path(graph: MetricGraph, path: Sequence[int], position: Number) -> Any:

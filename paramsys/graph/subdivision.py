@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from paramsys.exact.numbers import Number, exact_key, tidy
-from paramsys.graph.divisor import Divisor, Point, RelativePoint
+from paramsys.graph.divisor import Divisor
+from paramsys.graph.points import Point, RelativePoint
 from paramsys.graph.skeleton import Skeleton, half_edge_ends
 
 

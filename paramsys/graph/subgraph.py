@@ -9,9 +9,10 @@ from paramsys.base.messages import quoted
 from paramsys.errors import InputError
 from paramsys.exact.conversion import to_number
 from paramsys.exact.numbers import Number, compare, divide, exact_key, show, sign, tidy
-from paramsys.graph.divisor import Divisor, Point, placed
+from paramsys.graph.divisor import Divisor, placed
 from paramsys.graph.function import EquivalentDivisor, RationalFunction
 from paramsys.graph.metric_graph import MetricGraph, as_metric_graph
+from paramsys.graph.points import Point
 from paramsys.graph.skeleton import edge_numbers, vertex_numbers
 
 if TYPE_CHECKING:

@@ -15,8 +15,9 @@ from paramsys.divisors.rank import rank
 from paramsys.divisors.refinement import Refinement
 from paramsys.errors import InputError, LimitError, UndecidedSignError
 from paramsys.exact.numbers import Number, tidy
-from paramsys.graph.divisor import Divisor, Point
+from paramsys.graph.divisor import Divisor
 from paramsys.graph.metric_graph import MetricGraph
+from paramsys.graph.points import Point
 from paramsys.graph.skeleton import Skeleton
 from paramsys.lookup.batch import Answers
 from paramsys.lookup.chunks import Chunk

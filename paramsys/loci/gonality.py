@@ -17,8 +17,9 @@ from paramsys.divisors.demands import demand
 from paramsys.errors import InputError, LimitError
 from paramsys.graph.arguments import refuse_own_divisor
 from paramsys.graph.connectivity import neighbours_of
-from paramsys.graph.divisor import Divisor, Point, RelativePoint, placed
+from paramsys.graph.divisor import Divisor, placed
 from paramsys.graph.metric_graph import MetricGraph, as_metric_graph
+from paramsys.graph.points import Point, RelativePoint
 from paramsys.graph.skeleton import as_skeleton
 from paramsys.graph.types import MetricLike, SkeletonLike
 from paramsys.loci.budget import MAX_STEPS, patience, too_long

@@ -10,8 +10,9 @@ from paramsys.errors import DivisorError, InputError
 from paramsys.exact.numbers import Number
 from paramsys.exact.work import DEFAULT_LIMIT, Limit
 from paramsys.graph.arguments import refuse_own_divisor
-from paramsys.graph.divisor import Divisor, Point
+from paramsys.graph.divisor import Divisor
 from paramsys.graph.metric_graph import MetricGraph, as_metric_graph, has_own_lengths
+from paramsys.graph.points import Point
 from paramsys.graph.skeleton import Skeleton, as_skeleton
 from paramsys.network.cycles import cycles_of
 from paramsys.network.network import Network

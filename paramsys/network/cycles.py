@@ -7,7 +7,8 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from paramsys.graph.connectivity import half_edges_at
-from paramsys.graph.divisor import Divisor, Point, RelativePoint
+from paramsys.graph.divisor import Divisor
+from paramsys.graph.points import Point, RelativePoint
 from paramsys.graph.skeleton import Skeleton, edge_numbers, half_edge_ends, vertex_numbers
 
 

@@ -6,8 +6,9 @@ from collections.abc import Iterable, Sequence
 
 from paramsys.divisors.weierstrass import WeierstrassLocus
 from paramsys.errors import DivisorError, InputError, LimitError
-from paramsys.graph.divisor import Divisor, Point
+from paramsys.graph.divisor import Divisor
 from paramsys.graph.metric_graph import MetricGraph, as_metric_graph, has_own_lengths
+from paramsys.graph.points import Point
 from paramsys.graph.skeleton import as_skeleton, edge_numbers
 from paramsys.graph.subgraph import Subgraph
 from paramsys.graph.types import DivisorLike, MetricLike, NamesLike, PositionsLike, SkeletonLike

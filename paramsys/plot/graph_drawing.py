@@ -9,7 +9,7 @@ from collections.abc import Hashable, Iterable, Sequence
 
 import numpy as np
 
-from paramsys.graph.divisor import Point
+from paramsys.graph.points import Point
 from paramsys.graph.skeleton import Skeleton, half_edge_ends
 from paramsys.graph.types import PositionsLike
 from paramsys.plot.crossings import bent_off_marks

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from paramsys.errors import InputError
 from paramsys.exact.numbers import Number
 from paramsys.export.latex import latex_text, name_tex
-from paramsys.graph.divisor import Point
+from paramsys.graph.points import Point
 from paramsys.graph.skeleton import Skeleton, edge_numbers, vertex_numbers
 from paramsys.graph.types import NamesLike
 from paramsys.plot.label_text import length_text, name_text, number_text

@@ -11,8 +11,9 @@ import numpy as np
 from paramsys.base.arrays import Array
 from paramsys.errors import LimitError
 from paramsys.exact.numbers import Number, approximate, compare
-from paramsys.graph.divisor import Divisor, Point
+from paramsys.graph.divisor import Divisor
 from paramsys.graph.metric_graph import MetricGraph
+from paramsys.graph.points import Point
 from paramsys.graph.skeleton import edge_numbers, vertex_numbers
 from paramsys.graph.subgraph import Subgraph
 from paramsys.plot.graph_drawing import Drawing

@@ -17,8 +17,8 @@ import numpy as np
 from paramsys.base.arrays import Array
 from paramsys.errors import DivisorError
 from paramsys.exact.numbers import Number, compare, exact_key, tidy
-from paramsys.graph.divisor import Point
 from paramsys.graph.function import RationalFunction
+from paramsys.graph.points import Point
 from paramsys.graph.types import DivisorLike
 from paramsys.system.cell import Cell, outgoing_slopes
 from paramsys.system.linear_system import LinearSystem

@@ -16,8 +16,9 @@ from paramsys.exact.conversion import to_number
 from paramsys.exact.list_text import list_items
 from paramsys.exact.numbers import Number, divide, floor_ratio, is_rational, tidy
 from paramsys.exact.work import IN_PYTHON
-from paramsys.graph.divisor import Divisor, Point, RelativePoint, as_written, placed
+from paramsys.graph.divisor import Divisor, as_written, placed
 from paramsys.graph.metric_graph import MetricGraph
+from paramsys.graph.points import Point, RelativePoint
 from paramsys.graph.skeleton import Skeleton
 from paramsys.graph.types import DivisorLike, MetricLike, NumberLike, SkeletonLike
 from paramsys.network.circuit import Circuit
