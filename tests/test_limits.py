@@ -4,9 +4,11 @@ import errno
 import inspect
 import os
 import re
+import runpy
 import sys
 from decimal import Decimal
 from itertools import count
+from pathlib import Path
 
 import click
 import pytest
@@ -14,6 +16,7 @@ from hypothesis import given
 from strategies import problems
 
 import paramsys as ps
+from paramsys.base import limits
 from paramsys.cli import exits
 from paramsys.exact.relations import Comparison, Conditions, Relation
 from paramsys.system import integer_points
@@ -136,3 +139,12 @@ def test_every_limit_is_checked_at_once(name, limit):
     for bad in (-1, float("nan"), "2", True, Decimal("nan"), [3]):
         with pytest.raises(ps.InputError, match=limit):
             function(*_ARGUMENTS.get(name, ()), **{limit: bad})
+
+
+def test_the_manual_has_the_table_of_steps():
+    script = runpy.run_path(str(Path(__file__).parent.parent / "scripts" / "make_limits_table.py"))
+    assert script["PAGE"].read_text(encoding="utf-8") == script["fresh_page"](), "run scripts/make_limits_table.py"
+
+
+def test_released_defaults_of_max_steps_stay():
+    assert [limit.default for limit in limits.STEP_LIMITS] == [2 * 10**11, 10**6, 2 * 10**6, 10**6, 20_000]

@@ -1,12 +1,54 @@
-"""Reads the limits that users can raise, the ids that must lie within one, and the extra columns."""
+"""The table of what `max_steps` means, and the reading of limits, of ids that must lie within one, and of extras."""
 
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 from paramsys.base.messages import quoted
 from paramsys.errors import InputError
+
+HOW_TO_RAISE = "raise the limit with max_steps= (--max-steps on the command line)"
+
+
+class StepLimit(NamedTuple):
+    """What `max_steps` means for one kind of job. The help and docs/limits.md are made from these."""
+
+    job: str
+    default: int
+    unit: str
+
+    def read(self, max_steps: Any) -> int:
+        """A user's value, or the default for None."""
+        return read_limit(max_steps, "max_steps", self.default)
+
+
+COUNT_STEPS = StepLimit(
+    job="the counts of |D|, for each metric",
+    default=200_000_000_000,
+    unit="a kernel's look at one half-edge",
+)
+RANK_STEPS = StepLimit(
+    job="`rank`, and then `weierstrass_locus`",
+    default=1_000_000,
+    unit="a reduced divisor that a rank keeps in memory, or a stretch of an edge in a Weierstrass locus",
+)
+BRILL_NOETHER_STEPS = StepLimit(
+    job="`gonality`, `finite_gonality`, `gonality_locus`, `brill_noether`, its `components`, and its catalog",
+    default=2_000_000,
+    unit="about one firing in Python on a small graph, or as much time in a kernel",
+)
+ALGEBRA_STEPS = StepLimit(
+    job="each stage of `jacobian`, `critical_group`, `resistance`, `canonical_measure` and `tau_constant`",
+    default=1_000_000,
+    unit="100,000 products of machine words",
+)
+CONE_STEPS = StepLimit(
+    job="`dimension_locus`",
+    default=20_000,
+    unit="a look at one cone",
+)
+STEP_LIMITS = (COUNT_STEPS, RANK_STEPS, BRILL_NOETHER_STEPS, ALGEBRA_STEPS, CONE_STEPS)
 
 
 def read_limit(value: Any, name: str, default: int) -> int:

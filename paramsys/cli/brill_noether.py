@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from paramsys.base.limits import BRILL_NOETHER_STEPS
 from paramsys.cli import options
 from paramsys.cli.output import print_columns, print_fields, print_json
 
@@ -28,9 +29,7 @@ _shared_options = options.together(
     options.metric,
     options.metrics,
     options.weights,
-    click.option(
-        "--max-steps", type=click.IntRange(1), metavar="N", help="The limit of the search.  [default: 2000000]"
-    ),
+    options.max_steps("the search", BRILL_NOETHER_STEPS),
     options.as_json,
     options.output,
     options.table_format,

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import click
 
+from paramsys.base.limits import RANK_STEPS
 from paramsys.cli import options
 from paramsys.cli.output import print_columns, print_fields, print_json
 
@@ -35,9 +36,7 @@ _shared_options = options.together(
     options.metrics,
     options.divisor,
     options.weights,
-    click.option(
-        "--max-steps", type=click.IntRange(1), metavar="N", help="The limit of the search.  [default: 1000000]"
-    ),
+    options.max_steps("the search", RANK_STEPS),
     options.as_json,
     options.output,
     options.table_format,

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from paramsys.base.limits import RANK_STEPS
 from paramsys.cli import options
 from paramsys.cli.output import print_columns, print_fields, print_json
 from paramsys.errors import DivisorError, LimitError
@@ -43,12 +44,7 @@ _INVARIANTS = ("dimension", "cycles", "period_matrix", "determinant", "critical_
 @click.option("--theta-characteristic", "number", type=click.IntRange(0), metavar="N", help="Also the one numbered N.")
 @click.option("--effective", is_flag=True, help="Give those as divisors with no debt, which needs lengths.")
 @click.option("--max-count", type=click.IntRange(1), metavar="N", help="The most of them to list.  [default: 65536]")
-@click.option(
-    "--max-steps",
-    type=click.IntRange(1),
-    metavar="N",
-    help="The limit of each rank, and of the algebra if more.  [default: 1000000]",
-)
+@options.max_steps("each rank, and of the algebra if more", RANK_STEPS)
 @options.as_json
 @options.output
 @options.table_format

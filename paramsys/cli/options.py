@@ -9,6 +9,7 @@ from typing import Any
 
 import click
 
+from paramsys.base.limits import StepLimit
 from paramsys.cli.output import keep_headings
 from paramsys.cli.random_lengths import seeded
 from paramsys.export.formats import FORMATS
@@ -160,3 +161,9 @@ def graph_file(command: Callable[..., None]) -> Callable[..., None]:
     for option in (decimal, encoding, sheet, _header, _arcs, _numbers, _input_format):
         option(gathering)
     return gathering
+
+
+def max_steps(job: str, limit: StepLimit | None = None) -> Callable[[Any], Any]:
+    """The flag --max-steps. Without `limit`, the command has jobs of several kinds, each with its own default."""
+    default = f"  [default: {limit.default}]" if limit else ""
+    return click.option("--max-steps", type=click.IntRange(1), metavar="N", help=f"The limit of {job}.{default}")

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from paramsys.base.limits import COUNT_STEPS
 from paramsys.base.messages import is_watched
 from paramsys.cli import options
 from paramsys.cli.output import print_fields, print_json
@@ -46,7 +47,7 @@ _ROUTES = {
     help="The route: blocks is for --metrics, and milp for one metric.  [default: auto]",
 )
 @click.option("--max-cells", type=click.IntRange(1), metavar="N", help="The most anchor cells that a search may find.")
-@click.option("--max-steps", type=click.IntRange(1), metavar="N", help="The limit of the count, for each metric.")
+@options.max_steps("the count, for each metric", COUNT_STEPS)
 @options.max_rows
 @options.jobs
 @options.scheduler

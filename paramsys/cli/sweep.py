@@ -27,7 +27,7 @@ EXTRAS = ("rank", "gonality", "weierstrass")
 @options.weights
 @options.names("--extra", "extra", EXTRAS, "Also give any of rank, gonality and weierstrass.")
 @options.max_metrics
-@click.option("--max-steps", type=click.IntRange(1), metavar="N", help="The limit of each extra, on each metric.")
+@options.max_steps("each extra, on each metric")
 @options.as_json
 @options.output
 @options.table_format

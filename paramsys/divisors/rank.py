@@ -10,7 +10,7 @@ from itertools import chain
 from math import inf
 from typing import Any, NamedTuple, TypeAlias
 
-from paramsys.base.limits import read_limit
+from paramsys.base.limits import HOW_TO_RAISE, RANK_STEPS
 from paramsys.divisors.core_graph import CoreDivisor, MetricCore
 from paramsys.divisors.demands import demand, least_unmet
 from paramsys.divisors.effort import Effort
@@ -27,7 +27,6 @@ from paramsys.graph.points import Point
 from paramsys.graph.types import DivisorLike, MetricLike, SkeletonLike
 from paramsys.runtime.steps import OutOfSteps, Steps
 
-MAX_STEPS = 1_000_000
 _SPEED_OF_THE_KERNEL = 60
 _FEWEST_TRIAL_STEPS = 30
 _SAVED_TRIAL_STEPS = 500
@@ -93,7 +92,7 @@ def rank(
     (1, 2, -1)
     """
     graph, chips = graph_and_divisor(graph, divisor, metric)
-    limit = read_limit(max_steps, "max_steps", MAX_STEPS)
+    limit = RANK_STEPS.read(max_steps)
     genus = graph.skeleton.genus
     # Riemann-Roch turns a large degree into a small one: the rank is that of K - D, plus the shift.
     is_dual = chips.degree > genus - 1
@@ -111,7 +110,7 @@ def rank(
         high = min(search.n_best - 1, asked.degree // 2) + shift  # the second is Clifford's bound
         raise LimitError(
             f"the rank is at least {low} and at most {high}. To settle it takes more than {limit:,} steps; "
-            "raise the limit with max_steps= (--max-steps on the command line)."
+            f"{HOW_TO_RAISE}."
         ) from None
     result = Rank(taken.total() - 1 + shift)
     result._find = partial(evidence_of, core, asked, taken, set(image.occupied), is_dual)

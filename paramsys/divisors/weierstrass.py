@@ -7,10 +7,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
-from paramsys.base.limits import read_limit
+from paramsys.base.limits import HOW_TO_RAISE, RANK_STEPS
 from paramsys.divisors.chain_graph import ChainGraph
 from paramsys.divisors.effort import Effort
-from paramsys.divisors.rank import MAX_STEPS, rank
+from paramsys.divisors.rank import rank
 from paramsys.divisors.refinement import Refinement
 from paramsys.divisors.stretches import stretches_of
 from paramsys.errors import DivisorError, LimitError, SkeletonError
@@ -224,7 +224,7 @@ def weierstrass_locus(
     if r < 0:
         raise DivisorError(f"|D| is empty for D = {divisor}, so D has no Weierstrass locus")
     refinement = Refinement.without_loops(graph, divisor)
-    limit = read_limit(max_steps, "max_steps", MAX_STEPS)
+    limit = RANK_STEPS.read(max_steps)
     # The weights add up to d - r + rg, and no point adds more than g, so this many stretches end at one.
     total_weight = refinement.divisor.degree - r + r * skeleton.genus
     fewest = total_weight // max(skeleton.genus, 1) - len(refinement.chips)
@@ -232,10 +232,7 @@ def weierstrass_locus(
         if fewest <= limit:
             found = sorted(_components(refinement, r, Effort(steps)), key=_first_point)
             return WeierstrassLocus(graph, refinement.divisor, r, found)
-    raise LimitError(
-        f"the Weierstrass locus takes more than {limit:,} steps; raise the limit with max_steps= "
-        "(--max-steps on the command line)."
-    )
+    raise LimitError(f"the Weierstrass locus takes more than {limit:,} steps; {HOW_TO_RAISE}.")
 
 
 def _components(refinement: Refinement, r: int, effort: Effort) -> Iterator[WeierstrassComponent]:

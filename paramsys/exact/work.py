@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
-from paramsys.base.limits import read_limit
+from paramsys.base.limits import ALGEBRA_STEPS, HOW_TO_RAISE
 from paramsys.errors import LimitError
 
 ONE_CALL = 300_000_000
@@ -25,18 +25,15 @@ class Limit(NamedTuple):
     @staticmethod
     def read(max_steps: Any) -> Limit:
         """From a user's argument."""
-        return Limit(read_limit(max_steps, "max_steps", DEFAULT_LIMIT.steps))
+        return Limit(ALGEBRA_STEPS.read(max_steps))
 
     def admit(self, work: int, job: str) -> None:
         """Refuse a stage that is past the limit."""
         if (steps := work // _WORK_OF_A_STEP) > self.steps:
-            raise LimitError(
-                f"{job} would take about {steps:,} steps, and the limit is {self.steps:,}; raise it with max_steps= "
-                "(--max-steps on the command line)"
-            )
+            raise LimitError(f"{job} would take about {steps:,} steps, and the limit is {self.steps:,}; {HOW_TO_RAISE}")
 
 
-DEFAULT_LIMIT = Limit(1_000_000)
+DEFAULT_LIMIT = Limit(ALGEBRA_STEPS.default)
 NO_LIMIT = Limit(2**62)
 
 

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from paramsys.base.arrays import Array
-from paramsys.base.limits import read_extras, read_limit
+from paramsys.base.limits import COUNT_STEPS, read_extras, read_limit
 from paramsys.base.messages import progress_bar, quoted
 from paramsys.catalog import library
 from paramsys.catalog.catalog import Catalog, stored_cells
@@ -34,7 +34,7 @@ from paramsys.lookup.lengths import Lengths
 from paramsys.runtime.dask_cluster import cluster
 from paramsys.runtime.ordered import check_jobs, is_remote, ordered_map
 from paramsys.runtime.workers import n_cores
-from paramsys.system.counting import MAX_STEPS, BlockTree, KnownCorners, count_too_long, is_too_high, most_dimension
+from paramsys.system.counting import BlockTree, KnownCorners, count_too_long, is_too_high, most_dimension
 
 METHODS = ("auto", "catalog", "blocks", "search")
 
@@ -132,7 +132,7 @@ class Router:
         self._extras = read_extras(extra, EXTRAS)
         if "cell_set" in self._extras and method in ("blocks", "search"):
             raise InputError(f"cell_set needs the graph's catalog, so it does not go with the method {quoted(method)}")
-        graph, limit = as_skeleton(skeleton), read_limit(max_steps, "max_steps", MAX_STEPS)
+        graph, limit = as_skeleton(skeleton), COUNT_STEPS.read(max_steps)
         self._rows = rows = RowCounter(graph, graph.divisor(divisor), {}, "rank" in self._extras, limit, 1, False)
         self._method = method
         self._n_jobs = n_jobs
@@ -153,7 +153,7 @@ class Router:
             self._rows = replace(rows, known=known)
         elif method == "auto" and rows.problem is not None:
             self._catalog = library.find(rows.problem)
-            if self._catalog is None and is_too_high(rows.divisor.degree, max(limit, MAX_STEPS)):
+            if self._catalog is None and is_too_high(rows.divisor.degree, max(limit, COUNT_STEPS.default)):
                 with suppress(LimitError):  # on a tiny graph, a catalog can hold more chips than a count can
                     self._catalog = library.obtain(rows.problem, n_jobs, max_rows)
 

@@ -8,12 +8,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from paramsys.base.arrays import Array
-from paramsys.base.limits import read_limit
+from paramsys.base.limits import BRILL_NOETHER_STEPS
 from paramsys.exact.relations import Conditions
 from paramsys.exact.rounding import warn_of_near_miss
 from paramsys.graph.metric_graph import MetricGraph
 from paramsys.graph.types import MetricLike, MetricsLike, PathLike, SkeletonLike
-from paramsys.loci.budget import MAX_STEPS
 from paramsys.loci.format import FORMAT
 from paramsys.loci.locus import BrillNoetherLocus
 from paramsys.loci.problem import LocusProblem, read_question
@@ -88,7 +87,7 @@ class BrillNoetherCatalog(CatalogShell[StoredPieces]):
         from paramsys.loci.build import PieceBuild
 
         check_jobs(n_jobs)
-        limit = read_limit(max_steps, "max_steps", MAX_STEPS)
+        limit = BRILL_NOETHER_STEPS.read(max_steps)
         plan = partial(PieceBuild.plan, n_jobs=n_jobs, scheduler=scheduler, limit=limit)
         return BrillNoetherCatalog(built(LocusProblem(*read_question(skeleton, r, d)), plan, path))
 

@@ -10,7 +10,7 @@ from functools import cached_property, partial
 from math import comb
 from typing import Any
 
-from paramsys.base.limits import read_limit
+from paramsys.base.limits import BRILL_NOETHER_STEPS
 from paramsys.base.messages import quoted
 from paramsys.divisors.core_graph import Core, core_of
 from paramsys.divisors.demands import demand
@@ -22,7 +22,7 @@ from paramsys.graph.metric_graph import MetricGraph, as_metric_graph
 from paramsys.graph.points import Point, RelativePoint
 from paramsys.graph.skeleton import as_skeleton
 from paramsys.graph.types import MetricLike, SkeletonLike
-from paramsys.loci.budget import MAX_STEPS, patience, too_long
+from paramsys.loci.budget import patience, too_long
 from paramsys.loci.gluing import GluedGraph
 from paramsys.loci.piece import LocusPiece
 from paramsys.loci.question import Question, open_degrees, read_integer, read_rank
@@ -95,7 +95,7 @@ def gonality(
     """
     check_jobs(n_jobs)
     graph = as_metric_graph(graph, metric)
-    search = _Degrees(graph, read_rank(r), read_limit(max_steps, "max_steps", MAX_STEPS), n_jobs, False)
+    search = _Degrees(graph, read_rank(r), BRILL_NOETHER_STEPS.read(max_steps), n_jobs, False)
     return search.least()
 
 
@@ -140,7 +140,7 @@ def finite_gonality(
     refuse_own_divisor(skeleton)
     n_parts, graph = read_subdivision(subdivision), as_skeleton(skeleton)
     curve = MetricGraph(graph, [n_parts] * len(graph.edges))
-    return _Degrees(curve, read_rank(r), read_limit(max_steps, "max_steps", MAX_STEPS), n_jobs, True).least()
+    return _Degrees(curve, read_rank(r), BRILL_NOETHER_STEPS.read(max_steps), n_jobs, True).least()
 
 
 def read_subdivision(subdivision: object) -> int:

@@ -9,10 +9,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from paramsys.base.arrays import Array, starts_of
-from paramsys.base.limits import read_limit
+from paramsys.base.limits import BRILL_NOETHER_STEPS
 from paramsys.graph.skeleton import Skeleton
 from paramsys.graph.types import MetricsLike, SkeletonLike
-from paramsys.loci.budget import MAX_STEPS
 from paramsys.loci.catalog import BrillNoetherCatalog
 from paramsys.loci.problem import LocusProblem, read_question
 from paramsys.loci.question import open_degrees
@@ -67,7 +66,7 @@ def brill_noether_catalog(
     <W^1_3: dimension 0, Euler characteristic 2>
     """
     check_jobs(n_jobs)
-    limit = read_limit(max_steps, "max_steps", MAX_STEPS)
+    limit = BRILL_NOETHER_STEPS.read(max_steps)
 
     def plan(storable: LocusProblem) -> Build:
         from paramsys.loci.build import PieceBuild
@@ -114,7 +113,7 @@ def gonality_many(
     from paramsys.lookup.chunks import Batch
 
     check_jobs(n_jobs)
-    limit = read_limit(max_steps, "max_steps", MAX_STEPS)
+    limit = BRILL_NOETHER_STEPS.read(max_steps)
     graph, question = read_question(skeleton, r, 0)
     batch = Batch(graph.edge_names, metrics)  # a slip should not wait for a build
     with cluster(scheduler):

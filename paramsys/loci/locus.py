@@ -8,14 +8,14 @@ from dataclasses import replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
-from paramsys.base.limits import read_limit
+from paramsys.base.limits import BRILL_NOETHER_STEPS, read_limit
 from paramsys.divisors.rank import rank
 from paramsys.errors import InputError, LimitError
 from paramsys.exact.numbers import show
 from paramsys.graph.divisor import Divisor
 from paramsys.graph.metric_graph import MetricGraph, as_metric_graph
 from paramsys.graph.types import DivisorLike, MetricLike, NamesLike, PositionsLike, SkeletonLike
-from paramsys.loci.budget import MAX_STEPS, too_long
+from paramsys.loci.budget import too_long
 from paramsys.loci.gluing import GluedGraph
 from paramsys.loci.piece import LocusPiece, divisor_at, lattice_positions
 from paramsys.loci.question import Question
@@ -75,7 +75,7 @@ class BrillNoetherLocus:
         graph: MetricGraph,
         question: Question,
         list_pieces: Callable[[], Iterable[LocusPiece]],
-        limit: int = MAX_STEPS,
+        limit: int = BRILL_NOETHER_STEPS.default,
     ) -> None:
         self._graph, self._question, self._list_pieces, self._limit = graph, question, list_pieces, limit
 
@@ -252,7 +252,7 @@ def brill_noether(
     """
     graph = as_metric_graph(graph, metric)
     question = Question.read(graph.genus, r, d)
-    limit = read_limit(max_steps, "max_steps", MAX_STEPS)
+    limit = BRILL_NOETHER_STEPS.read(max_steps)
     check_jobs(n_jobs)
     locus = BrillNoetherLocus(graph, question, partial(_all_pieces, graph, question, limit, n_jobs), limit)
     _ = locus.dimension  # so that a refusal comes from this call

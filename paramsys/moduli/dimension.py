@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from paramsys.base.limits import read_limit
+from paramsys.base.limits import CONE_STEPS
 from paramsys.catalog.catalog import Catalog, stored_cells
 from paramsys.catalog.library import as_catalog
 from paramsys.errors import LimitError
@@ -18,8 +18,6 @@ from paramsys.moduli.goal import Goal, read_invariant
 from paramsys.runtime.steps import OutOfSteps, Steps
 from paramsys.solver.feasibility import decide_relations
 from paramsys.solver.region import Region
-
-_MAX_STEPS = 20_000
 
 
 def dimension_locus(
@@ -63,7 +61,7 @@ def dimension_locus(
     catalog = as_catalog(catalog)
     dimension = read_invariant("dimension", dimension)
     family = [*stored_cells(catalog).problem.family, *read_relations(where, catalog.skeleton.edge_names)]
-    limit = read_limit(max_steps, "max_steps", _MAX_STEPS)
+    limit = CONE_STEPS.read(max_steps)
     orders = edge_symmetries(catalog, family) if up_to_symmetry else []
     steps = Steps(None, limit)
     try:

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from paramsys.base.limits import read_limit
+from paramsys.base.limits import BRILL_NOETHER_STEPS
 from paramsys.exact.linear_algebra import Row
 from paramsys.exact.relations import Relation
 from paramsys.graph.skeleton import Skeleton
 from paramsys.graph.symmetry import ColouredGraph
 from paramsys.graph.types import SkeletonLike
-from paramsys.loci.budget import MAX_STEPS
 from paramsys.loci.library import brill_noether_catalog, gonality_lookup
 from paramsys.loci.problem import read_question
 from paramsys.loci.question import open_degrees
@@ -53,7 +52,7 @@ def gonality_locus(
     ([<Cone of dimension 5: b == c>], [])
     """
     graph, question = read_question(skeleton, r, d)
-    limit = read_limit(max_steps, "max_steps", MAX_STEPS)
+    limit = BRILL_NOETHER_STEPS.read(max_steps)
     degrees = open_degrees(graph.genus, question.r)
     if question.d not in degrees:
         return [Cone(graph, [])] if question.d >= degrees.stop else []

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from paramsys.base.limits import read_extras, read_limit
+from paramsys.base.limits import COUNT_STEPS, read_extras, read_limit
 from paramsys.base.messages import quoted
 from paramsys.divisors.weierstrass import Components, weierstrass_locus
 from paramsys.errors import InputError, ParamsysError
@@ -22,7 +22,6 @@ from paramsys.loci.gonality import finite_gonality, gonality
 from paramsys.runtime.dask_cluster import cluster
 from paramsys.runtime.ordered import check_jobs
 from paramsys.surveys.graph_answers import SIZES, GraphQuestion, answer_table, answers
-from paramsys.system.counting import MAX_STEPS
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -89,7 +88,7 @@ def survey(
 
     extras = read_extras(extra, _EXTRAS)
     read_limit(max_cells, "max_cells", 1)
-    count_limit = max_steps if read_limit(max_steps, "max_steps", 1) > MAX_STEPS else None
+    count_limit = max_steps if COUNT_STEPS.read(max_steps) > COUNT_STEPS.default else None
     check_jobs(n_jobs)
 
     def read(named: tuple[object, SkeletonLike]) -> GraphQuestion:

@@ -8,6 +8,7 @@ from math import log10
 import numpy as np
 
 from paramsys.base.arrays import Array
+from paramsys.base.limits import HOW_TO_RAISE
 from paramsys.cells.invariants import Counts
 from paramsys.cells.size import log10_fewest_choices, log10_fewest_corners
 from paramsys.divisors.reduction import greatest_slopes
@@ -25,8 +26,6 @@ from paramsys.system.choices import tally
 from paramsys.system.corners import find_corners, is_near_miss
 from paramsys.system.gluing import Tally, glue
 
-MAX_STEPS = 200_000_000_000
-"""A step is a kernel's look at one half-edge."""
 _STEPS_OF_A_SLOPE = 2500
 """The limit allows a slope of a corner for so many steps, which bounds the memory."""
 _STEPS_OF_A_KEY = 100_000
@@ -176,7 +175,7 @@ def count_too_long(limit: int) -> LimitError:
     """The error for a count that is past its limit, or is forecast to be."""
     return LimitError(
         f"counting the cells of |D| would take more than {limit:,} steps, or more memory than that limit allows; "
-        "raise it with max_steps= (--max-steps on the command line). It is apart from max_cells=, the limit of lists."
+        f"{HOW_TO_RAISE}. It is apart from max_cells=, the limit of lists."
     )
 
 

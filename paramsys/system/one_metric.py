@@ -6,7 +6,7 @@ from contextlib import suppress
 from math import log10
 
 from paramsys.base.arrays import Array
-from paramsys.base.limits import read_limit
+from paramsys.base.limits import COUNT_STEPS
 from paramsys.cells.invariants import CellTable, Counts
 from paramsys.cells.size import log10_fewest_cells, row_limit
 from paramsys.divisors.refinement import Refinement
@@ -16,7 +16,7 @@ from paramsys.graph.blocks import count_blocks
 from paramsys.graph.incidence import Incidence
 from paramsys.runtime.steps import OutOfSteps, Steps
 from paramsys.system.corners import is_near_miss
-from paramsys.system.counting import MAX_STEPS, BlockTree, Counter, count_too_long
+from paramsys.system.counting import BlockTree, Counter, count_too_long
 from paramsys.system.linear_system import LinearSystem
 from paramsys.system.search import CellSearch, Listed, refuse_by_estimate, search, too_many_cells
 
@@ -31,7 +31,7 @@ def searched_system(
 ) -> LinearSystem:
     """|D|. A `max_cells` that the user has given limits the counts too, and the default one only the lists."""
     graph = refinement.incidence
-    cell_limit, step_limit = row_limit(graph, max_cells, "max_cells"), read_limit(max_steps, "max_steps", MAX_STEPS)
+    cell_limit, step_limit = row_limit(graph, max_cells, "max_cells"), COUNT_STEPS.read(max_steps)
     if max_cells is not None:
         refuse_by_estimate(log10_fewest_cells(graph), cell_limit)
     # How many cells there are is not known beforehand, so one search is given the time that gluing would take.
@@ -44,7 +44,7 @@ def searched_system(
                 warn_of_near_miss()
     except OutOfSteps:
         # On a huge graph a count may need more room than a list of few cells.
-        if step_limit >= MAX_STEPS and (system := _listed_within(refinement, cell_limit, n_jobs)) is not None:
+        if step_limit >= COUNT_STEPS.default and (system := _listed_within(refinement, cell_limit, n_jobs)) is not None:
             return system
         raise count_too_long(step_limit) from None
     (counts,) = counter.counts()

@@ -110,7 +110,7 @@ def test_a_dense_graph_against_its_subdivision(seed):
 def test_the_limit_does_not_depend_on_what_ran_before(question):
     graph = ps.MetricGraph(nx.random_regular_graph(4, 60, seed=1), "unit")
     question(graph)
-    with pytest.raises(ps.LimitError, match="raise it with max_steps="):
+    with pytest.raises(ps.LimitError, match="raise the limit with max_steps="):
         question(graph, max_steps=1)
     with pytest.raises(ps.InputError, match="max_steps must be"):
         question(graph, max_steps=-1)
