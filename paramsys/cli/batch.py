@@ -13,9 +13,9 @@ import pyarrow as pa
 from paramsys.base.messages import progress_bar
 from paramsys.cli.exits import note
 from paramsys.errors import MetricError, ParamsysError
+from paramsys.export.formats import unused
 from paramsys.export.spool import with_one_schema
 from paramsys.export.write import arrow_table
-from paramsys.files.metrics.header import unused
 from paramsys.files.metrics.read import MetricPart, row_error
 from paramsys.files.source import name_of
 

@@ -1,14 +1,18 @@
-"""The formats in which a table can be written."""
+"""The formats in which a table can be written, and the conventions that reading it back must know."""
 
 from __future__ import annotations
 
 import os
+from collections.abc import Container
+from itertools import chain, count
 from pathlib import Path
 
 from paramsys.errors import InputError
 
 _SUFFIXES = {".csv": "csv", ".tsv": "tsv", ".parquet": "parquet", ".json": "json", ".jsonl": "jsonl", ".tex": "latex"}
 FORMATS = tuple(_SUFFIXES.values())
+FORMULA_START = r"'*(?:\s*[=+\-@]|[\t\r])"
+"""A spreadsheet would run a cell that begins so. Such a cell is written with one more apostrophe in front."""
 
 
 def table_format(path: str | os.PathLike[str], stated: str | None) -> str:
@@ -23,3 +27,9 @@ def table_format(path: str | os.PathLike[str], stated: str | None) -> str:
             "(--format, or format= in Python)"
         )
     return found
+
+
+def unused(name: str, taken: Container[str]) -> str:
+    """The name of a column, with a number after it where it is taken."""
+    candidates = chain([name], (f"{name}_{i}" for i in count(2)))
+    return next(candidate for candidate in candidates if candidate not in taken)

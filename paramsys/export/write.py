@@ -20,10 +20,8 @@ from paramsys.errors import InputError
 from paramsys.exact.numbers import show
 from paramsys.exact.relations import Conditions
 from paramsys.export.atomic import replacing
-from paramsys.export.formats import table_format
+from paramsys.export.formats import FORMULA_START, table_format, unused
 from paramsys.export.latex_table import latex_table
-from paramsys.files.metrics.header import unused
-from paramsys.files.rows import FORMULA_START
 from paramsys.graph.types import ArrowStream, PathLike
 
 _SLICE_ROWS = 1 << 16

@@ -16,6 +16,7 @@ from typing import Any, NamedTuple
 
 from paramsys.base.dates import DATE_ADVICE
 from paramsys.errors import InputError, LimitError, ParamsysError
+from paramsys.export.formats import FORMULA_START
 from paramsys.files.fraction_format import shown_fraction
 from paramsys.files.source import Source, check_packing
 from paramsys.files.text import BLANKS
@@ -27,8 +28,6 @@ _STATED_DELIMITER = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
 _COMMENT = re.compile(r"\s*#(?![A-Z/0]+[!?]|N/A|#+[,;\t]|#{2,12}$)")
 _SPREADSHEET_DIGITS = 15
 _SHEET_ROWS = 1 << 20
-FORMULA_START = r"'*(?:\s*[=+\-@]|[\t\r])"
-"""A spreadsheet would run a cell that begins so. Such a cell is written with one more apostrophe in front."""
 _GUARDED = re.compile(f"^'(?={FORMULA_START})")
 
 

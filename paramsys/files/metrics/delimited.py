@@ -13,6 +13,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from paramsys.errors import InputError, MetricError
+from paramsys.export.formats import FORMULA_START
 from paramsys.files.metrics.blocks import (
     RawTable,
     Reading,
@@ -31,7 +32,6 @@ from paramsys.files.metrics.wide_rows import WideRow, refuse_wide
 from paramsys.files.numerals import is_number
 from paramsys.files.rows import (
     DELIMITERS,
-    FORMULA_START,
     SPACES,
     FileRow,
     OpenQuoteError,

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Container, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import chain, count
 
 from paramsys.errors import InputError, MetricError
+from paramsys.export.formats import unused
 from paramsys.files.numerals import is_number
 from paramsys.files.rows import DELIMITERS, FileRow, is_comment, split_rows, usual_width, without_end
 from paramsys.files.text import heading_key
@@ -99,12 +99,6 @@ def find_header(rows: Sequence[FileRow], names: Sequence[str]) -> Header:
         raise MetricError(f"row {number}: {error}", error.edge, number) from None
     labels = {label: j for label, j in header.labels.items() if j in used}
     return Header(header.headings, header.edges, labels, number + 1)
-
-
-def unused(name: str, taken: Container[str]) -> str:
-    """The name, with a number after it where it is taken."""
-    candidates = chain([name], (f"{name}_{i}" for i in count(2)))
-    return next(candidate for candidate in candidates if candidate not in taken)
 
 
 def _recut(row: FileRow, below: Sequence[FileRow], names: Sequence[str]) -> FileRow | None:
