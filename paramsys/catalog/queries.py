@@ -14,7 +14,7 @@ from paramsys.base.limits import read_extras
 from paramsys.catalog.listing import Listing
 from paramsys.catalog.ranks import Ranks
 from paramsys.catalog.stored_cells import StoredCells
-from paramsys.divisors.bounds import forced_rank
+from paramsys.divisors.demands import forced_rank
 from paramsys.lookup.batch import Answers, OnBadRow, answer_chunks, answer_table
 from paramsys.lookup.chunks import Batch
 from paramsys.lookup.lookup import Hits

@@ -7,7 +7,7 @@ that matters of it is whether it holds a chip. One that holds none acts as a ver
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from itertools import accumulate
 from typing import Any, NamedTuple
@@ -15,11 +15,10 @@ from typing import Any, NamedTuple
 from paramsys.divisors.firing import Firing, Inner
 from paramsys.divisors.heights import gather
 from paramsys.exact.combinations import Quick, Scale
-from paramsys.exact.numbers import Number
+from paramsys.exact.numbers import Number, compare, exact_key, tidy
 from paramsys.graph.connectivity import bridges, chains, components, half_edges_at, neighbours_of
 from paramsys.graph.divisor import Divisor
 from paramsys.graph.metric_graph import MetricGraph
-from paramsys.graph.paths import point_on_path
 from paramsys.graph.points import Point
 from paramsys.graph.skeleton import Skeleton, edge_numbers, half_edge_ends, vertex_numbers, vertex_weights
 
@@ -148,3 +147,69 @@ def _leaders(ends: Sequence[int], n_vertices: int, edges: set[int]) -> list[int]
         for vertex in component:
             leader[vertex] = component[0]
     return leader
+
+
+class ChainGraph:
+    """Its vertices are the `kept` ones of a model: the root, and all that are not 2-valent. Its edges are `paths`.
+
+    Unlike a `Core` it keeps the bridges and the loops, so that its points are those of the model.
+    """
+
+    def __init__(
+        self, ends: Sequence[int], lengths: Sequence[Quick], n_vertices: int, root: int, cuts_loops: bool = False
+    ) -> None:
+        leaving = half_edges_at(ends, n_vertices)
+        is_kept = [len(halves) != 2 or vertex == root for vertex, halves in enumerate(leaving)]
+        self.paths = chains(ends, leaving, is_kept)
+        if cuts_loops:  # the model must have none of its own
+            for path in self.paths:
+                if ends[path[0]] == ends[path[-1] ^ 1]:
+                    is_kept[ends[path[1]]] = True
+            self.paths = chains(ends, leaving, is_kept)
+        self.kept = [vertex for vertex in range(n_vertices) if is_kept[vertex]]
+        self.number = {vertex: i for i, vertex in enumerate(self.kept)}
+        self.stops = [[0, *accumulate(lengths[half >> 1] for half in path)] for path in self.paths]
+        """For each path, how far along it each of its half-edges begins, and then its length."""
+        short_ends = [self.number[ends[half]] for path in self.paths for half in (path[0], path[-1] ^ 1)]
+        self.firing = Firing(short_ends, len(self.kept), [stops[-1] for stops in self.stops])
+        self._model_ends = ends
+
+    def chips_inside(self, edge: int, chips: Sequence[int]) -> list[tuple[Quick, int]]:
+        """The position and the chips of each vertex of the model that lies inside a path."""
+        passed = zip(self.stops[edge][1:], self.paths[edge][1:], strict=False)
+        return [(position, chips[self._model_ends[half]]) for position, half in passed]
+
+    def divisor(self, chips: Sequence[int]) -> tuple[list[int], Inner]:
+        """A divisor for `firing` that is equivalent to these chips on the model, by a function that is 0 on `kept`."""
+        held = [chips[vertex] for vertex in self.kept]
+        inner = Inner()
+        for edge, path in enumerate(self.paths):
+            if len(path) > 1:
+                gather(self.firing.ends, self.firing.lengths, held, inner, edge, self.chips_inside(edge, chips))
+        return held, inner
+
+
+def point_on_path(graph: MetricGraph, path: Sequence[int], position: Number) -> Any:
+    """The point at this distance along the path, in normal form."""
+    lengths = graph.lengths
+    names = graph.skeleton.edge_names
+    for half in path[:-1]:
+        if compare(position, lengths[half >> 1]) <= 0:
+            break
+        position -= lengths[half >> 1]
+    else:
+        half = path[-1]
+    return graph.point(Point(names[half >> 1], tidy(lengths[half >> 1] - position if half & 1 else position)))
+
+
+def segments_on_path(
+    graph: MetricGraph, path: Sequence[int], start: Number, end: Number
+) -> Iterator[tuple[str, Number, Number]]:
+    """The part of the path between two distances, as (edge, start, end) on each edge that it runs along."""
+    for half in path:
+        length = graph.lengths[half >> 1]
+        low, high = max(start, 0, key=exact_key), min(end, length, key=exact_key)
+        if compare(low, high) < 0:
+            ends = (length - high, length - low) if half & 1 else (low, high)
+            yield graph.skeleton.edge_names[half >> 1], tidy(ends[0]), tidy(ends[1])
+        start, end = start - length, end - length

@@ -1,4 +1,7 @@
-"""What a divisor must have on the vertices for chips to be taken from it. See "Rank" in docs/mathematics.md."""
+"""What theorems say of a rank: its bounds, and the chips that a divisor must have for some to be taken from it.
+
+See "Rank" in docs/mathematics.md.
+"""
 
 from __future__ import annotations
 
@@ -9,10 +12,29 @@ from typing import TypeAlias
 import numpy as np
 
 from paramsys.base.arrays import Array
+from paramsys.graph.divisor import Divisor
 from paramsys.graph.skeleton import Skeleton, half_edge_ends, vertex_weights
 
 Demands: TypeAlias = tuple[tuple[int, ...], ...]
 """For each vertex, what it costs to take 0, 1, ..., r chips there. Each further chip costs at least one more."""
+
+
+def rank_bounds(skeleton: Skeleton, divisor: Divisor) -> tuple[int, int]:
+    """The least rank that Riemann-Roch allows, and the greatest that Clifford's theorem does."""
+    degree, genus = divisor.degree, skeleton.genus
+    if degree < 0:
+        return -1, -1
+    if degree > 2 * genus - 2:
+        return degree - genus, degree - genus
+    if divisor == skeleton.canonical_divisor():
+        return genus - 1, genus - 1
+    return max(-1, degree - genus), degree // 2
+
+
+def forced_rank(skeleton: Skeleton, divisor: Divisor) -> int | None:
+    """The rank where the bounds meet: below degree 0, above 2g - 2, and for K."""
+    least, most = rank_bounds(skeleton, divisor)
+    return least if least == most else None
 
 
 def demand(count: int, loops: int) -> int:

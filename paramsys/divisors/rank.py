@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property, lru_cache, partial
 from itertools import chain
@@ -13,17 +13,18 @@ from typing import Any, NamedTuple, TypeAlias
 from paramsys.base.limits import HOW_TO_RAISE, RANK_STEPS
 from paramsys.divisors.core_graph import CoreDivisor, MetricCore
 from paramsys.divisors.demands import demand, least_unmet
-from paramsys.divisors.effort import Effort
-from paramsys.divisors.evidence import evidence_of
-from paramsys.divisors.firing import Firing, Inner
+from paramsys.divisors.firing import Effort, Firing, Inner
 from paramsys.divisors.heights import carry, reduce_if_effective
 from paramsys.divisors.rank_trials import InDoubt, unmet_demand
-from paramsys.divisors.tour import Stop, tour
+from paramsys.divisors.reduction import reduced_divisor
+from paramsys.divisors.refinement import Refinement
 from paramsys.divisors.trials import VISITS_OF_A_STEP
 from paramsys.errors import LimitError
-from paramsys.graph.divisor import Divisor
+from paramsys.exact.numbers import divide
+from paramsys.graph.divisor import Divisor, placed
 from paramsys.graph.metric_graph import MetricGraph, graph_and_divisor
 from paramsys.graph.points import Point
+from paramsys.graph.skeleton import vertex_numbers
 from paramsys.graph.types import DivisorLike, MetricLike, SkeletonLike
 from paramsys.runtime.steps import OutOfSteps, Steps
 
@@ -269,3 +270,91 @@ def _with_more(taken: _Taken, vertex: int, count: int) -> _Taken:
     if taken and taken[-1][0] == vertex:
         return (*taken[:-1], (vertex, taken[-1][1] + count))
     return (*taken, (vertex, count))
+
+
+class Stop(NamedTuple):
+    """A vertex, and the vertices that are `done` once the search has come to it.
+
+    They lie beyond a cut vertex, on a side that has no later stop. So their chips never move again.
+    """
+
+    vertex: int
+    done: list[int]
+
+
+def tour(firing: Firing) -> list[Stop]:
+    """The vertices as a depth-first search leaves them. Most are then next to the one before.
+
+    Tarjan's low points find the cut vertices: `lowest` is the least depth that an edge from a vertex's subtree reaches.
+    """
+    around = firing.around
+    depth = [0] + [-1] * (len(around) - 1)
+    lowest = [0] * len(around)
+    stops: list[Stop] = []
+    visited: list[int] = []  # those that have had their stop, and are not done
+    done: list[int] = []
+    stack = [(0, iter(around[0]), 0)]
+    while stack:
+        vertex, halves, n_before = stack[-1]
+        for _, _, other in halves:
+            if depth[other] < 0:
+                depth[other] = lowest[other] = len(stack)
+                stack.append((other, iter(around[other]), len(visited)))
+                break
+            lowest[vertex] = min(lowest[vertex], depth[other])
+        else:
+            stack.pop()
+            stops.append(Stop(vertex, done))
+            visited.append(vertex)
+            done = []
+            if lowest[vertex] >= depth[vertex] - 1:
+                done = visited[n_before:]
+                visited[n_before:] = []
+            else:
+                lowest[stack[-1][0]] = min(lowest[stack[-1][0]], lowest[vertex])
+    return stops
+
+
+def evidence_of(
+    core: MetricCore, divisor: Divisor, taken: Mapping[int, int], occupied: Container[int], is_dual: bool
+) -> Divisor:
+    """From the chips to take at each vertex of the core: the evidence for the divisor, or else for K less it."""
+    graph, shape = core.graph, core.core
+    left = Counter(taken)
+    # The middle of an empty loop is the worst place from which to take a chip, and next comes a weight.
+    obstacle: Counter[Any] = Counter()
+    for loop in shape.loops:
+        if loop not in occupied and left[vertex := shape.ends[2 * loop]]:
+            left[vertex] -= 1
+            obstacle[core.point(loop, divide(core.scale.number(core.lengths[loop]), 2))] += 1
+    from_weights: Counter[Any] = Counter()
+    for label, weight in graph.skeleton.weights.items():
+        vertex = shape.number[shape.leader[vertex_numbers(graph.skeleton)[label]]]
+        from_weights[label] = min(weight, left[vertex])
+        left[vertex] -= from_weights[label]
+    obstacle.update({core.vertex(vertex): count for vertex, count in left.items()})
+    found = placed(obstacle + from_weights, graph)
+    if not is_dual:
+        return found
+    # The loops of a weight need not be made. To take the middle of one is to take two chips from its vertex, and to
+    # leave a chip in that middle, where it stays. Each of its other loops is burnt from both ends, and so gets a chip.
+    return _up_to_non_special(graph, divisor - found - from_weights) + graph.skeleton.weights - from_weights
+
+
+def _up_to_non_special(graph: MetricGraph, divisor: Divisor) -> Divisor:
+    """An effective F such that this class, which is not effective, plus F is one of degree g - 1 that is not either.
+
+    The sum has one chip fewer at each point than there are directions from which Dhar's fire reaches it. K less the
+    sum arises from the reversed directions, so it is not effective either (Baker and Norine). Hence where the divisor
+    is K - D - E, the class D - F is not effective.
+    """
+    skeleton = graph.skeleton
+    reduced = reduced_divisor(graph, divisor, skeleton.vertices[0])
+    refinement = Refinement.without_loops(graph, reduced)
+    firing = Firing(refinement.ends, len(refinement.chips))
+    time = {vertex: i for i, vertex in enumerate(firing.burn(refinement.chips, (), 0)[0])}
+    chips = (
+        (point, sum(time[other] < time[vertex] for _, _, other in firing.around[vertex]) - 1 - refinement.chips[vertex])
+        for vertex, point in enumerate(refinement.subdivision.points)
+    )
+    return placed(chips, graph)

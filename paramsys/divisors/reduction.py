@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from paramsys.base.arrays import Array
-from paramsys.divisors.chain_graph import ChainGraph
+from paramsys.divisors.core_graph import ChainGraph
 from paramsys.divisors.firing import Firing, Inner
 from paramsys.divisors.heights import carry, reduce_at, steepest
 from paramsys.divisors.refinement import Refinement, anchor_sets, convex_kinks

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from paramsys.divisors.core_graph import point_on_path, segments_on_path
 from paramsys.divisors.reduction import reduced_divisor
 from paramsys.exact.combinations import Quick, Scale
 from paramsys.exact.linear_algebra import Row
@@ -14,7 +15,6 @@ from paramsys.exact.numbers import Number
 from paramsys.exact.relations import Conditions
 from paramsys.graph.divisor import Divisor, placed
 from paramsys.graph.metric_graph import MetricGraph
-from paramsys.graph.paths import point_on_path, segments_on_path
 from paramsys.graph.skeleton import Skeleton
 from paramsys.loci.polytope import Polytope
 

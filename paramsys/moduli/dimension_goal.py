@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from paramsys.catalog.catalog import Catalog, stored_cells
-from paramsys.divisors.bounds import rank_bounds
+from paramsys.divisors.demands import rank_bounds
 from paramsys.moduli.branching import Outlook, Step, Tree
 
 

@@ -14,7 +14,8 @@ from hypothesis import strategies as st
 from strategies import problems
 
 import paramsys as ps
-from paramsys.divisors import effort, tour
+from paramsys.divisors import firing
+from paramsys.divisors import rank as tour
 from paramsys.divisors.firing import Firing
 from paramsys.runtime import steps as _steps
 
@@ -221,20 +222,20 @@ def test_the_bounds_hold_on_any_graph(graph, data, limit):
     ids=["many fires for each divisor", "many fires before the first"],
 )
 def test_the_limit_bounds_the_work(graph, divisor, monkeypatch):
-    monkeypatch.setattr(effort, "_FREE_WORK", 0)
+    monkeypatch.setattr(firing, "_FREE_WORK", 0)
     graph = ps.MetricGraph(graph, "unit")
     with (
         patch.object(Firing, "burn", autospec=True, side_effect=Firing.burn) as counted,
         pytest.raises(ps.LimitError, match=r"at least .* at most .* 500 steps"),
     ):
         ps.rank(graph, divisor, max_steps=500)
-    assert counted.call_count * len(graph.lengths) <= 550 * effort._WORK_OF_A_STEP
+    assert counted.call_count * len(graph.lengths) <= 550 * firing._WORK_OF_A_STEP
 
 
 @pytest.mark.parametrize("length", [10**15000, "1 + sqrt(2) + sqrt(3)"], ids=["huge", "irrational"])
 def test_costly_numbers_take_more_steps(length, monkeypatch):
-    monkeypatch.setattr(effort, "_FREE_WORK", 0)
-    monkeypatch.setattr(effort, "_WORK_OF_A_STEP", 100)
+    monkeypatch.setattr(firing, "_FREE_WORK", 0)
+    monkeypatch.setattr(firing, "_WORK_OF_A_STEP", 100)
     with patch.object(_steps.Steps, "take", autospec=True, side_effect=_steps.Steps.take) as take:
         assert ps.rank(ps.MetricGraph("K7", "unit"), [2] * 7) == 5
     enough = take.call_args.args[0].count

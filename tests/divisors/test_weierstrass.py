@@ -10,7 +10,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import paramsys as ps
-from paramsys.divisors import effort, heights
+from paramsys.divisors import firing, heights
 from paramsys.divisors.reduction import greatest_slopes
 from paramsys.exact.numbers import divide
 
@@ -136,7 +136,7 @@ def test_two_valent_vertices_take_no_steps():
 
 
 def test_costly_stretches_count_as_several_steps(monkeypatch):
-    monkeypatch.setattr(effort, "_FREE_WORK", 0)
+    monkeypatch.setattr(firing, "_FREE_WORK", 0)
     chain = ps.MetricGraph([(i // 2, i // 2 + 1) for i in range(400)], "unit")
     with pytest.raises(ps.LimitError, match="Weierstrass locus takes more than 1,000 steps"):
         ps.weierstrass_locus(chain, {0: 1}, max_steps=1000)  # it has one stretch on each of its 400 edges

@@ -9,9 +9,9 @@ import pytest
 import sympy
 
 import paramsys as ps
-from paramsys.exact.balls import enclose
 from paramsys.exact.conversion import to_number
 from paramsys.exact.numbers import approximate, show, sign
+from paramsys.exact.reals import enclose
 from paramsys.exact.vocabulary import CONSTANTS, FUNCTIONS
 
 # Each function at a point near x = 0, 1 or infinity, and the start of its series, which is a little above or below it.

@@ -8,8 +8,8 @@ from flint import fmpq, fmpq_mpoly_ctx, fmpz_mat
 from paramsys.exact import integer_systems, polynomial_systems
 from paramsys.exact.integer_systems import IntegerSystem
 from paramsys.exact.polynomial_systems import Polynomial, exact_quotient
-from paramsys.exact.smith import invariant_factors
 from paramsys.exact.work import NO_LIMIT
+from paramsys.torus.critical_group import invariant_factors
 
 FIRST_PRIME = 2**62 - 57
 

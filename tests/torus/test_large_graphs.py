@@ -10,7 +10,8 @@ import sympy
 from flint import fmpz_mat
 
 import paramsys as ps
-from paramsys.exact import integer_systems, smith
+from paramsys.exact import integer_systems
+from paramsys.torus import critical_group as smith
 
 
 def by_flint(graph):
