@@ -17,11 +17,12 @@ class Horizon:
     """The comparisons of one run that depend on x, each as its value and its slope."""
 
     def __init__(self) -> None:
-        self.comparisons: set[tuple[Any, Any]] = set()
+        self.comparisons: dict[tuple[Any, Any], None] = {}
+        """In order, since a set would let the hash seed choose between two spellings of one bound."""
 
     def reach(self) -> tuple[Number | None, Number | None]:
         """How far x may fall and rise before one of them changes: None for no bound, and 0 if x itself is special."""
-        offsets = {_root(value, slope) for value, slope in list(self.comparisons)}
+        offsets = dict.fromkeys(_root(value, slope) for value, slope in list(self.comparisons))
         below = min((-offset for offset in offsets if sign(offset) <= 0), key=exact_key, default=None)
         above = min((offset for offset in offsets if sign(offset) >= 0), key=exact_key, default=None)
         return below, above
@@ -41,7 +42,7 @@ class Drifting(Varying):
     def sign(self) -> int:
         value = self.value
         if self.slope:
-            self.horizon.comparisons.add((value, self.slope))
+            self.horizon.comparisons[value, self.slope] = None
         return value.sign() if hasattr(value, "near") else sign(value)
 
     def __add__(self, other: Any) -> Drifting:

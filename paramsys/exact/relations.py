@@ -195,7 +195,7 @@ def _read_text(text: str, edge_names: Sequence[str]) -> list[Relation]:
 def _linear(difference: Any, operator: str, edge_names: Sequence[str], shown: str) -> Relation:
     from paramsys.exact.reals import terms, without_floats
 
-    for symbol in difference.free_symbols:
+    for symbol in sorted(difference.free_symbols, key=str):
         if symbol.name not in edge_names:
             raise FamilyError(f"{shown!r} names no edge {symbol.name!r}; the edges are {', '.join(edge_names)}")
     form = dict.fromkeys(edge_names, Fraction(0))

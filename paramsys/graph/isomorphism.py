@@ -1,12 +1,12 @@
 """The isomorphisms of two connected simple graphs with coloured vertices, by fixing vertices and refining colours.
 
 Which maps come first decides the symmetries in use, and so the cell ids. They come in the order of the VF2 matcher of
-NetworkX 3, whose weaker pruning takes minutes on a long cycle.
+NetworkX 3 on CPython 3.11, whose weaker pruning takes minutes on a long cycle. That order is written out here in full.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from heapq import heappop, heappush
 from itertools import chain
 from typing import NamedTuple
@@ -65,11 +65,33 @@ class SimpleGraph:
         near = set(self.neighbours[vertices[0]])
         depth = next((i + 1 for i, vertex in enumerate(matched) if vertex in near), 0)
         earlier = set(matched[:depth])
-        met = set[int]()
-        for vertex in matched[:depth]:
-            met.update([there for there in self.neighbours[vertex] if there not in earlier])
-        places = {vertex: place for place, vertex in enumerate(met)}
+        met = (there for vertex in matched[:depth] for there in self.neighbours[vertex] if there not in earlier)
+        places = {vertex: place for place, vertex in enumerate(in_table_order(met))}
         return sorted(vertices, key=lambda vertex: places.get(vertex, -1))
+
+
+def in_table_order(numbers: Iterable[int]) -> list[int]:
+    """The distinct numbers as they lie in an open hash table that took them in turn: the set of CPython 3.11."""
+    table = [-1] * 8
+    for count, number in enumerate(dict.fromkeys(numbers), 1):
+        table[_free_slot(table, number)] = number
+        if 5 * count >= 3 * (len(table) - 1):
+            held = [entry for entry in table if entry >= 0]
+            table = [-1] * (1 << (count * (2 if count > 50_000 else 4)).bit_length())
+            for entry in held:
+                table[_free_slot(table, entry)] = entry
+    return [entry for entry in table if entry >= 0]
+
+
+def _free_slot(table: list[int], number: int) -> int:
+    """Ten slots in a row are tried where they fit, and then the higher bits of the number choose a new start."""
+    start = number % len(table)
+    while True:
+        for slot in range(start, start + (10 if start + 10 <= len(table) else 1)):
+            if table[slot] < 0:
+                return slot
+        number >>= 5
+        start = (5 * start + 1 + number) % len(table)
 
 
 class _Level(NamedTuple):
