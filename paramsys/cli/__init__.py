@@ -4,8 +4,7 @@ import click
 
 from paramsys import __version__
 from paramsys.cli.brill_noether import brill_noether, gonality
-from paramsys.cli.build import build
-from paramsys.cli.chambers import chambers
+from paramsys.cli.catalogs import build, chambers, verify
 from paramsys.cli.divisors import rank, weierstrass
 from paramsys.cli.exits import CommandGroup
 from paramsys.cli.info import info
@@ -14,7 +13,6 @@ from paramsys.cli.listing import list_all
 from paramsys.cli.plot import plot
 from paramsys.cli.query import query
 from paramsys.cli.sweep import sweep
-from paramsys.cli.verify import verify
 
 __all__ = ["main"]
 _QUESTIONS = (query, rank, weierstrass, gonality, brill_noether, jacobian, sweep)

@@ -1,9 +1,11 @@
-"""Answers the `--metrics` of a command, one part of the file at a time."""
+"""Makes the table of a command, one part at a time: a row for each metric of `--metrics`, or for each graph."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from itertools import chain
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import closing
+from dataclasses import dataclass, replace
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
@@ -12,15 +14,26 @@ import pyarrow as pa
 
 from paramsys.base.messages import progress_bar
 from paramsys.cli.exits import note
-from paramsys.errors import MetricError, ParamsysError
+from paramsys.cli.subject import Subject
+from paramsys.cli.subjects import Subjects, report_skipped
+from paramsys.errors import InputError, LimitError, MetricError, ParamsysError, SkeletonError, UndecidedSignError
 from paramsys.export.formats import unused
 from paramsys.export.spool import with_one_schema
 from paramsys.export.write import arrow_table
 from paramsys.files.metrics.read import MetricPart, row_error
 from paramsys.files.source import name_of
+from paramsys.graph.metric_graph import MetricGraph
+from paramsys.lookup.chunks import Batch
+from paramsys.lookup.family import Family
+from paramsys.lookup.lengths import Lengths
+from paramsys.surveys.graph_answers import GraphQuestion, answer_table, answers, outcomes_of
 
 Answerer = Callable[..., pd.DataFrame]
 """It takes a table of metrics and `on_bad_row=`, as `query_many` does."""
+_CHUNK_ROWS = 256
+_PART_ROWS = 2000
+Answer = Callable[[Subject, MetricGraph, int], Mapping[str, Any]]
+"""The columns of one metric graph, found on so many cores."""
 
 
 def answered_parts(
@@ -47,7 +60,7 @@ def _tables(file: str, parts: Iterator[MetricPart], answerer: Answerer, skips_ba
                 raise errors[0]
             for error in errors:
                 bar.clear()
-                note(f"Skipped {error}")
+                report_skipped(error)
             table = pd.concat(answers).sort_index() if len(answers) > 1 else answers[0]
             n_answered, n_skipped = n_answered + len(table), n_skipped + len(errors)
             yield _labelled(part, table, skips_bad_rows)
@@ -93,3 +106,76 @@ def _labelled(part: MetricPart, answers: pd.DataFrame, has_numbers: bool) -> Any
         heading = unused(f"input_{name}", [*part.labels, *columns]) if name in own else name
         columns[heading] = column if positions is None else column.take(positions)
     return pa.table(columns | dict(zip(table.column_names, table.columns, strict=True)))
+
+
+@dataclass(frozen=True)
+class RowByRow:
+    """An `Answerer` that needs no catalog. `columns` are those of each `answer`."""
+
+    subject: Subject
+    answer: Answer
+    columns: Sequence[str]
+    jobs: int
+    may_pass_64_bits = True
+
+    def __call__(self, frame: pd.DataFrame, on_bad_row: Callable[[ParamsysError], object] | None) -> pd.DataFrame:
+        rows = {}
+        answer = _on_cores(self.answer, 1)
+        outcomes = outcomes_of(self._questions(frame), len(frame), answer, answer, self.jobs)
+        with progress_bar("solving", len(frame), " metrics") as bar, closing(outcomes):
+            for label, _, outcome in outcomes:
+                bar.update()
+                if not isinstance(outcome, ParamsysError):
+                    rows[label] = [outcome[name] for name in self.columns]
+                    continue
+                if vars(outcome).get("row") is None:
+                    outcome.args = (f"row {label}: {outcome}",)
+                    vars(outcome)["row"] = label
+                if on_bad_row is None or not isinstance(outcome, InputError | LimitError | UndecidedSignError):
+                    raise outcome
+                on_bad_row(outcome)
+        return pd.DataFrame(list(rows.values()), pd.Index(list(rows), "int64"), list(self.columns), object)
+
+    def _questions(self, frame: pd.DataFrame) -> Iterator[tuple[Any, Any]]:
+        """Each row's label, with its question or with what is wrong with it."""
+        subject = replace(self.subject, note_unit_lengths=None)
+        names = subject.skeleton.edge_names
+        for chunk in Batch(names, frame).chunks(_CHUNK_ROWS):
+            lengths = Lengths(Family(names), chunk)
+            for row in range(len(chunk)):
+                metric, label = lengths.exact(row), chunk.labels[row]
+                if row in lengths.errors:
+                    yield label, lengths.errors[row]
+                else:
+                    yield label, GraphQuestion(None, graph := MetricGraph(subject.skeleton, metric), (subject, graph))
+
+
+def graph_table(
+    subjects: Subjects, metric: str | None, answer: Answer, skips_bad_rows: bool, jobs: int, may_spread: bool
+) -> Iterator[Any]:
+    """The table of `survey` for any answer, in Arrow parts. If they `may_spread`, many graphs take a core each."""
+    has_weights = False
+
+    def read(subject: Subject) -> GraphQuestion:
+        graph = subject.graph(metric)
+        return GraphQuestion(subject.skeleton.name, graph, (replace(subject, note_unit_lengths=None), graph))
+
+    def parts() -> Iterator[Any]:
+        nonlocal has_weights
+        numbered = ((subject.number, subject) for subject in subjects)
+        on_bad_row = report_skipped if skips_bad_rows else None
+        on_one_core = _on_cores(answer, 1) if may_spread else None
+        rows = answers(numbered, subjects.count, read, _on_cores(answer, jobs), on_bad_row, on_one_core, jobs)
+        if not (some := list(islice(rows, _PART_ROWS))):
+            raise SkeletonError("every graph is bad")
+        while some:
+            has_weights = has_weights or any(row.graph.skeleton.weights for row in some)
+            yield arrow_table(answer_table(some, has_weights=True))
+            some = list(islice(rows, _PART_ROWS))
+
+    for part in with_one_schema(parts()):
+        yield part.select([name for name in part.schema.names if has_weights or name != "weights"])
+
+
+def _on_cores(answer: Answer, cores: int) -> Callable[[Subject, MetricGraph], Mapping[str, Any]]:
+    return lambda subject, graph: answer(subject, graph, cores)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -25,17 +24,10 @@ _LISTED_PIECES = 20
 
 
 _shared_options = options.together(
-    options.skeletons,
-    options.metric,
-    options.metrics,
+    options.metric_graphs,
     options.weights,
     options.max_steps("the search", BRILL_NOETHER_STEPS),
-    options.as_json,
-    options.output,
-    options.table_format,
-    options.skip_bad_rows,
-    options.graph_file,
-    options.transposed,
+    options.job_files,
     options.jobs,
     options.scheduler,
 )
@@ -48,15 +40,7 @@ _shared_options = options.together(
 )
 @click.option("--subdivision", type=int, metavar="K", help="With --finite: first cut each edge into K.  [default: 1]")
 @_shared_options
-def gonality(
-    r: int | None,
-    finite: bool,
-    subdivision: int | None,
-    max_steps: int | None,
-    jobs: int,
-    scheduler: str | None,
-    **arguments: Any,
-) -> None:
+def gonality(r: int | None, finite: bool, subdivision: int | None, max_steps: int | None, **arguments: Any) -> None:
     """Compute the least degree of a divisor of rank at least r on SKELETON, over all its points.
 
     SKELETON is a name or a graph file. Several files, a folder of them or a file of many graphs give a row for each
@@ -82,23 +66,23 @@ def gonality(
     def prepare() -> Answerer:
         from paramsys.loci.library import gonality_lookup, gonality_table
 
-        lookup = gonality_lookup(subject.skeleton, rank, jobs, max_steps)
-        return partial(gonality_table, subject.skeleton, rank, lookup, n_jobs=jobs)
+        lookup = gonality_lookup(subject.skeleton, rank, job.jobs, max_steps)
+        return partial(gonality_table, subject.skeleton, rank, lookup, n_jobs=job.jobs)
 
-    def least(cores: int, graph: MetricGraph) -> Gonality:
+    def least(graph: MetricGraph, cores: int) -> Gonality:
         if finite:
             return finite_gonality(graph.skeleton, rank, subdivision=n_parts, max_steps=max_steps, n_jobs=cores)
         return gonality(graph, rank, max_steps=max_steps, n_jobs=cores)
 
-    def columns(cores: int, _: Subject, graph: MetricGraph) -> dict[str, Any]:
-        found = least(cores, graph)
+    def columns(_: Subject, graph: MetricGraph, cores: int) -> dict[str, Any]:
+        found = least(graph, cores)
         return {name: int(found), "divisor": str(found.divisor)}
 
     if job.is_table:
-        _write_table(job, prepare, columns, jobs, scheduler, has_lengths=not finite)
+        job.write_table(columns, prepare, has_lengths=not finite)
         return
     graph = subject.graph(UNIT if finite else job.metric)
-    found = least(jobs, graph)
+    found = least(graph, job.jobs)
     asked = graph_record(graph) if job.as_json else graph_fields(subject, graph)
     if finite:
         del asked["metric"]
@@ -115,15 +99,7 @@ def gonality(
 @options.degree
 @click.option("--build", "folder", metavar="DIR", help="Build the catalog over all metrics in this folder.")
 @_shared_options
-def brill_noether(
-    r: int | None,
-    d: int | None,
-    folder: str | None,
-    max_steps: int | None,
-    jobs: int,
-    scheduler: str | None,
-    **arguments: Any,
-) -> None:
+def brill_noether(r: int | None, d: int | None, folder: str | None, max_steps: int | None, **arguments: Any) -> None:
     """Find the divisor classes of degree d and rank at least r on SKELETON.
 
     SKELETON is a name, a graph file, or a folder that --build wrote, which needs no -r and -d. Several files, a
@@ -133,9 +109,8 @@ def brill_noether(
     from paramsys.cli.describe import graph_fields, graph_record
     from paramsys.cli.job import Job
 
-    if folder is not None and any(
-        arguments[name] is not None for name in ("metric", "metrics", "output", "table_format")
-    ):
+    of_a_table = ("metric", "metrics", "output", "table_format")
+    if folder is not None and any(arguments[name] is not None for name in of_a_table):
         raise click.UsageError("--build covers all metrics and writes no table: drop --metric, --metrics, -o, --format")
     job = Job.read(**arguments)
     subject = job.subjects.first
@@ -146,20 +121,20 @@ def brill_noether(
 
         catalog = subject.pieces
         if catalog is None:
-            catalog = brill_noether_catalog(subject.skeleton, rank, degree, n_jobs=jobs, max_steps=max_steps)
-        return partial(catalog.query_many, n_jobs=jobs)
+            catalog = brill_noether_catalog(subject.skeleton, rank, degree, n_jobs=job.jobs, max_steps=max_steps)
+        return partial(catalog.query_many, n_jobs=job.jobs)
 
-    def columns(cores: int, one: Subject, graph: MetricGraph) -> dict[str, Any]:
+    def columns(one: Subject, graph: MetricGraph, cores: int) -> dict[str, Any]:
         return _counts(one.locus(graph, rank, degree, max_steps, cores))
 
     if folder is not None:
-        _build(job, rank, degree, folder, n_jobs=jobs, scheduler=scheduler, max_steps=max_steps)
+        _build(job, rank, degree, folder, max_steps)
         return
     if job.is_table:
-        _write_table(job, prepare, columns, jobs, scheduler)
+        job.write_table(columns, prepare)
         return
     graph = subject.graph(job.metric)
-    locus = subject.locus(graph, rank, degree, max_steps, jobs)
+    locus = subject.locus(graph, rank, degree, max_steps, job.jobs)
     # Where every class has the rank, the pieces say nothing, and may be countless.
     pieces = None if rank <= degree - graph.skeleton.genus else locus.pieces
     if job.as_json:
@@ -186,38 +161,16 @@ def _piece_record(piece: LocusPiece) -> dict[str, Any]:
     return {"dimension": piece.dimension, "representative": divisor_text(piece.representative())}
 
 
-def _write_table(
-    job: Job,
-    prepare: Callable[[], Answerer],
-    columns: Callable[[int, Subject, MetricGraph], dict[str, Any]],
-    jobs: int,
-    scheduler: str | None,
-    has_lengths: bool = True,
-) -> None:
-    """A row for each metric, by lookup, or else for each graph."""
-    if job.metrics is not None:
-        job.answer_metrics(prepare, scheduler)
-        return
-    from paramsys.cli.graph_rows import graph_table
-    from paramsys.exact.lengths import UNIT
-    from paramsys.runtime.dask_cluster import cluster
-
-    if has_lengths and not job.subjects.first.is_one_of_many:
-        job.subjects.first.graph(job.metric)  # so that a fault is not said to be that of graph 1
-    metric = job.metric if has_lengths else UNIT
-    parts = graph_table(job.subjects, metric, partial(columns, jobs), job.skips_bad_rows, partial(columns, 1), jobs)
-    with cluster(scheduler):
-        job.destination.write(parts if has_lengths else (part.drop_columns(["metric"]) for part in parts))
-
-
-def _build(job: Job, r: int, d: int, folder: str, **how: Any) -> None:
+def _build(job: Job, r: int, d: int, folder: str, max_steps: int | None) -> None:
     from paramsys.cli.describe import counted
     from paramsys.loci.catalog import BrillNoetherCatalog
 
     if job.subjects.first.is_one_of_many:
         raise click.UsageError(f"there are {job.subjects.count} graphs, and --build goes with one")
     skeleton = job.subjects.first.skeleton
-    catalog = BrillNoetherCatalog.build(skeleton, r, d, folder, **how)
+    catalog = BrillNoetherCatalog.build(
+        skeleton, r, d, folder, n_jobs=job.jobs, scheduler=job.scheduler, max_steps=max_steps
+    )
     if job.as_json:
         print_json({"name": skeleton.name, "r": r, "d": d, "path": folder, "n_pieces": len(catalog)})
     else:

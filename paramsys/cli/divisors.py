@@ -31,18 +31,11 @@ class _Answer(NamedTuple):
 
 
 _shared_options = options.together(
-    options.skeletons,
-    options.metric,
-    options.metrics,
+    options.metric_graphs,
     options.divisor,
     options.weights,
     options.max_steps("the search", RANK_STEPS),
-    options.as_json,
-    options.output,
-    options.table_format,
-    options.skip_bad_rows,
-    options.graph_file,
-    options.transposed,
+    options.job_files,
     options.jobs,
 )
 
@@ -103,7 +96,6 @@ def _respond(
     columns: tuple[str, ...],
     divisor: str | None,
     max_steps: int | None,
-    jobs: int,
     **arguments: Any,
 ) -> None:
     from paramsys.cli.describe import question_fields, question_record
@@ -112,14 +104,14 @@ def _respond(
     job = Job.read(**arguments)
     subject = job.subjects.first
 
-    def row(one: Subject, graph: MetricGraph) -> dict[str, Any]:
+    def row(one: Subject, graph: MetricGraph, cores: int) -> dict[str, Any]:
         answer = question(graph, one.divisor(divisor), max_steps)
         return answer.columns | ({} if answer.components is None else {"components": str(answer.components)})
 
     if job.is_table:
         if job.metrics is not None:
             subject.divisor(divisor)  # so that a fault is not said to be that of each row
-        job.write_rows(row, lambda _: columns, jobs)
+        job.write_row_by_row(row, lambda _: columns)
         return
     chips, graph = subject.divisor(divisor), subject.graph(job.metric)
     answer = question(graph, chips, max_steps)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from paramsys.base.limits import RANK_STEPS
+from paramsys.base.limits import ALGEBRA_STEPS, RANK_STEPS
 from paramsys.cli import options
 from paramsys.cli.output import print_columns, print_fields, print_json
 from paramsys.errors import DivisorError, LimitError
@@ -23,9 +23,7 @@ _INVARIANTS = ("dimension", "cycles", "period_matrix", "determinant", "critical_
 
 
 @click.command(short_help="Compute the Jacobian, resistances and the tau constant.")
-@options.skeletons
-@options.metric
-@options.metrics
+@options.metric_graphs
 @options.weights
 @options.names("--only", "invariant", _INVARIANTS, f"Only these of {', '.join(_INVARIANTS)}.")
 @click.option(
@@ -45,12 +43,7 @@ _INVARIANTS = ("dimension", "cycles", "period_matrix", "determinant", "critical_
 @click.option("--effective", is_flag=True, help="Give those as divisors with no debt, which needs lengths.")
 @click.option("--max-count", type=click.IntRange(1), metavar="N", help="The most of them to list.  [default: 65536]")
 @options.max_steps("each rank, and of the algebra if more", RANK_STEPS)
-@options.as_json
-@options.output
-@options.table_format
-@options.skip_bad_rows
-@options.graph_file
-@options.transposed
+@options.job_files
 @options.jobs
 def jacobian(
     only: tuple[str, ...],
@@ -61,7 +54,6 @@ def jacobian(
     effective: bool,
     max_count: int | None,
     max_steps: int | None,
-    jobs: int,
     **arguments: Any,
 ) -> None:
     """Compute the Jacobian of SKELETON, a name or a graph file. With no lengths, give formulas in the edge names.
@@ -80,12 +72,14 @@ def jacobian(
         raise click.UsageError("give --theta-characteristics or --theta-characteristic N, not both")
     if effective and not lists_all and number is None:
         raise click.UsageError("--effective goes with --theta-characteristics or --theta-characteristic N")
-    question = _Question(only or _INVARIANTS, divisor, resistance, lists_all, number, effective, max_count, max_steps)
+    question = _JacobianQuestion(
+        only or _INVARIANTS, divisor, resistance, lists_all, number, effective, max_count, max_steps
+    )
     job = Job.read(**arguments)
     subject = job.subjects.first
     has_lengths = job.metrics is not None or subject.has_lengths(job.metric)
     if job.is_table and has_lengths:
-        job.write_rows(question.row, question.columns, jobs)
+        job.write_row_by_row(question.row, question.columns)
         return
     graph = subject.graph(job.metric) if has_lengths else None
     if job.is_table:
@@ -96,13 +90,12 @@ def jacobian(
         asked = weights_record(subject.skeleton) if graph is None else graph_record(graph)
         print_json(_for_json(question.answer(subject, graph)) | asked)
     else:
-        _print(
-            skeleton_fields(subject) if graph is None else graph_fields(subject, graph), question.answer(subject, graph)
-        )
+        asked = skeleton_fields(subject) if graph is None else graph_fields(subject, graph)
+        _print(asked, question.answer(subject, graph))
 
 
 @dataclass(frozen=True)
-class _Question:
+class _JacobianQuestion:
     """What the options ask of each graph."""
 
     invariants: tuple[str, ...]
@@ -130,14 +123,13 @@ class _Question:
 
     def answer(self, subject: Subject, graph: MetricGraph | None) -> dict[str, Any]:
         """Lengths are text. What the graph does not have is None."""
-        from paramsys.exact.work import DEFAULT_LIMIT
         from paramsys.network.potential import canonical_measure, resistance, tau_constant
         from paramsys.torus.critical_group import critical_group
         from paramsys.torus.jacobian import jacobian
 
         skeleton = subject.skeleton
         given = skeleton if graph is None else graph
-        steps = max(self.max_steps or 0, DEFAULT_LIMIT.steps)
+        steps = max(self.max_steps or 0, ALGEBRA_STEPS.default)
         torus, chips = jacobian(given, max_steps=steps), subject.divisor(self.divisor or "0")
         ways = {
             "dimension": lambda: torus.dimension,
@@ -170,7 +162,7 @@ class _Question:
                 raise
         return {name: found[name] for name in names}
 
-    def row(self, subject: Subject, graph: MetricGraph | None) -> dict[str, Any]:
+    def row(self, subject: Subject, graph: MetricGraph | None, cores: int = 1) -> dict[str, Any]:
         """The answer as cells of a table. With a divisor, they are the same columns for every genus."""
         answer = self.answer(subject, graph)
         if self.divisor is not None and subject.is_one_of_many:

@@ -14,11 +14,11 @@ from paramsys.cli.output import Destination
 from paramsys.cli.random_lengths import RandomLengths
 from paramsys.cli.subject import Subject
 from paramsys.cli.subjects import Subjects, graph_sources, read_subjects
+from paramsys.exact.lengths import UNIT
 from paramsys.files.graphs.options import GraphOptions
 
 if TYPE_CHECKING:
-    from paramsys.cli.batch import Answerer
-    from paramsys.cli.graph_rows import Answer
+    from paramsys.cli.batch import Answer, Answerer
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,8 @@ class Job:
     skips_bad_rows: bool
     file_options: GraphOptions
     transposed: bool | None
+    jobs: int
+    scheduler: str | None
 
     @staticmethod
     def read(
@@ -47,6 +49,8 @@ class Job:
         skip_bad_rows: bool,
         file_options: GraphOptions,
         transposed: bool | None,
+        jobs: int,
+        scheduler: str | None = None,
     ) -> Job:
         """The job of these options. It reads the graphs."""
         if metric is not None and metrics is not None:
@@ -72,42 +76,63 @@ class Job:
         is_table = first.is_one_of_many or any(given is not None for given in (metrics, destination.path, table_format))
         if first.is_file and (as_json or is_table):
             note(f"{subjects.name} is read as: {subjects.reading}")  # a table has no place for it
-        return Job(subjects, metric, metrics, as_json, destination, is_table, skip_bad_rows, of_metrics, transposed)
+        return Job(
+            subjects,
+            metric,
+            metrics,
+            as_json,
+            destination,
+            is_table,
+            skip_bad_rows,
+            of_metrics,
+            transposed,
+            jobs,
+            scheduler,
+        )
 
-    def answer_metrics(self, prepare: Callable[[], Answerer], scheduler: str | None) -> None:
-        """Write a row for each metric of `--metrics`. `prepare` is called once the header has proved sound."""
+    def write_table(
+        self, answer: Answer, prepare: Callable[[], Answerer], *, may_spread: bool = True, has_lengths: bool = True
+    ) -> None:
+        """Write a row for each graph by `answer`, or else a row for each metric by what `prepare` returns.
+
+        That may build a catalog, so it is called only once the header of `--metrics` has proved sound.
+        """
+        from paramsys.cli.batch import graph_table
+        from paramsys.runtime.dask_cluster import cluster
+
+        if self.metrics is not None:
+            with cluster(self.scheduler):
+                self._write_metric_rows(self.metrics, prepare)
+            return
+        metric = self.metric if has_lengths else UNIT
+        if not self.subjects.first.is_one_of_many:
+            self.subjects.first.graph(metric)  # so that a fault is not said to be that of graph 1
+        parts = graph_table(self.subjects, metric, answer, self.skips_bad_rows, self.jobs, may_spread)
+        with cluster(self.scheduler):
+            self.destination.write(parts if has_lengths else (part.drop_columns(["metric"]) for part in parts))
+
+    def write_row_by_row(self, answer: Answer, columns: Callable[[Subject], Sequence[str]]) -> None:
+        """The same where each metric is solved by itself. A part with only bad rows needs the `columns` named."""
+        from paramsys.cli.batch import RowByRow
+
+        first = self.subjects.first
+        self.write_table(answer, lambda: RowByRow(first, answer, columns(first), self.jobs))
+
+    def _write_metric_rows(self, metrics: str, prepare: Callable[[], Answerer]) -> None:
         from paramsys.cli.batch import answered_parts
         from paramsys.files.metrics.blocks import Reading
         from paramsys.files.metrics.read import metric_parts
-        from paramsys.runtime.dask_cluster import cluster
 
-        assert self.metrics is not None
         stated = self.file_options
         reading = Reading(stated.encoding, stated.decimal, stated.sheet, self.transposed, stated.header)
         subject = self.subjects.first
-        if isinstance(self.metrics, RandomLengths):
-            parts = self.metrics.parts(subject.source)
+        if isinstance(metrics, RandomLengths):
+            parts = metrics.parts(subject.source)
         else:
-            parts = metric_parts(self.metrics, subject.skeleton, reading)
+            parts = metric_parts(metrics, subject.skeleton, reading)
         has_types = self.destination.format not in ("csv", "tsv")
-        with cluster(scheduler), closing(parts):
-            self.destination.write(answered_parts(self.metrics, parts, prepare, self.skips_bad_rows, has_types))
-
-    def write_rows(self, answer: Answer, columns: Callable[[Subject], Sequence[str]], jobs: int) -> None:
-        """Write a row for each metric or each graph, each of which is solved by itself and on one core.
-
-        `columns` names those of the answer, for a table of metrics that begins with bad rows.
-        """
-        from paramsys.cli.graph_rows import graph_table
-        from paramsys.cli.metric_rows import RowByRow
-
-        first = self.subjects.first
-        if self.metrics is not None:
-            self.answer_metrics(lambda: RowByRow(first, answer, columns(first), jobs), None)
-            return
-        if not first.is_one_of_many:
-            first.graph(self.metric)  # so that a fault is not said to be that of graph 1
-        self.destination.write(graph_table(self.subjects, self.metric, answer, self.skips_bad_rows, answer, jobs))
+        with closing(parts):
+            self.destination.write(answered_parts(metrics, parts, prepare, self.skips_bad_rows, has_types))
 
 
 def _is_workbook(path: str) -> bool:

@@ -29,6 +29,17 @@ def names(flag: str, noun: str, known: tuple[str, ...], text: str) -> Callable[[
     return click.option(flag, metavar="NAMES", multiple=True, callback=read, help=text)
 
 
+def together(*options: Callable[..., Any]) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """One decorator for several options, which `--help` lists in this order."""
+
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
 def _check_jobs(context: click.Context, parameter: click.Parameter, value: int) -> int:
     if value == 0:
         raise click.BadParameter("give a positive number, or -1 for all the cores")
@@ -59,22 +70,23 @@ _metric = click.option(
     metavar="LENGTHS",
     help="One metric: a list in edge order (1,3/7,sqrt(2)), pairs (a=1,b=2), unit or random.",
 )
-extra = names("--extra", "extra", ("rank", "cell_set"), "Also give rank, cell_set or both.")
-metrics = click.option(
+EXTRAS = ("rank", "cell_set")
+extra = names("--extra", "extra", EXTRAS, "Also give rank, cell_set or both.")
+_metrics = click.option(
     "--metrics", metavar="FILE", help="A CSV, TSV, Parquet, JSON Lines or xlsx file; - for standard input; or random:N."
 )
-transposed = click.option(
+_transposed = click.option(
     "--transposed/--no-transposed",
     default=None,
     help="Whether --metrics has a metric in each column.  [default: if the edges name its rows]",
 )
-skip_bad_rows = click.option(
+_skip_bad_rows = click.option(
     "--skip-bad-rows", is_flag=True, help="Report each bad row of --metrics, or each bad graph, and go on."
 )
 least_rank = click.option("-r", type=int, metavar="RANK", help="The least rank.  [default: 1]")
 degree = click.option("-d", type=int, metavar="DEGREE", help="The degree of the classes of W^r_d.")
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
-output = click.option(
+_output = click.option(
     "-o", "--output", metavar="FILE", help="Write a table to this .csv, .tsv, .parquet, .json, .jsonl or .tex file."
 )
 _table_format = click.option(
@@ -102,11 +114,11 @@ max_rows = click.option(
 max_metrics = click.option(
     "--max-metrics", type=click.IntRange(1), metavar="N", help="The most metrics that a sweep solves.  [default: 50000]"
 )
-encoding = click.option("--encoding", metavar="NAME", help="The encoding of input files that do not state theirs.")
-decimal = click.option(
+_encoding = click.option("--encoding", metavar="NAME", help="The encoding of input files that do not state theirs.")
+_decimal = click.option(
     "--decimal", type=click.Choice([".", ","]), help="The decimal mark of input files, where 1,234 is ambiguous."
 )
-sheet = click.option("--sheet", metavar="NAME", help="The sheet of an xlsx workbook: its name, or its number from 1.")
+_sheet = click.option("--sheet", metavar="NAME", help="The sheet of an xlsx workbook: its name, or its number from 1.")
 _input_format = click.option(
     "--input-format",
     "format",
@@ -129,27 +141,6 @@ _header = click.option(
 )
 
 
-def together(*options: Callable[..., Any]) -> Callable[[Callable[..., None]], Callable[..., None]]:
-    """One decorator for several options, which `--help` lists in this order."""
-
-    def decorate(command: Callable[..., None]) -> Callable[..., None]:
-        for option in reversed(options):
-            command = option(command)
-        return command
-
-    return decorate
-
-
-def metric(command: Callable[..., None]) -> Callable[..., None]:
-    """`--metric`, and the options for random lengths."""
-    return _metric(seeded(command))
-
-
-def table_format(command: Callable[..., None]) -> Callable[..., None]:
-    """`--format`, and `--heading`, which `Destination` picks up by itself."""
-    return _table_format(_heading(command))
-
-
 def graph_file(command: Callable[..., None]) -> Callable[..., None]:
     """The options that say how a graph file is read. The command gets them as one argument, `file_options`."""
 
@@ -158,7 +149,7 @@ def graph_file(command: Callable[..., None]) -> Callable[..., None]:
         stated = {field.name: arguments.pop(field.name) for field in fields(GraphOptions)}
         command(file_options=GraphOptions(**stated), **arguments)
 
-    for option in (decimal, encoding, sheet, _header, _arcs, _numbers, _input_format):
+    for option in (_decimal, _encoding, _sheet, _header, _arcs, _numbers, _input_format):
         option(gathering)
     return gathering
 
@@ -167,3 +158,11 @@ def max_steps(job: str, limit: StepLimit | None = None) -> Callable[[Any], Any]:
     """The flag --max-steps. Without `limit`, the command has jobs of several kinds, each with its own default."""
     default = f"  [default: {limit.default}]" if limit else ""
     return click.option("--max-steps", type=click.IntRange(1), metavar="N", help=f"The limit of {job}.{default}")
+
+
+metric = together(_metric, seeded)
+metric_graphs = together(skeletons, metric, _metrics)
+table = together(as_json, _output, _table_format, _heading)
+"""Those of a `Destination`, which picks up `--heading` by itself."""
+job_files = together(table, _skip_bad_rows, graph_file, _transposed)
+"""With `metric_graphs`, `weights` and `jobs`, these make a `Job`."""

@@ -9,7 +9,7 @@ from typing import IO, TYPE_CHECKING, Any
 import click
 
 from paramsys.cli import options
-from paramsys.cli.sweep import EXTRAS
+from paramsys.cli.sweep import EXTRAS, parse_range
 from paramsys.errors import InputError
 from paramsys.files.graphs.options import GraphOptions
 
@@ -17,39 +17,27 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from paramsys.cli.subject import Subject
-    from paramsys.graph.divisor import Divisor
+    from paramsys.divisors.weierstrass import WeierstrassLocus
     from paramsys.graph.function import EquivalentDivisor
     from paramsys.graph.skeleton import Skeleton
     from paramsys.system.linear_system import LinearSystem
 
-_KINDS = (
-    "graph",
-    "complex",
-    "generators",
-    "star",
-    "link",
-    "divisor",
-    "function",
-    "slice",
-    "weierstrass",
-    "brill-noether",
-    "jacobian",
-    "sweep",
-)
+_OF_A_SYSTEM = ("complex", "generators", "star", "link")
+_KINDS = ("graph", *_OF_A_SYSTEM, "divisor", "function", "slice", "weierstrass", "brill-noether", "jacobian", "sweep")
 _COLORS = ("chamber", "f_vector", "rank", "gonality")
 _HIDEABLE = ("vertices", "edges", "lengths", "distances")
 _KINDS_OF_OPTION = {
     "--x-range": ("slice", "sweep"),
     **dict.fromkeys(["--y-range", "--color", "--where", "--max-legend"], ("slice",)),
-    "--generator": ("divisor", "function", "star", "link"),
-    "--at": ("divisor", "function", "star", "link"),
+    **dict.fromkeys(["--generator", "--at"], ("divisor", "function", "star", "link")),
     "--panels": ("star", "brill-noether"),
-    "--rename": ("graph", "divisor", "function", "weierstrass", "brill-noether"),
-    "--hide": ("graph", "divisor", "function", "weierstrass", "brill-noether"),
+    **dict.fromkeys(["--rename", "--hide"], ("graph", "divisor", "function", "weierstrass", "brill-noether")),
     "--relief/--flat": ("function",),
     **dict.fromkeys(["-r", "-d"], ("brill-noether",)),
     **dict.fromkeys(["--extra", "--max-metrics"], ("sweep",)),
 }
+_STYLE = ("panels", "relief", "color", "max_legend", "hide")
+"""The options that go to the function of a picture as they are."""
 _TIKZ = (".tex", ".tikz")
 # With no date in it, a file changes only when its picture does.
 _METADATA: dict[str, dict[str, Any]] = {".png": {}, ".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
@@ -100,28 +88,7 @@ _DPI, _MAX_PIXELS = 200, 8000
 )
 @options.graph_file
 def plot(
-    skeleton: str,
-    metric: str | None,
-    divisor: str | None,
-    kind: str | None,
-    generator: int | None,
-    at: str | None,
-    panels: bool | None,
-    rename: tuple[str, ...],
-    hide: tuple[str, ...],
-    relief: bool | None,
-    max_legend: int | None,
-    x_range: str | None,
-    y_range: str | None,
-    color: str | None,
-    extra: tuple[str, ...],
-    max_metrics: int | None,
-    where: tuple[str, ...],
-    r: int | None,
-    d: int | None,
-    output: str,
-    weights: str | None,
-    file_options: GraphOptions,
+    skeleton: str, kind: str | None, output: str, weights: str | None, file_options: GraphOptions, **stated: Any
 ) -> None:
     """Draw a picture for SKELETON: a name, a graph file or a catalog folder.
 
@@ -142,76 +109,143 @@ def plot(
     suffix = Path(output).suffix.lower()
     if suffix not in (*_METADATA, *_TIKZ):
         raise InputError(f"cannot tell the format of {output}: end its name in {', '.join([*_METADATA, *_TIKZ])}")
-    parameters = set() if metric is None else _parameters(metric)
-    if parameters and kind not in (None, "slice", "sweep"):
-        raise click.UsageError("lengths in x and y go with --kind slice, and lengths in x alone with --kind sweep")
-    if parameters:
-        kind = kind or ("slice" if "y" in parameters else "sweep")
-    kind = kind or (None if d is None else "brill-noether")
-    kind = kind or ("divisor" if suffix in _TIKZ else "complex")
-    if suffix in _TIKZ and kind not in ("graph", "divisor", "weierstrass"):
-        raise click.UsageError(f"only a divisor, a graph or a Weierstrass locus has TikZ; write the {kind} as .pdf")
-    given = [
-        x_range,
-        y_range,
-        color,
-        where,
-        max_legend,
-        generator,
-        at,
-        panels,
-        rename,
-        hide,
-        relief,
-        r,
-        d,
-        extra,
-        max_metrics,
-    ]
-    for (option, kinds), value in zip(_KINDS_OF_OPTION.items(), given, strict=True):
-        if value not in (None, ()) and kind not in kinds:
-            raise click.UsageError(f"{option} goes with --kind {' or '.join(kinds)}")
-    if (kind == "brill-noether" or color == "gonality") and (divisor is not None or where):
-        raise click.UsageError("this picture is of all divisors and all metrics, so it takes no --divisor or --where")
-    if kind in ("graph", "jacobian") and divisor is not None:
-        raise click.UsageError(f"--kind {kind} draws no divisor; use --kind divisor")
-    if generator is not None and at is not None:
-        raise click.UsageError("give --generator or --at, not both")
-    if generator is None and at is None and kind == "function":
-        raise click.UsageError("--kind function needs --generator N or --at; --kind generators shows the numbers")
-    if metric is None and kind == "slice":
-        raise click.UsageError("--kind slice needs lengths in x and y, such as --metric 2,x,3,y,4,3")
-    if metric is None and kind == "sweep":
-        raise click.UsageError("--kind sweep needs lengths in x, such as --metric x,9,7,8,6,10")
+    given = {name: value for name, value in stated.items() if value not in (None, ())}
+    kind = _read_kind(kind, given, suffix in _TIKZ)
+    _check_options(kind, given)
     if Path(output).expanduser().resolve() == Path(skeleton).expanduser().resolve():
         raise InputError(f"the output {output} would replace the input")
-    subject = read_subject(skeleton, file_options, weights)
-    chips = subject.divisor(divisor)
-    if kind == "graph":
-        kind, chips = "divisor", 0 * chips
-    chosen = {"panels": panels, "relief": relief, "color": color, "max_legend": max_legend, "hide": hide or None}
-    style: dict[str, Any] = {name: value for name, value in chosen.items() if value is not None}
-    if rename:
-        style["rename"] = _read_names(rename, subject.skeleton)
-    choice = at if generator is None else generator
-
+    picture = _Picture(read_subject(skeleton, file_options, weights), kind, given)
     with replacing(output) as file:
         if suffix in _TIKZ:
-            file.write(_tikz(subject, metric, chips, kind, choice, style).encode())
+            file.write(picture.tikz().encode())
             return
         import matplotlib
 
         matplotlib.use("agg")  # no window is wanted, even where there is a screen
-        if kind == "slice":
-            figure = _slice(subject, metric or "", chips, where, x_range, y_range, style)
-        elif kind == "sweep":
-            figure = _sweep(subject, metric or "", chips, x_range, extra, max_metrics)
-        elif kind == "brill-noether":
-            form = {True: "sheet", False: "graph", None: None}[style.pop("panels", None)]
-            figure = subject.locus(subject.graph(metric), *subject.rank_and_degree(r, d)).plot(form, **style)
-        else:
-            figure = _picture(subject, metric, chips, kind, choice, style)
-        _save(figure, file, suffix)
+        _save(picture.figure(), file, suffix)
+
+
+def _read_kind(kind: str | None, given: dict[str, Any], is_tikz: bool) -> str:
+    """That of `--kind`, or else the one that the other options suggest."""
+    if "metric" in given and (parameters := _parameters(given["metric"])):
+        if kind not in (None, "slice", "sweep"):
+            raise click.UsageError("lengths in x and y go with --kind slice, and lengths in x alone with --kind sweep")
+        kind = kind or ("slice" if "y" in parameters else "sweep")
+    kind = kind or ("brill-noether" if "d" in given else "divisor" if is_tikz else "complex")
+    if is_tikz and kind not in ("graph", "divisor", "weierstrass"):
+        raise click.UsageError(f"only a divisor, a graph or a Weierstrass locus has TikZ; write the {kind} as .pdf")
+    return kind
+
+
+def _check_options(kind: str, given: dict[str, Any]) -> None:
+    for flags, kinds in _KINDS_OF_OPTION.items():
+        name = flags.split("/")[0].lstrip("-").replace("-", "_")
+        if name in given and kind not in kinds:
+            raise click.UsageError(f"{flags} goes with --kind {' or '.join(kinds)}")
+    if (kind == "brill-noether" or given.get("color") == "gonality") and given.keys() & {"divisor", "where"}:
+        raise click.UsageError("this picture is of all divisors and all metrics, so it takes no --divisor or --where")
+    if kind in ("graph", "jacobian") and "divisor" in given:
+        raise click.UsageError(f"--kind {kind} draws no divisor; use --kind divisor")
+    if "generator" in given and "at" in given:
+        raise click.UsageError("give --generator or --at, not both")
+    if kind == "function" and not given.keys() & {"generator", "at"}:
+        raise click.UsageError("--kind function needs --generator N or --at; --kind generators shows the numbers")
+    if kind == "slice" and "metric" not in given:
+        raise click.UsageError("--kind slice needs lengths in x and y, such as --metric 2,x,3,y,4,3")
+    if kind == "sweep" and "metric" not in given:
+        raise click.UsageError("--kind sweep needs lengths in x, such as --metric x,9,7,8,6,10")
+
+
+class _Picture:
+    """What the `given` options ask to see of a subject."""
+
+    def __init__(self, subject: Subject, kind: str, given: dict[str, Any]) -> None:
+        self._subject = subject
+        self._kind = kind
+        self._given = given
+        self._metric = given.get("metric")
+        self._divisor = subject.divisor(given.get("divisor"))
+        self._choice: Any = given.get("generator", given.get("at"))
+        self._style = {name: given[name] for name in _STYLE if name in given}
+        if "rename" in given:
+            self._style["rename"] = _read_names(given["rename"], subject.skeleton)
+
+    def tikz(self) -> str:
+        from paramsys.plot.tikz import divisor_tikz
+
+        if self._kind == "weierstrass":
+            return self._weierstrass().tikz(**self._style)
+        return divisor_tikz(*self._divisor_on_graph(), **self._style)
+
+    def figure(self) -> Figure:
+        from paramsys.plot.divisors import plot_divisor
+        from paramsys.plot.functions import plot_function
+        from paramsys.torus.jacobian import jacobian
+
+        subject, style = self._subject, self._style
+        match self._kind:
+            case "graph" | "divisor":
+                return plot_divisor(*self._divisor_on_graph(), **style)
+            case "function":
+                return plot_function(_member(self._system(), self._choice), **style)
+            case "weierstrass":
+                return self._weierstrass().plot(**style)
+            case "jacobian":
+                return jacobian(subject.graph(self._metric)).plot()
+            case "brill-noether":
+                form = {True: "sheet", False: "graph", None: None}[style.pop("panels", None)]
+                graph = subject.graph(self._metric)
+                r, d = subject.rank_and_degree(self._given.get("r"), self._given.get("d"))
+                return subject.locus(graph, r, d).plot(form, **style)
+            case "slice":
+                return self._slice()
+            case "sweep":
+                return self._sweep()
+        system = self._system()
+        centre = {} if self._choice is None else {"divisor": _member(system, self._choice)}
+        return system.plot(self._kind, **centre, **style)
+
+    def _system(self) -> LinearSystem:
+        from paramsys.linear_systems.one import linear_system
+
+        graph, catalog = self._subject.graph(self._metric), self._subject.stored
+        return linear_system(graph, divisor=self._divisor) if catalog is None else catalog.query(graph.lengths)
+
+    def _weierstrass(self) -> WeierstrassLocus:
+        from paramsys.divisors.weierstrass import weierstrass_locus
+
+        return weierstrass_locus(self._subject.graph(self._metric), self._divisor)
+
+    def _divisor_on_graph(self) -> tuple[Any, Any]:
+        """The chosen divisor of |D|, or else D or no chips, which can be drawn with no lengths."""
+        if self._choice is not None:
+            system = self._system()
+            return _member(system, self._choice), system.graph
+        subject = self._subject
+        graph = subject.skeleton if self._metric is None and subject.lengths is None else subject.graph(self._metric)
+        return 0 * self._divisor if self._kind == "graph" else self._divisor, graph
+
+    def _slice(self) -> Figure:
+        from paramsys.exact.list_text import parse_metric
+        from paramsys.moduli.plane import Plane
+        from paramsys.plot.slices import plot_slice
+
+        subject, given = self._subject, self._given
+        lengths = parse_metric(given["metric"])
+        x, y = (given[name].split(",") if name in given else None for name in ("x_range", "y_range"))
+        Plane.read(subject.skeleton, lengths, x, y)  # a slip should not wait for a catalog to be built
+        is_of_graph = given.get("color") == "gonality"
+        source = subject.source if is_of_graph else subject.catalog(self._divisor, given.get("where", ()), -1, None)
+        return plot_slice(source, lengths, x=x, y=y, **self._style)
+
+    def _sweep(self) -> Figure:
+        from paramsys.moduli.sweep import sweep
+        from paramsys.plot.sweeps import plot_sweep
+
+        skeleton, given = self._subject.skeleton, self._given
+        extras = given.get("extra", () if skeleton.weights else ("weierstrass",))
+        x, limit = parse_range(given.get("x_range")), given.get("max_metrics")
+        return plot_sweep(sweep(skeleton, given["metric"], self._divisor, extras, x=x, max_metrics=limit))
 
 
 def _read_names(pairs: tuple[str, ...], skeleton: Skeleton) -> dict[Any, str]:
@@ -234,16 +268,8 @@ def _parameters(metric: str) -> set[str]:
     return {name for text in texts for name in re.findall(r"(?<![A-Za-z_])[xy](?![\w.])", text)}
 
 
-def _system(subject: Subject, metric: str | None, divisor: Divisor) -> LinearSystem:
-    from paramsys.linear_systems.one import linear_system
-
-    graph = subject.graph(metric)
-    return linear_system(graph, divisor=divisor) if subject.stored is None else subject.stored.query(graph.lengths)
-
-
 def _member(system: LinearSystem, choice: int | str) -> EquivalentDivisor:
     """The extremal generator with this number, or the divisor of |D| with this text."""
-
     from paramsys.graph.function import EquivalentDivisor
     from paramsys.system.two_skeleton import one_generator
 
@@ -255,79 +281,6 @@ def _member(system: LinearSystem, choice: int | str) -> EquivalentDivisor:
     if (location := system.locate(divisor)) is None:
         raise InputError(f"--at: {divisor} is not in |D|, which holds the effective divisors equivalent to D")
     return EquivalentDivisor(system.divisor, location.function)
-
-
-def _divisor_on_graph(
-    subject: Subject, metric: str | None, divisor: Divisor, choice: int | str | None
-) -> tuple[Any, Any]:
-    """D, which can be drawn with no lengths, or else the chosen divisor of |D|."""
-    if choice is None:
-        return divisor, subject.skeleton if metric is None and subject.lengths is None else subject.graph(metric)
-    system = _system(subject, metric, divisor)
-    return _member(system, choice), system.graph
-
-
-def _tikz(
-    subject: Subject, metric: str | None, divisor: Divisor, kind: str, choice: int | str | None, style: dict[str, Any]
-) -> str:
-    from paramsys.divisors.weierstrass import weierstrass_locus
-    from paramsys.plot.tikz import divisor_tikz
-
-    if kind == "weierstrass":
-        return weierstrass_locus(subject.graph(metric), divisor).tikz(**style)
-    return divisor_tikz(*_divisor_on_graph(subject, metric, divisor, choice), **style)
-
-
-def _picture(
-    subject: Subject, metric: str | None, divisor: Divisor, kind: str, choice: int | str | None, style: dict[str, Any]
-) -> Figure:
-    from paramsys.divisors.weierstrass import weierstrass_locus
-    from paramsys.plot.divisors import plot_divisor
-    from paramsys.plot.functions import plot_function
-    from paramsys.plot.linear_systems import plot_system
-    from paramsys.torus.jacobian import jacobian
-
-    if kind == "jacobian":
-        return jacobian(subject.graph(metric)).plot()
-    if kind == "weierstrass":
-        return weierstrass_locus(subject.graph(metric), divisor).plot(**style)
-    if kind in ("divisor", "function"):
-        shown, graph = _divisor_on_graph(subject, metric, divisor, choice)
-        return plot_function(shown, **style) if kind == "function" else plot_divisor(shown, graph, **style)
-    system = _system(subject, metric, divisor)
-    centre = {} if choice is None else {"divisor": _member(system, choice)}
-    return plot_system(system, kind, **centre, **style)
-
-
-def _slice(
-    subject: Subject,
-    metric: str,
-    divisor: Divisor,
-    where: tuple[str, ...],
-    x: str | None,
-    y: str | None,
-    style: dict[str, Any],
-) -> Figure:
-    from paramsys.exact.list_text import parse_metric
-    from paramsys.moduli.plane import Plane
-    from paramsys.plot.slices import plot_slice
-
-    lengths, xs, ys = parse_metric(metric), *(None if text is None else text.split(",") for text in (x, y))
-    Plane.read(subject.skeleton, lengths, xs, ys)  # a slip should not wait for a catalog to be built
-    is_of_graph = style.get("color") == "gonality"
-    source = subject.source if is_of_graph else subject.catalog(divisor, where, -1, None)
-    return plot_slice(source, lengths, x=xs, y=ys, **style)
-
-
-def _sweep(
-    subject: Subject, metric: str, divisor: Divisor, x: str | None, extra: tuple[str, ...], max_metrics: int | None
-) -> Figure:
-    from paramsys.cli.arguments import parse_range
-    from paramsys.moduli.sweep import sweep
-    from paramsys.plot.sweeps import plot_sweep
-
-    extras = extra or (() if subject.skeleton.weights else ("weierstrass",))
-    return plot_sweep(sweep(subject.skeleton, metric, divisor, extras, x=parse_range(x), max_metrics=max_metrics))
 
 
 def _save(figure: Figure, file: IO[bytes], suffix: str) -> None:

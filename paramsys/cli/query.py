@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import sys
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -17,7 +16,9 @@ if TYPE_CHECKING:
     from paramsys.cli.subject import Subject
     from paramsys.graph.metric_graph import MetricGraph
     from paramsys.linear_systems.many import Router
+    from paramsys.system.linear_system import LinearSystem
 
+_COUNTS = ("n_anchor_cells", "n_extremal_generators", "dimension")
 _METHODS = ("auto", "catalog", "blocks", "search", "milp")
 _ROUTES = {
     "catalog": "looked up in the graph's catalog",
@@ -27,19 +28,12 @@ _ROUTES = {
 
 
 @click.command(short_help="Compute |D| for one metric, or for a file of metrics or of graphs.")
-@options.skeletons
-@options.metric
-@options.metrics
+@options.metric_graphs
 @options.divisor
 @options.weights
 @options.where
 @options.extra
-@options.as_json
-@options.output
-@options.table_format
-@options.skip_bad_rows
-@options.graph_file
-@options.transposed
+@options.job_files
 @click.option(
     "--method",
     type=click.Choice(_METHODS),
@@ -59,8 +53,6 @@ def query(
     max_cells: int | None,
     max_steps: int | None,
     max_rows: int | None,
-    jobs: int,
-    scheduler: str | None,
     **arguments: Any,
 ) -> None:
     """Compute the linear system |D| on SKELETON: a name, a graph file or a catalog folder.
@@ -69,6 +61,7 @@ def query(
     each metric, after the columns of the file that are not edges. Several files, a folder of them or a file
     of many graphs give a row for each graph.
     """
+    from paramsys.cli.describe import question_fields, question_record
     from paramsys.cli.job import Job
     from paramsys.runtime.dask_cluster import cluster
 
@@ -82,46 +75,71 @@ def query(
     job = Job.read(**arguments)
     subject = job.subjects.first
     if job.metrics is not None:
+        subject.divisor(divisor)  # a slip should not wait for the file
+
+    def router() -> Router:
+        from paramsys.linear_systems.many import Router
+
         chips = subject.divisor(divisor)
+        is_given = where or (subject.stored is not None and method in ("auto", "catalog"))
+        catalog = subject.catalog(chips, where, job.jobs, max_rows) if is_given else None
+        return Router(subject.skeleton, chips, extra, method, job.jobs, max_rows, max_steps, catalog, _tell_route)
 
-        def router() -> Router:
-            from paramsys.linear_systems.many import Router
+    def answer(one: Subject, graph: MetricGraph, cores: int) -> dict[str, Any]:
+        from paramsys.graph.points import Point
+        from paramsys.linear_systems.one import linear_system
 
-            is_given = where or (subject.stored is not None and method in ("auto", "catalog"))
-            catalog = subject.catalog(chips, where, jobs, max_rows) if is_given else None
-            return Router(subject.skeleton, chips, extra, method, jobs, max_rows, max_steps, catalog, _tell_route)
+        chips = one.divisor(divisor)
+        # A point at a fixed distance has no catalog of its own: `linear_system` looks it up on a subdivision.
+        has_catalog = not any(isinstance(point, Point) for point in chips)
+        is_wanted = method == "catalog" or (method == "auto" and one.stored is not None)
+        if not needs_catalog and not (is_wanted and has_catalog):
+            limits: dict[str, Any] = {"max_cells": max_cells, "max_rows": max_rows, "max_steps": max_steps}
+            return _columns(linear_system(graph, divisor=chips, method=method, n_jobs=cores, **limits), extra)
+        catalog = one.catalog(chips, where, cores, max_rows)
+        columns = _columns(catalog.query(graph.lengths), extra)
+        if "cell_set" in extra:
+            columns["cell_set"] = int(catalog.query_many([graph.lengths], ["cell_set"])["cell_set"].iloc[0])
+        return columns
 
-        job.answer_metrics(router, scheduler)
-        return
-
-    from paramsys.cli.describe import question_fields
-    from paramsys.cli.single import answer, answer_columns, answer_fields, answer_table
-
-    def answered(cores: int, one: Subject, graph: MetricGraph) -> dict[str, Any]:
-        return answer(one, graph, one.divisor(divisor), where, extra, method, max_cells, max_rows, max_steps, cores)
-
-    def columns(cores: int, one: Subject, graph: MetricGraph) -> dict[str, Any]:
-        return answer_columns(answered(cores, one, graph))
-
-    if subject.is_one_of_many:
-        from paramsys.cli.graph_rows import graph_table
-
+    if job.metrics is not None or subject.is_one_of_many:
         # A build spreads its own work, and only this process may write its files.
-        on_one_core = None if needs_catalog or method == "catalog" else partial(columns, 1)
-        table = graph_table(job.subjects, job.metric, partial(columns, jobs), job.skips_bad_rows, on_one_core, jobs)
-        with cluster(scheduler):
-            job.destination.write(table)
+        job.write_table(answer, router, may_spread=not needs_catalog and method != "catalog")
         return
-
     chips, graph = subject.divisor(divisor), subject.graph(job.metric)
-    with cluster(scheduler):
-        result = answered(jobs, subject, graph)
+    with cluster(job.scheduler):
+        columns = answer(subject, graph, job.jobs)
     if job.is_table:
-        job.destination.write([answer_table(result)])
+        job.destination.write([_one_row(columns)])
     elif job.as_json:
-        print_json(result)
+        print_json(columns | question_record(graph, chips))
     else:
-        print_fields(question_fields(subject, graph, chips) | answer_fields(result))
+        print_fields(question_fields(subject, graph, chips) | _fields(columns))
+
+
+def _columns(system: LinearSystem, extra: tuple[str, ...]) -> dict[str, Any]:
+    counts = {name: getattr(system, name) for name in _COUNTS}
+    return counts | {"f_vector": list(system.f_vector)} | ({"rank": system.rank} if "rank" in extra else {})
+
+
+def _fields(columns: dict[str, Any]) -> dict[str, Any]:
+    """The answer for a reader."""
+    return {
+        "anchor cells": columns["n_anchor_cells"],
+        "extremal generators": columns["n_extremal_generators"],
+        "dimension": columns["dimension"] if columns["f_vector"] else "-1 (|D| is empty)",
+        "f-vector": f"({', '.join(map(str, columns['f_vector']))})",
+    } | {name.replace("_", " "): columns[name] for name in options.EXTRAS if name in columns}
+
+
+def _one_row(columns: dict[str, Any]) -> Any:
+    """The answer as the table of a batch would have it."""
+    from paramsys.export.write import arrow_table
+    from paramsys.surveys.graph_answers import exact_frame
+
+    row = {name: columns[name] for name in _COUNTS}
+    row |= {f"f{dimension}": count for dimension, count in enumerate(columns["f_vector"])}
+    return arrow_table(exact_frame([row | {name: columns[name] for name in options.EXTRAS if name in columns}]))
 
 
 def _tell_route(route: str) -> None:

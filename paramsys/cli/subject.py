@@ -6,15 +6,16 @@ import os
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from paramsys.cli.arguments import parse_weights
 from paramsys.cli.random_lengths import RandomLengths
-from paramsys.errors import InputError, MetricError
+from paramsys.errors import InputError, MetricError, SkeletonError
 from paramsys.exact.lengths import UNIT
-from paramsys.exact.list_text import parse_metric
+from paramsys.exact.list_text import list_items, parse_metric, split_pair, unquoted
 from paramsys.exact.numbers import Number
+from paramsys.files.source import located
 from paramsys.graph.divisor import Divisor
+from paramsys.graph.divisor_text import DivisorReader
 from paramsys.graph.edge_list import setting
 from paramsys.graph.metric_graph import MetricGraph
 from paramsys.graph.skeleton import Skeleton
@@ -52,7 +53,7 @@ class Subject:
 
     def with_weights(self, text: str) -> Subject:
         """The same with the weights of `--weights`."""
-        skeleton = parse_weights(text, self.skeleton)
+        skeleton = _with_weights(text, self.skeleton)
         catalog = self.pieces if self.stored is None else self.stored
         if catalog is not None and skeleton != self.skeleton:
             raise InputError(f"--weights cannot change the weights of the catalog {catalog.path}")
@@ -145,3 +146,22 @@ class Subject:
             family = ", ".join(self.stored.where) or "all metrics"
             raise InputError(f"--where cannot change the family of the catalog {self.stored.path}, which is {family}")
         return self.stored
+
+
+def _with_weights(text: str, skeleton: Skeleton) -> Skeleton:
+    """The skeleton with the weights of a list in vertex order, or of pairs `vertex:weight`, in place of its own."""
+    items = list_items(text)
+    reader = DivisorReader(skeleton.vertices, skeleton.edge_names)
+    pairs = [split_pair(item) for item in items]
+    with located("--weights"):
+        if not any(pairs):
+            listed: list[Any] = [unquoted(item) for item in items]
+            return Skeleton(skeleton, weights=listed)
+        weights: dict[Any, Any] = {}
+        for item, pair in zip(items, pairs, strict=True):
+            if pair is None:
+                raise SkeletonError(f"{item!r} is not a pair vertex:weight, such as 0:1")
+            if (vertex := reader.key(pair[0])) in weights:
+                raise SkeletonError(f"vertex {pair[0]} is given twice")
+            weights[vertex] = unquoted(pair[1])
+        return Skeleton(skeleton, weights=weights)

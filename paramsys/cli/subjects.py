@@ -22,7 +22,9 @@ from paramsys.graph.named import blueprint_of
 from paramsys.graph.skeleton import Skeleton, as_skeleton
 
 _CHECKED_FIRST = 2000
+"""How many graphs are read before any is answered."""
 _FILES_KEPT = 64
+"""How many files stay in memory between being counted and being answered."""
 
 
 class Subjects:

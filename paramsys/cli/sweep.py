@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import click
 
 from paramsys.cli import options
 from paramsys.cli.exits import note
 from paramsys.cli.output import Destination
+from paramsys.errors import InputError
 from paramsys.files.graphs.options import GraphOptions
 from paramsys.files.source import name_of
 
@@ -28,9 +31,7 @@ EXTRAS = ("rank", "gonality", "weierstrass")
 @options.names("--extra", "extra", EXTRAS, "Also give any of rank, gonality and weierstrass.")
 @options.max_metrics
 @options.max_steps("each extra, on each metric")
-@options.as_json
-@options.output
-@options.table_format
+@options.table
 @options.graph_file
 @options.jobs
 def sweep(
@@ -56,7 +57,6 @@ def sweep(
 
     To draw it, give the same lengths to paramsys plot.
     """
-    from paramsys.cli.arguments import parse_range
     from paramsys.cli.subjects import read_subject
     from paramsys.exact.numbers import show
     from paramsys.export.write import arrow_table
@@ -73,3 +73,13 @@ def sweep(
     for end in ("low", "high"):  # always text, so that a column's type does not depend on the answer
         table[end] = [show(value) for value in table[end]]
     destination.write([arrow_table(table)])
+
+
+def parse_range(text: str | None) -> Any:
+    """The ends of LOW,HIGH, still as text. One that is left out is None."""
+    if text is None:
+        return None
+    ends = [end.strip() or None for end in text.split(",")]
+    if len(ends) != 2:
+        raise InputError(f"write the range of x as LOW,HIGH, not as {text!r}")
+    return tuple(ends)

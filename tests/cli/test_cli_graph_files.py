@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from click.testing import CliRunner
 
-from paramsys.cli import graph_rows, main, subjects
+from paramsys.cli import batch, main, subjects
 from paramsys.files.graphs.options import GraphOptions
 
 K4_LENGTHS = "0,4,9,7\n4,0,8,6\n9,8,0,10\n7,6,10,0\n"
@@ -131,7 +131,7 @@ def test_header_speaks_of_the_metrics_or_else_of_the_graph():
 @pytest.mark.parametrize("graphs", ["Bw\nBw\nBw\nC~\nBw\n", "[1] [[1, 2]] [(1, 2)]\n" * 2 + "[0] [[1, 2]] [(1, 2)]\n"])
 def test_a_table_in_parts_is_the_table_in_one(monkeypatch, graphs):
     whole = run("query - --extra rank", graphs).stdout
-    monkeypatch.setattr(graph_rows, "_PART_ROWS", 2)
+    monkeypatch.setattr(batch, "_PART_ROWS", 2)
     monkeypatch.setattr(subjects, "_CHECKED_FIRST", 1)
     assert run("query - --extra rank", graphs).stdout == whole
 
