@@ -18,8 +18,7 @@ from paramsys.cli.subject import Subject
 from paramsys.cli.subjects import Subjects, report_skipped
 from paramsys.errors import InputError, LimitError, MetricError, ParamsysError, SkeletonError, UndecidedSignError
 from paramsys.export.formats import unused
-from paramsys.export.spool import with_one_schema
-from paramsys.export.write import arrow_table
+from paramsys.export.write import arrow_table, with_one_schema
 from paramsys.files.metrics.read import MetricPart, row_error
 from paramsys.files.source import name_of
 from paramsys.graph.metric_graph import MetricGraph

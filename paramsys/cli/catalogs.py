@@ -13,7 +13,7 @@ from paramsys.cli import options
 from paramsys.cli.exits import note
 from paramsys.cli.output import Destination, print_json
 from paramsys.errors import CatalogError
-from paramsys.files.graphs.options import GraphOptions
+from paramsys.files.options import GraphOptions
 
 if TYPE_CHECKING:
     from paramsys.catalog.plan import Plan

@@ -9,7 +9,7 @@ import click
 
 from paramsys.cli import options
 from paramsys.cli.output import print_columns, print_fields, print_json
-from paramsys.files.graphs.options import GraphOptions
+from paramsys.files.options import GraphOptions
 
 if TYPE_CHECKING:
     from paramsys.cli.subject import Subject

@@ -15,7 +15,7 @@ from paramsys.cli.random_lengths import RandomLengths
 from paramsys.cli.subject import Subject
 from paramsys.cli.subjects import Subjects, graph_sources, read_subjects
 from paramsys.exact.lengths import UNIT
-from paramsys.files.graphs.options import GraphOptions
+from paramsys.files.options import GraphOptions
 
 if TYPE_CHECKING:
     from paramsys.cli.batch import Answer, Answerer
@@ -120,11 +120,11 @@ class Job:
 
     def _write_metric_rows(self, metrics: str, prepare: Callable[[], Answerer]) -> None:
         from paramsys.cli.batch import answered_parts
-        from paramsys.files.metrics.blocks import Reading
         from paramsys.files.metrics.read import metric_parts
+        from paramsys.files.options import MetricOptions
 
         stated = self.file_options
-        reading = Reading(stated.encoding, stated.decimal, stated.sheet, self.transposed, stated.header)
+        reading = MetricOptions(stated.encoding, stated.decimal, stated.sheet, self.transposed, stated.header)
         subject = self.subjects.first
         if isinstance(metrics, RandomLengths):
             parts = metrics.parts(subject.source)

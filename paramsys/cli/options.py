@@ -13,7 +13,7 @@ from paramsys.base.limits import StepLimit
 from paramsys.cli.output import keep_headings
 from paramsys.cli.random_lengths import seeded
 from paramsys.export.formats import FORMATS
-from paramsys.files.graphs.options import ARCS, FORMAT_NAMES, NUMBERS, GraphOptions
+from paramsys.files.options import ARCS, FORMAT_NAMES, NUMBERS, GraphOptions
 
 
 def names(flag: str, noun: str, known: tuple[str, ...], text: str) -> Callable[[Any], Any]:

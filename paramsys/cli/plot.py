@@ -11,7 +11,7 @@ import click
 from paramsys.cli import options
 from paramsys.cli.sweep import EXTRAS, parse_range
 from paramsys.errors import InputError
-from paramsys.files.graphs.options import GraphOptions
+from paramsys.files.options import GraphOptions
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -15,7 +15,7 @@ from paramsys.cli.exits import note
 from paramsys.cli.subject import Subject
 from paramsys.errors import InputError, ParamsysError, SkeletonError
 from paramsys.exact.lengths import UNIT
-from paramsys.files.graphs.options import GraphOptions
+from paramsys.files.options import GraphOptions
 from paramsys.files.source import STDIN, name_of
 from paramsys.graph.metric_graph import MetricGraph
 from paramsys.graph.named import blueprint_of
@@ -196,7 +196,7 @@ def _unit_notice() -> Callable[[], None]:
 
 
 def _in_file(path: str, options: GraphOptions, skips_bad_graphs: bool) -> tuple[int, Iterable[Subject]]:
-    from paramsys.files.graphs.graph_file import GraphFile
+    from paramsys.files.graphs.read import GraphFile
 
     file = GraphFile(path, options)
     # A pipe is treated alike whether one graph comes through it or many, unless the one seems to state lengths.

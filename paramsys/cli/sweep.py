@@ -10,7 +10,7 @@ from paramsys.cli import options
 from paramsys.cli.exits import note
 from paramsys.cli.output import Destination
 from paramsys.errors import InputError
-from paramsys.files.graphs.options import GraphOptions
+from paramsys.files.options import GraphOptions
 from paramsys.files.source import name_of
 
 EXTRAS = ("rank", "gonality", "weierstrass")

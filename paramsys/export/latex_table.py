@@ -14,9 +14,8 @@ from functools import lru_cache
 from itertools import chain, islice
 from typing import NamedTuple
 
-from paramsys.export.latex import formula_tex, is_formula, latex_text
+from paramsys.export.latex import cell_tex, formula_tex, is_formula, latex_text
 from paramsys.export.latex_headings import MARK, MATHEMATICAL, heading_of
-from paramsys.export.latex_math import cell_tex
 
 _PLAIN_WIDTH = 31.0
 _PLAIN_GAP = 1.2

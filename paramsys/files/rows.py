@@ -6,6 +6,7 @@ import csv
 import datetime
 import math
 import re
+import unicodedata
 import warnings
 import zipfile
 from collections import Counter
@@ -18,8 +19,7 @@ from paramsys.base.dates import DATE_ADVICE
 from paramsys.errors import InputError, LimitError, ParamsysError
 from paramsys.export.formats import FORMULA_START
 from paramsys.files.fraction_format import shown_fraction
-from paramsys.files.source import Source, check_packing
-from paramsys.files.text import BLANKS
+from paramsys.files.source import BLANKS, INVISIBLE, Source, check_packing
 
 SPACES = " "
 DELIMITERS = ("\t", ";", ",", "|", SPACES)
@@ -197,3 +197,8 @@ def _cell_text(value: Any, formula: Any) -> str:
     if isinstance(value, int | float | Fraction) and abs(value) >= 10**_SPREADSHEET_DIGITS:
         return Unreadable.of(str(value), f"may have been rounded to {_SPREADSHEET_DIGITS} digits; store it as text")
     return "" if value is None else str(value).strip(BLANKS)
+
+
+def heading_key(heading: str) -> str:
+    """What is left of a heading without its letter case, spaces and underscores."""
+    return re.sub(rf"[\s_{INVISIBLE}]", "", unicodedata.normalize("NFKC", heading)).casefold()

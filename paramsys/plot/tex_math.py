@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from paramsys.exact.numbers import Number, is_rational, show
-from paramsys.export.latex_math import math_tex
+from paramsys.export.latex import math_tex
 from paramsys.graph.divisor import Divisor
 from paramsys.plot.canvas import with_mathematics
 from paramsys.plot.label_text import MINUS, ROUGHLY, name_text, number_text

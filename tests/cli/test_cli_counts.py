@@ -15,7 +15,7 @@ from click.testing import CliRunner
 import paramsys as ps
 from paramsys.cli import main
 from paramsys.export.latex_table import BREAK
-from paramsys.export.spool import with_one_schema
+from paramsys.export.write import with_one_schema
 from paramsys.files.metrics import read
 from paramsys.linear_systems import row_counts
 

@@ -8,7 +8,7 @@ import pytest
 from click.testing import CliRunner
 
 from paramsys.cli import batch, main, subjects
-from paramsys.files.graphs.options import GraphOptions
+from paramsys.files.options import GraphOptions
 
 K4_LENGTHS = "0,4,9,7\n4,0,8,6\n9,8,0,10\n7,6,10,0\n"
 

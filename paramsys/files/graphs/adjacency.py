@@ -13,8 +13,8 @@ from paramsys.files.graphs.arcs import joined_arcs
 from paramsys.files.graphs.document import Document, Fit, FormatError
 from paramsys.files.graphs.labels import INTEGER, require_label, value_label, vertex_labels
 from paramsys.files.graphs.layout import unread
-from paramsys.files.graphs.options import GraphOptions
 from paramsys.files.json_text import Numeral
+from paramsys.files.options import GraphOptions
 from paramsys.files.rows import FileRow
 from paramsys.graph.edge_list import Edge, EdgeList, check_size, read_edge, setting
 

@@ -13,12 +13,12 @@ from typing import Any
 from paramsys.errors import InputError, SkeletonError
 from paramsys.files.graphs.brackets import Statement, statements
 from paramsys.files.graphs.labels import ARROW
-from paramsys.files.graphs.options import GraphOptions
 from paramsys.files.json_text import parse_json
 from paramsys.files.numerals import Spelling, is_number
+from paramsys.files.options import GraphOptions
 from paramsys.files.pasted import unframed
 from paramsys.files.rows import DELIMITERS, SPACES, FileRow, is_comment, split_rows, stated_delimiter, without_end
-from paramsys.files.text import BLANKS
+from paramsys.files.source import BLANKS
 from paramsys.graph.attributes import ATTRIBUTE_KEYS, attribute_key
 from paramsys.graph.edge_list import check_size
 

@@ -12,9 +12,8 @@ from paramsys.files.graphs.document import Document, Fit, ends_among
 from paramsys.files.graphs.labels import INTEGER, is_label, require_label, vertex_labels
 from paramsys.files.graphs.layout import Layout, Section, counting_row, gaps, is_title, unread
 from paramsys.files.numerals import is_number
-from paramsys.files.rows import SPACES, FileRow, has_names_aside, usual_width
+from paramsys.files.rows import SPACES, FileRow, has_names_aside, heading_key, usual_width
 from paramsys.files.source import located
-from paramsys.files.text import heading_key
 from paramsys.graph.attributes import ATTRIBUTE_KEYS, LENGTH_KEYS, attribute_key
 from paramsys.graph.edge_list import NUMBER_HEADINGS, THIRD, Doubt, Edge, EdgeList, setting
 from paramsys.graph.matrices import is_laplacian, matrix_verdict

@@ -10,8 +10,8 @@ from dataclasses import dataclass, replace
 from paramsys.errors import InputError, LimitError, ParamsysError, SkeletonError
 from paramsys.files.graphs import adjacency, counted, edge_tables, gml_pajek, graphml, lists, matrices, nauty, packages
 from paramsys.files.graphs.document import Document, Fit, FormatError
-from paramsys.files.graphs.options import GraphOptions
 from paramsys.files.graphs.size import EdgeAllowance
+from paramsys.files.options import GraphOptions
 from paramsys.graph.attributes import number_or_none
 from paramsys.graph.edge_list import Doubt, EdgeList, setting
 from paramsys.graph.skeleton import Skeleton

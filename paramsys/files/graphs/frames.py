@@ -12,7 +12,7 @@ import numpy as np
 from paramsys.errors import InputError
 from paramsys.files.graphs.size import check_count
 from paramsys.files.rows import FileRow
-from paramsys.files.text import BLANKS
+from paramsys.files.source import BLANKS
 from paramsys.graph.edge_list import check_size
 
 # What polars and DuckDB call the columns of a table that has no header.

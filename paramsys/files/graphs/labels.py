@@ -11,7 +11,8 @@ from typing import Any
 from paramsys.base.brackets import is_balanced
 from paramsys.errors import SkeletonError
 from paramsys.files.json_text import Numeral
-from paramsys.files.text import BLANKS, heading_key
+from paramsys.files.rows import heading_key
+from paramsys.files.source import BLANKS
 from paramsys.graph.attributes import number_or_none
 
 INTEGER = re.compile(r"(0|-?[1-9][0-9]{0,99})(?:\.0+)?")

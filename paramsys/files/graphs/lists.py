@@ -16,9 +16,9 @@ from paramsys.files.graphs.document import Document, Fit, FormatError
 from paramsys.files.graphs.labels import value_label
 from paramsys.files.graphs.matrices import SUFFIXES, refuse_incidence_matrix
 from paramsys.files.graphs.objects import assigned_objects, edge_of_record, from_object, is_graph_object, with_lengths
-from paramsys.files.graphs.options import GraphOptions
 from paramsys.files.graphs.size import EdgeAllowance
 from paramsys.files.json_text import Numeral, parse_json
+from paramsys.files.options import GraphOptions
 from paramsys.graph.attributes import LENGTH_KEYS, attribute_key
 from paramsys.graph.edge_list import THIRD, Edge, EdgeList, check_size, read_edge, setting
 from paramsys.graph.matrices import from_matrix, matrix_verdict

@@ -11,8 +11,8 @@ from itertools import chain, combinations_with_replacement, islice
 
 from paramsys.errors import SkeletonError
 from paramsys.files.graphs.document import Document, Fit, FormatError
-from paramsys.files.graphs.options import GraphOptions
 from paramsys.files.graphs.size import check_count
+from paramsys.files.options import GraphOptions
 from paramsys.files.source import located
 from paramsys.graph.edge_list import MAX_EDGES, THIRD, Edge, EdgeList, check_size
 

@@ -12,7 +12,7 @@ from paramsys.files.graphs.brackets import Statement, plain
 from paramsys.files.graphs.document import ends_among
 from paramsys.files.graphs.labels import value_label
 from paramsys.files.graphs.layout import is_title
-from paramsys.files.graphs.options import GraphOptions
+from paramsys.files.options import GraphOptions
 from paramsys.files.rows import FileRow
 from paramsys.graph.attributes import GENUS_KEYS, as_length, attribute_key
 from paramsys.graph.edge_list import THIRD, Edge, EdgeList, setting

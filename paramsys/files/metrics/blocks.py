@@ -16,6 +16,7 @@ from paramsys.files.metrics.first_row import with_edge_names
 from paramsys.files.metrics.header import HEAD_ROWS, Header, find_header, without_header
 from paramsys.files.metrics.skipped import Skipped
 from paramsys.files.metrics.transposed import check_upright, refuse_transposed, turned_rows, with_advice
+from paramsys.files.options import MetricOptions
 from paramsys.files.rows import FileRow, is_comment
 from paramsys.files.source import located
 from paramsys.graph.skeleton import Skeleton
@@ -48,44 +49,33 @@ class RawTable:
     """How many cells it has, where the file says so beforehand."""
 
 
-@dataclass(frozen=True)
-class Reading:
-    """What the user says of a file."""
-
-    encoding: str | None = None
-    decimal: str | None = None
-    sheet: str | int | None = None
-    transposed: bool | None = None
-    header: bool | None = None
-
-
-def table_of_rows(rows: Iterator[FileRow], skeleton: Skeleton, reading: Reading, file: str) -> RawTable:
+def table_of_rows(rows: Iterator[FileRow], skeleton: Skeleton, options: MetricOptions, file: str) -> RawTable:
     """The table in rows that are cut into cells already, and that end at their last cell which is not empty."""
     names = skeleton.edge_names
     head = list(islice(rows, HEAD_ROWS))
     rows, ahead = tee(rows)
-    if (turned := turned_rows(head, chain(head, ahead), names, reading.transposed, file)) is not None:
-        return turned_table(turned, skeleton, reading, file)
-    head = with_edge_names(head, skeleton, reading.header, file)
-    header = replace(upright_header(head, names, reading, file), may_end_early=True)
+    if (turned := turned_rows(head, chain(head, ahead), names, options.transposed, file)) is not None:
+        return turned_table(turned, skeleton, options, file)
+    head = with_edge_names(head, skeleton, options.header, file)
+    header = replace(upright_header(head, names, options, file), may_end_early=True)
     skipped = Skipped(file, header, names)
     skipped.check_above(head)
     data = chain([row for row in head if row.number >= header.first_row], rows)
     return RawTable(header, blocks_of(data, header, skipped))
 
 
-def turned_table(rows: list[FileRow], skeleton: Skeleton, reading: Reading, file: str) -> RawTable:
+def turned_table(rows: list[FileRow], skeleton: Skeleton, options: MetricOptions, file: str) -> RawTable:
     """The table whose rows are the columns of a file."""
     with located("read as transposed"):
         return replace(
-            table_of_rows(iter(rows), skeleton, replace(reading, transposed=False), file + TURNED), is_turned=True
+            table_of_rows(iter(rows), skeleton, replace(options, transposed=False), file + TURNED), is_turned=True
         )
 
 
-def upright_header(head: list[FileRow], names: Sequence[str], reading: Reading, file: str) -> Header:
+def upright_header(head: list[FileRow], names: Sequence[str], options: MetricOptions, file: str) -> Header:
     """The header of a table that is not turned, with what there is to say if it looks transposed."""
-    find = without_header if head and reading.header is False else find_header
-    if reading.transposed is not None:
+    find = without_header if head and options.header is False else find_header
+    if options.transposed is not None:
         return find(head, names)
     refuse_transposed([row.cells for row in head], names)
     try:

@@ -14,15 +14,7 @@ import pyarrow.compute as pc
 
 from paramsys.errors import InputError, MetricError
 from paramsys.export.formats import FORMULA_START
-from paramsys.files.metrics.blocks import (
-    RawTable,
-    Reading,
-    RowBlock,
-    blocks_of,
-    turned_table,
-    unheaded_columns,
-    upright_header,
-)
+from paramsys.files.metrics.blocks import RawTable, RowBlock, blocks_of, turned_table, unheaded_columns, upright_header
 from paramsys.files.metrics.first_row import with_edge_names
 from paramsys.files.metrics.header import HEAD_ROWS, Header, find_header, n_edges_named
 from paramsys.files.metrics.row_names import has_row_names
@@ -30,6 +22,7 @@ from paramsys.files.metrics.skipped import Skipped
 from paramsys.files.metrics.transposed import turned_rows
 from paramsys.files.metrics.wide_rows import WideRow, refuse_wide
 from paramsys.files.numerals import is_number
+from paramsys.files.options import MetricOptions
 from paramsys.files.rows import (
     DELIMITERS,
     SPACES,
@@ -39,13 +32,13 @@ from paramsys.files.rows import (
     split_rows,
     stated_delimiter,
 )
-from paramsys.files.text import BLANKS
+from paramsys.files.source import BLANKS
 from paramsys.graph.skeleton import Skeleton
 
 _HEAD_CHARACTERS = 1 << 18
 
 
-def text_table(texts: Iterator[tuple[int, str]], skeleton: Skeleton, reading: Reading, file: str) -> RawTable:
+def text_table(texts: Iterator[tuple[int, str]], skeleton: Skeleton, options: MetricOptions, file: str) -> RawTable:
     """The table in runs of lines, under the delimiter that fits it best."""
     names = skeleton.edge_names
     line, text = next(texts, (1, ""))
@@ -55,12 +48,12 @@ def text_table(texts: Iterator[tuple[int, str]], skeleton: Skeleton, reading: Re
     head = _head(text, delimiter) or list(islice(split_rows(text, delimiter, line), 1))  # or the fault of row 1
     taken: list[tuple[int, str]] = []
     rows = chain(split_rows(text, delimiter, line), _later_rows(texts, delimiter, taken))
-    if (turned := turned_rows(head, rows, names, reading.transposed, file)) is not None:
-        return replace(turned_table(turned, skeleton, reading, file), delimiter=delimiter)
+    if (turned := turned_rows(head, rows, names, options.transposed, file)) is not None:
+        return replace(turned_table(turned, skeleton, options, file), delimiter=delimiter)
     texts = chain(taken, texts)
-    head = with_edge_names(head, skeleton, reading.header, file)
+    head = with_edge_names(head, skeleton, options.header, file)
     try:
-        header = upright_header(head, names, reading, file)
+        header = upright_header(head, names, options, file)
     except MetricError:
         refuse_wide(*next(texts, (1, "")))  # the likelier cause
         raise

@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from paramsys.errors import InputError, MetricError, ParamsysError
 from paramsys.files.json_text import is_json
-from paramsys.files.metrics.blocks import RawTable, Reading, RowBlock, blocks_of, table_of_rows
+from paramsys.files.metrics.blocks import RawTable, RowBlock, blocks_of, table_of_rows
 from paramsys.files.metrics.bracketed import is_bracketed, is_printed, unbracketed
 from paramsys.files.metrics.delimited import text_table
 from paramsys.files.metrics.header import n_edges_named, named_header
@@ -20,56 +20,56 @@ from paramsys.files.metrics.latex_rows import is_latex_table, latex_rows
 from paramsys.files.metrics.skipped import Skipped
 from paramsys.files.metrics.transposed import refuse_transposed
 from paramsys.files.metrics.wide_rows import WideRow, max_cells, narrowed, refuse_wide, too_wide
+from paramsys.files.options import MetricOptions
 from paramsys.files.pasted import unframed
 from paramsys.files.rows import require_workbook, sheets
-from paramsys.files.source import Source
-from paramsys.files.text import BLANKS, pieces
+from paramsys.files.source import BLANKS, Source, pieces
 from paramsys.graph.skeleton import Skeleton
 
 _BLOCK_CELLS = 1 << 21
 
 
-def raw_table(source: Source, skeleton: Skeleton, reading: Reading) -> RawTable:
+def raw_table(source: Source, skeleton: Skeleton, options: MetricOptions) -> RawTable:
     """The table in a source of any format, with the columns of these edges found."""
-    require_workbook(source, reading.sheet)
+    require_workbook(source, options.sheet)
     names = skeleton.edge_names
     if source.container == "xlsx":
-        return _workbook(source, skeleton, reading)
+        return _workbook(source, skeleton, options)
     if source.container == "parquet":
-        _require_upright(reading)
+        _require_upright(options)
         return _parquet(source, names)
-    texts = pieces(source, reading.encoding)
+    texts = pieces(source, options.encoding)
     line, text = next(texts, (1, ""))
     texts = chain([(line, text)], texts)
     if is_latex_table(text):
-        return table_of_rows(latex_rows("".join(text for _, text in texts), len(names)), skeleton, reading, source.name)
+        return table_of_rows(latex_rows("".join(text for _, text in texts), len(names)), skeleton, options, source.name)
     may_be_json = is_json(text, source.suffix)
     if not (may_be_json and is_document(text)):
         line, text = next(narrowed([(line, text)], len(names)), (1, ""))
         refuse_wide(line, text)
     has_brackets = is_bracketed(text)
     if may_be_json and not (has_brackets and is_printed(text)):
-        _require_upright(reading)
+        _require_upright(options)
         header, rows = json_rows(texts, names)
         return RawTable(header, blocks_of(rows, header, Skipped(source.name, header, names)))
     texts = narrowed(texts, len(names))
     bare = unbracketed if has_brackets else unframed
     texts = ((number, more if isinstance(more, WideRow) else bare(more)) for number, more in texts)
-    return text_table(texts, skeleton, reading, source.name)
+    return text_table(texts, skeleton, options, source.name)
 
 
-def _require_upright(reading: Reading) -> None:
-    if reading.transposed:
+def _require_upright(options: MetricOptions) -> None:
+    if options.transposed:
         raise InputError("only text and xlsx can be read as transposed, and not JSON or Parquet")
 
 
-def _workbook(source: Source, skeleton: Skeleton, reading: Reading) -> RawTable:
+def _workbook(source: Source, skeleton: Skeleton, options: MetricOptions) -> RawTable:
     found: dict[str, RawTable] = {}
     errors: list[ParamsysError] = []
-    for title, rows in sheets(source, reading.sheet).items():
+    for title, rows in sheets(source, options.sheet).items():
         if top := list(islice(rows, 1)):
             try:
-                found[title] = table_of_rows(chain(top, rows), skeleton, reading, source.name)
+                found[title] = table_of_rows(chain(top, rows), skeleton, options, source.name)
             except MetricError as error:
                 errors.append(error)
     if not found:

@@ -10,8 +10,7 @@ from dataclasses import dataclass
 from paramsys.errors import InputError, MetricError
 from paramsys.export.formats import unused
 from paramsys.files.numerals import is_number
-from paramsys.files.rows import DELIMITERS, FileRow, is_comment, split_rows, usual_width, without_end
-from paramsys.files.text import heading_key
+from paramsys.files.rows import DELIMITERS, FileRow, heading_key, is_comment, split_rows, usual_width, without_end
 
 HEAD_ROWS = 200
 """How many rows are searched for the header."""

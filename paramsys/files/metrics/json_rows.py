@@ -15,7 +15,7 @@ from paramsys.files.metrics.header import HEAD_ROWS, STORED_INDEX, Header, n_edg
 from paramsys.files.metrics.transposed import refuse_transposed
 from paramsys.files.metrics.wide_rows import WideRow, narrowed, refuse_wide_json
 from paramsys.files.rows import FileRow
-from paramsys.files.text import BLANKS
+from paramsys.files.source import BLANKS
 
 _HEAD_RECORDS = 10_000
 _METRIC_KEYS = ("metric", "lengths")

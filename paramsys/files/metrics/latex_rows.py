@@ -6,9 +6,8 @@ import re
 from collections.abc import Iterator
 
 from paramsys.errors import InputError, MetricError
-from paramsys.export.latex import plain_text
+from paramsys.export.latex import math_text, plain_text
 from paramsys.export.latex_headings import MARK, name_of
-from paramsys.export.latex_math import math_text
 from paramsys.export.latex_table import BREAK, COUNTER
 from paramsys.files.metrics.wide_rows import max_cells, too_wide
 from paramsys.files.rows import FileRow, without_end

@@ -13,7 +13,7 @@ from paramsys.base import arrow as _arrow
 from paramsys.base.arrays import Array
 from paramsys.errors import InputError
 from paramsys.files.numerals import AMBIGUOUS, Spelling
-from paramsys.files.text import BLANKS
+from paramsys.files.source import BLANKS
 from paramsys.lookup.ratios import ratios_of
 
 _DECIMAL = r"^\+?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,3})?$"

@@ -19,13 +19,13 @@ from paramsys.base.arrays import Array
 from paramsys.errors import InputError, MetricError, ParamsysError, UndecidedSignError
 from paramsys.exact.lengths import read_length
 from paramsys.exact.numbers import Number, tidy
-from paramsys.files.graphs.options import check_header
-from paramsys.files.metrics.blocks import TURNED, RawTable, Reading, RowBlock
+from paramsys.files.metrics.blocks import TURNED, RawTable, RowBlock
 from paramsys.files.metrics.formats import raw_table
 from paramsys.files.metrics.header import INDEX, Header
 from paramsys.files.metrics.machine_numbers import as_lengths, fraction_rows, machine_numbers, observe
 from paramsys.files.metrics.suspects import Suspects
 from paramsys.files.numerals import Spelling
+from paramsys.files.options import MetricOptions
 from paramsys.files.source import check_packing, located, name_of, opened
 from paramsys.graph.skeleton import Skeleton, as_skeleton
 from paramsys.graph.types import PathLike, SkeletonLike
@@ -112,10 +112,9 @@ def read_metrics(
     0  first  1  3/7  2
     """
     skeleton = as_skeleton(skeleton)
-    check_header(header)
     labels = []
     lengths = []
-    for part in metric_parts(path, skeleton, Reading(encoding, decimal, sheet, transposed, header), is_held=True):
+    for part in metric_parts(path, skeleton, MetricOptions(encoding, decimal, sheet, transposed, header), is_held=True):
         for error in part.errors:
             if on_bad_row is None:
                 raise error
@@ -130,7 +129,7 @@ def read_metrics(
 
 
 def metric_parts(
-    path: PathLike, skeleton: Skeleton, reading: Reading, is_held: bool = False
+    path: PathLike, skeleton: Skeleton, options: MetricOptions, is_held: bool = False
 ) -> Generator[MetricPart, None, None]:
     """The parts of a file, of which there is at least one. All have the same labels.
 
@@ -140,10 +139,10 @@ def metric_parts(
     if not skeleton.edges:
         raise MetricError("the graph has no edges, so it has just one metric")
     with located(name), opened(path) as source:
-        table = raw_table(source, skeleton, reading)
+        table = raw_table(source, skeleton, options)
         if is_held and table.n_cells:
             check_packing(table.n_cells, os.fstat(source.stream.fileno()).st_size)
-        spelling = Spelling(reading.decimal, table.delimiter)
+        spelling = Spelling(options.decimal, table.delimiter)
         reader = _Reader(name + TURNED * table.is_turned, skeleton, table.header, spelling)
         for block in _at_least_one(table):
             yield reader.part(block)

@@ -10,8 +10,7 @@ from itertools import groupby
 from paramsys.errors import MetricError
 from paramsys.files.metrics.header import Header
 from paramsys.files.numerals import is_number
-from paramsys.files.rows import FileRow, is_comment
-from paramsys.files.text import heading_key
+from paramsys.files.rows import FileRow, heading_key, is_comment
 
 _ROWS_SHOWN = 5
 

@@ -9,8 +9,7 @@ from itertools import islice, zip_longest
 from paramsys.errors import MetricError
 from paramsys.files.metrics.header import HEAD_ROWS, Header, n_edges_named
 from paramsys.files.numerals import is_number
-from paramsys.files.rows import FileRow, is_comment, without_end
-from paramsys.files.text import heading_key
+from paramsys.files.rows import FileRow, heading_key, is_comment, without_end
 
 _OPTION = "--transposed or --no-transposed; transposed= in Python"
 

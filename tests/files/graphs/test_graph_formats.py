@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import paramsys as ps
 from paramsys.files.graphs.formats import FORMATS
-from paramsys.files.graphs.options import FORMAT_NAMES
+from paramsys.files.options import FORMAT_NAMES
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 

@@ -16,7 +16,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import paramsys as ps
-from paramsys.files import text
+from paramsys.files import source
 from paramsys.files.metrics.machine_numbers import machine_numbers
 from paramsys.files.numerals import Spelling
 
@@ -185,7 +185,7 @@ def test_pieces_may_end_anywhere(read, monkeypatch, encoding):
     rows = [f'{i},"ö,\r\n{i}",{2**60 + i if i == 9 else i + 1},1,{"0.5" if i > 20 else 1}' for i in range(30)]
     content = "\r\n".join([",x,a,b,c", *rows, "30,y,0,1,1"]).encode(encoding)
     for size in (61, 62, 97):
-        monkeypatch.setattr(text, "PIECE_BYTES", size)
+        monkeypatch.setattr(source, "PIECE_BYTES", size)
         errors = []
         frame = read(content, on_bad_row=errors.append)
         assert frame["x"].tolist() == [f"ö,\n{i}" for i in range(30)]

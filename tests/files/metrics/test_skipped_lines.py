@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import paramsys as ps
-from paramsys.files import text
+from paramsys.files import source
 
 NAMES = ["l12", "l13", "l14", "l23", "l24", "l34"]
 TURNED = [*NAMES[1:], NAMES[0]]
@@ -116,7 +116,7 @@ def test_rows_in_brackets(read, content):
 
 
 def test_brackets_in_every_piece(read, monkeypatch):
-    monkeypatch.setattr(text, "PIECE_BYTES", 50)
+    monkeypatch.setattr(source, "PIECE_BYTES", 50)
     assert read("(4,9,7,8,6,10)\n" * 20).to_numpy().tolist() == ROWS[:1] * 20
 
 

@@ -13,7 +13,7 @@ from click.testing import CliRunner
 
 import paramsys as ps
 from paramsys.cli import main
-from paramsys.files import text
+from paramsys.files import source
 from paramsys.files.metrics import wide_rows
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
@@ -119,7 +119,7 @@ def test_a_metric_in_each_column(read, content):
 
 @pytest.mark.parametrize("content", ["a,1,4,4,4\nb,2,5,5,5\nc,3,6,6,6\n", "a,1,2,3\nx,4,5,6\ny,4,5,6\nz,4,5,6\n"])
 def test_looking_ahead_loses_no_row(read, monkeypatch, content):
-    monkeypatch.setattr(text, "PIECE_BYTES", 16)
+    monkeypatch.setattr(source, "PIECE_BYTES", 16)
     assert lengths(read(content)) == [(1, 2, 3), *[(4, 5, 6)] * 3]
 
 

@@ -1,4 +1,4 @@
-"""What a user may say about a graph file. The command line imports this at its start, so it stays light."""
+"""What a user may say about a file. The command line imports this at its start, so it stays light."""
 
 from __future__ import annotations
 
@@ -45,10 +45,24 @@ class GraphOptions:
         for name, choices in {"format": FORMAT_NAMES, "numbers": NUMBERS, "arcs": ARCS}.items():
             if (value := getattr(self, name)) is not None and value not in choices:
                 raise InputError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r:.80}")
-        check_header(self.header)
+        _check_header(self.header)
 
 
-def check_header(header: object) -> None:
+def _check_header(header: object) -> None:
     """Refuse pandas' `header=0`, which means the opposite of False."""
     if header is not None and not isinstance(header, bool):
         raise InputError(f"header must be True, False or None, not {header!r:.80}")
+
+
+@dataclass(frozen=True)
+class MetricOptions:
+    """The keyword arguments of `read_metrics`."""
+
+    encoding: str | None = None
+    decimal: str | None = None
+    sheet: str | int | None = None
+    transposed: bool | None = None
+    header: bool | None = None
+
+    def __post_init__(self) -> None:
+        _check_header(self.header)
