@@ -11,9 +11,9 @@ import numpy as np
 
 from paramsys.base.arrays import Array
 from paramsys.base.messages import progress_bar
+from paramsys.catalog.build import describe_rows
 from paramsys.catalog.divisor_family import DivisorFamily
 from paramsys.catalog.format import FORMAT
-from paramsys.catalog.shard import describe_rows
 from paramsys.catalog.stored_cells import StoredCells
 from paramsys.cells.invariants import CellTable, Counts
 from paramsys.exact.numbers import primitive

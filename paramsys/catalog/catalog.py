@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -30,14 +30,7 @@ if TYPE_CHECKING:
 
     from paramsys.catalog.build import Estimate
     from paramsys.catalog.queries import Queries
-    from paramsys.graph.types import (
-        DivisorLike,
-        MetricLike,
-        MetricsLike,
-        PathLike,
-        RelationsLike,
-        SkeletonLike,
-    )
+    from paramsys.graph.types import DivisorLike, MetricLike, MetricsLike, PathLike, RelationsLike, SkeletonLike
     from paramsys.store.audit import Audit
 
 
@@ -424,11 +417,6 @@ class Catalog(CatalogShell[StoredCells]):
 
 def stored_cells(catalog: Catalog) -> StoredCells:
     """What a user's catalog holds, for the other parts of the package."""
-    return stored_in(require_catalog(catalog))
-
-
-def require_catalog(catalog: Any) -> Catalog:
-    """The argument, which must be a catalog."""
     if not isinstance(catalog, Catalog):
         raise InputError(f"expected a Catalog, such as get_catalog gives, not {catalog!r}")
-    return catalog
+    return stored_in(catalog)

@@ -22,8 +22,7 @@ from paramsys.graph.records import recordable
 from paramsys.graph.skeleton import Skeleton, as_skeleton
 from paramsys.graph.subdivision import Subdivision
 from paramsys.graph.symmetry import ColouredGraph
-from paramsys.lookup.cones import ConeTable
-from paramsys.lookup.family import Family
+from paramsys.lookup.cones import ConeTable, Family
 
 
 @dataclass(frozen=True)

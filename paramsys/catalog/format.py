@@ -20,13 +20,12 @@ from paramsys.graph.skeleton import edge_numbers
 from paramsys.lookup.cones import ConeTable
 from paramsys.lookup.index import is_within
 from paramsys.runtime.workers import local_map
-from paramsys.store.cone_files import stored_segments
 from paramsys.store.contents import ANCHOR_CELLS
-from paramsys.store.format import Format
+from paramsys.store.format import Format, stored_segments
 from paramsys.store.manifest import Json, statement_head
 from paramsys.store.parquet import EncodedFile, ShardTable, encode_hidden, lists_in, matrix_column, matrix_in
 from paramsys.store.reader import StoredFolder
-from paramsys.store.shelf import Shelf
+from paramsys.store.stored import Shelf
 
 
 class CellFormat(Format[StoredCells]):

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from paramsys.base.limits import read_limit
 from paramsys.catalog.catalog import Catalog
 from paramsys.catalog.divisor_family import DivisorFamily
@@ -10,7 +12,8 @@ from paramsys.graph.divisor import Divisor
 from paramsys.graph.types import DivisorLike, RelationsLike, SkeletonLike
 from paramsys.runtime.ordered import check_jobs
 from paramsys.store.library import Library
-from paramsys.store.shell import Build, CatalogShell
+from paramsys.store.resume import Recipe
+from paramsys.store.shell import CatalogShell
 
 _LIBRARY = Library(Catalog, shipped_subfolder="", n_remembered=4)
 
@@ -81,7 +84,7 @@ def obtain(
 ) -> Catalog:
     """`find`, or else a build into the cache."""
 
-    def plan(storable: DivisorFamily) -> Build:
+    def plan(storable: DivisorFamily) -> Recipe[Any]:
         from paramsys.catalog.build import CellBuild
         from paramsys.catalog.plan import plan_build
 

@@ -25,6 +25,7 @@ MAX_CELLS_IN_FULL = 200_000
 _SHARD_ROWS = (4096, 32768)
 _FAMILY_SHARD_ROWS = (1024, 4096)
 _SHARD_SLOPES = 1 << 21
+"""The fewest and most rows of a shard, without and with a family, and its most slopes. They fix the stored files."""
 
 
 @dataclass(frozen=True)

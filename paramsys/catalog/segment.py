@@ -1,4 +1,4 @@
-"""A segment of a catalog of anchor cells: its stored rows, and the cone and the orbit of each."""
+"""A segment of a catalog of anchor cells: its stored rows, and the cone, the orbit and the kind of each."""
 
 from __future__ import annotations
 
@@ -9,14 +9,15 @@ from functools import cached_property
 import numpy as np
 
 from paramsys.base.arrays import Array, starts_of
-from paramsys.catalog.kinds import kind_of
-from paramsys.cells.invariants import CellTable
+from paramsys.cells.invariants import CellTable, f_vector
 from paramsys.cells.orbits import coset_leaders
 from paramsys.lookup.cones import ConeTable
 from paramsys.lookup.index import ConeIndex
+from paramsys.lookup.lookup import Weights
 from paramsys.store.resume import Summary
-from paramsys.store.shelf import held
-from paramsys.store.stored import Segment
+from paramsys.store.stored import Segment, held
+
+_S_SHIFT = 32
 
 
 @dataclass(frozen=True)
@@ -89,3 +90,26 @@ def indexed(summaries: Sequence[Summary]) -> tuple[ConeIndex, Locator]:
     cones = tables[0] if len(tables) == 1 else ConeTable.joined(tables)
     index, cone_of_row = ConeIndex.of(cones, np.concatenate([s["kind"] for s in summaries]), sizes)
     return index, Locator(cone_of_row.astype(np.int32), orbit.astype(np.int32), members)
+
+
+def kind_of(cells: CellTable) -> Array:
+    """All that the counts need of each cell, as one integer: its s, its dimension, and whether it is extremal."""
+    return cells.s.astype(np.int64) << _S_SHIFT | cells.dimension.astype(np.int64) << 1 | cells.is_extremal
+
+
+class Kinds:
+    """The kinds that a catalog has, and what each adds to the columns that are sums over cells."""
+
+    def __init__(self, kinds: Array, totals: Array) -> None:
+        s = kinds >> _S_SHIFT
+        dimensions = kinds % 2**_S_SHIFT >> 1
+        self.top_dimension = dimensions + s
+        """For each kind, the dimension of the largest cell with such an anchor."""
+        # An anchor adds x**dimension * (1 + x)**s to the f-polynomial (the paper's Corollary 2.13).
+        n_dimensions = int(self.top_dimension.max(initial=0)) + 1
+        self.column_names = ["n_anchor_cells", "n_extremal_generators", *(f"f{d}" for d in range(n_dimensions))]
+        columns = np.zeros((len(kinds), len(self.column_names)), object)
+        for row, dimension, extra, kind in zip(columns, dimensions.tolist(), s.tolist(), kinds.tolist(), strict=True):
+            row[: dimension + extra + 3] = 1, kind & 1, *f_vector([(dimension, extra, 1)])
+        fits = max(totals.astype(object) @ columns) < 2**63
+        self.weights = Weights(kinds, totals, columns.astype(np.int64) if fits else columns)

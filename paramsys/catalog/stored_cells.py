@@ -12,8 +12,7 @@ import numpy as np
 from paramsys.base.arrays import Array, starts_of, take_runs
 from paramsys.base.limits import read_id
 from paramsys.catalog.divisor_family import DivisorFamily
-from paramsys.catalog.kinds import Kinds, kind_of
-from paramsys.catalog.segment import CellSegment, Locator
+from paramsys.catalog.segment import CellSegment, Kinds, Locator, kind_of
 from paramsys.cells.invariants import CellTable, Counts
 from paramsys.divisors.refinement import Refinement
 from paramsys.exact.numbers import Number
@@ -21,8 +20,7 @@ from paramsys.exact.relations import Comparison, Relation
 from paramsys.lookup.cones import ConeTable
 from paramsys.lookup.lookup import Lookup
 from paramsys.store.reader import Origin
-from paramsys.store.shelf import Shelf
-from paramsys.store.stored import Stored, kind_totals
+from paramsys.store.stored import Shelf, Stored, kind_totals
 from paramsys.system.linear_system import LinearSystem
 
 

@@ -23,7 +23,7 @@ from paramsys.files.metrics.read import MetricPart, row_error
 from paramsys.files.source import name_of
 from paramsys.graph.metric_graph import MetricGraph
 from paramsys.lookup.chunks import Batch
-from paramsys.lookup.family import Family
+from paramsys.lookup.cones import Family
 from paramsys.lookup.lengths import Lengths
 from paramsys.surveys.graph_answers import GraphQuestion, answer_table, answers, outcomes_of
 

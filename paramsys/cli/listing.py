@@ -20,7 +20,7 @@ def list_all(as_json: bool) -> None:
     from paramsys.graph.named import NAME_PATTERNS, NAMES
     from paramsys.graph.skeleton import Skeleton
     from paramsys.loci.library import SHIPPED
-    from paramsys.store.cache import cache_dir, shipped_dir
+    from paramsys.store.library import cache_dir, shipped_dir
 
     skeletons = [
         {"name": graph.name, "genus": graph.genus, "n_vertices": len(graph.vertices), "n_edges": len(graph.edges)}
@@ -61,8 +61,8 @@ def _catalogs(*roots: Path) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]
     from paramsys.cli.describe import weights_record
     from paramsys.graph.divisor_text import divisor_text
     from paramsys.graph.records import skeleton_from_record
-    from paramsys.store.cache import catalog_folders
     from paramsys.store.contents import ANCHOR_CELLS, PIECES
+    from paramsys.store.library import catalog_folders
     from paramsys.store.manifest import content_name, read_manifest
 
     found: dict[str, list[dict[str, Any]]] = {ANCHOR_CELLS.name: [], PIECES.name: []}

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Generator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 from math import ceil
 from typing import Any
 
@@ -27,12 +26,14 @@ from paramsys.graph.divisor import Divisor
 from paramsys.graph.skeleton import Skeleton, as_skeleton
 from paramsys.graph.types import DivisorLike, MetricsLike, SkeletonLike
 from paramsys.linear_systems.row_counts import RowCounter
+from paramsys.linear_systems.spreading import in_processes, repays_processes
 from paramsys.lookup.batch import Answers, OnBadRow, answer_table, reported
 from paramsys.lookup.chunks import Batch
-from paramsys.lookup.family import Family
+from paramsys.lookup.cones import Family
 from paramsys.lookup.lengths import Lengths
 from paramsys.runtime.dask_cluster import cluster
-from paramsys.runtime.ordered import check_jobs, is_remote, ordered_map
+from paramsys.runtime.ordered import check_jobs, is_remote
+from paramsys.runtime.routes import takes
 from paramsys.runtime.workers import n_cores
 from paramsys.system.counting import BlockTree, KnownCorners, count_too_long, is_too_high, most_dimension
 
@@ -42,17 +43,16 @@ METHODS = ("auto", "catalog", "blocks", "search")
 _SECONDS_OF_A_STEP = 2.5e-9
 _SECONDS_OF_A_BLOCK = 2e-4
 _SHARE_LEFT_BY_BLOCKS = 0.05
+"""Of the time of a row, once every block has its catalog."""
 _SECONDS_OF_A_STORED_ROW = 3e-6
 _SECONDS_BEFORE_A_BUILD = 1.0
-_SECONDS_FOR_PROCESSES = 10.0
-"""Each new process spends some seconds on imports and kernels."""
 _SECONDS_OF_A_CHUNK = 2.0
 _FEWEST_CELLS_PER_CELL = 10
 """A catalog that is worth a thought has at least so many times the cells of one metric."""
 _MOST_EDGES_OF_A_SHARED_BLOCK = 2
 """A larger block has so many chambers that few rows share one, and then a search is as quick as a lookup."""
 _ROWS_TO_LOOK_AHEAD = 100_000
-_ROWS_TO_TRY = 16
+"""A stream of unknown length is planned for as if it ended after so many rows."""
 _FEWEST_ROWS_TO_PLAN = 8
 """Fewer repay neither a build nor the trial, which counts one row twice."""
 
@@ -194,7 +194,7 @@ class Router:
         if self._n_rows < _FEWEST_ROWS_TO_PLAN or not n_rows or self._n_rows < 2 * self._n_rows_at_last_try:
             return n_rows
         rows = self._rows
-        lengths = Lengths(Family(rows.skeleton.edge_names), batch.first_chunk(_ROWS_TO_TRY))
+        lengths = Lengths(Family(rows.skeleton.edge_names), batch.first_chunk(_FEWEST_ROWS_TO_PLAN))
         metrics = [lengths.exact(row) for row in range(len(lengths))]
         metric = next((metric for row, metric in enumerate(metrics) if row not in lengths.errors), None)
         with suppress(ParamsysError):  # the row says what is wrong when its turn comes
@@ -205,11 +205,14 @@ class Router:
         return n_rows
 
     def _choose(self, n_cells: int, n_steps: int) -> None:
-        """Build the catalogs of the small blocks, and then the graph's own, where the time that is left repays it."""
+        """Build the catalogs of the small blocks, and then the graph's own, where the time that is left repays it.
+
+        The first are 5 times as fast on a chain of 8 loops, and the second is 60 times as fast on 6,000 rows of K4.
+        """
         problem, tree = self._rows.problem, self._rows.tree
         n_blocks = 1 if tree is None else len(tree.blocks)
         self._seconds_of_a_row = n_steps * _SECONDS_OF_A_STEP + max(1, n_blocks) * _SECONDS_OF_A_BLOCK
-        if self._method == "auto" and tree is not None and n_blocks > 1:
+        if self._method == "auto" and tree is not None and n_blocks > 1 and takes("catalogs of small blocks"):
             self._rows = replace(self._rows, known=self._of_small_blocks(tree, self._affordable_rows() // n_blocks))
         if len(self._rows.known) == n_blocks:
             self._seconds_of_a_row *= _SHARE_LEFT_BY_BLOCKS
@@ -230,7 +233,9 @@ class Router:
     def _affordable_rows(self) -> int:
         """How large a build may be that takes no longer than counting the rows would."""
         seconds = self._n_rows * self._seconds_of_a_row
-        return min(self._max_rows, int(seconds / _SECONDS_OF_A_STORED_ROW)) if seconds > _SECONDS_BEFORE_A_BUILD else 0
+        if not takes("builds for a batch", seconds > _SECONDS_BEFORE_A_BUILD):
+            return 0
+        return min(self._max_rows, int(seconds / _SECONDS_OF_A_STORED_ROW))
 
     def _known(self, block: Block, chips: Sequence[int], max_rows: int | None) -> KnownCorners:
         """The corners in the catalog of a block, whose vertices have all the chips of their sides."""
@@ -240,23 +245,19 @@ class Router:
         return KnownCorners(stored.cells(ids).slopes, stored.cones_of(ids))
 
     def _counted(self, batch: Batch, n_rows: int, on_bad_row: OnBadRow | None) -> pd.DataFrame:
-        """Weighing holds the GIL, so a long batch goes to processes. A short one gives each row all the cores."""
+        """A long batch goes to processes. A short one gives each row all the cores."""
         if is_too_high(self._rows.divisor.degree, self._rows.max_steps):
             raise count_too_long(self._rows.max_steps)
-        n_workers = n_cores(self._n_jobs)
-        is_spread = is_remote() or (
-            n_rows >= 4 * n_workers and n_rows * self._seconds_of_a_row > _SECONDS_FOR_PROCESSES
-        )
+        is_spread = is_remote() or repays_processes(n_rows, self._seconds_of_a_row, self._n_jobs)
         counter = replace(self._rows, n_jobs=1 if is_spread else self._n_jobs, skips_bad_rows=on_bad_row is not None)
         size = _SECONDS_OF_A_CHUNK / self._seconds_of_a_row if self._seconds_of_a_row else 1
-        chunks = batch.chunks(max(1, ceil(min(size, n_rows / n_workers if is_spread else size))))
+        chunks = batch.chunks(max(1, ceil(min(size, n_rows / n_cores(self._n_jobs) if is_spread else size))))
         top = most_dimension(counter.skeleton, counter.divisor.degree)
         names = ["n_anchor_cells", "n_extremal_generators", "rank", *(f"f{i}" for i in range(top + 1))]
 
         def answers() -> Generator[Answers, None, None]:
             with progress_bar("counting", None if batch.index is None else n_rows, " metrics") as bar:
-                spread = partial(ordered_map, counter.on_a_worker, n_jobs=self._n_jobs, prefer="processes")
-                for some in spread(chunks) if is_spread else map(counter, chunks):
+                for some in in_processes(counter, chunks, self._n_jobs) if is_spread else map(counter, chunks):
                     yield some
                     bar.update(some.totals.shape[1])
 

@@ -8,7 +8,6 @@ from functools import cached_property
 
 import numpy as np
 
-from paramsys.base.messages import unwatched
 from paramsys.catalog.divisor_family import DivisorFamily
 from paramsys.cells.invariants import Counts
 from paramsys.divisors.rank import rank
@@ -21,7 +20,7 @@ from paramsys.graph.points import Point
 from paramsys.graph.skeleton import Skeleton
 from paramsys.lookup.batch import Answers
 from paramsys.lookup.chunks import Chunk
-from paramsys.lookup.family import Family
+from paramsys.lookup.cones import Family
 from paramsys.lookup.lengths import Lengths
 from paramsys.runtime.steps import OutOfSteps, Steps
 from paramsys.system.counting import BlockTree, Counter, KnownCorners, count_too_long
@@ -76,11 +75,6 @@ class RowCounter:
                     totals[3 : 3 + len(f_vector), done] = f_vector
                 counter, rows = None, []
         return Answers(totals, errors=dict(sorted(lengths.errors.items())), near_misses=near[:1])
-
-    def on_a_worker(self, chunk: Chunk) -> Answers:
-        """The same answers, with no progress bar."""
-        with unwatched():
-            return self(chunk)
 
     def trial(self, metric: Sequence[Number]) -> tuple[Counts, int]:
         """The counts of one metric, and the steps that they took."""

@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
+
 from paramsys.base.limits import BRILL_NOETHER_STEPS, HOW_TO_RAISE
 from paramsys.errors import LimitError
+from paramsys.runtime.steps import OutOfSteps
 
 _PATIENCE = 40_000
 
@@ -13,6 +17,20 @@ def patience(limit: int) -> int:
     return max(_PATIENCE, limit * _PATIENCE // BRILL_NOETHER_STEPS.default)
 
 
-def too_long(job: object, limit: int, advice: str = "") -> LimitError:
+def too_long(job: str, limit: int, advice: str = "") -> LimitError:
     """The error for a job that is past its limit, or is forecast to be."""
     return LimitError(f"{job} would take more than {limit:,} steps; {HOW_TO_RAISE}{advice}")
+
+
+@contextmanager
+def refusing(job: str, limit: int, advice: str = "") -> Iterator[None]:
+    """Inside, to run out of steps is that error."""
+    try:
+        yield
+    except OutOfSteps:
+        raise too_long(job, limit, advice) from None
+
+
+def refusing_catalog(limit: int) -> AbstractContextManager[None]:
+    """`refusing`, for a build."""
+    return refusing("the catalog", limit, ". For one metric, gonality and brill_noether need no catalog.")

@@ -6,7 +6,6 @@ import hashlib
 from collections.abc import Generator, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations
-from pathlib import Path
 
 import numpy as np
 
@@ -15,29 +14,28 @@ from paramsys.divisors.core_graph import Core, core_of
 from paramsys.divisors.demands import demands_of
 from paramsys.errors import LimitError
 from paramsys.loci.block_search import best_base, sifted
+from paramsys.loci.budget import refusing_catalog
 from paramsys.loci.format import FORMAT, encode_rows, flattened, piece_shard, statement_of
 from paramsys.loci.piece import Frame
-from paramsys.loci.problem import LocusProblem
 from paramsys.loci.reduced_types import DivisorType, Sieve, listing_order
-from paramsys.loci.shard import PieceShard, PieceShardJob, catalog_too_long, compute_shard
-from paramsys.loci.stored_pieces import StoredPieces, indexed
+from paramsys.loci.shard import PieceShard, PieceShardJob, compute_shard
+from paramsys.loci.stored_pieces import LocusProblem, StoredPieces, indexed
 from paramsys.loci.type_kernels import UNTRIED
 from paramsys.loci.type_space import Rooted, TypeSpace
 from paramsys.lookup.cones import ConeTable
-from paramsys.runtime.dask_cluster import cluster
 from paramsys.runtime.ordered import is_remote, ordered_map
-from paramsys.runtime.steps import Forecast, OutOfSteps, Steps
-from paramsys.store.cone_files import encode_cones
-from paramsys.store.contents import PIECES
+from paramsys.runtime.routes import takes
+from paramsys.runtime.steps import Forecast, Steps
+from paramsys.store.format import encode_cones
 from paramsys.store.manifest import Json
 from paramsys.store.parquet import EncodedFile
-from paramsys.store.reader import StoredFolder
-from paramsys.store.resume import Summary, build_folder
+from paramsys.store.resume import Recipe, Summary
 
 _TYPES_A_SHARD = 8
 _TYPES_A_SHARD_WITHOUT_SEARCH = 4096
-# SCIP holds the GIL, so threads gain nothing, and a build of this many shards repays the start of processes.
+"""The ids of the pieces follow from these two."""
 _SHARDS_FOR_PROCESSES = 8
+"""SCIP holds the GIL, so threads gain nothing, and a build of this many shards repays the start of processes."""
 _PATIENCE = 10_000
 """So many steps are taken before a build is refused by a forecast."""
 _SHARES_OF_A_SHARD = 16
@@ -45,8 +43,8 @@ _SHARES_OF_A_SHARD = 16
 
 
 @dataclass(frozen=True)
-class PieceBuild:
-    """The shards of a build, which depend on the skeleton, r and d alone. `build_folder` and the cache take it."""
+class PieceBuild(Recipe[PieceShard]):
+    """The shards of a build, which depend on the skeleton, r and d alone."""
 
     empty: StoredPieces
     """The catalog with no segment yet."""
@@ -54,7 +52,7 @@ class PieceBuild:
     n_jobs: int | None
     scheduler: str | None
 
-    content = PIECES
+    format = FORMAT
 
     @staticmethod
     def plan(problem: LocusProblem, n_jobs: int | None, scheduler: str | None, limit: int) -> PieceBuild:
@@ -64,11 +62,8 @@ class PieceBuild:
         core = core_of(problem.skeleton)
         if question.d >= 2**62:
             raise LimitError("a catalog holds degrees below 2**62")
-        try:
-            with Steps(str(question), limit) as steps:
-                types = [] if question.is_empty else list(_types(core, asked.r, asked.d, steps))
-        except OutOfSteps:
-            raise catalog_too_long(limit) from None
+        with refusing_catalog(limit), Steps(str(question), limit) as steps:
+            types = [] if question.is_empty else list(_types(core, asked.r, asked.d, steps))
         size = _TYPES_A_SHARD if asked.r else _TYPES_A_SHARD_WITHOUT_SEARCH
         # Neighbouring types cost alike, so each shard takes some from all over the list.
         n_shards = max(1, -(-len(types) // size))
@@ -76,15 +71,6 @@ class PieceBuild:
         jobs = [PieceShardJob(core, asked.r, types[first::n_shards], share, limit) for first in range(n_shards)]
         frame = Frame(problem.skeleton, core.vertices, core.paths, question.is_residual)
         return PieceBuild(StoredPieces(problem, frame, core.n_edges, ()), jobs, n_jobs, scheduler)
-
-    def run(self, folder: Path | None) -> StoredPieces:
-        """The catalog, in this folder or else in a temporary one."""
-        with cluster(self.scheduler):
-            return FORMAT.read(build_folder(self, folder))
-
-    @property
-    def cache_statement(self) -> Json:
-        return self.statement
 
     @property
     def statement(self) -> Json:
@@ -98,21 +84,16 @@ class PieceBuild:
     def n_shards(self) -> int:
         return len(self.jobs)
 
-    def is_made(self, stored: StoredFolder) -> bool:
-        return True
-
     def shards(self, first: int) -> Generator[PieceShard, None, None]:
         jobs = self.jobs[first:]
         limit = self.jobs[0].limit
         steps = Steps(None, limit, Forecast(lambda: len(jobs), _PATIENCE, margin=2))
-        n_jobs = self.n_jobs if len(jobs) >= _SHARDS_FOR_PROCESSES or is_remote() else 1
+        n_jobs = self.n_jobs if takes("processes", len(jobs) >= _SHARDS_FOR_PROCESSES) or is_remote() else 1
         with progress_bar(f"building {self.empty.question}", len(self.jobs), "shard", first) as bar:
             for shard in ordered_map(compute_shard, jobs, n_jobs, "processes"):
                 steps.n_done += 1
-                try:
+                with refusing_catalog(limit):
                     steps.take(shard.n_steps)
-                except OutOfSteps:
-                    raise catalog_too_long(limit) from None
                 yield shard
                 bar.update()
 

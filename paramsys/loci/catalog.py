@@ -6,8 +6,8 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 
-from paramsys.base.arrays import Array
 from paramsys.base.limits import BRILL_NOETHER_STEPS
 from paramsys.exact.relations import Conditions
 from paramsys.exact.rounding import warn_of_near_miss
@@ -15,18 +15,16 @@ from paramsys.graph.metric_graph import MetricGraph
 from paramsys.graph.types import MetricLike, MetricsLike, PathLike, SkeletonLike
 from paramsys.loci.format import FORMAT
 from paramsys.loci.locus import BrillNoetherLocus
-from paramsys.loci.problem import LocusProblem, read_question
-from paramsys.loci.stored_pieces import StoredPieces
+from paramsys.loci.question import read_question
+from paramsys.loci.stored_pieces import LocusProblem, StoredPieces
+from paramsys.lookup.batch import OnBadRow, lookup_table
 from paramsys.runtime.dask_cluster import cluster
 from paramsys.runtime.ordered import check_jobs
 from paramsys.store.reader import as_folder
 from paramsys.store.shell import CatalogShell, built
 
 if TYPE_CHECKING:
-    import pandas as pd
-
     from paramsys.loci.audit import PieceAudit
-    from paramsys.lookup.batch import Answers, OnBadRow
 
 
 class BrillNoetherCatalog(CatalogShell[StoredPieces]):
@@ -176,24 +174,16 @@ class BrillNoetherCatalog(CatalogShell[StoredPieces]):
         0          0                     1
         1         -1                     0
         """
-        from paramsys.lookup.batch import answer_chunks, answer_table
-        from paramsys.lookup.chunks import Batch
-
         check_jobs(n_jobs)
         lookup = self._stored.lookup
         dimensions = lookup.weights.kinds[:, None]
-        batch = Batch(self.skeleton.edge_names, metrics)
-
-        def columns_of(answers: Answers) -> dict[str, Array]:
-            # The pieces are disjoint open polytopes that make up a compact set (mathematics.md, "Projection").
-            return {
-                "dimension": np.where(answers.totals > 0, dimensions, -1).max(axis=0, initial=-1),
-                "euler_characteristic": ((-1) ** dimensions * answers.totals).sum(axis=0),
-            }
-
+        # The pieces are disjoint open polytopes that make up a compact set (mathematics.md, "Projection").
+        columns = {
+            "dimension": lambda totals: np.where(totals > 0, dimensions, -1).max(axis=0, initial=-1),
+            "euler_characteristic": lambda totals: ((-1) ** dimensions * totals).sum(axis=0),
+        }
         with cluster(scheduler):
-            dtypes = {"dimension": np.int64, "euler_characteristic": np.int64}
-            return answer_table(batch, answer_chunks(lookup, batch, n_jobs, on_bad_row), dtypes, columns_of)
+            return lookup_table(lookup, metrics, n_jobs, on_bad_row, columns)
 
     def conditions(self, piece_id: int) -> Conditions:
         """The metrics that have a piece.

@@ -9,20 +9,17 @@ import numpy as np
 
 from paramsys.base.arrays import Array, starts_of
 from paramsys.graph.records import skeleton_from_record
-from paramsys.loci.piece import Frame
-from paramsys.loci.problem import LocusProblem
+from paramsys.loci.piece import Frame, StoredPiece
 from paramsys.loci.question import Question
-from paramsys.loci.shard import StoredPiece
-from paramsys.loci.stored_pieces import PieceSegment, StoredPieces
+from paramsys.loci.stored_pieces import LocusProblem, PieceSegment, StoredPieces
 from paramsys.lookup.index import is_within
-from paramsys.store.cone_files import stored_segments
 from paramsys.store.contents import PIECES
-from paramsys.store.format import Format
+from paramsys.store.format import Format, stored_segments
 from paramsys.store.manifest import Json, statement_head
 from paramsys.store.parquet import EncodedFile, ShardTable, encode_hidden, list_column, lists_in
 from paramsys.store.reader import StoredFolder
 from paramsys.store.resume import Summary
-from paramsys.store.shelf import Shelf
+from paramsys.store.stored import Shelf
 
 
 class PieceFormat(Format[StoredPieces]):

@@ -4,31 +4,28 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from paramsys.base.arrays import Array, starts_of
 from paramsys.base.limits import BRILL_NOETHER_STEPS
 from paramsys.graph.skeleton import Skeleton
 from paramsys.graph.types import MetricsLike, SkeletonLike
 from paramsys.loci.catalog import BrillNoetherCatalog
-from paramsys.loci.problem import LocusProblem, read_question
-from paramsys.loci.question import open_degrees
-from paramsys.loci.stored_pieces import lookup_over
+from paramsys.loci.question import open_degrees, read_question
+from paramsys.loci.stored_pieces import LocusProblem, lookup_over
+from paramsys.lookup.batch import OnBadRow, lookup_table
+from paramsys.lookup.chunks import Batch
 from paramsys.lookup.index import ConeIndex
 from paramsys.lookup.lookup import Lookup
 from paramsys.runtime.dask_cluster import cluster
 from paramsys.runtime.ordered import check_jobs
 from paramsys.store.library import Library
-from paramsys.store.shelf import Shelf
-from paramsys.store.shell import Build, stored_in
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from paramsys.lookup.batch import Answers, OnBadRow
-    from paramsys.lookup.chunks import Batch
+from paramsys.store.resume import Recipe
+from paramsys.store.shell import stored_in
+from paramsys.store.stored import Shelf
 
 SHIPPED = "brill-noether"
 """Their folder among the shipped catalogs."""
@@ -68,7 +65,7 @@ def brill_noether_catalog(
     check_jobs(n_jobs)
     limit = BRILL_NOETHER_STEPS.read(max_steps)
 
-    def plan(storable: LocusProblem) -> Build:
+    def plan(storable: LocusProblem) -> Recipe[Any]:
         from paramsys.loci.build import PieceBuild
 
         return PieceBuild.plan(storable, n_jobs, scheduler, limit)
@@ -110,8 +107,6 @@ def gonality_many(
     >>> gonality_many("020", [[1, 2, 5, 5, 3, 4], [1, 2, 5, 6, 3, 4]]).tolist()
     [2, 3]
     """
-    from paramsys.lookup.chunks import Batch
-
     check_jobs(n_jobs)
     limit = BRILL_NOETHER_STEPS.read(max_steps)
     graph, question = read_question(skeleton, r, 0)
@@ -130,16 +125,12 @@ def gonality_table(
     on_bad_row: OnBadRow | None,
 ) -> pd.DataFrame:
     """The column "gonality" of some metrics, by a `gonality_lookup`."""
-    from paramsys.lookup.batch import answer_chunks, answer_table
-    from paramsys.lookup.chunks import Batch
-
-    batch = metrics if isinstance(metrics, Batch) else Batch(skeleton.edge_names, metrics)
     most = open_degrees(skeleton.genus, r).stop
 
-    def columns_of(answers: Answers) -> dict[str, Array]:
-        return {"gonality": np.where(answers.totals > 0, lookup.weights.kinds[:, None], most).min(axis=0, initial=most)}
+    def least_degree(totals: Array) -> Any:
+        return np.where(totals > 0, lookup.weights.kinds[:, None], most).min(axis=0, initial=most)
 
-    return answer_table(batch, answer_chunks(lookup, batch, n_jobs, on_bad_row), {"gonality": np.int64}, columns_of)
+    return lookup_table(lookup, metrics, n_jobs, on_bad_row, {"gonality": least_degree})
 
 
 def gonality_lookup(skeleton: Skeleton, r: int, n_jobs: int | None = -1, max_steps: int | None = None) -> Lookup:

@@ -15,21 +15,23 @@ from paramsys.exact.numbers import show
 from paramsys.graph.divisor import Divisor
 from paramsys.graph.metric_graph import MetricGraph, as_metric_graph
 from paramsys.graph.types import DivisorLike, MetricLike, NamesLike, PositionsLike, SkeletonLike
-from paramsys.loci.budget import too_long
+from paramsys.loci.budget import refusing
 from paramsys.loci.gluing import GluedGraph
 from paramsys.loci.piece import LocusPiece, divisor_at, lattice_positions
 from paramsys.loci.question import Question
 from paramsys.loci.shape import Arcs, arcs_of, joined_pieces
 from paramsys.runtime.ordered import check_jobs
-from paramsys.runtime.steps import OutOfSteps, Steps
+from paramsys.runtime.steps import Steps
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 _STEPS_FOR_A_PICTURE = 40_000
+"""A picture spends at most so many on pieces with effective divisors, and then draws the residual ones."""
 _MAX_POINTS = 200_000
 _DEAD_ENDS_PER_POINT = 10
+"""A thin piece has few integer points and many near misses, so `max_points` bounds those too."""
 
 
 class Component:
@@ -280,8 +282,5 @@ def _all_pieces(graph: MetricGraph, question: Question, limit: int, n_jobs: int 
 
 @contextmanager
 def _steps(job: str, limit: int) -> Iterator[Steps]:
-    try:
-        with Steps(job, limit) as steps:
-            yield steps
-    except OutOfSteps:
-        raise too_long(job, limit) from None
+    with refusing(job, limit), Steps(job, limit) as steps:
+        yield steps

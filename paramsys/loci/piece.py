@@ -1,11 +1,11 @@
-"""One piece of a locus W^r_d on one metric graph."""
+"""One piece of a locus W^r_d on one metric graph, and over all the metrics as a catalog stores it."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from paramsys.divisors.core_graph import point_on_path, segments_on_path
 from paramsys.divisors.reduction import reduced_divisor
@@ -45,6 +45,29 @@ class Frame:
     def lengths(self, edge_lengths: Sequence[Quick]) -> list[Quick]:
         """The length of each path."""
         return [sum(edge_lengths[half >> 1] for half in path) for path in self.paths]
+
+
+class StoredPiece(NamedTuple):
+    """A type, and forms in the positions on its `edges` and then in the lengths of the core's edges.
+
+    The forms are primitive, and positions and lengths are taken to be positive.
+    """
+
+    chips: tuple[int, ...]
+    edges: tuple[int, ...]
+    loops: tuple[int, ...]
+    equations: tuple[Row, ...]
+    positives: tuple[Row, ...]
+
+    @property
+    def codimension(self) -> int:
+        """The number of independent equations on the lengths alone."""
+        return sum(not any(form[: len(self.edges)]) for form in self.equations)
+
+    @property
+    def dimension(self) -> int:
+        """Its dimension at each metric that has it."""
+        return len(self.edges) + len(self.loops) - len(self.equations) + self.codimension
 
 
 class LocusPiece:

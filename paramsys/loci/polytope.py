@@ -1,7 +1,7 @@
 """The positions of a few chips on one metric graph, as an open polytope in exact numbers.
 
 Equations are substituted away, and Fourier-Motzkin elimination decides the rest. That is doubly exponential at worst,
-but there are few positions, and most polytopes are boxes. See "Brill-Noether loci" in docs/mathematics.md.
+but there are few positions, and few bounds on each. See "Brill-Noether loci" in docs/mathematics.md.
 """
 
 from __future__ import annotations
@@ -91,7 +91,7 @@ class Polytope:
             bounds = _tightest([*forms, *(reduced(form, new) for form in self.positives)], {})
         else:
             bounds = _tightest(forms, dict(self._bounds))
-        if bounds is None or not _can_hold(bounds, self.n_positions):
+        if bounds is None or _shadows(bounds, self.n_positions) is None:
             return None
         return Polytope(self.n_positions, equations, bounds)
 
@@ -202,16 +202,6 @@ def _tightest(forms: Iterable[Row], bounds: Bounds) -> Bounds | None:
         if (known := bounds.get(direction)) is None or constant < known:
             bounds[direction] = constant
     return bounds
-
-
-def _can_hold(bounds: Bounds, n_positions: int) -> bool:
-    """Whether some point meets the bounds. Most are those of a box, or fail by two that face each other."""
-    is_box = True
-    for direction, constant in bounds.items():
-        if (opposite := bounds.get(negated(direction))) is not None and constant + opposite <= 0:
-            return False
-        is_box = is_box and direction.count(0) == n_positions - 1
-    return is_box or _shadows(bounds, n_positions) is not None
 
 
 def _shadows(bounds: Bounds, n_positions: int) -> list[tuple[int, Bounds]] | None:

@@ -11,6 +11,9 @@ from typing import Any
 
 from paramsys.base.messages import quoted
 from paramsys.errors import InputError
+from paramsys.graph.arguments import refuse_own_divisor
+from paramsys.graph.skeleton import Skeleton, as_skeleton
+from paramsys.graph.types import SkeletonLike
 
 
 @dataclass(frozen=True)
@@ -63,6 +66,13 @@ def open_degrees(genus: int, r: int) -> range:
     """
     certain = r + genus - genus // (r + 1)
     return range(min(2 * r, certain), certain)
+
+
+def read_question(skeleton: SkeletonLike, r: int, d: int) -> tuple[Skeleton, Question]:
+    """The skeleton and the question that a user's arguments state."""
+    refuse_own_divisor(skeleton)
+    graph = as_skeleton(skeleton)
+    return graph, Question.read(graph.genus, r, d)
 
 
 def read_rank(r: Any) -> int:

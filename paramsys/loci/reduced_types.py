@@ -32,27 +32,23 @@ def listing_order(divisor_type: DivisorType) -> tuple[object, ...]:
 
 
 class Sieve:
-    """The tests that need no length. It remembers each answer, since a search meets the same types again and again."""
+    """The tests that need no length. It remembers each verdict, since a search meets the same types again and again."""
 
     def __init__(self, firing: Firing) -> None:
         self.firing = firing
-        self._cuts: dict[tuple[object, ...], list[int]] = {}
         self._verdicts: dict[_Claim, bool] = {}
 
     def cut(self, chips: tuple[int, ...], edges: frozenset[int], source: int) -> list[int]:
         """The half-edges along which chips come towards a fire from this vertex."""
-        if (found := self._cuts.get(key := (chips, edges, source))) is None:
-            if len(self._cuts) + len(self._verdicts) > _MAX_REMEMBERED:
-                self._cuts.clear()
-                self._verdicts.clear()
-            found = self._cuts[key] = self.firing.burn(chips, edges, source)[1]
-        return found
+        return self.firing.burn(chips, edges, source)[1]
 
     def may_meet(self, chips: tuple[int, ...], edges: frozenset[int], demands: Demands) -> bool:
         """Whether no fire shows at once that such divisors fail a demand, as they are or less some of their chips."""
         claim = (chips, edges, demands)
         if (verdict := self._verdicts.get(claim)) is not None:
             return verdict
+        if len(self._verdicts) > _MAX_REMEMBERED:
+            self._verdicts.clear()
         seen, waiting = {claim}, [claim]
         while waiting:
             if (known := self._verdicts.get(other := waiting.pop())) is None and self._stops_every_fire(*other):

@@ -16,6 +16,7 @@ from paramsys.divisors.firing import Firing
 
 _MOST_TERMINALS = 64
 _EDGES_OF_ALL_ROUNDS = 3000
+"""These two bound the time. A graph with more edges gets no round, and no bound."""
 _AVERSION = 10
 """A path avoids an edge by this power of its load."""
 
@@ -31,6 +32,7 @@ def scramble_bound(firing: Firing) -> int:
     on_edges, on_vertices = ([0, *accumulate(sorted(some, reverse=True))] for some in loads)
 
     def order(s: int) -> int:
+        """A cut between two eggs parts over s terminals from the rest, and a set that meets all eggs leaves none."""
         n_edges = bisect_left(on_edges, 2 * n_rounds * (s + 1) * (t - s - 1))
         n_vertices = next(x for x, most in enumerate(on_vertices) if most >= n_rounds * _parted_pairs(t - x, s))
         return min(n_edges, n_vertices)

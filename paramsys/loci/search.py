@@ -6,21 +6,55 @@ The region of the unknowns is split only where a firing has to know which chip a
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import partial
+from functools import lru_cache, partial
 from itertools import combinations
-from typing import Generic, NamedTuple
+from operator import add, sub
+from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 from paramsys.divisors.demands import Demands, after_taking
 from paramsys.divisors.firing import Firing, Inner
-from paramsys.exact.linear_algebra import Row, reduced
-from paramsys.loci.forms import AnyRegion, Form, unit
+from paramsys.exact.linear_algebra import Equations, Row, reduced
 from paramsys.loci.reduced_types import DivisorType, Sieve, less
 from paramsys.runtime.steps import Steps
 
+AnyRegion = TypeVar("AnyRegion", bound="Positions")
 _LONG_WAY = 32
+"""A way of more edges is halved, which keeps the recursion shallow."""
 
 
-class _State(NamedTuple):
+class Form(tuple[Any, ...]):
+    """Coefficients of the positions, and then of the lengths or a constant. `Firing` takes them for a distance."""
+
+    __slots__ = ()
+
+    def __add__(self, other: Row) -> Form:  # type: ignore[override]
+        return Form(map(add, self, other))
+
+    def __sub__(self, other: Row) -> Form:
+        return Form(map(sub, self, other))
+
+
+class Positions(Protocol):
+    """A relatively open convex set of positions, or of positions and lengths."""
+
+    @property
+    def equations(self) -> Equations:
+        """The forms that vanish on it."""
+
+    def known_sign(self, form: Row) -> int | None:
+        """The sign of a form that is reduced by `equations`, where a glance shows it to be constant."""
+
+    def where(self: AnyRegion, zeros: Sequence[Row], positives: Sequence[Row]) -> AnyRegion | None:
+        """The part on which some forms vanish and others are positive; None where it is empty."""
+
+
+@lru_cache(maxsize=4096)
+def unit(size: int, place: int) -> Form:
+    """The form that is one variable."""
+    return Form(int(i == place) for i in range(size))
+
+
+class _Debtor(NamedTuple):
     """A divisor that is to meet these demands, whose degree is r."""
 
     chips: tuple[int, ...]
@@ -38,7 +72,7 @@ class RegionSearch(Generic[AnyRegion]):
 
     def __init__(self, sieve: Sieve, lengths: Sequence[Row], steps: Steps) -> None:
         self._sieve, self._lengths, self._steps = sieve, lengths, steps
-        self._steps_a_firing = 1 + len(sieve.firing.around) // 16
+        self._steps_a_firing = 1 + len(sieve.firing.around) // 16  # a fire takes time in proportion to the vertices
         self._firing = Firing(sieve.firing.ends, len(sieve.firing.around))
         self._distances: dict[int, dict[int, int]] = {}
         self._beyond: dict[tuple[int, int], int] = {}
@@ -51,7 +85,7 @@ class RegionSearch(Generic[AnyRegion]):
         inner = {edge: unit(len(lengths[edge]), i) for i, edge in enumerate(edges)}
         box = whole.where([], [form for edge, t in inner.items() for form in (t, lengths[edge] - t)])
         assert box is not None
-        state = _State(chips, inner, len(demands[0]) - 1, demands)
+        state = _Debtor(chips, inner, len(demands[0]) - 1, demands)
         if state.r == 0:
             return [box]
         return [part for part, _ in self._visit(base, (1 << len(chips)) - 1, state, box, probes=True)]
@@ -62,12 +96,12 @@ class RegionSearch(Generic[AnyRegion]):
         """A divisor that is reduced at some vertex, as reduced at the target on each part of a region."""
         found = []
 
-        def keep(state: _State, part: AnyRegion) -> Parts[AnyRegion]:
+        def keep(state: _Debtor, part: AnyRegion) -> Parts[AnyRegion]:
             found.append((state.chips, state.inner, part))
             return []
 
         self._make_room(n_positions)
-        self._move(_State(chips, inner, 0, ((0,),) * len(chips)), region, target, False, keep)
+        self._move(_Debtor(chips, inner, 0, ((0,),) * len(chips)), region, target, False, keep)
         return found
 
     def _make_room(self, n_positions: int) -> list[Form]:
@@ -78,7 +112,7 @@ class RegionSearch(Generic[AnyRegion]):
         return self._padded[n_positions]
 
     def _visit(
-        self, here: int, pending: int, state: _State, region: AnyRegion, probes: bool = False
+        self, here: int, pending: int, state: _Debtor, region: AnyRegion, probes: bool = False
     ) -> Parts[AnyRegion]:
         """Where a divisor that is reduced here meets each demand whose first vertex is pending.
 
@@ -88,12 +122,14 @@ class RegionSearch(Generic[AnyRegion]):
         chips, _, r, demands = state
         if chips[here] < demands[here][r]:
             return []
+        # Sets of vertices are bits. A demand is met from its first vertex, so what is left of it lies on `later` ones.
         met = sum(1 << v for v, have in enumerate(chips) if have >= demands[v][1]) if r == 1 else 1 << here
         regions, later = [region], (1 << len(chips)) - (2 << here)
         for count in range(1, r) if pending >> here & 1 and later else ():
             left = less(chips, here, demands[here][count])
-            rest = _State(left, state.inner, r - count, after_taking(demands, here, count))
+            rest = _Debtor(left, state.inner, r - count, after_taking(demands, here, count))
             regions = [part for whole in regions for part, _ in self._visit(here, later, rest, whole)]
+        # The demands that begin here are met on `regions`. Each part now walks on until no vertex is pending.
         done, waiting = [], [(part, met) for part in reversed(regions)]
         while waiting:
             part, met = waiting.pop()
@@ -112,7 +148,6 @@ class RegionSearch(Generic[AnyRegion]):
         farthest = next(vertex for vertex in reversed(from_here) if pending >> vertex & 1)
         if probes:
             return farthest, 1 << farthest
-        # A long way is halved, which keeps the recursion shallow.
         least = from_here[farthest] // 2 if from_here[farthest] > _LONG_WAY else 0
         target = next(vertex for vertex, far in from_here.items() if pending >> vertex & 1 and far >= least)
         if (beyond := self._beyond.get((here, target))) is None:
@@ -134,13 +169,17 @@ class RegionSearch(Generic[AnyRegion]):
 
     def _move(
         self,
-        state: _State,
+        state: _Debtor,
         region: AnyRegion,
         target: int,
         is_last: bool,
-        then: Callable[[_State, AnyRegion], Parts[AnyRegion]],
+        then: Callable[[_Debtor, AnyRegion], Parts[AnyRegion]],
     ) -> Parts[AnyRegion]:
-        """Reduce the divisor at the target, and go on with `then` in each part that this splits the region into."""
+        """Reduce the divisor at the target, and go on with `then` in each part that this splits the region into.
+
+        It fires as long as one group of chips surely arrives first. Then each rival wins on an open part, and each set
+        of rivals ties on a part of lower dimension. The order of the parts fixes the ids in a catalog.
+        """
         while True:
             self._steps.take(self._steps_a_firing)
             is_enough = is_last and state.r == 1 and state.chips[target] >= state.demands[target][1]
@@ -182,7 +221,7 @@ class RegionSearch(Generic[AnyRegion]):
                     parts += self._move(after, part, target, is_last, then)
         return parts
 
-    def _fired(self, state: _State, cut: list[int], distances: list[Form], arriving: list[int]) -> _State | None:
+    def _fired(self, state: _Debtor, cut: list[int], distances: list[Form], arriving: list[int]) -> _Debtor | None:
         """The divisor when these chips arrive first; None where its type cannot have the rank."""
         chips, inner, ends = list(state.chips), dict(state.inner), self._firing.ends
         for i, half in enumerate(cut):
@@ -199,7 +238,7 @@ class RegionSearch(Generic[AnyRegion]):
             if i not in arriving:
                 left = distances[i] - distances[arriving[0]]
                 inner[half >> 1] = self._firing.lengths[half >> 1] - left if half & 1 else left
-        return _State(after, inner, state.r, state.demands)
+        return _Debtor(after, inner, state.r, state.demands)
 
 
 def _rivals(distances: list[Form], region: AnyRegion) -> list[list[int]]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from operator import mul
 from typing import NamedTuple
 
@@ -13,11 +13,10 @@ from paramsys.exact.combinations import Quick
 from paramsys.exact.linear_algebra import Row, reduced
 from paramsys.graph.divisor import Divisor
 from paramsys.graph.skeleton import half_edge_ends
-from paramsys.loci.forms import Form, unit
 from paramsys.loci.piece import LocusPiece
 from paramsys.loci.polytope import Polytope
 from paramsys.loci.reduced_types import Sieve, less
-from paramsys.loci.search import RegionSearch
+from paramsys.loci.search import Form, RegionSearch, unit
 from paramsys.runtime.steps import Steps
 
 _Type = tuple[tuple[int, ...], frozenset[int]]
@@ -41,7 +40,7 @@ class Arcs(NamedTuple):
 
 
 def joined_pieces(pieces: Sequence[LocusPiece], steps: Steps) -> list[list[LocusPiece]]:
-    """The pieces of each component, in their order."""
+    """The pieces of each component, in their order. A piece is joined to each piece that meets one of its faces."""
     from networkx.utils import UnionFind
 
     sets, n_left = UnionFind(), len(pieces)
@@ -98,6 +97,7 @@ class _Atlas:
     def __init__(self, pieces: Sequence[LocusPiece], steps: Steps) -> None:
         self._pieces, self._steps = pieces, steps
         frame = pieces[0]._frame
+        # A relabelled catalog numbers its core in its own way, so the ends are read from the frame.
         leader, vertex_of = core_of(frame.skeleton).leader, half_edge_ends(frame.skeleton).tolist()
         number = {leader[vertex]: i for i, vertex in enumerate(frame.vertices)}
         self._ends = [number[leader[vertex_of[half]]] for path in frame.paths for half in (path[0], path[-1] ^ 1)]
@@ -108,17 +108,14 @@ class _Atlas:
         self._of_type: dict[_Type, list[int]] = defaultdict(list)
         for place, piece in enumerate(pieces):
             self._of_type[_type_of(piece)].append(place)
-        self._base_of: dict[_Type, int] = {}
-        while left := [one for one in self._of_type if one not in self._base_of]:
-            bases = [vertex for vertex in range(len(number)) if not self._sieve.cut(*left[0], vertex)]
-            served = [{one: base for one in left if not self._sieve.cut(*one, base)} for base in bases]
-            self._base_of |= sorted(served, key=len)[-1]
+        self._base_of = _few_bases(self._of_type, self._sieve)
         self._bases = sorted(set(self._base_of.values()))
 
     def candidates(self, number: int, face: Polytope) -> Iterator[tuple[int, Polytope, Inner]]:
         """Each piece whose type some classes on a face of this piece have, with where they do and their positions."""
         self._steps.take()
         piece, size = self._pieces[number], face.n_positions + 1
+        # On a face, a chip may have arrived at an end of its path. It is then added to the divisor of the others.
         inner, on_loops, arrivals = Inner(), Inner(), []
         for i, path in enumerate(piece._paths):
             position = unit(size, i)
@@ -172,6 +169,16 @@ class _Atlas:
         chips, inner, region, _ = family
         found = self._search.reductions(chips, inner, region, region.n_positions, base)
         return [_Family(*one, base) for one in found]
+
+
+def _few_bases(types: Iterable[_Type], sieve: Sieve) -> dict[_Type, int]:
+    """For each type a vertex at which it is reduced. Each face is moved to every such vertex, so they are few."""
+    base_of: dict[_Type, int] = {}
+    while left := [one for one in types if one not in base_of]:
+        bases = [vertex for vertex in range(len(sieve.firing.around)) if not sieve.cut(*left[0], vertex)]
+        served = [{one: base for one in left if not sieve.cut(*one, base)} for base in bases]
+        base_of |= sorted(served, key=len)[-1]
+    return base_of
 
 
 def _type_of(piece: LocusPiece) -> _Type:

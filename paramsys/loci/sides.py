@@ -1,4 +1,4 @@
-"""The three ways in which a side is made: of the loops at a vertex, of two sides there, or of a block.
+"""The ways in which a side is made: of the loops at a vertex, of two sides there, or of a block.
 
 A *side* is what hangs from a vertex, its top. Of a class on it, all that bears on the rank is its *degrees*: for each i
 from 0 to r, the least degree at which it has rank i, as chips are added to the top. So for the block above, a side is
@@ -104,6 +104,7 @@ class OnBlock(Side):
         for divisor_type in self._search.types(demands, degree, steps, base=0):
             regions = self._search.regions(divisor_type, demands, steps) if divisor_type.chips[0] == on_top else []
             for i in range(1, len(degrees)):
+                # Otherwise no class has rank i with a chip fewer: the children, or rank i - 1, need them all.
                 if degrees[i] > max(least[i], degrees[i - 1] + 1):
                     poorer = divisor_type._replace(chips=less(divisor_type.chips, 0, degrees[-1] - degrees[i] + 1))
                     lower = (tuple(range(i + 1)), *(costs[: i + 1] for costs in demands[1:]))
@@ -116,21 +117,8 @@ class OnBlock(Side):
         self._strata[question] = found
         return found
 
-    def find_at_root(self, inputs: Inputs, r: int, d: int, steps: Steps, is_hasty: bool) -> list[Part] | None:
-        """`find`, where this side is the whole graph."""
-        found = self._search.find(self._demands(inputs, r), d - _held(inputs), steps, is_hasty)
-        return found and self._part(*found, 0)
-
-    def parts_at_root(self, inputs: Inputs, r: int, d: int, steps: Steps) -> list[list[Part]]:
-        """`parts`, where this side is the whole graph."""
-        demands = self._demands(inputs, r)
-        return [
-            self._part(divisor_type, region, 0)
-            for divisor_type in self._search.types(demands, d - _held(inputs), steps)
-            for region in self._search.regions(divisor_type, demands, steps)
-        ]
-
     def _demands(self, inputs: Inputs, r: int) -> Demands:
+        """To take i chips from a vertex costs i, or where a side hangs from it, what that side needs for rank i."""
         demands = [tuple(range(r + 1))] * len(self._block.vertices)
         for place, degrees in zip(self._places, inputs, strict=True):
             demands[place] = tuple(degree - degrees[0] for degree in degrees)
@@ -147,10 +135,30 @@ class OnBlock(Side):
         return [Part(chips, tuple(self._block.edges[edge] for edge in divisor_type.edges), where)]
 
 
+class Root(OnBlock):
+    """The block from which all the rest hangs. Its degrees are always d - r, ..., d, and mean rank r in degree d.
+
+    It has no top, so it borrows no chip, and its types may be reduced at any vertex.
+    """
+
+    def find(self, inputs: Inputs, degrees: Degrees, steps: Steps, is_hasty: bool) -> list[Part] | None:
+        found = self._search.find(self._demands(inputs, len(degrees) - 1), degrees[-1] - _held(inputs), steps, is_hasty)
+        return found and self._part(*found, 0)
+
+    def parts(self, inputs: Inputs, degrees: Degrees, steps: Steps) -> list[list[Part]]:
+        demands = self._demands(inputs, len(degrees) - 1)
+        return [
+            self._part(divisor_type, region, 0)
+            for divisor_type in self._search.types(demands, degrees[-1] - _held(inputs), steps)
+            for region in self._search.regions(divisor_type, demands, steps)
+        ]
+
+
 def joined(*sides: Degrees) -> Degrees:
     """The degrees of sides that meet at one vertex. The chips may be taken from them in any numbers."""
     return reduce(lambda a, b: tuple(max(a[j] + b[i - j] for j in range(i + 1)) for i in range(len(a))), sides)
 
 
 def _held(inputs: Inputs) -> int:
+    """The chips that lie in the children, and so are not the block's to place."""
     return sum(degrees[0] for degrees in inputs)

@@ -16,20 +16,42 @@ from paramsys.exact.combinations import Scale
 from paramsys.exact.linear_algebra import Row, negated
 from paramsys.exact.relations import Comparison, Relation
 from paramsys.graph.metric_graph import MetricGraph
+from paramsys.graph.records import recordable
 from paramsys.graph.skeleton import Skeleton, half_edge_ends
-from paramsys.loci.forms import unit
-from paramsys.loci.piece import Frame, LocusPiece
+from paramsys.graph.symmetry import ColouredGraph
+from paramsys.loci.piece import Frame, LocusPiece, StoredPiece
 from paramsys.loci.polytope import Polytope
-from paramsys.loci.problem import LocusProblem
 from paramsys.loci.question import Question
-from paramsys.loci.shard import StoredPiece
-from paramsys.lookup.cones import ConeTable
-from paramsys.lookup.family import Family
+from paramsys.loci.search import unit
+from paramsys.lookup.cones import ConeTable, Family
 from paramsys.lookup.index import ConeIndex
 from paramsys.lookup.lookup import Lookup, Weights
 from paramsys.store.reader import Origin
-from paramsys.store.shelf import Shelf
-from paramsys.store.stored import Segment, Stored, kind_totals
+from paramsys.store.stored import Segment, Shelf, Stored, kind_totals
+
+
+@dataclass(frozen=True)
+class LocusProblem:
+    """What a Brill-Noether catalog is the catalog of, as a `store.stored.Problem`."""
+
+    skeleton: Skeleton
+    question: Question
+
+    @property
+    def cache_key(self) -> str:
+        return f"W{self.question.r}_{self.question.d}_{self._coloured.fingerprint}"
+
+    def isomorphism(self, other: LocusProblem) -> Array | None:
+        return self._coloured.isomorphism(other._coloured) if self.question == other.question else None
+
+    def storable(self) -> LocusProblem:
+        skeleton = recordable(self.skeleton)
+        return self if skeleton is self.skeleton else LocusProblem(skeleton, self.question)
+
+    @cached_property
+    def _coloured(self) -> ColouredGraph:
+        """No vertex has a colour of its own, so an isomorphism keeps just the edges and the weights."""
+        return ColouredGraph(self.skeleton, [""] * len(self.skeleton.vertices))
 
 
 @dataclass(frozen=True)

@@ -2,42 +2,38 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator, Hashable, Iterator, Sequence
+from collections.abc import Callable, Generator, Hashable, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import chain, islice
 from math import inf
-from typing import Any, Protocol, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from paramsys.base.arrays import Array
-from paramsys.base.fallback import with_fallback
 from paramsys.errors import InputError, MetricError, ParamsysError, UndecidedSignError
 from paramsys.exact.rounding import looks_rounded, warn_of_near_miss
 from paramsys.lookup.chunks import Batch, Chunk
 from paramsys.lookup.layout import LANES, NEAR_MISS, UNDECIDED
 from paramsys.lookup.lengths import Lengths, Scaled
-from paramsys.lookup.lookup import BATCH_KERNEL, Hits, Lookup, counting_kernel
-from paramsys.runtime.jit import can_compile, repays_compiling, uncompiled_work
+from paramsys.lookup.lookup import Hits, Lookup
 from paramsys.runtime.ordered import is_remote, ordered_map
 
 OnBadRow: TypeAlias = "Callable[[ParamsysError], object]"
+FollowUp: TypeAlias = "Callable[[Iterator[Hits], Array], Any]"
+"""Work on the cones that hold some metrics, and on their columns. It runs where the chunk does."""
 
 _CHUNK_LANES = 1 << 15
 _CHUNK_CONES = 1 << 22
 """A chunk's bundles meet about this many cones in all, so that it ends soon after Ctrl-C."""
 _CHUNK_LENGTHS = 1 << 20
 _REMOTE_FACTOR = 16
+"""A remote task carries the cones with it, so it is so many times longer to pay for that."""
 _NEAR_MISSES_EXAMINED = 32
-
-
-class FollowUp(Protocol):
-    """Work that needs to know which cones hold each metric. It runs where the chunk does."""
-
-    def __call__(self, hits: Iterator[Hits], totals: Array) -> Any:
-        """Its result for some metrics, whose columns are `totals`."""
+"""A batch warns once, so only a chunk's first few rows near a wall are read exactly."""
 
 
 @dataclass
@@ -53,6 +49,23 @@ class Answers:
     """The labels of some metrics that miss a wall by rounding alone."""
 
 
+def lookup_table(
+    lookup: Lookup,
+    metrics: Any,
+    n_jobs: int | None,
+    on_bad_row: OnBadRow | None,
+    columns: Mapping[str, Callable[[Array], Array]],
+) -> pd.DataFrame:
+    """Columns of integers for a `Batch` or a user's metrics. Each is a function of the lookup's totals."""
+    batch = metrics if isinstance(metrics, Batch) else Batch(lookup.family.edge_names, metrics)
+    return answer_table(
+        batch,
+        answer_chunks(lookup, batch, n_jobs, on_bad_row),
+        dict.fromkeys(columns, np.int64),
+        lambda answers: {name: column(answers.totals) for name, column in columns.items()},
+    )
+
+
 def answer_chunks(
     lookup: Lookup, batch: Batch, n_jobs: int | None, on_bad_row: OnBadRow | None, follow_up: FollowUp | None = None
 ) -> Generator[Answers, None, None]:
@@ -60,17 +73,13 @@ def answer_chunks(
     remote = is_remote()
     n_edges = max(1, len(lookup.family.edge_names))
     lanes = min(_CHUNK_LANES, LANES * (_CHUNK_CONES // (lookup.n_cones + 1)), _CHUNK_LENGTHS // n_edges)
-    # A remote task carries the cones with it, so it has to be longer to pay for that.
     chunks = batch.chunks(max(1, max(lanes, LANES) * (_REMOTE_FACTOR if remote else 1) // len(lookup.edge_orders)))
     first = list(islice(chunks, 2))
     is_one = len(first) < 2
-    seconds = sum(map(len, first)) * lookup.plain_seconds if is_one else inf
-
-    def is_laid_out() -> bool:
-        """The programs are made once, before the workers share them."""
-        return repays_compiling(seconds, counting_kernel) and lookup.programs is not None
-
-    answerer = _Answerer(lookup, follow_up, with_fallback(BATCH_KERNEL, is_laid_out, lambda: False))
+    n_metrics = sum(map(len, first)) if is_one else inf
+    # The programs are made once, before the workers share them.
+    is_laid_out = lookup.by_kernel_or_plain(n_metrics, lambda: lookup.programs is not None, lambda: False)
+    answerer = _Answerer(lookup, follow_up, inf if is_laid_out else 0)
     is_here = is_one and not remote
     yield from reported(
         (answerer(chunk) for chunk in first) if is_here else ordered_map(answerer, chain(first, chunks), n_jobs),
@@ -126,12 +135,13 @@ class _Answerer:
 
     lookup: Lookup
     follow_up: FollowUp | None
-    is_compiled: bool
+    n_metrics: float
+    """Infinite where the kernel was chosen for the batch, else 0. A remote worker may still be unable to compile."""
 
     def __call__(self, chunk: Chunk) -> Answers:
-        if self.is_compiled and can_compile():  # a remote worker has its own settings
-            return with_fallback(BATCH_KERNEL, lambda: self._answers(chunk, True), lambda: self._answers(chunk, False))
-        return self._answers(chunk, False)
+        return self.lookup.by_kernel_or_plain(
+            self.n_metrics, partial(self._answers, chunk, True), partial(self._answers, chunk, False)
+        )
 
     def _answers(self, chunk: Chunk, uses_kernel: bool) -> Answers:
         lengths = Lengths(self.lookup.family, chunk)
@@ -150,8 +160,7 @@ class _Answerer:
             near = [row for row in sorted(near)[:_NEAR_MISSES_EXAMINED] if any(map(looks_rounded, lengths.exact(row)))]
         else:
             answers = Answers(np.zeros((columns.shape[1], len(rows)), columns.dtype))
-        with uncompiled_work(not self.is_compiled):
-            self._one_by_one(lengths, rows.tolist(), answers, near)
+        self._one_by_one(lengths, rows.tolist(), answers, near)
         answers.errors = dict(sorted(lengths.errors.items()))
         labels = [chunk.labels[row] for row in sorted(near) if row not in answers.errors]
         answers.near_misses = [label.item() if isinstance(label, np.generic) else label for label in labels]

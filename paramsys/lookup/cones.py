@@ -1,4 +1,4 @@
-"""Relatively open cones of metrics, as signs on walls that they share."""
+"""Cones of metrics: the family that a lookup takes, and relatively open cones as signs on walls that they share."""
 
 from __future__ import annotations
 
@@ -8,7 +8,27 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from paramsys.base.arrays import Array, starts_of, take_runs
+from paramsys.errors import MetricError
+from paramsys.exact.numbers import Number, show
 from paramsys.exact.relations import Comparison, Relation
+
+
+@dataclass(frozen=True)
+class Family:
+    """The positive lengths of these edges that satisfy these relations."""
+
+    edge_names: tuple[str, ...]
+    relations: tuple[Relation, ...] = ()
+
+    def require(self, lengths: Sequence[Number]) -> None:
+        """Refuse a metric that is outside."""
+        names = self.edge_names
+        for relation in self.relations:
+            if not relation.holds(lengths):
+                values = ", ".join(f"{names[e]} = {show(lengths[e])}" for e, c in enumerate(relation.form) if c)
+                raise MetricError(
+                    f"the metric is outside the catalog's family: {relation.text(names)} fails, as {values}"
+                )
 
 
 @dataclass(frozen=True)

@@ -23,7 +23,7 @@ from paramsys.exact.lengths import in_edge_order, read_length
 from paramsys.exact.numbers import Number
 from paramsys.exact.signs import EXACT_IN_FLOAT, SAFE_FLOATS, integer_ratios, relative_floats, rounding_bound
 from paramsys.lookup.chunks import Chunk
-from paramsys.lookup.family import Family
+from paramsys.lookup.cones import Family
 from paramsys.lookup.ratios import Ratios, ratios_of
 
 _MAX_SHIFT = 40

@@ -15,13 +15,14 @@ from paramsys.exact.numbers import Number
 from paramsys.exact.rounding import looks_rounded, warn_of_near_miss
 from paramsys.exact.signs import EXACT_IN_FLOAT, Forms
 from paramsys.lookup.chunks import Chunk
-from paramsys.lookup.family import Family
+from paramsys.lookup.cones import Family
 from paramsys.lookup.index import ConeIndex
 from paramsys.lookup.layout import LANES, NEAR_MISS, UNDECIDED, WORDS
 from paramsys.lookup.lengths import Lengths, Scaled
 from paramsys.lookup.plain import holding_cones
 from paramsys.lookup.sign_table import MOST_ENTRIES, SignTable
 from paramsys.runtime.jit import Kernel, repays_compiling, uncompiled_work
+from paramsys.runtime.routes import takes
 from paramsys.runtime.workers import local_map
 
 if TYPE_CHECKING:
@@ -29,10 +30,11 @@ if TYPE_CHECKING:
 
 Used = TypeVar("Used")
 
-BATCH_KERNEL = "its batch kernel with this numba"
+_BATCH_KERNEL = "its batch kernel with this numba"
 """`simd.py` and `stages.py` rest on numba's internals. `plain.py` is their fallback."""
 _BITS_IN_BYTE = np.array([byte.bit_count() for byte in range(256)], np.uint8)
 _SECONDS_OF_A_KERNEL_CALL = 1e-3
+"""An index is large where one metric takes longer than this without the kernel."""
 
 
 @dataclass(frozen=True)
@@ -61,8 +63,8 @@ class Lookup:
     A metric is tried with its lengths in each of `edge_orders`, which are a group. A cone stands for a whole orbit
     of things, so what the metric has is the mean over the orders. See "Lookup" in docs/mathematics.md.
 
-    One metric takes the quickest of three ways: `sign_table.py` for integers in a small index, the kernel for a
-    large index that is asked more than once, and `plain.py` for the rest.
+    One metric goes through `plain.py`, but for two shortcuts: `sign_table.py` for integers in a small index, which is
+    4 times as fast on K3,3, and the kernel for a large index that is asked more than once, 5 times as fast in genus 5.
     """
 
     def __init__(
@@ -80,24 +82,42 @@ class Lookup:
         self.n_cones = n_cones
         largest = max(weights.totals.astype(object) @ weights.columns, default=0)
         self.fits_float = largest * len(edge_orders) < EXACT_IN_FLOAT
-        self.plain_seconds = 1.5e-4 + n_cones * (3e-8 + 5e-10 * len(edge_orders))
+        self._plain_seconds = 1.5e-4 + n_cones * (3e-8 + 5e-10 * len(edge_orders))
         """Roughly how long one metric takes without the kernel."""
-        self._is_large = self.plain_seconds >= _SECONDS_OF_A_KERNEL_CALL
+        self._is_large = self._plain_seconds >= _SECONDS_OF_A_KERNEL_CALL
         self._was_asked = False
         self._forms: dict[int, Forms] = {}
+
+    def by_kernel_or_plain(
+        self, n_metrics: float, by_kernel: Callable[[], Used | None], plain: Callable[[], Used]
+    ) -> Used:
+        """The one choice between the batch kernel and its twin in NumPy, for a job of so many metrics.
+
+        `plain` answers where the job does not repay compiling, where numba fails, and where `by_kernel` gives None.
+        """
+
+        def tried() -> Used | None:
+            repays = n_metrics > 0 and repays_compiling(n_metrics * self._plain_seconds, _counting_kernel)
+            return by_kernel() if repays else None
+
+        def counted() -> Used:
+            with uncompiled_work():
+                return plain()
+
+        found = with_fallback(_BATCH_KERNEL, tried, counted)
+        return counted() if found is None else found
 
     def sums(self, lengths: Sequence[Number]) -> Array:
         """The columns of one metric."""
         self.family.require(lengths)
         if (totals := self._from_table(lengths)) is not None:
             return totals
-        if (found := self._by_kernel(lengths, lambda _, totals, status: (totals, status))) is not None:
-            totals, status = found
-            if status & NEAR_MISS and any(map(looks_rounded, lengths)):
-                warn_of_near_miss()
-            return totals
-        totals = self.plain_sums(lengths)
-        if self.is_near_miss(lengths):
+        totals, is_near = self._for_one(
+            lengths,
+            lambda _, totals, status: (totals, bool(status & NEAR_MISS) and any(map(looks_rounded, lengths))),
+            lambda: (self.plain_sums(lengths), self.is_near_miss(lengths)),
+        )
+        if is_near:
             warn_of_near_miss()
         return totals
 
@@ -120,17 +140,14 @@ class Lookup:
             return totals
         return self.kind_counts(lengths).astype(self.weights.columns.dtype) @ self.weights.columns
 
-    def holding(self, lengths: Sequence[Number]) -> Iterator[tuple[int, Array, Array]]:
+    def holding(self, lengths: Sequence[Number]) -> list[tuple[int, Array, Array]]:
         """For each segment, the pairs of a cone and an order in which it holds this metric."""
         self.family.require(lengths)
-        if (found := self._by_kernel(lengths, lambda scaled, *_: list(self.hits(scaled)))) is not None:
-            for hits in found:
-                places, bits = _set_bits(hits.masks.astype("<u8", copy=False).view(np.uint8))
-                yield hits.segment, hits.cones[places], LANES * hits.bundles[places] + bits
-            return
-        for number, cones, octets in self._plain_masks(lengths):
-            places, bits = _set_bits(octets)
-            yield number, cones[places], bits
+        return self._for_one(
+            lengths,
+            lambda scaled, *_: list(map(_pairs_of_hits, self.hits(scaled))),
+            lambda: self._in_each_segment(lengths, _pairs_of_masks),
+        )
 
     def is_near_miss(self, lengths: Sequence[Number]) -> bool:
         """Whether the metric misses a wall by no more than the rounding of a float can account for."""
@@ -158,7 +175,7 @@ class Lookup:
     def plain_hits(self, lengths: Sequence[Number]) -> Iterator[Hits]:
         """`hits` for one metric, in NumPy alone."""
         n_bundles = -(-len(self.edge_orders) // LANES)
-        for number, cones, octets in self._plain_masks(lengths):
+        for number, cones, octets in self._in_each_segment(lengths, lambda number, _, *found: (number, *found)):
             padded = np.zeros((len(cones), n_bundles * LANES // 8), np.uint8)
             padded[:, : octets.shape[1]] = octets
             masks = padded.view("<u8").astype(np.uint64, copy=False).reshape(-1, WORDS)
@@ -205,39 +222,35 @@ class Lookup:
         return SignTable(index, self.weights.columns[np.searchsorted(self.weights.kinds, index.kinds)])
 
     def _from_table(self, lengths: Sequence[Any]) -> Array | None:
-        if set(map(type, lengths)) == {int} and (table := self._table) is not None:
+        if set(map(type, lengths)) == {int} and takes("sign table") and (table := self._table) is not None:
             return table.sums(lengths)
         return None
 
-    def _by_kernel(self, lengths: Sequence[Number], use: Callable[[Scaled, Array, int], Used]) -> Used | None:
+    def _for_one(
+        self, lengths: Sequence[Number], use: Callable[[Scaled, Array, int], Used], plain: Callable[[], Used]
+    ) -> Used:
         """What `use` makes of the metric, its columns and its status, where the kernel is quicker and decides it.
 
         To lay the cones out costs more than one lookup without that, so the first metric is not worth it.
         """
         is_first = not self._was_asked and "programs" not in vars(self)
         self._was_asked = True
-        if is_first or not self._is_large:
-            return None
+        if not takes("kernel for one metric", self._is_large and not is_first):
+            return plain()
 
-        def looked_up() -> Used | None:
-            if not repays_compiling(self.plain_seconds, counting_kernel):
-                return None
+        def by_kernel() -> Used | None:
             one = Lengths(self.family, Chunk([0], rows=[list(lengths)]))
             scaled = one.sharpened(np.zeros(1, np.int64)) or one.scaled()
             totals, (status,) = self.add_up(scaled)
             return None if status & UNDECIDED else use(scaled, totals[:, 0], status)
 
-        return with_fallback(BATCH_KERNEL, looked_up, lambda: None)
+        return self.by_kernel_or_plain(1, by_kernel, plain)
 
     def _forms_of(self, number: int, load: Callable[[], ConeIndex]) -> Forms:
         """The walls stay when their index has left memory."""
         if number not in self._forms:
             self._forms[number] = Forms(load().walls)
         return self._forms[number]
-
-    def _plain_masks(self, lengths: Sequence[Number]) -> list[tuple[int, Array, Array]]:
-        """Each segment's number, its cones that hold in some order, and for each a row of bytes with those bits."""
-        return self._in_each_segment(lengths, lambda number, _, cones, octets: (number, cones, octets))
 
     def _in_each_segment(
         self, lengths: Sequence[Number], use: Callable[[int, ConeIndex, Array, Array], Used]
@@ -251,15 +264,24 @@ class Lookup:
 
         if not self._is_large:
             return [looked_up(number) for number in range(len(self.segments))]
-        with uncompiled_work():
-            return list(local_map(looked_up, range(len(self.segments))))
+        return list(local_map(looked_up, range(len(self.segments))))
 
 
-def counting_kernel() -> Kernel[..., Any]:
+def _counting_kernel() -> Kernel[..., Any]:
     """The kernel of `Lookup.add_up`. To import it is to import numba."""
     from paramsys.lookup.batch_kernels import add_up
 
     return add_up
+
+
+def _pairs_of_hits(hits: Hits) -> tuple[int, Array, Array]:
+    places, bits = _set_bits(hits.masks.astype("<u8", copy=False).view(np.uint8))
+    return hits.segment, hits.cones[places], LANES * hits.bundles[places] + bits
+
+
+def _pairs_of_masks(number: int, _: ConeIndex, cones: Array, octets: Array) -> tuple[int, Array, Array]:
+    places, bits = _set_bits(octets)
+    return number, cones[places], bits
 
 
 def _set_bits(octets: Array) -> tuple[Array, Array]:

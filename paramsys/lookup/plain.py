@@ -9,10 +9,11 @@ import numpy as np
 
 from paramsys.base.arrays import Array, take_runs
 from paramsys.lookup.index import ConeIndex
+from paramsys.runtime.routes import takes
 
 _SIGNS = np.array([[-1], [0], [1]], np.int8)
 _MOST_CONES_IN_A_TRIE = 100_000
-"""Beyond this, to leave out the dead branches saves more than it costs, and the trie would take long to make."""
+"""The whole trie is 5 times as fast on K3,3. Beyond this it takes long to make, and most of its branches are dead."""
 
 
 def holding_cones(index: ConeIndex, signs: Array) -> tuple[Array, Array]:
@@ -20,7 +21,7 @@ def holding_cones(index: ConeIndex, signs: Array) -> tuple[Array, Array]:
     n_orders = signs.shape[1]
     # The last is the mask of all the orders.
     masks = _packed(np.vstack([(signs[:, None, :] == _SIGNS).reshape(-1, n_orders), np.ones(n_orders, bool)]))
-    walk = _whole_trie if index.n_cones <= _MOST_CONES_IN_A_TRIE else _live_branches
+    walk = _whole_trie if takes("whole trie", index.n_cones <= _MOST_CONES_IN_A_TRIE) else _live_branches
     cones, found = walk(index, masks)
     return cones, found.view(np.uint8).reshape(len(cones), masks[-1].nbytes)
 

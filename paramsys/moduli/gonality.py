@@ -11,8 +11,7 @@ from paramsys.graph.skeleton import Skeleton
 from paramsys.graph.symmetry import ColouredGraph
 from paramsys.graph.types import SkeletonLike
 from paramsys.loci.library import brill_noether_catalog, gonality_lookup
-from paramsys.loci.problem import read_question
-from paramsys.loci.question import open_degrees
+from paramsys.loci.question import open_degrees, read_question
 from paramsys.moduli.closed_unions import merged_closures
 from paramsys.moduli.cone import Cone, maximal_cones
 from paramsys.moduli.plane import Plane

@@ -11,7 +11,7 @@ import numpy as np
 
 from paramsys.base.arrays import Array
 from paramsys.catalog.catalog import Catalog, stored_cells
-from paramsys.catalog.demands import Supplies
+from paramsys.catalog.ranks import Supplies
 from paramsys.divisors.demands import demands, rank_bounds
 from paramsys.graph.incidence import vertex_chips
 from paramsys.moduli.branching import Outlook, Step, Tree

@@ -2,20 +2,73 @@
 
 from __future__ import annotations
 
+import os
 import warnings
-from collections.abc import Callable, Iterator
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 from paramsys.errors import CatalogCorruptError, CatalogError, CatalogIncompleteError
-from paramsys.store.cache import cache_entry, cached_folders, catalog_folders, clear_dead_entries, shipped_dir
-from paramsys.store.manifest import content_name, read_manifest
-from paramsys.store.shell import Build, CatalogShell
+from paramsys.store.manifest import FORMAT_VERSION, MANIFEST, STAGING, Json, checksum, content_name, read_manifest
+from paramsys.store.resume import Recipe
+from paramsys.store.shell import CatalogShell
 from paramsys.store.stored import Problem
+from paramsys.store.writer import discard
 
+_PACKAGE = Path(__file__).parent.parent
 SomeCatalog = TypeVar("SomeCatalog", bound=CatalogShell[Any])
+
+
+def shipped_dir() -> Path:
+    """The folder of the shipped catalogs: inside an installed package, and beside it in a checkout."""
+    return _PACKAGE / "_shipped" if (_PACKAGE / "_shipped").is_dir() else _PACKAGE.parent / "catalogs"
+
+
+def cache_dir() -> Path:
+    """The folder where catalogs that were built on demand are kept: `PARAMSYS_CACHE_DIR`, or the user's cache."""
+    import platformdirs
+
+    return Path(os.environ.get("PARAMSYS_CACHE_DIR") or platformdirs.user_cache_dir("paramsys")).expanduser()
+
+
+def catalog_folders(root: Path, prefix: str = "") -> list[Path]:
+    """The finished catalogs directly inside a folder."""
+    try:
+        return sorted(manifest.parent for manifest in root.glob(f"{prefix}*/{MANIFEST}"))
+    except OSError:
+        return []
+
+
+def cached_folders(key: str) -> list[Path]:
+    """The cached catalogs with this key, in any format, the oldest format first."""
+    return catalog_folders(cache_dir(), f"v*-{key}-")
+
+
+@contextmanager
+def cache_entry(key: str, statement: Json) -> Iterator[Path]:
+    """The folder in the cache to build this catalog in. A second process with the same key waits for the first."""
+    from filelock import FileLock
+
+    root = cache_dir()
+    prefix = f"v{FORMAT_VERSION}-{key}-"
+    root.mkdir(parents=True, exist_ok=True)
+    with FileLock(root / f".{prefix}lock"):
+        yield root / (prefix + checksum(statement)[:12])
+
+
+def clear_dead_entries(damaged: Iterable[Path]) -> None:
+    """Delete those of the damaged catalogs that are in the cache, and the unfinished builds in an older format.
+
+    No release can use the first, and this one cannot resume the second. A folder that is being written stays.
+    """
+    root = cache_dir()
+    begun = (path.parent for version in range(1, FORMAT_VERSION) for path in root.glob(f"v{version}-*/{STAGING}"))
+    for folder in [*damaged, *(folder for folder in begun if not (folder / MANIFEST).exists())]:
+        if folder.parent == root:
+            with suppress(CatalogError):
+                discard(folder)
 
 
 class Library(Generic[SomeCatalog]):
@@ -35,7 +88,7 @@ class Library(Generic[SomeCatalog]):
             warnings.warn(f"{error}. It is passed over.", stacklevel=4)
         return found
 
-    def obtain(self, problem: Problem, plan: Callable[[Any], Build]) -> SomeCatalog:
+    def obtain(self, problem: Problem, plan: Callable[[Any], Recipe[Any]]) -> SomeCatalog:
         """`find`, or else build what `plan` gives: in the cache, or where that cannot be written, outside it."""
         if (found := self.find(problem)) is not None:
             return found

@@ -7,17 +7,19 @@ import json
 import shutil
 import tempfile
 import weakref
+from abc import ABC, abstractmethod
 from collections.abc import Generator, Sequence
 from contextlib import closing, suppress
 from pathlib import Path
-from typing import Generic, Protocol, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar
 from zipfile import BadZipFile
 
 import numpy as np
 
 from paramsys.base.arrays import Array
 from paramsys.errors import CatalogError
-from paramsys.store.contents import Content
+from paramsys.runtime.dask_cluster import cluster
+from paramsys.store.format import Format
 from paramsys.store.manifest import FORMAT_VERSION, Json, checksum
 from paramsys.store.parquet import EncodedFile
 from paramsys.store.reader import StoredFolder, read_checked
@@ -30,37 +32,54 @@ SEGMENT_SHARDS = 32
 """So many consecutive shards share one index."""
 
 
-class Recipe(Protocol, Generic[Shard]):
-    """How one catalog is made."""
+class Recipe(ABC, Generic[Shard]):
+    """A build that is planned, and within its limit."""
+
+    format: ClassVar[Format[Any]]
+    scheduler: str | None
+
+    def run(self, folder: Path | None) -> Any:
+        """What the catalog holds, built in this folder or else in none that lasts."""
+        with cluster(self.scheduler):
+            return self.format.read(build_folder(self, folder))
 
     @property
-    def content(self) -> Content:
-        """The sort of catalog."""
+    def cache_statement(self) -> Json:
+        """What names its folder in the cache."""
+        return self.statement
 
     @property
+    @abstractmethod
     def statement(self) -> Json:
         """What the manifest says that the catalog is of."""
 
     @property
+    @abstractmethod
     def digest(self) -> str:
         """Text that two recipes share only where they make the same shards."""
 
     @property
+    @abstractmethod
     def n_shards(self) -> int:
         """The number of shards."""
 
     def is_made(self, stored: StoredFolder) -> bool:
         """Whether a catalog that has the same statement is the one that this would make."""
+        return True
 
+    @abstractmethod
     def shards(self, first: int) -> Generator[Shard, None, None]:
         """The shards from this one on."""
 
+    @abstractmethod
     def encode(self, number: int, shard: Shard, earlier: Sequence[Json]) -> tuple[EncodedFile, Summary]:
         """The file of a shard, and what the index needs of it. `earlier` lists the files so far."""
 
+    @abstractmethod
     def encode_index(self, number: int, summaries: Sequence[Summary]) -> list[EncodedFile]:
         """The index of a segment."""
 
+    @abstractmethod
     def finish(self, entries: Sequence[Json]) -> tuple[Json, list[EncodedFile]]:
         """More for the manifest, and the last files."""
 
@@ -111,13 +130,13 @@ def build_folder(recipe: Recipe[Shard], folder: Path | None, expected_bytes: int
                 end_segment_at(number)
         facts, files = recipe.finish(entries)
         writer.commit({**recipe.statement, **facts, "files": [*entries, *map(writer.stage, files)]})
-        return StoredFolder(folder, recipe.content)
+        return StoredFolder(folder, recipe.format.content)
 
 
 def _finished(recipe: Recipe[Shard], writer: FolderWriter) -> StoredFolder | None:
     """The catalog in the folder, where it is whole and is the one that is asked for."""
     with suppress(CatalogError):
-        stored = StoredFolder(writer.folder, recipe.content)
+        stored = StoredFolder(writer.folder, recipe.format.content)
         if all(stored.manifest.get(key) == value for key, value in recipe.statement.items()) and recipe.is_made(stored):
             writer.is_committed = True
             writer.remove_unlisted([entry["name"] for entry in stored.manifest["files"]])

@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Protocol, TypeVar
 
 import numpy as np
@@ -17,10 +17,47 @@ from paramsys.exact.relations import Relation
 from paramsys.graph.skeleton import Skeleton
 from paramsys.lookup.index import ConeIndex
 from paramsys.store.reader import Origin
-from paramsys.store.shelf import Shelf
 
+Part = TypeVar("Part")
+
+_CAPACITY = 24
 SomeSegment = TypeVar("SomeSegment", bound="Segment")
 SomeStored = TypeVar("SomeStored", bound="Stored")
+
+
+class Shelf:
+    """Remembers the parts that were loaded last. A catalog of up to 8 segments stays whole."""
+
+    def __init__(self, capacity: int | None = None) -> None:
+        self._capacity = capacity or _CAPACITY
+        self._parts: dict[object, Any] = {}
+
+    def for_passes_over(self, n_parts: int) -> Shelf:
+        """The shelf for parts that are mostly read all in turn. If they do not all fit, it is no use to keep many."""
+        return self if n_parts <= self._capacity else Shelf(1)
+
+    def part(self, load: Callable[..., Part], *arguments: Any) -> Callable[[], Part]:
+        """A function that gives `load(*arguments)`."""
+        return partial(self._get, partial(load, *arguments))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_parts": {}}
+
+    def _get(self, load: Callable[[], Part]) -> Part:
+        if (part := self._parts.get(load)) is None:
+            part = self._parts[load] = load()
+            for oldest in list(self._parts)[: -self._capacity]:
+                self._parts.pop(oldest, None)
+        return part
+
+
+def held(part: Part) -> Callable[[], Part]:
+    """The like of `Shelf.part` for a part that is in memory only."""
+    return partial(_itself, part)
+
+
+def _itself(part: Part) -> Part:
+    return part
 
 
 class Problem(Hashable, Protocol):

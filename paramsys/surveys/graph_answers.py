@@ -6,25 +6,25 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
 from functools import partial
-from itertools import islice
+from itertools import chain, islice
 from math import ceil
 from time import perf_counter
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeVar
 
-from paramsys.base.messages import held_warnings, progress_bar, unwatched, warn
+from paramsys.base.messages import progress_bar
 from paramsys.errors import InputError, LimitError, ParamsysError
 from paramsys.exact.numbers import show
 from paramsys.graph.metric_graph import MetricGraph
 from paramsys.graph.records import edges_text
 from paramsys.graph.skeleton import vertex_weights
-from paramsys.runtime.ordered import is_remote, ordered_map
-from paramsys.runtime.workers import n_cores
+from paramsys.linear_systems.spreading import in_processes, repays_processes
+from paramsys.runtime.ordered import is_remote
+from paramsys.runtime.workers import JOBS_PER_WORKER, n_cores
 
 if TYPE_CHECKING:
     import pandas as pd
 
 SIZES = ("n_vertices", "n_edges", "genus")
-_SECONDS_FOR_PROCESSES = 6.0
 _SECONDS_OF_A_CHUNK = 0.5
 _SECONDS_OF_AN_UNTRIED_GRAPH = 0.05
 
@@ -79,7 +79,6 @@ def outcomes_of(
     questions: Iterator[tuple[int, Any]], count: int, answer: Answer, on_one_core: Answer | None, n_jobs: int | None
 ) -> Generator[tuple[int, GraphQuestion, _Outcome], None, None]:
     """Graphs are answered here until their pace shows that the rest repay the start of processes."""
-    n_workers = 1 if on_one_core is None else n_cores(n_jobs)
     n_left, seconds = count, _SECONDS_OF_AN_UNTRIED_GRAPH
     if on_one_core is None or not is_remote():
         total = slowest = 0.0
@@ -91,11 +90,11 @@ def outcomes_of(
             total, slowest = total + spent, max(slowest, spent)
             seconds = (total - slowest) / max(1, n_before)  # the slowest may have waited for the compiler
             n_left -= 1
-            if n_workers > 1 and n_left >= 4 * n_workers and n_left * seconds > _SECONDS_FOR_PROCESSES:
+            if on_one_core is not None and repays_processes(n_left, seconds, n_jobs):
                 break
         else:
             return
-    size = max(1, ceil(min(_SECONDS_OF_A_CHUNK / seconds, n_left / (4 * n_workers))))
+    size = max(1, ceil(min(_SECONDS_OF_A_CHUNK / seconds, n_left / (JOBS_PER_WORKER * n_cores(n_jobs)))))
     sent: deque[tuple[int, Any]] = deque()
 
     def chunks() -> Iterator[list[Any]]:
@@ -104,17 +103,13 @@ def outcomes_of(
             yield [_arguments(question) for _, question in some]
 
     assert on_one_core is not None
-    with closing(ordered_map(partial(_on_a_worker, on_one_core), chunks(), n_jobs, "processes")) as results:
-        for outcomes, held in results:
-            for warning in held:
-                warn(str(warning), type(warning))
-            for outcome in outcomes:
-                yield *sent.popleft(), outcome
+    with closing(in_processes(partial(_outcomes, on_one_core), chunks(), n_jobs)) as results:
+        for outcome in chain.from_iterable(results):
+            yield *sent.popleft(), outcome
 
 
-def _on_a_worker(answer: Answer, chunk: list[Any]) -> tuple[list[_Outcome], list[Warning]]:
-    with unwatched(), held_warnings() as held:
-        return [_outcome(answer, arguments) for arguments in chunk], held
+def _outcomes(answer: Answer, chunk: list[Any]) -> list[_Outcome]:
+    return [_outcome(answer, arguments) for arguments in chunk]
 
 
 def _arguments(question: GraphQuestion | ParamsysError) -> tuple[Any, ...] | ParamsysError:

@@ -6,7 +6,7 @@ import pytest
 import paramsys as ps
 from paramsys.catalog.catalog import stored_cells
 from paramsys.catalog.segment import CellSegment, indexed, summarize
-from paramsys.store.shelf import held
+from paramsys.store.stored import held
 
 
 def _with(segment, part, **fields):

@@ -12,6 +12,7 @@ from strategies import problems
 
 import paramsys as ps
 from paramsys.catalog import plan
+from paramsys.runtime.routes import switched
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
@@ -153,7 +154,7 @@ def test_choosing_rows_and_columns():
 
 
 @pytest.mark.slow
-def test_worker_processes_build_the_same_family(monkeypatch):
+def test_worker_processes_build_the_same_family():
     expected = ps.Catalog.build("K33", where="e0 > e1", n_jobs=1).to_pandas()
-    monkeypatch.setattr("paramsys.catalog.build._SOLVES_FOR_PROCESSES", 0)
-    pd.testing.assert_frame_equal(ps.Catalog.build("K33", where="e0 > e1", n_jobs=2).to_pandas(), expected)
+    with switched(always=["processes"]):
+        pd.testing.assert_frame_equal(ps.Catalog.build("K33", where="e0 > e1", n_jobs=2).to_pandas(), expected)

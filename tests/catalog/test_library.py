@@ -8,7 +8,7 @@ from reference import catalog_rows, has_the_cells_of
 
 import paramsys as ps
 from paramsys.catalog import build
-from paramsys.store.cache import catalog_folders, shipped_dir
+from paramsys.store.library import catalog_folders, shipped_dir
 
 TRIVALENT = [skeleton for genus in (2, 3, 4) for skeleton in ps.trivalent_skeletons(genus)]
 

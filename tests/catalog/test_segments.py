@@ -19,7 +19,7 @@ METRICS = np.random.default_rng(0).integers(1, 4, (30, 9))
 @pytest.fixture
 def short_segments(monkeypatch):
     monkeypatch.setattr("paramsys.catalog.plan._SHARD_ROWS", (20, 20))
-    monkeypatch.setattr("paramsys.store.shelf._CAPACITY", 2)
+    monkeypatch.setattr("paramsys.store.stored._CAPACITY", 2)
     monkeypatch.setattr("paramsys.store.reader._MAX_HELD_BYTES", 0)
     for module in ("paramsys.store.resume", "paramsys.catalog.build"):
         monkeypatch.setattr(f"{module}.SEGMENT_SHARDS", 3)

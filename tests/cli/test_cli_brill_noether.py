@@ -9,6 +9,7 @@ import pytest
 from click.testing import CliRunner
 
 from paramsys.cli import main
+from paramsys.runtime.routes import switched
 
 METRICS = "label,a1,a2,b,c,d1,d2\nwall,1,2,5,5,3,4\ntypo,1,2,5,x,3,4\noff,1,2,5,6,3,4\n"
 K33 = "--metric 2,3,2,3,3,1,1,1,2"
@@ -57,11 +58,11 @@ def test_the_finite_gonality():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("command", ["gonality --finite", "brill-noether -d 3"])
-def test_processes_give_the_same_table(command, monkeypatch):
+def test_processes_give_the_same_table(command):
     graphs = "C~\nBw\nD~{\nEFz_\n" * 4
     expected = run(f"{command} - --jobs 1", graphs).stdout
-    monkeypatch.setattr("paramsys.surveys.graph_answers._SECONDS_FOR_PROCESSES", 0)
-    assert run(f"{command} - --jobs 2", graphs).stdout == expected
+    with switched(always=["processes"]):
+        assert run(f"{command} - --jobs 2", graphs).stdout == expected
 
 
 def test_a_file_of_metrics():

@@ -8,11 +8,11 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from joblib import parallel_config
 from strategies import metrics, problems
 
 import paramsys as ps
 from paramsys.linear_systems import many
+from paramsys.runtime.routes import switched
 
 CASES = json.loads((Path(__file__).parent.parent / "data" / "reach_cases.json").read_text())["counts"]
 
@@ -76,18 +76,18 @@ def test_a_few_rows_build_nothing(cache):
     assert table.attrs["method"] == "search" and not list(cache.rglob("_catalog.json"))
 
 
-def test_many_rows_build_a_catalog_and_later_ones_find_it(monkeypatch):
-    monkeypatch.setattr(many, "_SECONDS_BEFORE_A_BUILD", 0.01)
+def test_many_rows_build_a_catalog_and_later_ones_find_it():
     frame = ps.sample_metrics("K4", 500)
-    for metrics_ in (iter(frame.values.tolist()), frame[:1]):
-        assert ps.linear_system_many("K4", metrics_, [2, 1, 0, 0]).attrs["method"] == "catalog"
+    with switched(always=["builds for a batch"]):
+        assert ps.linear_system_many("K4", iter(frame.values.tolist()), [2, 1, 0, 0]).attrs["method"] == "catalog"
+    assert ps.linear_system_many("K4", frame[:1], [2, 1, 0, 0]).attrs["method"] == "catalog"
 
 
-def test_a_chain_glues_catalogs_that_other_skeletons_share(cache, monkeypatch):
-    monkeypatch.setattr(many, "_SECONDS_BEFORE_A_BUILD", 0.01)
+def test_a_chain_glues_catalogs_that_other_skeletons_share(cache):
     case = CASES[0]
     rows = [case["metric"], *ps.sample_metrics(case["edges"], 400).values.tolist()]
-    table = ps.linear_system_many(case["edges"], rows, n_jobs=1)
+    with switched(always=["builds for a batch", "catalogs of small blocks"]):
+        table = ps.linear_system_many(case["edges"], rows, n_jobs=1)
     assert table.attrs["method"] == "blocks" and table.loc[0, "f0":].tolist() == case["f_vector"]
     stored = set(cache.rglob("_catalog.json"))
     assert all(len(ps.Catalog.open(manifest.parent).skeleton.edges) <= 2 for manifest in stored)
@@ -95,11 +95,11 @@ def test_a_chain_glues_catalogs_that_other_skeletons_share(cache, monkeypatch):
     assert set(cache.rglob("_catalog.json")) == stored
 
 
-def test_later_batches_keep_the_columns_of_the_first(monkeypatch):
+def test_later_batches_keep_the_columns_of_the_first():
     router = many.Router("K4", [2, 1, 0, 0], ["rank"], "auto", 1, None, None)
     first = router(ps.sample_metrics("K4", 2))
-    monkeypatch.setattr(many, "_SECONDS_BEFORE_A_BUILD", 0.01)
-    second = router(ps.sample_metrics("K4", 500))
+    with switched(always=["builds for a batch"]):
+        second = router(ps.sample_metrics("K4", 500))
     assert (first.attrs["method"], second.attrs["method"]) == ("search", "catalog")
     assert first.dtypes.equals(second.dtypes)
 
@@ -107,7 +107,7 @@ def test_later_batches_keep_the_columns_of_the_first(monkeypatch):
 @pytest.mark.slow
 def test_rows_in_processes():
     frame = ps.sample_metrics("212", 9, high=3)
-    with parallel_config("loky"):
+    with switched(always=["processes"]):
         table = ps.linear_system_many("212", frame, method="blocks", n_jobs=2)
     pd.testing.assert_frame_equal(table, ps.get_catalog("212").query_many(frame))
 

@@ -24,8 +24,8 @@ from paramsys.divisors import trials
 from paramsys.divisors.core_graph import core_of
 from paramsys.divisors.demands import demands_of
 from paramsys.exact.combinations import Scale
-from paramsys.loci import gluing, type_space
 from paramsys.loci import gonality as gonality_module
+from paramsys.loci import type_space
 from paramsys.loci.block_search import BlockSearch
 from paramsys.runtime.routes import switched
 from paramsys.runtime.steps import Steps
@@ -146,9 +146,9 @@ def test_gluing_against_one_search(graph, r, excess):
         )
         return counts(locus), classes, shown(ps.gonality(graph, r), graph, r), ps.finite_gonality(graph, r)
 
-    with patch.object(gluing, "_TYPES_OF_A_QUESTION", 10**-9):
+    with switched(always=["gluing of loci"], must_meet=False):
         glued = answers()
-    with patch.object(gluing, "_TYPES_OF_A_QUESTION", 10**30):
+    with switched(never=["gluing of loci"], must_meet=False):
         assert glued == answers()
 
 
@@ -212,16 +212,15 @@ def test_three_chips_on_each_end_of_a_rung():
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_coming_down_from_an_independent_set_agrees_with_going_up(seed, monkeypatch):
+def test_coming_down_from_an_independent_set_agrees_with_going_up(seed):
     graph = nx.connected_watts_strogatz_graph(9, 4 + seed % 2 * 2, 0.6, seed=seed)
     found, curve = ps.finite_gonality(graph), ps.MetricGraph(graph, "unit")
     assert found.divisor.degree == found and ps.rank(curve, found.divisor) >= 1
     uneven = ps.MetricGraph(graph, range(1, 1 + graph.size()))
     core = core_of(uneven.skeleton)
     assert ps.rank(uneven, dict(zip(core.vertices, gonality_module._plain_chips(core, 1), strict=True))) >= 1
-    monkeypatch.setattr(gonality_module, "_FEW_DIVISORS", 0)
-    monkeypatch.setattr(gonality_module, "_plain_chips", lambda core, r: [1] * len(core.vertices))
-    assert ps.finite_gonality(graph) == found
+    with switched(never=["independent set"]):
+        assert ps.finite_gonality(graph) == found
 
 
 @pytest.mark.parametrize("subdivision", [0, 1.5, 10**7])

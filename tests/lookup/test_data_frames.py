@@ -13,7 +13,7 @@ import pytest
 
 import paramsys as ps
 from paramsys.lookup.chunks import Batch
-from paramsys.lookup.family import Family
+from paramsys.lookup.cones import Family
 from paramsys.lookup.lengths import Lengths
 
 NAMES = ["l12", "l13", "l14", "l23", "l24", "l34"]

@@ -4,7 +4,6 @@ import warnings
 from dataclasses import replace
 from fractions import Fraction
 from itertools import combinations, permutations, product
-from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -13,11 +12,9 @@ from hypothesis import strategies as st
 
 import paramsys as ps
 from paramsys.base.arrays import starts_of
-from paramsys.lookup import plain
 from paramsys.lookup.batch import answer_chunks
 from paramsys.lookup.chunks import Batch
-from paramsys.lookup.cones import ConeTable
-from paramsys.lookup.family import Family
+from paramsys.lookup.cones import ConeTable, Family
 from paramsys.lookup.index import ConeIndex
 from paramsys.lookup.layout import MOST_COUNT, MOST_HITS
 from paramsys.lookup.lookup import Lookup, Weights
@@ -25,6 +22,12 @@ from paramsys.runtime.routes import switched
 
 NAMES = ("a", "b", "c")
 ROTATIONS = [[0, 1, 2], [1, 2, 0], [2, 0, 1]]
+WAYS_FOR_ONE_METRIC = [
+    {"always": ["whole trie"], "never": ["sign table", "kernel for one metric"]},
+    {"never": ["whole trie", "sign table", "kernel for one metric"]},
+    {"always": ["kernel for one metric"], "never": ["sign table"], "compiled": True},
+    {"always": ["kernel for one metric"], "never": ["sign table"], "compiled": False},
+]
 
 
 class Case:
@@ -62,12 +65,9 @@ class Case:
         for metric, sums in zip(metrics[:8], expected, strict=False):
             pairs = sorted((self.cone_of_row[row], order) for row, order in self.holding(metric))
             assert self.lookup.sums(metric).tolist() == sums
-            for is_large, is_compiled in [(False, False), (True, False), (True, True)]:
-                with (
-                    switched(compiled=is_compiled),
-                    patch.object(plain, "_MOST_CONES_IN_A_TRIE", 0 if is_large else 10**9),
-                    patch.object(self.lookup, "_is_large", is_large),
-                ):
+            for routes in WAYS_FOR_ONE_METRIC:
+                with switched(**routes):
+                    assert self.lookup.sums(metric).tolist() == sums
                     assert self.lookup.kind_counts(metric).tolist() == sums
                     found = [pair for _, *some in self.lookup.holding(metric) for pair in zip(*some, strict=True)]
                     assert sorted(found) == pairs

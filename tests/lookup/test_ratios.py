@@ -16,7 +16,7 @@ import paramsys as ps
 from paramsys.cli import main
 from paramsys.exact.conversion import to_number
 from paramsys.lookup.chunks import Chunk
-from paramsys.lookup.family import Family
+from paramsys.lookup.cones import Family
 from paramsys.lookup.lengths import Lengths
 from paramsys.lookup.ratios import ratios_of
 from paramsys.runtime.routes import switched

@@ -8,11 +8,10 @@ import paramsys as ps
 from paramsys.exact.linear_algebra import dot
 from paramsys.exact.relations import OPERATORS, Comparison, Relation
 from paramsys.solver import feasibility
-from paramsys.solver.certificates import System, Verdict
+from paramsys.solver.certificates import System, Verdict, decide_exactly
 from paramsys.solver.feasibility import Solver, decide_relations, sparse
 from paramsys.solver.polyhedra import irredundant, small_witness
 from paramsys.solver.region import Region
-from paramsys.solver.simplex import decide_exactly
 
 form = st.tuples(*[st.integers(-3, 3)] * 3)
 relations = st.lists(st.builds(Relation.of, form, st.sampled_from(list(OPERATORS))), max_size=5)

@@ -139,7 +139,8 @@ def test_a_damaged_entry_under_another_name_goes_when_it_is_rebuilt(cache):
     assert not older.exists()
 
 
-def test_the_store_names_no_sort_of_catalog():
-    for path in (Path(ps.__file__).parent / "store").glob("*.py"):
+def test_only_one_table_of_the_store_names_the_sorts_of_catalog():
+    folder = Path(ps.__file__).parent / "store"
+    for path in set(folder.glob("*.py")) - {folder / "contents.py"}:
         code = re.sub(r'""".*?"""', "", path.read_text(encoding="utf-8"), flags=re.S)
         assert not re.search("cell|piece|brill|orbit", code, re.I), path

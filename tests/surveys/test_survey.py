@@ -9,7 +9,7 @@ from joblib import parallel_config
 import paramsys as ps
 from paramsys.cli import main
 from paramsys.errors import NearMissWarning
-from paramsys.surveys import graph_answers
+from paramsys.runtime.routes import switched
 
 
 def test_all_of_genus_3_is_one_table_of_integers():
@@ -70,7 +70,7 @@ def test_a_limit_that_is_meant_for_the_gonality_does_not_end_the_count():
 
 
 @pytest.mark.parametrize("backend", ["threading", pytest.param("loky", marks=pytest.mark.slow)])
-def test_workers_keep_the_order_the_errors_and_the_warnings(backend, monkeypatch):
+def test_workers_keep_the_order_the_errors_and_the_warnings(backend):
     def surveyed(n_jobs):
         lengths = iter([[1, 2, 3]] * 9 + [[1, 0, 1], [0.1 + 0.2, 0.3, 1], [3, 2, 1]])
         errors = []
@@ -79,8 +79,7 @@ def test_workers_keep_the_order_the_errors_and_the_warnings(backend, monkeypatch
         return table, list(map(str, errors))
 
     expected, errors = surveyed(1)
-    monkeypatch.setattr(graph_answers, "_SECONDS_FOR_PROCESSES", 0)
-    with parallel_config(backend):
+    with parallel_config(backend), switched(always=["processes"], must_meet=backend == "threading"):
         table, their_errors = surveyed(2)
     pd.testing.assert_frame_equal(table, expected)
     assert their_errors == errors and errors[0].startswith("graph 10:")
