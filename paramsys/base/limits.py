@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any, NamedTuple
 
 from paramsys.base.messages import quoted
@@ -60,6 +60,13 @@ def read_limit(value: Any, name: str, default: int) -> int:
         if not isinstance(value, bool) and 1 <= value < 2**62:
             return int(value)
     raise InputError(f"{name} must be a positive number below 2**62, not {quoted(value)}")
+
+
+def read_count(value: Any, name: str) -> int:
+    """A positive integer."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or value < 1:
+        raise InputError(f"{name} must be a positive integer, not {quoted(value)}")
+    return int(value)
 
 
 def read_id(value: Any, noun: str, count: int) -> int:

@@ -30,7 +30,9 @@ from paramsys.surveys.graph_answers import GraphQuestion, answer_table, answers,
 Answerer = Callable[..., pd.DataFrame]
 """It takes a table of metrics and `on_bad_row=`, as `query_many` does."""
 _CHUNK_ROWS = 256
+"""How many metrics are held as exact numbers at once."""
 _PART_ROWS = 2000
+"""How many graphs are held before their rows are written."""
 Answer = Callable[[Subject, MetricGraph, int], Mapping[str, Any]]
 """The columns of one metric graph, found on so many cores."""
 
@@ -53,14 +55,14 @@ def _tables(file: str, parts: Iterator[MetricPart], answerer: Answerer, skips_ba
     n_answered = n_skipped = 0
     with progress_bar("querying", 0, " metrics") as bar:
         for part in parts:
-            answers, errors = _answers(part, answerer, skips_bad_rows)
+            frames, errors = _answers(part, answerer, skips_bad_rows)
             if errors and not skips_bad_rows:
                 errors[0].args = (f"{errors[0]} (--skip-bad-rows goes on past bad rows)",)
                 raise errors[0]
             for error in errors:
                 bar.clear()
                 report_skipped(error)
-            table = pd.concat(answers).sort_index() if len(answers) > 1 else answers[0]
+            table = pd.concat(frames).sort_index() if len(frames) > 1 else frames[0]
             n_answered, n_skipped = n_answered + len(table), n_skipped + len(errors)
             yield _labelled(part, table, skips_bad_rows)
             bar.update(len(table))
@@ -74,7 +76,7 @@ def _answers(
     part: MetricPart, answerer: Answerer, skips_bad_rows: bool
 ) -> tuple[list[pd.DataFrame], list[ParamsysError]]:
     """Unless bad rows are skipped, no row after one is answered, since each may take long."""
-    answers, errors = [], list(part.errors)
+    frames, errors = [], list(part.errors)
 
     def on_bad_row(error: ParamsysError) -> None:
         row = _row(error)
@@ -83,21 +85,21 @@ def _answers(
     for frame in part.frames:
         wanted = frame if skips_bad_rows or not errors else frame[frame.index < min(map(_row, errors))]
         try:
-            answers.append(answerer(wanted, on_bad_row=on_bad_row if skips_bad_rows else None))
+            frames.append(answerer(wanted, on_bad_row=on_bad_row if skips_bad_rows else None))
         except ParamsysError as error:
             if vars(error).get("row") is None:
                 raise
             on_bad_row(error)
-    return answers, sorted(errors, key=_row)
+    return frames, sorted(errors, key=_row)
 
 
 def _row(error: ParamsysError) -> int:
     return int(vars(error)["row"])
 
 
-def _labelled(part: MetricPart, answers: pd.DataFrame, has_numbers: bool) -> Any:
-    table = arrow_table(answers)
-    numbers = answers.index.to_numpy(np.int64)
+def _labelled(part: MetricPart, frame: pd.DataFrame, has_numbers: bool) -> Any:
+    table = arrow_table(frame)
+    numbers = frame.index.to_numpy(np.int64)
     positions = None if len(numbers) == len(part.numbers) else np.searchsorted(part.numbers, numbers)
     columns = {"row": pa.array(numbers)} if has_numbers else {}
     own = [*columns, *table.column_names]

@@ -60,7 +60,7 @@ def gonality(r: int | None, finite: bool, subdivision: int | None, max_steps: in
         raise click.UsageError("a finite graph has no lengths, so --finite takes no --metric or --metrics")
     rank, n_parts = read_rank(1 if r is None else r), read_subdivision(1 if subdivision is None else subdivision)
     name = "finite_gonality" if finite else "gonality"
-    job = Job.read(**arguments)
+    job = Job(**arguments)
     subject = job.subjects.first
 
     def prepare() -> Answerer:
@@ -112,7 +112,7 @@ def brill_noether(r: int | None, d: int | None, folder: str | None, max_steps: i
     of_a_table = ("metric", "metrics", "output", "table_format")
     if folder is not None and any(arguments[name] is not None for name in of_a_table):
         raise click.UsageError("--build covers all metrics and writes no table: drop --metric, --metrics, -o, --format")
-    job = Job.read(**arguments)
+    job = Job(**arguments)
     subject = job.subjects.first
     rank, degree = subject.rank_and_degree(r, d)
 

@@ -101,7 +101,7 @@ def _respond(
     from paramsys.cli.describe import question_fields, question_record
     from paramsys.cli.job import Job
 
-    job = Job.read(**arguments)
+    job = Job(**arguments)
     subject = job.subjects.first
 
     def row(one: Subject, graph: MetricGraph, cores: int) -> dict[str, Any]:

@@ -75,7 +75,7 @@ def jacobian(
     question = _JacobianQuestion(
         only or _INVARIANTS, divisor, resistance, lists_all, number, effective, max_count, max_steps
     )
-    job = Job.read(**arguments)
+    job = Job(**arguments)
     subject = job.subjects.first
     has_lengths = job.metrics is not None or subject.has_lengths(job.metric)
     if job.is_table and has_lengths:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import click
@@ -13,32 +13,19 @@ from paramsys.cli.exits import note
 from paramsys.cli.output import Destination
 from paramsys.cli.random_lengths import RandomLengths
 from paramsys.cli.subject import Subject
-from paramsys.cli.subjects import Subjects, graph_sources, read_subjects
+from paramsys.cli.subjects import graph_sources, read_subjects
 from paramsys.exact.lengths import UNIT
-from paramsys.files.options import GraphOptions
+from paramsys.files.options import GraphOptions, MetricOptions
 
 if TYPE_CHECKING:
     from paramsys.cli.batch import Answer, Answerer
 
 
-@dataclass(frozen=True)
 class Job:
-    """The options that such commands share, checked against each other. `file_options` are those of the metrics."""
+    """The options that such commands share, checked against each other. To make one reads the graphs."""
 
-    subjects: Subjects
-    metric: str | None
-    metrics: str | None
-    as_json: bool
-    destination: Destination
-    is_table: bool
-    skips_bad_rows: bool
-    file_options: GraphOptions
-    transposed: bool | None
-    jobs: int
-    scheduler: str | None
-
-    @staticmethod
-    def read(
+    def __init__(
+        self,
         skeletons: tuple[str, ...],
         metric: str | None,
         metrics: str | None,
@@ -51,8 +38,7 @@ class Job:
         transposed: bool | None,
         jobs: int,
         scheduler: str | None = None,
-    ) -> Job:
-        """The job of these options. It reads the graphs."""
+    ) -> None:
         if metric is not None and metrics is not None:
             raise click.UsageError("give --metric or --metrics, not both")
         if metrics == "-" and metrics in skeletons:
@@ -76,18 +62,12 @@ class Job:
         is_table = first.is_one_of_many or any(given is not None for given in (metrics, destination.path, table_format))
         if first.is_file and (as_json or is_table):
             note(f"{subjects.name} is read as: {subjects.reading}")  # a table has no place for it
-        return Job(
-            subjects,
-            metric,
-            metrics,
-            as_json,
-            destination,
-            is_table,
-            skip_bad_rows,
-            of_metrics,
-            transposed,
-            jobs,
-            scheduler,
+        self.subjects, self.metric, self.metrics = subjects, metric, metrics
+        self.destination, self.as_json, self.is_table = destination, as_json, is_table
+        self.jobs, self.scheduler = jobs, scheduler
+        self._skips_bad_rows = skip_bad_rows
+        self._reading = MetricOptions(
+            of_metrics.encoding, of_metrics.decimal, of_metrics.sheet, transposed, of_metrics.header
         )
 
     def write_table(
@@ -107,7 +87,7 @@ class Job:
         metric = self.metric if has_lengths else UNIT
         if not self.subjects.first.is_one_of_many:
             self.subjects.first.graph(metric)  # so that a fault is not said to be that of graph 1
-        parts = graph_table(self.subjects, metric, answer, self.skips_bad_rows, self.jobs, may_spread)
+        parts = graph_table(self.subjects, metric, answer, self._skips_bad_rows, self.jobs, may_spread)
         with cluster(self.scheduler):
             self.destination.write(parts if has_lengths else (part.drop_columns(["metric"]) for part in parts))
 
@@ -121,18 +101,15 @@ class Job:
     def _write_metric_rows(self, metrics: str, prepare: Callable[[], Answerer]) -> None:
         from paramsys.cli.batch import answered_parts
         from paramsys.files.metrics.read import metric_parts
-        from paramsys.files.options import MetricOptions
 
-        stated = self.file_options
-        reading = MetricOptions(stated.encoding, stated.decimal, stated.sheet, self.transposed, stated.header)
         subject = self.subjects.first
         if isinstance(metrics, RandomLengths):
             parts = metrics.parts(subject.source)
         else:
-            parts = metric_parts(metrics, subject.skeleton, reading)
+            parts = metric_parts(metrics, subject.skeleton, self._reading)
         has_types = self.destination.format not in ("csv", "tsv")
         with closing(parts):
-            self.destination.write(answered_parts(metrics, parts, prepare, self.skips_bad_rows, has_types))
+            self.destination.write(answered_parts(metrics, parts, prepare, self._skips_bad_rows, has_types))
 
 
 def _is_workbook(path: str) -> bool:

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from paramsys.graph.skeleton import Skeleton
     from paramsys.system.linear_system import LinearSystem
 
+# These choices are stated again here, since to import them would make `--help` slow.
 _OF_A_SYSTEM = ("complex", "generators", "star", "link")
 _KINDS = ("graph", *_OF_A_SYSTEM, "divisor", "function", "slice", "weierstrass", "brill-noether", "jacobian", "sweep")
 _COLORS = ("chamber", "f_vector", "rank", "gonality")

@@ -72,7 +72,7 @@ def query(
         raise click.UsageError("--metrics does not go with --method milp, which is for one metric")
     if method == "blocks" and arguments["metrics"] is None:
         raise click.UsageError("--method blocks goes with --metrics; for one metric, search glues the blocks too")
-    job = Job.read(**arguments)
+    job = Job(**arguments)
     subject = job.subjects.first
     if job.metrics is not None:
         subject.divisor(divisor)  # a slip should not wait for the file

@@ -18,6 +18,7 @@ _WORD = "random"
 _SEEDS = 2**32
 _HIGH = 1000
 _PART_ROWS = 1 << 18
+"""How many metrics are answered and written at once."""
 
 
 class RandomLengths(str):

@@ -17,6 +17,7 @@ from paramsys.errors import LimitError
 from paramsys.solver.region import Region
 
 MAX_CELLS = 3_000_000
+"""The most cells whose cones a tree holds in memory."""
 _UNKNOWN = 2
 
 

@@ -13,8 +13,7 @@ from paramsys.graph.types import RelationsLike, SkeletonLike
 from paramsys.moduli.branching import Tree
 from paramsys.moduli.chamber import edge_symmetries
 from paramsys.moduli.cone import Cone, maximal_cones
-from paramsys.moduli.dimension_goal import DimensionGoal
-from paramsys.moduli.goal import Goal, read_invariant
+from paramsys.moduli.goal import DimensionGoal, Goal, read_invariant
 from paramsys.runtime.steps import OutOfSteps, Steps
 from paramsys.solver.feasibility import decide_relations
 from paramsys.solver.region import Region

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import heapq
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
+from itertools import count
 from math import inf
 from numbers import Real
 from typing import Any, overload
@@ -19,15 +21,18 @@ from paramsys.catalog.stored_cells import StoredCells
 from paramsys.errors import InputError, LimitError
 from paramsys.exact.relations import Relation, read_relations
 from paramsys.graph.types import CellsLike, RelationsLike, SkeletonLike
+from paramsys.moduli.branching import Node, Outlook, Tree
 from paramsys.moduli.chamber import Atlas
-from paramsys.moduli.extremes import Optimizer
 from paramsys.moduli.goal import INVARIANTS, Goal, Spans, read_invariant
 from paramsys.moduli.samples import points_in
+from paramsys.runtime.routes import takes
 from paramsys.solver.polyhedra import irredundant, small_witness
 from paramsys.solver.region import Region
 
 _SAMPLE_SIZES = (2, 3, 6, 20, 1000)
+"""The greatest length in each round of a sample."""
 _SAMPLED_CELLS = 1 << 27
+"""The most metrics times cells in one round, which bounds its time."""
 
 
 class Optimum(tuple[int, ...]):
@@ -193,8 +198,9 @@ class _Search:
         return Region.faces(self._relations, self._n_edges)
 
     def simplified(self, point: Sequence[int]) -> tuple[int, ...]:
-        """A small metric with the same cells. On a large catalog that costs more than the search, so it stays."""
-        if len(self._catalog) > 100_000 and max(point) <= _SAMPLE_SIZES[-1]:
+        """A small metric with the same cells."""
+        is_costly = len(self._catalog) > 100_000 and max(point) <= _SAMPLE_SIZES[-1]
+        if takes("metric as found", is_costly):  # 8 times as fast on a catalog of 2 million cells
             return tuple(point)
         chamber = Atlas(self._catalog).at(point)
         return small_witness([*self._relations, *chamber._relations], self._n_edges)
@@ -203,9 +209,10 @@ class _Search:
         """A metric that meets the goal."""
         if goal.is_impossible:
             return None
-        points, table = self._sample
-        if len(hits := goal.rows(table)):
-            return list(points[hits[0]].tolist())
+        if takes("sampled metrics"):  # 4 times as fast on the prism, and the metrics are smaller
+            points, table = self._sample
+            if len(hits := goal.rows(table)):
+                return list(points[hits[0]].tolist())
         for region, is_leaf in goal.explore(self.regions()):
             point = region.generic_point(stored_cells(self._catalog).norm)
             if is_leaf or goal.holds_at(point):
@@ -239,13 +246,14 @@ class _Search:
         kinds = stored_cells(self._catalog).kinds
         if goal.is_impossible:
             return None
-        optimizer = Optimizer(
+        optimizer = _Optimizer(
             self._catalog, kinds.weights.columns[:, kinds.column_names.index(column)], direction, goal
         )
-        points, table = self._sample
-        scores = direction * table[column].iloc[goal.rows(table)]
-        if len(scores):
-            optimizer.offer(points[scores.index[scores.to_numpy().argmax()]].tolist())
+        if takes("sampled metrics"):
+            points, table = self._sample
+            scores = direction * table[column].iloc[goal.rows(table)]
+            if len(scores):
+                optimizer.offer(points[scores.index[scores.to_numpy().argmax()]].tolist())
         bound = optimizer.run(self.regions(), self._deadline)
         if optimizer.best is not None:
             return optimizer.best, direction * int(optimizer.score), direction * int(bound)
@@ -267,3 +275,83 @@ class _Search:
 
 def _out_of_time() -> LimitError:
     return LimitError("the time ran out before a metric was found or ruled out; raise time_limit=, or add where=")
+
+
+class _Optimizer:
+    """Branch and bound for the largest or the smallest value of a count (the paper's third open problem).
+
+    It seeks the greatest score, which is `direction` times the sum of `weights`, by kind, over a metric's cells.
+    """
+
+    def __init__(self, catalog: Catalog, weights: Array, direction: int, goal: Goal) -> None:
+        self._catalog = catalog
+        self._weights = weights
+        self._direction = direction
+        self._goal = goal
+        self.best: tuple[int, ...] | None = None
+        self.score: float = -np.inf
+
+    def offer(self, point: Sequence[int]) -> None:
+        """Keep this metric if it meets the goal and beats the best."""
+        score = self._direction * int(self._weights @ stored_cells(self._catalog).lookup.kind_counts(point))
+        if score > self.score and self._goal.holds_at(point):
+            self.best = tuple(point)
+            self.score = score
+
+    def run(self, regions: Iterable[Region], deadline: float) -> float:
+        """Search, best bound first, and return a score that no metric exceeds: the best one if time allows.
+
+        Every metric of the region that could beat `score` lies in a node of the queue, whose key bounds its score.
+        """
+        try:
+            tree = Tree(self._catalog, (self._weights > 0) | self._goal.is_relevant)
+        except LimitError:
+            if self.best is None:
+                raise
+            return int(self._weights @ stored_cells(self._catalog).kinds.weights.totals) if self._direction > 0 else 0
+        self._goal.bind(tree)
+        weights = tree.per_cone(self._weights)
+        norm = stored_cells(self._catalog).norm
+        queue: list[tuple[float, int, Node, int]] = []
+        order = count()
+
+        def push(node: Node, ceiling: float) -> None:
+            outlook = tree.outlook(node)
+            bound = min(ceiling, self._bound(tree, outlook, weights))
+            if bound <= self.score or self._goal.is_lost(outlook):
+                return
+            pending = outlook.is_open & (weights > 0)
+            if (step := self._goal.next_step(outlook)) is not None:
+                wall = step.wall
+            elif pending.any():
+                wall = int(tree.by_literal(outlook, pending, weights).sum(axis=1).argmax())
+            else:
+                self.offer(node.region.point)
+                return
+            heapq.heappush(queue, (-bound, -next(order), node, wall))
+
+        # Weak relations can make very many regions, so each is finished before the next is made.
+        ceiling = None
+        for region in regions:
+            if ceiling is None:
+                ceiling = self._bound(tree, tree.outlook(tree.root(region)), weights)
+            elif ceiling <= self.score or time.monotonic() >= deadline:
+                return max(self.score, ceiling)
+            queue.clear()
+            push(tree.root(region), ceiling)
+            while queue and -queue[0][0] > self.score and time.monotonic() < deadline:
+                bound, _, node, wall = heapq.heappop(queue)
+                children = tree.children(node, wall)
+                for child in children.values():
+                    if len(children) > 1:
+                        self.offer(child.region.generic_point(norm))
+                    push(child, -bound)
+        return max(self.score, -queue[0][0]) if queue else self.score
+
+    def _bound(self, tree: Tree, outlook: Outlook, weights: Array) -> int:
+        """A wall has one sign, so of the open cones that wait on it, only one sign's can be present."""
+        sure = int(weights[outlook.is_sure].sum())
+        if self._direction > 0:
+            return sure + int(tree.by_literal(outlook, outlook.is_open, weights).max(axis=1).sum())
+        last = outlook.is_open & (outlook.n_unknown == 1)
+        return -sure - int(tree.by_literal(outlook, last, weights).min(axis=1).sum())

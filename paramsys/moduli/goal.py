@@ -1,4 +1,8 @@
-"""What a search asks of a metric, and the walk over the regions that may give it."""
+"""What a search asks of a metric, and the walk over the regions that may give it.
+
+A dimension is a condition on which cells |D| has, and a rank on which vertices: see "Batches" under "Rank" in
+docs/mathematics.md. Each of the two has the methods of `Goal`, which asks them in turn.
+"""
 
 from __future__ import annotations
 
@@ -10,11 +14,12 @@ import numpy as np
 
 from paramsys.base.arrays import Array
 from paramsys.base.messages import quoted
-from paramsys.catalog.catalog import Catalog
+from paramsys.catalog.catalog import Catalog, stored_cells
+from paramsys.catalog.ranks import Supplies
+from paramsys.divisors.demands import demands, rank_bounds
 from paramsys.errors import InputError
+from paramsys.graph.incidence import vertex_chips
 from paramsys.moduli.branching import Outlook, Step, Tree
-from paramsys.moduli.dimension_goal import DimensionGoal
-from paramsys.moduli.rank_goal import RankGoal
 from paramsys.solver.region import Region
 
 if TYPE_CHECKING:
@@ -22,6 +27,126 @@ if TYPE_CHECKING:
 
 Spans: TypeAlias = Mapping[str, tuple[int, float]]
 """The least and the greatest value that are allowed, for some of the `INVARIANTS`."""
+
+
+class DimensionGoal:
+    """|D| has a dimension from `low` to `high`: some cell reaches the first, and none exceeds the second."""
+
+    def __init__(self, catalog: Catalog, low: int, high: float) -> None:
+        self._stored = stored_cells(catalog)
+        tops = self._stored.kinds.top_dimension
+        (least, most) = self.bounds(catalog)
+        self.low = low
+        self.high = high
+        self.is_impossible = high < least or low > most
+        self._needs_cell = low > least
+        self._is_enough = (tops >= low) & (tops <= high) & self._needs_cell
+        self._is_too_high = tops > high
+        self.is_relevant = self._is_enough | self._is_too_high
+
+    @staticmethod
+    def bounds(catalog: Catalog) -> tuple[int, int]:
+        """A range for every metric. The dimension is at least the rank, which Riemann-Roch bounds."""
+        most = int(stored_cells(catalog).kinds.top_dimension.max(initial=-1))
+        if not catalog.skeleton.edges:  # on a single point no chip can move
+            return -1, most
+        return rank_bounds(catalog.skeleton, catalog.divisor)[0], most
+
+    def holds_at(self, point: Sequence[int]) -> bool:
+        """Whether this metric meets the goal."""
+        if not self._needs_cell and not self._is_too_high.any():
+            return True
+        is_present = self._stored.lookup.kind_counts(point) > 0
+        return bool(self.low <= self._stored.kinds.top_dimension[is_present].max(initial=-1) <= self.high)
+
+    def bind(self, tree: Tree) -> None:
+        """Take the cones of a tree that has all the relevant cells."""
+        self._enough = tree.per_cone(self._is_enough.astype(np.int64)) > 0
+        self._too_high = tree.per_cone(self._is_too_high.astype(np.int64)) > 0
+
+    def is_lost(self, outlook: Outlook) -> bool:
+        """Whether no metric of the node can meet the goal."""
+        may_reach = (self._enough & (outlook.is_sure | outlook.is_open)).any()
+        return bool((self._too_high & outlook.is_sure).any() or (self._needs_cell and not may_reach))
+
+    def next_step(self, outlook: Outlook) -> Step | None:
+        """Where to branch in a node that is not lost; None where all of it meets the goal."""
+        is_wanted = self._needs_cell and not (self._enough & outlook.is_sure).any()
+        cones = np.flatnonzero(outlook.is_open & (self._enough if is_wanted else self._too_high))
+        return outlook.step(cones, is_wanted) if len(cones) else None
+
+
+class RankGoal:
+    """The vertices of |D| meet all the `demands` of degree `low`, and miss one of degree `high` + 1."""
+
+    def __init__(self, catalog: Catalog, low: int, high: float) -> None:
+        self._catalog = catalog
+        self._stored = stored_cells(catalog)
+        least, most = self.bounds(catalog)
+        self.low = low
+        self.high = high
+        self.is_impossible = low > most or high < least
+        self._degrees = (low if low > least else None, int(high) + 1 if high < most else None)
+        self.is_relevant = _is_vertex(catalog) & (self._degrees != (None, None))
+
+    @staticmethod
+    def bounds(catalog: Catalog) -> tuple[int, int]:
+        """The range that Riemann-Roch and Clifford's theorem leave for the rank."""
+        least, most = rank_bounds(catalog.skeleton, catalog.divisor)
+        return least, most if len(catalog) else -1
+
+    def holds_at(self, point: Sequence[int]) -> bool:
+        """Whether this metric meets the goal."""
+        return self._degrees == (None, None) or self.low <= self._catalog.query(point).rank <= self.high
+
+    def bind(self, tree: Tree) -> None:
+        """Take the cones of a tree that has all the relevant cells."""
+        rows = np.flatnonzero(self.is_relevant[tree.kind_of_cell])
+        problem = self._stored.problem
+        chips = vertex_chips(problem.incidence, self._stored.cells(tree.ids[rows]).slopes)
+        supplies = Supplies(chips, tree.cones.cone_of_row[rows])
+        self._wanted, self._unwanted = (
+            None if degree is None else _Demands(demands(problem.model, degree), supplies) for degree in self._degrees
+        )
+
+    def is_lost(self, outlook: Outlook) -> bool:
+        """Whether no metric of the node can meet the goal."""
+        if self._wanted is not None and not self._wanted.count(outlook.is_sure | outlook.is_open).all():
+            return True
+        return self._unwanted is not None and bool(self._unwanted.count(outlook.is_sure).all())
+
+    def next_step(self, outlook: Outlook) -> Step | None:
+        """Where to branch in a node that is not lost; None where all of it meets the goal."""
+        for some, is_wanted in ((self._wanted, True), (self._unwanted, False)):
+            if some is not None and len(cones := some.hardest(outlook)):
+                return outlook.step(cones, is_wanted)
+        return None
+
+
+class _Demands:
+    """The demands of one degree, each paired with the cones on which a vertex of |D| meets it."""
+
+    def __init__(self, wanted: Array, supplies: Supplies) -> None:
+        self._size = len(wanted)
+        self._cones, self._demands = supplies.by_cone(*supplies.meeting(wanted))
+
+    def count(self, is_chosen: Array) -> Array:
+        """For each demand, how many of the chosen cones meet it."""
+        return np.bincount(self._demands[is_chosen[self._cones]], minlength=self._size)
+
+    def hardest(self, outlook: Outlook) -> Array:
+        """The open cones of the demand that has fewest, of those that are not surely met."""
+        unmet = np.flatnonzero(self.count(outlook.is_sure) == 0)
+        if not len(unmet):
+            return unmet
+        demand = unmet[self.count(outlook.is_open)[unmet].argmin()]
+        return self._cones[(self._demands == demand) & outlook.is_open[self._cones]]
+
+
+def _is_vertex(catalog: Catalog) -> Array:
+    kinds = stored_cells(catalog).kinds
+    return np.asarray(kinds.weights.columns[:, kinds.column_names.index("f0")] > 0, bool)
+
 
 INVARIANTS: dict[str, type[DimensionGoal | RankGoal]] = {"dimension": DimensionGoal, "rank": RankGoal}
 """The invariants that are no sums over cells."""

@@ -83,7 +83,8 @@ class Line(NamedTuple):
     def _parts(self, quantity: Quantity[Value], count: Callable[[], object]) -> Iterator[tuple[Any, Value]]:
         """Open intervals and the single values between them, in turn and from the left.
 
-        A run at one x holds on an interval round it. What that leaves of a gap on either side is a new gap.
+        A run at one x holds on an interval round it. What that leaves of a gap on either side is a new gap. What
+        waits is a ("gap", low, high) to cover, a single ("value", x, x) to solve, or a part ("done", x, its value).
         """
         waiting: list[tuple[str, Any, Any]] = [("gap", self.low, self.high)]
         while waiting:
@@ -158,14 +159,10 @@ def _end(forms: Sequence[tuple[Number, ...]], names: Sequence[str], given: Any, 
 
 def _simple_between(low: End, high: End) -> int | Fraction:
     """A rational with a small denominator, near the middle, which keeps the numbers of a run small."""
-    if low is None or high is None:
-        return (
-            0
-            if low is high
-            else floor(approximate(low, 4096)) + 2
-            if high is None
-            else floor(approximate(high, 4096)) - 2
-        )
+    if low is None:
+        return 0 if high is None else floor(approximate(high, 4096)) - 2
+    if high is None:
+        return floor(approximate(low, 4096)) + 2
     width = approximate(tidy(high - low))
     start = approximate(low, 8 + floor(abs(approximate(low)) / width).bit_length())
     denominator = floor(2 / width) + 1

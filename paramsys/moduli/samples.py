@@ -29,7 +29,9 @@ if TYPE_CHECKING:
 
 MAX_METRICS = 50_000_000
 _MAX_UNCOUNTED = 1_000_000
+"""The most lengths that are taken from an iterator."""
 _WALK_STEPS = 4
+"""How often a walk goes along each direction of its region. Seeded samples depend on it."""
 
 
 def metric_grid(

@@ -2,25 +2,35 @@
 
 The answer depends only on the signs of the walls, so one metric answers for a whole polygon or segment. With w
 walls across the plane there are up to about w^2 / 2 polygons, and each polygon, side and corner costs one answer.
+The walls and the answers are those of |D| or of the gonality.
 """
 
 from __future__ import annotations
 
+import hashlib
 from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
+import numpy as np
+
+from paramsys.catalog.catalog import Catalog, stored_cells
 from paramsys.errors import FamilyError, LimitError, MetricError
 from paramsys.exact.linear_algebra import Row, dot
 from paramsys.exact.numbers import primitive
 from paramsys.exact.relations import Relation
+from paramsys.graph.skeleton import Skeleton
+from paramsys.loci.library import gonality_lookup
+from paramsys.loci.question import open_degrees
 from paramsys.moduli.plane import Plane, Triple
 
 MAX_POLYGONS = 10_000
 
 Polygon = tuple[Triple, ...]
 Metric = list[int]
+_MAX_WORK = 400_000_000
+"""The most polygons times stored rows times symmetries, which is what the lookups cost."""
 
 
 class Answer(NamedTuple):
@@ -215,3 +225,47 @@ def _cross(p: Triple, q: Triple) -> Triple:
 
 def _is_before(p: Triple, q: Triple) -> bool:
     return (p[0] * q[2], p[1] * q[2]) < (q[0] * p[2], q[1] * p[2])
+
+
+def slice_of_systems(catalog: Catalog, plane: Plane, invariant: str) -> Slice:
+    """The plane cut along the catalog's walls, with the "chamber", "f_vector" or "rank" of |D| on each piece."""
+    stored = stored_cells(catalog)
+
+    def classify(metric: Metric) -> Answer:
+        system = catalog.query(metric)
+        value = system.rank if invariant == "rank" else system.f_vector
+        if invariant == "chamber":
+            return Answer(hashlib.sha256(stored.present(metric).tobytes()).digest(), value)
+        return Answer(value, value)
+
+    def culprits(on: Metric, beside: Sequence[Metric]) -> set[Row]:
+        """The walls of the cells that come or go."""
+        ids = stored.present(on)
+        changed = np.concatenate([np.setxor1d(ids, stored.present(metric)) for metric in beside])
+        return {relation.form for relation in stored.relations(changed)}
+
+    affordable = max(200, _MAX_WORK // (1 + stored.n_rows * len(stored.group)))
+    family = stored.problem.family
+    return Slice(plane, stored.walls, classify, family=family, culprits=culprits, max_polygons=affordable)
+
+
+def slice_of_gonality(skeleton: Skeleton, plane: Plane, family: Sequence[Relation] = ()) -> Slice:
+    """The plane cut along the walls of the Brill-Noether catalogs, with the gonality on each piece."""
+    lookup = gonality_lookup(skeleton, 1)
+    most = open_degrees(skeleton.genus, 1).stop
+
+    def classify(metric: Metric) -> Answer:
+        value = int(lookup.weights.kinds[lookup.kind_counts(metric) > 0].min(initial=most))
+        return Answer(value, value)
+
+    def culprits(on: Metric, beside: Sequence[Metric]) -> set[Row]:
+        """The walls of the cones that give the line its gonality."""
+        value = classify(on).value
+        forms = set()
+        for number, cones, _ in lookup.holding(on):
+            if (index := lookup.segments[number]()).kinds[0] == value and len(cones):
+                table = index.table(cones)
+                forms |= {relation.form for cone in range(table.n_cones) for relation in table.relations(cone)}
+        return forms
+
+    return Slice(plane, lookup.distinct_walls(), classify, family=family, culprits=culprits)

@@ -18,9 +18,9 @@ from paramsys.loci.piece import sweep
 from paramsys.loci.shape import Arcs
 from paramsys.plot.canvas import BLUE, FONT, INK, Canvas
 from paramsys.plot.graph_drawing import Drawing
-from paramsys.plot.label_text import locus_text, name_text
+from paramsys.plot.label_text import locus_text, with_name
 from paramsys.plot.lettering import Lettering
-from paramsys.plot.panels import MAX_PANELS, Panel, draw_panels
+from paramsys.plot.painting import MAX_PANELS, Panel, draw_panels
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -51,8 +51,7 @@ def plot_locus(
             "plot_divisor draws the representative() of one of its pieces"
         )
     pieces = effective_pieces(locus)
-    title = locus_text(locus.r, locus.d) + (f" on {name_text(graph.skeleton.name)}" if graph.skeleton.name else "")
-    title += " is empty" * (not pieces)
+    title = with_name(locus_text(locus.r, locus.d), graph.skeleton) + " is empty" * (not pieces)
     is_for_sheet = any(given is not None for given in (columns, positions, rename))
     is_unreadable = locus.dimension == 1 and len(pieces) > _READABLE_PANELS
     if kind == "graph" or (kind is None and is_unreadable and not is_for_sheet):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from itertools import combinations
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,10 +12,10 @@ from paramsys.base.arrays import Array
 from paramsys.errors import LimitError
 from paramsys.graph.types import PositionsLike
 from paramsys.plot.canvas import BLUE, FONT, GREEN, INK, ORANGE, PURPLE, SKY, VERMILION, Canvas, tint
+from paramsys.plot.curves import corners_around
 from paramsys.plot.divisors import require_system
 from paramsys.plot.label_text import divisor_letter, f_vector_text, system_text
-from paramsys.plot.stress_layout import stress_layout
-from paramsys.plot.vertex_positions import read_positions
+from paramsys.plot.vertex_positions import read_positions, stress_layout
 from paramsys.system.cell import Cell
 from paramsys.system.linear_system import LinearSystem
 from paramsys.system.two_skeleton import TwoSkeleton, generator_numbers, two_skeleton
@@ -87,8 +87,6 @@ def draw_complex(
     ax: Axes | None,
 ) -> Figure:
     """A subcomplex of |D|, with a ring and a name on the middle of each cell in `marks`."""
-    from matplotlib.lines import Line2D
-
     n = len(faces.vertices)
     numbers = generator_numbers(system)
     points = _layout(faces) if positions is None else np.array(read_positions(positions, range(n)))
@@ -96,7 +94,7 @@ def draw_complex(
     is_generator = np.array([number is not None for number in shown])
 
     is_numbered = n <= _MAX_NUMBERED
-    low, high = complex(points.real.min(), points.imag.min()), complex(points.real.max(), points.imag.max())
+    low, high = corners_around(points)
     extent = max((high - low).real, (high - low).imag) or 1.0
     scale = min(560, 70 + 55 * math.sqrt(n - 1)) / extent
     low, high = low - (22 + 22j) / scale, high + (22 + 22j) / scale
@@ -104,17 +102,13 @@ def draw_complex(
     digits = max(len(str(number or 0)) for number in shown)
     disc, dot, line = (max(13, 5 * digits + 3), 4.5, 0.8) if is_numbered else (7.5, 2.6, 0.3)
 
-    def handle(size: float, face: str, rim: str) -> Any:
-        return Line2D([], [], ls="", marker="o", ms=size, mfc=face, mec=rim, mew=1.5)
-
-    entries: list[tuple[Any, str]] = []
     if count := int(is_generator.sum()):
-        entries.append((handle(7, VERMILION, VERMILION), f"extremal generator ({count})"))
+        canvas.key_dot(f"extremal generator ({count})", 7, VERMILION, VERMILION, 1.5)
     if count < n:
-        entries.append((handle(3.5, INK, INK), f"other vertex ({n - count})"))
+        canvas.key_dot(f"other vertex ({n - count})", 3.5, INK, INK, 1.5)
     if faces.edges:
-        entries.append((Line2D([], [], lw=0.8, color=INK), f"edge ({len(faces.edges)})"))
-    entries += fill_polygons(canvas, faces, points, system.dimension)
+        canvas.key_line(f"edge ({len(faces.edges)})", lw=0.8, color=INK)
+    fill_polygons(canvas, faces, points, system.dimension)
     canvas.lines([points[[u, v]] for u, v in faces.edges], line, INK, alpha=0.85 if is_numbered else 0.5, gid="edges")
     canvas.dots(points[~is_generator], dot, INK, gid="vertices")
     canvas.dots(points[is_generator], disc, VERMILION, "white", linewidths=0.6 * canvas.zoom, gid="generators")
@@ -132,17 +126,14 @@ def draw_complex(
         canvas.text(free, name, FONT, BLUE, weight="bold", bbox=box, gid="mark")
     canvas.frame(low, high)
     canvas.title(title)
-    canvas.legend(entries, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=3 if n > 24 and canvas.is_own else 2)
+    canvas.legend(ncols=3 if n > 24 and canvas.is_own else 2)
     return canvas.finish()
 
 
-def fill_polygons(canvas: Canvas, faces: TwoSkeleton, points: Array, top: int) -> list[tuple[Any, str]]:
-    """Colour the 2-cells of a complex of dimension `top` by their heights. The legend's entries are returned."""
-    from matplotlib.patches import Patch
-
+def fill_polygons(canvas: Canvas, faces: TwoSkeleton, points: Array, top: int) -> None:
+    """Colour the 2-cells of a complex of dimension `top` by their heights."""
     opacity = min(0.3, 1.6 / math.sqrt(len(faces.polygons) + 1))
     heights = sorted(set(faces.heights))
-    entries = []
     for level, (fill, height) in enumerate(zip(_FILLS, heights, strict=False)):
         chosen = heights[level:] if fill == _FILLS[-1] else [height]
         polygons = [points[p] for p, h in zip(faces.polygons, faces.heights, strict=True) if h in chosen]
@@ -150,8 +141,7 @@ def fill_polygons(canvas: Canvas, faces: TwoSkeleton, points: Array, top: int) -
         words = "maximal " * (top > 2) + "2-cell"
         if height > 2:
             words = f"2-cell in a {height}-cell" + " or higher" * (len(chosen) > 1)
-        entries.append((Patch(facecolor=tint(fill, 0.5), edgecolor="none"), f"{words} ({len(polygons)})"))
-    return entries
+        canvas.key_area(f"{words} ({len(polygons)})", tint(fill, 0.5), edgecolor="none")
 
 
 def _layout(faces: TwoSkeleton) -> Array:

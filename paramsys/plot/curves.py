@@ -1,4 +1,4 @@
-"""The shape of an edge: segments and circular arcs in a row, so that a fraction of its length is easy to find."""
+"""Geometry in the plane of complex numbers, and the shape of an edge."""
 
 from __future__ import annotations
 
@@ -9,6 +9,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from paramsys.base.arrays import Array
+
+
+def corners_around(points: Array) -> tuple[complex, complex]:
+    """The lower left and the upper right corner of the least rectangle that holds the points."""
+    return complex(points.real.min(), points.imag.min()), complex(points.real.max(), points.imag.max())
+
+
+def offsets_from_segments(points: Array, starts: Array, ends: Array) -> Array:
+    """To each point (rows) from the nearest point of each segment (columns)."""
+    offsets, spans = points[:, None] - starts, ends - starts
+    return np.asarray(offsets - np.clip((offsets / np.where(spans, spans, 1)).real, 0, 1) * spans)
 
 
 class Arc(NamedTuple):
@@ -32,7 +43,7 @@ class Arc(NamedTuple):
 
 
 class Curve:
-    """An edge from its tail to its head. `sweep` is how far it turns in all."""
+    """An edge from its tail to its head, in arcs, so that a fraction of it is easy to find. It turns by `sweep`."""
 
     def __init__(self, *parts: Arc) -> None:
         self.parts = parts

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 from paramsys.divisors.weierstrass import WeierstrassLocus
 from paramsys.errors import DivisorError, InputError, LimitError
@@ -10,11 +10,10 @@ from paramsys.graph.divisor import Divisor
 from paramsys.graph.metric_graph import MetricGraph, as_metric_graph, has_own_lengths
 from paramsys.graph.points import Point
 from paramsys.graph.skeleton import as_skeleton, edge_numbers
-from paramsys.graph.subgraph import Subgraph
 from paramsys.graph.types import DivisorLike, MetricLike, NamesLike, PositionsLike, SkeletonLike
 from paramsys.plot.graph_drawing import Drawing
 from paramsys.plot.lettering import Lettering
-from paramsys.plot.scene import MAX_POINTS, Composer, Scene, ratio
+from paramsys.plot.scene import MAX_POINTS, Composer, Marked, Scene, ratio
 from paramsys.plot.vertex_positions import arch_for
 
 _GROWTHS, _CRAMPED = (1.2, 1.45), (0.9, 0.8, 0.7)
@@ -51,16 +50,13 @@ def divisor_scene(
     return _best_scene(metric_graph, metric_graph.divisor(divisor), [], positions, lettering, has_lengths)
 
 
-def weighted_components(locus: WeierstrassLocus) -> list[tuple[Subgraph, str]]:
+def weighted_components(locus: WeierstrassLocus) -> Marked:
     """Each component with its label. Like a single chip, a weight of 1 has none."""
     return [(part, "" if part.weight == 1 else str(part.weight)) for part in locus.components]
 
 
 def weierstrass_scene(
-    locus: WeierstrassLocus,
-    positions: PositionsLike | None,
-    rename: NamesLike | None,
-    hide: str | Iterable[str],
+    locus: WeierstrassLocus, positions: PositionsLike | None, rename: NamesLike | None, hide: str | Iterable[str]
 ) -> Scene:
     """The graph with the points and segments of each component highlighted."""
     graph, subgraphs = locus.graph, weighted_components(locus)
@@ -69,9 +65,7 @@ def weierstrass_scene(
     return _best_scene(graph, Divisor(), subgraphs, positions, Lettering(graph.skeleton, rename, hide), True)
 
 
-def marked_drawing(
-    graph: MetricGraph, chips: Divisor, subgraphs: Sequence[tuple[Subgraph, str]], positions: PositionsLike | None
-) -> Drawing:
+def marked_drawing(graph: MetricGraph, chips: Divisor, subgraphs: Marked, positions: PositionsLike | None) -> Drawing:
     """A drawing that has room for the chips and for the ends of the subgraphs, and no crossing on them."""
     segments = [segment for subgraph, _ in subgraphs for segment in subgraph.segments]
     starts = [Point(edge, start) for edge, start, _ in segments]
@@ -84,7 +78,7 @@ def marked_drawing(
 def _best_scene(
     graph: MetricGraph,
     chips: Divisor,
-    subgraphs: Sequence[tuple[Subgraph, str]],
+    subgraphs: Marked,
     positions: PositionsLike | None,
     lettering: Lettering,
     has_lengths: bool,
@@ -94,10 +88,7 @@ def _best_scene(
     tried: list[tuple[float, Scene]] = []
 
     def composed(growth: float) -> Scene:
-        composer = Composer(drawing, graph, chips, drawing.em(19 * growth))
-        for subgraph, label in subgraphs:
-            composer.highlight(subgraph, label)
-        scene = composer.finish(lettering, has_lengths)
+        scene = Composer(drawing, graph, chips, drawing.em(19 * growth), subgraphs).finish(lettering, has_lengths)
         tried.append((scene.crowding + _COST_OF_GROWTH * growth + _COST_OF_SHRINKING * (1 / scene.shrink - 1), scene))
         return scene
 

@@ -9,15 +9,12 @@ from paramsys.errors import InputError, LimitError
 from paramsys.graph.types import DivisorLike, MetricLike, NamesLike, PositionsLike, SkeletonLike
 from paramsys.plot.divisor_scene import divisor_scene
 from paramsys.plot.label_text import system_text
-from paramsys.plot.painting import scene_figure
-from paramsys.plot.panels import MAX_PANELS, Panel, draw_panels
+from paramsys.plot.painting import MAX_PANELS, Panel, draw_panels, scene_figure
 from paramsys.system.linear_system import LinearSystem
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
-
-MAX_GENERATORS = MAX_PANELS
 
 
 def plot_divisor(
@@ -94,9 +91,9 @@ def plot_generators(
     >>> figure = plot_generators(ps.linear_system("theta", [2, 3, 4]), columns=4)
     """
     count = require_system(system).n_extremal_generators
-    if count > MAX_GENERATORS:
+    if count > MAX_PANELS:
         raise LimitError(
-            f"|D| has {count:,} extremal generators, and a sheet holds {MAX_GENERATORS}; draw some of "
+            f"|D| has {count:,} extremal generators, and a sheet holds {MAX_PANELS}; draw some of "
             "L.extremal_generators with plot_divisor"
         )
     panels = [Panel(generator, f"#{number}") for number, generator in enumerate(system.extremal_generators)]

@@ -14,6 +14,7 @@ from paramsys.exact.numbers import Number, sign, tidy
 from paramsys.graph.function import EquivalentDivisor, RationalFunction
 from paramsys.graph.types import NamesLike, PositionsLike
 from paramsys.plot.canvas import BLUE, FONT, GREEN, GREY, INK, SKY, VERMILION, Canvas
+from paramsys.plot.curves import offsets_from_segments
 from paramsys.plot.graph_drawing import Drawing
 from paramsys.plot.label_placement import Anchor, LabelPlacer, along, around
 from paramsys.plot.label_text import number_text
@@ -30,7 +31,9 @@ if TYPE_CHECKING:
 
 _PAGE = 324.0, 450.0
 """In points: what leaves room for a legend and a caption in the text block of a LaTeX article."""
-_MAX_RELIEF_EDGES, _MAX_AVOIDED = 6, 60
+_MAX_RELIEF_EDGES = 6
+_MAX_AVOIDED = 60
+"""How many pieces an arrow keeps off, which bounds the time of a large picture."""
 _TILT = 0.62
 _SMALL = 0.85
 _SHORTEST = 0.6
@@ -128,7 +131,7 @@ def plot_function(
     else:
         em = max(drawing.em(24), size.real / 29 if len(drawing.arcs) <= 16 else 0)
         view = _View()
-    return _Sheet(f, drawing, stops, pieces, view, em, lettering).draw(ax)
+    return _FunctionSheet(f, drawing, stops, pieces, view, em, lettering).draw(ax)
 
 
 def _trace(f: RationalFunction, drawing: Drawing) -> tuple[list[_Stop], list[_Piece]]:
@@ -158,7 +161,7 @@ def _trace(f: RationalFunction, drawing: Drawing) -> tuple[list[_Stop], list[_Pi
     return stops, traced
 
 
-class _Sheet:
+class _FunctionSheet:
     """The function in one view, with its arrows and labels placed."""
 
     def __init__(
@@ -218,7 +221,9 @@ class _Sheet:
         others = [other for other in self._tops[:_MAX_AVOIDED] if other is not top]
 
         def n_near(fraction: float) -> int:
-            return sum(_distance(complex(np.interp(fraction, steps, top)), other) < 0.9 * self._em for other in others)
+            point = np.interp([fraction], steps, top)
+            distances = (np.abs(offsets_from_segments(point, other[:-1], other[1:])).min() for other in others)
+            return sum(bool(distance < 0.9 * self._em) for distance in distances)
 
         fraction = min((0.5, 0.4, 0.6, 0.3, 0.7), key=n_near)
         at = np.interp(fraction, steps, top)
@@ -232,8 +237,6 @@ class _Sheet:
             self._labels.append((self._placer.place(text, size * self._em, anchors, owner), text, role))
 
     def draw(self, ax: Axes | None) -> Figure:
-        from matplotlib.lines import Line2D
-        from matplotlib.patches import Patch
 
         low, high = self._placer.bounds(0.4 * self._em)
         size = (high - low) * FONT / self._em
@@ -253,25 +256,19 @@ class _Sheet:
         for foot in self._weighted:
             paint_weight(canvas, foot, 12)
         canvas.dots(self._feet[: self._n_vertices], 4.5, INK, gid="vertices")
-        entries: list[tuple[Any, str]] = [(Patch(facecolor=_VALUE_FILL), "value")]
+        canvas.key_area("value", _VALUE_FILL)
         if self._arrows:
-            entries.append((Line2D([], [], marker=">", ms=6, lw=1.9, color=BLUE), "slope, uphill"))
+            canvas.key_line("slope, uphill", marker=">", ms=6, lw=1.9, color=BLUE)
         for side, word, face, rim, wide in ((1, "zero", BLUE, BLUE, 6), (-1, "pole", "white", VERMILION, 8)):
             if marked := [head for head, stop in zip(self._heads, self._stops, strict=True) if side * stop.order > 0]:
                 canvas.dots(marked, wide, face, rim, linewidths=1.3 * canvas.zoom, zorder=6 + side, gid=f"{word}s")
-                entries.append((Line2D([], [], ls="", marker="o", ms=wide, mfc=face, mec=rim, mew=1.3), f"{word} of f"))
+                canvas.key_dot(f"{word} of f", wide, face, rim, 1.3)
         for at, text, role in self._labels:
             canvas.text(at, text, (1 if role == "vertex" else _SMALL) * FONT, gid=role, **_STYLES[role])
         canvas.frame(low, high)
         spacing = {"handletextpad": 0.4, "columnspacing": 1.0, "handlelength": 1.4}
-        canvas.legend(entries, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=4 if canvas.is_own else 2, **spacing)
+        canvas.legend(ncols=4 if canvas.is_own else 2, **spacing)
         return canvas.finish()
-
-
-def _distance(point: complex, path: Array) -> float:
-    offsets = point - path[:-1]
-    spans = np.diff(path)
-    return float(np.abs(offsets - np.clip((offsets / np.where(spans, spans, 1)).real, 0, 1) * spans).min())
 
 
 def _clearest_view(drawing: Drawing, em: float, pieces: list[_Piece]) -> _View:
@@ -286,9 +283,7 @@ def _clearest_view(drawing: Drawing, em: float, pieces: list[_Piece]) -> _View:
 
     def clutter(view: _View) -> float:
         top = view.top(ground, heights)
-        offsets = top[ends, None] - top[starts]
-        spans = top[starts + 1] - top[starts]
-        gaps = np.abs(offsets - np.clip((offsets / (spans + 1e-9 * em)).real, 0, 1) * spans)
+        gaps = np.abs(offsets_from_segments(top[ends], top[starts], top[starts + 1]))
         columns = np.diff(np.sort(view.floor(points).real))
         near = np.maximum(1 - gaps / (1.5 * em), 0).sum() + 3 * np.maximum(1 - columns / (2.5 * em), 0).sum()
         # Depth and height both go up the page, so a function that falls towards the back looks flat.

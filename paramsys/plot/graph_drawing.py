@@ -5,21 +5,25 @@ from __future__ import annotations
 import cmath
 import math
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 
 import numpy as np
 
+from paramsys.base.arrays import Array
 from paramsys.graph.points import Point
 from paramsys.graph.skeleton import Skeleton, half_edge_ends
 from paramsys.graph.types import PositionsLike
-from paramsys.plot.crossings import bent_off_marks
-from paramsys.plot.curves import Curve
+from paramsys.plot.curves import Curve, corners_around
 from paramsys.plot.vertex_positions import vertex_positions
 
 _BENDS = (0.0, 0.7, -0.7, 1.3, -1.3)
 _ROUND = 2.5
 """The sweep of each half of a loop in a chain. Half circles would leave no gap between two loops."""
 _FRACTIONS = np.linspace(0, 1, 41)
+_SWEEPS = (0.15, -0.15, 0.3, -0.3, 0.45, -0.45, 0.6, -0.6)
+_COST_OF_SWEEP = 0.4
+_MAX_BENT_EDGES = 40
+_FINE_FRACTIONS = np.linspace(0, 1, 101)
 
 
 class Drawing:
@@ -61,7 +65,7 @@ class Drawing:
                 self._add_bundle(u, v, edges)
         if marks:
             extent = max(abs(p - q) for p in self.points for q in self.points) / 1.2
-            self._arcs |= bent_off_marks(self._arcs, self._ends, self.points, marks, 0.8 * self._plain_em(extent, 19))
+            self._arcs |= _bent_off_marks(self._arcs, self._ends, self.points, marks, 0.8 * self._plain_em(extent, 19))
         for edge, arc in self._arcs.items():
             (u, v), (start, end, sweep, _) = self._ends[edge], arc.parts[0]
             self._leaving[u].append(cmath.phase(end - start) - sweep / 2)
@@ -71,9 +75,8 @@ class Drawing:
             if u == v:
                 self._add_loops(u, edges, max(loads[skeleton.edge_names[edge]] for edge in edges))
         self.arcs = [self._arcs[edge] for edge in range(len(self._ends))]
-        ink = np.concatenate([self.points, *(arc.path() for arc in self.arcs)])
-        self.low = complex(ink.real.min(), ink.imag.min())
-        self.high = complex(ink.real.max(), ink.imag.max())
+        self.ink = np.concatenate([self.points, *(arc.path() for arc in self.arcs)])
+        self.low, self.high = corners_around(self.ink)
 
     def em(self, across: float) -> float:
         """A size of text such that a small graph is about `across` ems wide, and a large one is wider."""
@@ -136,7 +139,7 @@ class Drawing:
         """Petals that share the free angles. They grow with their chips, as far as the rest of the graph allows."""
         point = self.points[vertex]
         gaps = self._gaps(vertex) if self._leaving[vertex] else [(math.pi * (0.5 - (len(edges) == 1)), math.tau)]
-        others = np.concatenate([self.points, *(arc.at(np.linspace(0, 1, 41)) for arc in self._arcs.values())])
+        others = np.concatenate([self.points, *(arc.at(_FRACTIONS) for arc in self._arcs.values())])
 
         def petals(gap: tuple[float, float], count: int) -> list[Curve]:
             start, width = gap
@@ -168,3 +171,52 @@ class Drawing:
         for edge, loop in zip(edges, loops, strict=True):
             self._arcs[edge] = loop
             self._leaving[vertex] += [cmath.phase(loop.at(t) - point) for t in (0.1, 0.3, 0.5, 0.7, 0.9)]
+
+
+def _bent_off_marks(
+    arcs: Mapping[int, Curve],
+    ends: Sequence[Sequence[int]],
+    vertices: Sequence[complex],
+    marks: Sequence[tuple[int, float]],
+    reach: float,
+) -> dict[int, Curve]:
+    """New arcs for some straight edges, the most useful first, to keep each mark `reach` away from other edges.
+
+    A mark on a crossing could be on either edge. It is the number of an edge and a fraction of it.
+    Those on edges that have no arc are left out.
+    """
+    marks = [mark for mark in marks if mark[0] in arcs]
+    if not marks or len(arcs) > _MAX_BENT_EDGES:
+        return {}
+    edges = list(arcs)
+    owners, fractions = map(np.array, zip(*marks, strict=True))
+    # Near their common vertex two edges are close, however they bend.
+    is_apart = np.array([[{*ends[owner]}.isdisjoint(ends[edge]) for edge in edges] for owner in owners])
+    is_foreign = np.array([[vertex not in ends[edge] for edge in edges] for vertex in range(len(vertices))])
+    paths = np.array([arcs[edge].at(_FINE_FRACTIONS) for edge in edges])
+    places = np.array([arcs[edge].at(fraction) for edge, fraction in marks])
+
+    def nearness(points: Array, lines: Array) -> Array:
+        return np.asarray(np.maximum(1 - np.abs(points[:, None, None] - lines).min(axis=2) / reach, 0))
+
+    def cost(index: int, arc: Curve) -> float:
+        """Of an edge in this shape: for the marks and the vertices of others, and for its own marks."""
+        path, is_own = arc.at(_FINE_FRACTIONS)[None], owners == edges[index]
+        total = nearness(places, path)[:, 0] @ is_apart[:, index]
+        total += nearness(np.array(vertices), path)[:, 0] @ is_foreign[:, index]
+        total += (nearness(arc.at(fractions[is_own]), paths) * is_apart[is_own]).sum()
+        return float(total + _COST_OF_SWEEP * abs(arc.sweep))
+
+    bent: dict[int, Curve] = {}
+    while True:
+        choices = []
+        for index, edge in enumerate(edges):
+            if edge not in bent and not arcs[edge].sweep and (before := cost(index, arcs[edge])):
+                shapes = [Curve.between(vertices[ends[edge][0]], vertices[ends[edge][1]], sweep) for sweep in _SWEEPS]
+                choices += [(round(before - cost(index, arc), 6), index, arc) for arc in shapes]
+        choices = [choice for choice in choices if choice[0] > 0]
+        if not choices:
+            return bent
+        _, index, arc = max(choices, key=lambda choice: choice[0])
+        is_own = owners == edges[index]
+        bent[edges[index]], paths[index], places[is_own] = arc, arc.at(_FINE_FRACTIONS), arc.at(fractions[is_own])

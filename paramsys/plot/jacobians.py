@@ -25,8 +25,6 @@ _MARGIN = 1.45
 
 def plot_jacobian(jacobian: Jacobian, ax: Axes | None) -> Figure:
     """The theta divisor is where two terms of the theta function are greatest: the boundaries of the cells."""
-    from matplotlib.lines import Line2D
-
     if jacobian.graph is None or jacobian.dimension != 2:
         lack = "has no lengths" if jacobian.graph is None else f"has dimension {jacobian.dimension}"
         raise InputError(f"only the Jacobian of a metric graph with two independent cycles is drawn; this one {lack}")
@@ -56,11 +54,9 @@ def plot_jacobian(jacobian: Jacobian, ax: Axes | None) -> Figure:
         for at in {half, -half}:
             canvas.text(at + 2.4 * FONT / points * (at / abs(at) if at else 1), str(number), color=GREY, gid="number")
     canvas.frame(-reach, reach)
-    entries = [
-        (Line2D([], [], color=BLUE, linewidth=2), "theta divisor"),
-        (Line2D([], [], color=VERMILION, marker="o", linestyle=""), "half periods, by theta characteristic"),
-    ]
-    canvas.legend(entries, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=2)
+    canvas.key_line("theta divisor", color=BLUE, linewidth=2)
+    canvas.key_line("half periods, by theta characteristic", color=VERMILION, marker="o", linestyle="")
+    canvas.legend()
     return canvas.finish()
 
 

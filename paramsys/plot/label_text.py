@@ -1,17 +1,22 @@
-"""Short text for the numbers, names and relations in a picture."""
+"""Short text for the numbers, names and relations in a picture: plain, or as LaTeX that needs no package."""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from decimal import MAX_EMAX, MIN_EMIN, Context
 from typing import Any
 
-from paramsys.exact.numbers import Number, approximate, show
+from paramsys.exact.numbers import Number, approximate, is_rational, show
+from paramsys.export.latex import math_tex
 from paramsys.graph.divisor import Divisor
 from paramsys.graph.skeleton import Skeleton
+from paramsys.plot.canvas import with_mathematics
 
 MINUS, ROUGHLY = "\N{MINUS SIGN}", "\N{ALMOST EQUAL TO}"
 _RAISED, _LOWERED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹"), str.maketrans("-0123456789", "₋₀₁₂₃₄₅₆₇₈₉")
+_MAX_FORMULA = 24
+_TITLE_WIDTH, _TITLE_LINES = 56, 2
 
 
 def number_text(number: Number, width: int = 12) -> str:
@@ -72,3 +77,42 @@ def locus_text(r: int, d: int) -> str:
 def system_text(skeleton: Skeleton, divisor: Divisor) -> str:
     """|K| or |D|."""
     return f"|{divisor_letter(skeleton, divisor)}|"
+
+
+def with_name(subject: str, skeleton: Skeleton, word: str = "on") -> str:
+    """The subject of a title, and the name of its skeleton where that has one."""
+    return f"{subject} {word} {name_text(skeleton.name)}" if skeleton.name else subject
+
+
+def given_texts(skeleton: Skeleton, divisor: Divisor | None = None) -> list[str]:
+    """What a title must say besides: a divisor other than K, and each weight."""
+    chips = [] if divisor is None or divisor == skeleton.canonical_divisor() else [f"D = {name_text(divisor, 40)}"]
+    return chips + [f"weight {weight} at {name_text(vertex)}" for vertex, weight in skeleton.weights.items()]
+
+
+def number_tex(number: Number) -> str:
+    r"""The number for mathematics mode: exact where it is short, and otherwise rounded as in `number_text`.
+
+    >>> print(number_tex(-3 * 10**400 - 1))
+    \approx -3 \cdot 10^{400}
+    """
+    if not is_rational(number) and len(show(number)) <= _MAX_FORMULA:
+        import sympy
+
+        return str(sympy.latex(number, fold_short_frac=True))
+    text = number_text(number).replace(MINUS, "-").replace(ROUGHLY, r"\approx ")
+    return re.sub(r"(?<![\d.])1 \\cdot ", "", re.sub(r"e(-?\d+)$", r" \\cdot 10^{\1}", text))
+
+
+def divisor_equation(letter: str, divisor: Divisor) -> str:
+    """The lines of a title that say what a divisor is. They are literal if a name has no place in mathematics."""
+    lines = [""]
+    for term in re.split(r"(?<=\)) (?=[+-] (?:\d+\*)?\()", str(divisor)):
+        if lines[-1] and len(lines[-1]) + len(term) > _TITLE_WIDTH:
+            lines.append("")
+        lines[-1] = f"{lines[-1]} {term}".strip()
+    shown = [math_tex(line) if len(line) < 2 * _TITLE_WIDTH else None for line in lines[:_TITLE_LINES]]
+    if None in shown:
+        return f"{letter} = {name_text(divisor, _TITLE_WIDTH)}"
+    rest = r" $+ \cdots$" * (len(lines) > _TITLE_LINES)
+    return with_mathematics(f"{letter} = " + "\n".join(map(str, shown)) + rest)

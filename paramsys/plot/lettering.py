@@ -11,8 +11,7 @@ from paramsys.export.latex import latex_text, name_tex
 from paramsys.graph.points import Point
 from paramsys.graph.skeleton import Skeleton, edge_numbers, vertex_numbers
 from paramsys.graph.types import NamesLike
-from paramsys.plot.label_text import length_text, name_text, number_text
-from paramsys.plot.tex_math import number_tex
+from paramsys.plot.label_text import length_text, name_text, number_tex, number_text
 
 HIDEABLE = ("vertices", "edges", "lengths", "distances")
 

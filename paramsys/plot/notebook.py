@@ -10,12 +10,11 @@ from paramsys.exact.relations import Comparison, Relation
 from paramsys.graph.divisor import Divisor
 from paramsys.graph.metric_graph import MetricGraph
 from paramsys.graph.skeleton import Skeleton
-from paramsys.graph.subgraph import Subgraph
 from paramsys.plot.canvas import BLUE, GREEN, ORANGE, VERMILION
 from paramsys.plot.divisor_scene import marked_drawing, weighted_components
 from paramsys.plot.label_text import f_vector_text, length_text, locus_text, name_text, number_text, system_text
 from paramsys.plot.lettering import Lettering
-from paramsys.plot.scene import BAND, CHIP, SIZES, SMALL_CHIP, VERTEX, Composer
+from paramsys.plot.scene import BAND, CHIP, SIZES, SMALL_CHIP, VERTEX, Composer, Marked
 
 if TYPE_CHECKING:
     from paramsys.catalog.catalog import Catalog
@@ -53,7 +52,7 @@ def catalog_html(catalog: Catalog, n_stored: int) -> str:
         "divisor": _divisor(skeleton, catalog.divisor),
         **_weights(skeleton),
         "metrics": _listed([_typeset(relation) for relation in catalog.where]) or "all",
-        "edges": _listed([name_text(name) for name in skeleton.edge_names]),
+        "edges": _names(skeleton.edge_names),
         "anchor cells": f"{len(catalog):,}",
     }
     if catalog.by_orbit:
@@ -111,8 +110,7 @@ def brill_noether_html(locus: BrillNoetherLocus, pieces: Sequence[LocusPiece] | 
 def pieces_html(catalog: BrillNoetherCatalog) -> str:
     """A Brill-Noether catalog: what it is the catalog of, and its size."""
     skeleton = catalog.skeleton
-    edges = _listed([name_text(name) for name in skeleton.edge_names])
-    rows = {**_weights(skeleton), "edges": edges, "pieces": f"{len(catalog):,}"}
+    rows = {**_weights(skeleton), "edges": _names(skeleton.edge_names), "pieces": f"{len(catalog):,}"}
     title = f"Catalog of {locus_text(catalog.r, catalog.d)} on {_title(skeleton)}"
     return _card(title, rows, _picture(skeleton, Divisor()))
 
@@ -155,10 +153,14 @@ def _listed(items: Sequence[str], separator: str = ", ") -> str:
     return separator.join(shown + [f"and {len(items) - _MAX_ITEMS:,} more"] * (len(items) > _MAX_ITEMS))
 
 
+def _names(labels: Iterable[object]) -> str:
+    return _listed([name_text(label) for label in labels])
+
+
 def _shape(skeleton: Skeleton) -> dict[str, str]:
     edges = zip(skeleton.edge_names, skeleton.edges, strict=True)
     arrows = [f"{name_text(e)}: {name_text(u)} \N{RIGHTWARDS ARROW} {name_text(v)}" for e, (u, v) in edges]
-    vertices = _listed([name_text(vertex) for vertex in skeleton.vertices])
+    vertices = _names(skeleton.vertices)
     return {"genus": _text(skeleton.genus), **_weights(skeleton), "vertices": vertices, "edges": _listed(arrows)}
 
 
@@ -191,18 +193,14 @@ def _card(title: str, rows: dict[str, str], picture: str) -> str:
     )
 
 
-def _picture(
-    skeleton: Skeleton, divisor: Divisor, graph: MetricGraph | None = None, marked: Sequence[tuple[Subgraph, str]] = ()
-) -> str:
+def _picture(skeleton: Skeleton, divisor: Divisor, graph: MetricGraph | None = None, marked: Marked = ()) -> str:
     """An inline SVG of a small graph with its chips and some labelled subgraphs, and nothing for a large one."""
     if max(len(skeleton.edges), len(divisor)) > _MAX_DRAWN_EDGES or len(marked) > _MAX_MARKS:
         return ""
     graph = graph or MetricGraph(skeleton, [1] * len(skeleton.edges))
     chips = graph.divisor(divisor)
     drawing = marked_drawing(graph, chips, marked, None)
-    composer = Composer(drawing, graph, chips, drawing.em(11 + len(marked) / 2))
-    for subgraph, text in marked:
-        composer.highlight(subgraph, text)
+    composer = Composer(drawing, graph, chips, drawing.em(11 + len(marked) / 2), marked)
     scene = composer.finish(Lettering(skeleton, width=10), has_lengths=False)
     scale = _EM / scene.em
     corner = complex(scene.low.real, scene.high.imag)

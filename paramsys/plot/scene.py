@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -21,6 +21,8 @@ from paramsys.plot.label_placement import Anchor, LabelPlacer, along, around
 from paramsys.plot.label_text import number_text
 from paramsys.plot.lettering import Lettering, Phrase, weight_phrase
 
+Marked = Sequence[tuple[Subgraph, str]]
+"""Subgraphs to highlight, each with its label."""
 MAX_POINTS = 500
 CHIP, SMALL_CHIP, VERTEX, BAND, ARROW = 1.45, 0.85, 0.45, 0.6, 0.7
 """Diameters and widths, in ems."""
@@ -100,7 +102,7 @@ def ratio(part: Number, whole: Number) -> float:
 class Composer:
     """Starts from a divisor on a drawing, takes marks and labels, and places the labels once all the ink is known."""
 
-    def __init__(self, drawing: Drawing, graph: MetricGraph, divisor: Divisor, em: float) -> None:
+    def __init__(self, drawing: Drawing, graph: MetricGraph, divisor: Divisor, em: float, marked: Marked = ()) -> None:
         if len(divisor) > MAX_POINTS:
             raise LimitError(f"the divisor has {len(divisor):,} points, and a picture holds {MAX_POINTS}")
         self._drawing = drawing
@@ -121,8 +123,10 @@ class Composer:
             self._placer.take_line(arc.path(), em, _LINE, owner=edge)
         for point, size in self._sizes.items():
             self._placer.take(self._locate(point), size * em / 2)
+        for subgraph, label in marked:
+            self._highlight(subgraph, label)
 
-    def highlight(self, subgraph: Subgraph, label: str = "") -> None:
+    def _highlight(self, subgraph: Subgraph, label: str) -> None:
         """Mark a closed subgraph, with a label beside it."""
         em = self._em
         anchors = []

@@ -6,7 +6,7 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
 from itertools import pairwise
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar
 
 from paramsys.moduli.slices import Answer, Polygon, Slice
 from paramsys.plot.canvas import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, SKY, VERMILION, YELLOW, Canvas, tint
@@ -64,32 +64,34 @@ class SliceKey:
 
     def draw_legend(self, canvas: Canvas, notes: list[str]) -> None:
         """The listed values, and then the notes."""
-        from matplotlib.lines import Line2D
-        from matplotlib.patches import Patch
-
-        def handle(dimension: int, color: str) -> Any:
-            if dimension == 2:
-                return Patch(facecolor=tint(color, 0.3), edgecolor=GREY, linewidth=0.5)
-            if dimension == 1:
-                return Line2D([], [], lw=3.2, color=INK), Line2D([], [], lw=2.4, color=color)
-            return Line2D([], [], ls="", marker="o", ms=8, mfc=tint(color, 0.6), mec=INK, mew=0.9)
-
-        entries = []
         title = None
         for value, (tag, color) in self._listed.items():
             text = f"{self._quantity} {tag}" if isinstance(value, int) else f"{tag}:  {f_vector_text(value)}"
-            entries.append((handle(self._dimensions[value], color), text))
+            _key_piece(canvas, text, self._dimensions[value], color)
             title = None if isinstance(value, int) else self._quantity
         if self._n_unlisted:
             dimension = max(d for value, d in self._dimensions.items() if value not in self._listed)
-            entries.append((handle(dimension, _UNLISTED), f"{self._n_unlisted} more, in grey"))
+            _key_piece(canvas, f"{self._n_unlisted} more, in grey", dimension, _UNLISTED)
         if self._cutting.outside:
-            hatched = Patch(facecolor="white", edgecolor="#BBBBBB", hatch="///", linewidth=0.5)
-            entries.append((hatched, "outside the family" if self._cutting.family else "a length is not positive"))
-        entries += [(Line2D([], [], ls=""), note) for note in notes]
-        columns = math.ceil(len(entries) / _LEGEND_ROWS)
+            text = "outside the family" if self._cutting.family else "a length is not positive"
+            canvas.key_area(text, "white", edgecolor="#BBBBBB", hatch="///", linewidth=0.5)
+        for note in notes:
+            canvas.key_line(note, ls="")
+        n_lines = len(self._listed) + bool(self._n_unlisted) + bool(self._cutting.outside) + len(notes)
+        columns = math.ceil(n_lines / _LEGEND_ROWS)
         style = {"alignment": "left", "borderaxespad": 0, "columnspacing": 1.2, "handlelength": 1.6}
-        canvas.legend(entries, title=title, loc="upper left", bbox_to_anchor=(1.04, 1), ncols=columns, **style)
+        canvas.legend(title=title, loc="upper left", bbox_to_anchor=(1.04, 1), ncols=columns, **style)
+
+
+def _key_piece(canvas: Canvas, text: str, dimension: int, color: str) -> None:
+    from matplotlib.lines import Line2D
+
+    if dimension == 2:
+        canvas.key_area(text, tint(color, 0.3), edgecolor=GREY, linewidth=0.5)
+    elif dimension == 1:
+        canvas.key(text, (Line2D([], [], lw=3.2, color=INK), Line2D([], [], lw=2.4, color=color)))
+    else:
+        canvas.key_dot(text, 8, tint(color, 0.6), INK, 0.9)
 
 
 def _paint_apart(

@@ -6,24 +6,21 @@ import math
 import textwrap
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
-from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from paramsys.base.arrays import Array
-from paramsys.base.messages import quoted
+from paramsys.base.limits import read_count
 from paramsys.catalog.catalog import Catalog, stored_cells
 from paramsys.catalog.library import as_catalog
 from paramsys.errors import InputError
 from paramsys.graph.skeleton import as_skeleton
-from paramsys.moduli.gonality import slice_of_gonality
 from paramsys.moduli.plane import Affine, Plane, Triple
-from paramsys.moduli.slices import Polygon, Slice
-from paramsys.moduli.system_slices import INVARIANTS, slice_of_systems
-from paramsys.plot.canvas import FAMILY, FONT, INK, LITERAL, Canvas, tint
+from paramsys.moduli.slices import Polygon, Slice, slice_of_gonality, slice_of_systems
+from paramsys.plot.canvas import FAMILY, INK, LITERAL, Canvas, tint
 from paramsys.plot.label_placement import LabelPlacer, footprint
-from paramsys.plot.label_text import MINUS, name_text, number_text, system_text, wall_text
+from paramsys.plot.label_text import MINUS, given_texts, name_text, number_text, system_text, wall_text, with_name
 from paramsys.plot.slice_key import MAX_LEGEND, SliceKey, Style
 
 if TYPE_CHECKING:
@@ -32,7 +29,7 @@ if TYPE_CHECKING:
 
     from paramsys.graph.types import MetricLike, NumberLike, SkeletonLike
 
-_COLORS: tuple[str, ...] = (*INVARIANTS, "gonality")
+_COLORS = ("chamber", "f_vector", "rank", "gonality")
 _SIDE = 340.0
 """The side of the map, in points. Everything is placed in the square from 0 to this."""
 _TAG, _LABEL = 7.0, 8.5
@@ -83,41 +80,28 @@ def plot_slice(
     """
     if not isinstance(color, str) or color not in _COLORS:
         raise InputError(f"a slice cannot be coloured by {color!r}; the choices are {', '.join(_COLORS)}")
-    if isinstance(max_legend, bool) or not isinstance(max_legend, Integral) or max_legend < 1:
-        raise InputError(f"max_legend must be a positive integer, not {quoted(max_legend)}")
+    max_legend = read_count(max_legend, "max_legend")
     skeleton = catalog.skeleton if isinstance(catalog, Catalog) else as_skeleton(catalog)
     plane = Plane.read(skeleton, metric, x, y)  # a slip should not wait for a catalog to be built
-    weights = [f"weight {weight} at {name_text(vertex)}" for vertex, weight in skeleton.weights.items()]
     if color == "gonality":
         family = stored_cells(catalog).problem.family if isinstance(catalog, Catalog) else ()
-        subject = "Gonality" + (f" of {name_text(skeleton.name)}" if skeleton.name else "")
-        return draw_slice(slice_of_gonality(skeleton, plane, family), color, subject, weights, int(max_legend), ax)
-    catalog = as_catalog(catalog)
-    subject = system_text(skeleton, catalog.divisor) + (f" on {name_text(skeleton.name)}" if skeleton.name else "")
-    givens = [f"D = {name_text(catalog.divisor, 40)}"] * (catalog.divisor != skeleton.canonical_divisor())
-    givens += weights
-    quantity = "rank" if color == "rank" else "f-vector"
-    return draw_slice(slice_of_systems(catalog, plane, color), quantity, subject, givens, int(max_legend), ax)
-
-
-def draw_slice(
-    cutting: Slice,
-    quantity: str,
-    subject: str,
-    givens: Sequence[str] = (),
-    max_legend: int = MAX_LEGEND,
-    ax: Axes | None = None,
-) -> Figure:
-    """The map of any slice. `quantity` names its values, and the title has the subject, the givens and the lengths."""
+        cutting = slice_of_gonality(skeleton, plane, family)
+        subject, givens = with_name("Gonality", skeleton, "of"), given_texts(skeleton)
+    else:
+        catalog = as_catalog(catalog)
+        cutting = slice_of_systems(catalog, plane, color)
+        subject = with_name(system_text(skeleton, catalog.divisor), skeleton)
+        givens = given_texts(skeleton, catalog.divisor)
+    quantity = color if color in ("rank", "gonality") else "f-vector"
     key = SliceKey(cutting, quantity, max_legend)
     canvas = Canvas(ax, _SIDE, _SIDE)
-    sheet = _Sheet(canvas, cutting, key.styles)
+    sheet = _SliceSheet(canvas, cutting, key.styles)
     sheet.draw_pieces()
     sheet.tag_points()
-    notes = sheet.label_walls(cutting.plane.edge_names, min(26, max_legend // 3))
+    notes = sheet.label_walls(plane.edge_names, min(26, max_legend // 3))
     sheet.tag_segments()
     sheet.tag_regions()
-    _draw_axes(canvas, cutting.plane, subject, givens)
+    _draw_axes(canvas, plane, subject, givens)
     key.draw_legend(canvas, notes)
     return canvas.finish()
 
@@ -126,7 +110,7 @@ def _paper(points: Iterable[Triple]) -> Array:
     return np.array([complex(u / w, v / w) * _SIDE for u, v, w in points])
 
 
-class _Sheet:
+class _SliceSheet:
     """Draws the pieces, and writes on them wherever there is room."""
 
     def __init__(self, canvas: Canvas, cutting: Slice, styles: dict[Hashable, Style]) -> None:
@@ -281,8 +265,7 @@ def _affine_text(length: Affine) -> str:
 
 
 def _draw_axes(canvas: Canvas, plane: Plane, subject: str, givens: Sequence[str]) -> None:
-    ax, names = canvas.ax, plane.edge_names
-    size = FONT * min(1.0, max(canvas.zoom, 0.7))
+    ax, names, size = canvas.ax, plane.edge_names, canvas.font
     named = []
     for index, axis in enumerate((ax.xaxis, ax.yaxis)):
         low, high = plane.ranges[index]
@@ -302,9 +285,8 @@ def _draw_axes(canvas: Canvas, plane: Plane, subject: str, givens: Sequence[str]
     ax.tick_params(labelsize=0.9 * size)
     for tick in (*ax.get_xticklabels(), *ax.get_yticklabels(), ax.xaxis.offsetText, ax.yaxis.offsetText):
         tick.set_fontfamily(FAMILY)
-    # A no-break space keeps each length on one line.
     rest = [f"{name_text(n)} = {_affine_text(x)}" for n, x in zip(names, plane.lengths, strict=True) if n not in named]
-    title = subject
     rest = [*givens, *rest]
-    title += ": " * bool(rest) + ", ".join(text.replace(" ", "\N{NO-BREAK SPACE}") for text in rest)
+    # A no-break space keeps each length on one line.
+    title = subject + ": " * bool(rest) + ", ".join(text.replace(" ", "\N{NO-BREAK SPACE}") for text in rest)
     ax.set_title(textwrap.fill(title, 62).replace("\N{NO-BREAK SPACE}", " "), fontsize=size, pad=11, **LITERAL)

@@ -11,14 +11,13 @@ import numpy as np
 from paramsys.base.arrays import Array
 from paramsys.errors import InputError, LimitError
 from paramsys.graph.types import DivisorLike, PositionsLike
-from paramsys.plot.canvas import BLUE, FONT, GREY, INK, LITERAL, Canvas
+from paramsys.plot.canvas import BLUE, GREY, INK, LITERAL, Canvas
 from paramsys.plot.complexes import draw_complex, fill_polygons, message_figure
+from paramsys.plot.curves import corners_around
 from paramsys.plot.divisors import require_system
 from paramsys.plot.graph_drawing import Drawing
-from paramsys.plot.label_text import divisor_letter, f_vector_text, system_text
-from paramsys.plot.painting import paint
-from paramsys.plot.panels import MAX_PANELS, Panel, draw_panels, panel_scene
-from paramsys.plot.tex_math import divisor_equation
+from paramsys.plot.label_text import divisor_equation, divisor_letter, f_vector_text, system_text
+from paramsys.plot.painting import MAX_PANELS, Panel, draw_panels, paint, panel_scene
 from paramsys.system.linear_system import LinearSystem
 from paramsys.system.star import Star
 
@@ -147,8 +146,7 @@ def _link_diagram(star: Star, title: str, positions: PositionsLike | None, ax: A
     em = drawing.em(9.5)
     panels = [Panel(star.divisor, moves=star.moves(cell)) for cell in link.vertices]
     scenes = [panel_scene(drawing, graph, panel, em) for panel in panels]
-    ink = np.concatenate([drawing.points, *(arc.path() for arc in drawing.arcs)])
-    middle, radius = _circle_around(ink)
+    middle, radius = _circle_around(drawing.ink)
     radius += 1.7 * em
     # The vertices stand in a ring with their pictures outside it, so that no edge passes behind a picture.
     n = len(scenes)
@@ -157,11 +155,11 @@ def _link_diagram(star: Star, title: str, positions: PositionsLike | None, ax: A
     points = (reach - radius) * rays
     centres = reach * rays
     margin = radius * (1.05 + 1.05j)
-    low, high = complex(centres.real.min(), centres.imag.min()), complex(centres.real.max(), centres.imag.max())
+    low, high = corners_around(centres)
     size = (high - low + 2 * margin) * _THUMBNAIL_FONT / em
     canvas = Canvas(ax, size.real, size.imag)
     heights = [height - star.cell.dimension - 1 for height in link.heights]  # as dimensions in the link
-    entries = fill_polygons(canvas, link._replace(heights=heights), points, len(star.link_f_vector) - 1)
+    fill_polygons(canvas, link._replace(heights=heights), points, len(star.link_f_vector) - 1)
     canvas.lines([points[[u, v]] for u, v in link.edges], 1.0, INK, zorder=2, gid="link edges")
     diameter = 2 * radius * _THUMBNAIL_FONT / em
     canvas.dots(centres, diameter, "white", "#BBBBBB", zorder=2.2)
@@ -171,8 +169,7 @@ def _link_diagram(star: Star, title: str, positions: PositionsLike | None, ax: A
         canvas.text(at, str(number), 7.5, "white", weight="bold", gid="number")
     canvas.frame(low - margin, high + margin)
     canvas.title(title)
-    if entries:
-        canvas.legend(entries, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=2)
+    canvas.legend()
     return canvas.finish()
 
 
@@ -215,7 +212,7 @@ def _link_matrix(star: Star, title: str, ax: Axes | None) -> Figure:
         matrix[u, v] = matrix[v, u] = 2
     canvas = Canvas(ax, 300, 300)
     ax = canvas.ax
-    size = FONT * min(1.0, max(canvas.zoom, 0.7))
+    size = canvas.font
     shades = ListedColormap(["white", "#CCCCCC", BLUE])
     ax.imshow(matrix, cmap=shades, vmin=0, vmax=2, interpolation="none", origin="upper", gid="adjacency")
     ax.grid(False)

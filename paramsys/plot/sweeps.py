@@ -15,7 +15,7 @@ from paramsys.errors import InputError, LimitError
 from paramsys.exact.numbers import approximate, show, tidy
 from paramsys.graph.skeleton import Skeleton
 from paramsys.plot.canvas import BLUE, FONT, GREY, INK, LITERAL, VERMILION, Canvas, tint
-from paramsys.plot.label_text import MINUS, name_text, number_text, system_text
+from paramsys.plot.label_text import MINUS, given_texts, name_text, number_text, system_text, with_name
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -34,7 +34,9 @@ _WIDTH, _PANEL, _GAP = 420.0, 36.0, 7.0
 """In points."""
 _SMALL = 0.8 * FONT
 _TICK_GAP = 0.3
+"""The least distance between two ticks, as a share of their panel's height."""
 _BITS = 256
+"""The precision of the fractions that stand for irrational values of x."""
 _MOST_EDGES = 100
 _MOST_MARKED_VALUES = 40
 
@@ -197,7 +199,6 @@ def _draw_dots(panel: Axes, axis: _Axis, dots: Sequence[tuple[float, float]], co
 
 def _draw_locus(canvas: Canvas, panels: Sequence[Axes], axis: _Axis, table: pd.DataFrame) -> None:
     from matplotlib.collections import LineCollection, PolyCollection
-    from matplotlib.lines import Line2D
 
     skeleton, lengths = table.attrs["skeleton"], table.attrs["metric"]
     parts = defaultdict(list)
@@ -227,10 +228,10 @@ def _draw_locus(canvas: Canvas, panels: Sequence[Axes], axis: _Axis, table: pd.D
             panel.add_collection(LineCollection(paths, colors=color, gid="paths", **style), False)
             panel.add_collection(PolyCollection(areas, color=tint(color, 0.45), linewidths=0.3, gid="areas"), False)
             _draw_dots(panel, axis, dots, color)
-    words = {BLUE: "Weierstrass locus: weight 1", VERMILION: "a component of greater weight"}
-    entries = [(Line2D([], [], color=color), text) for color, text in words.items()]
+    canvas.key_line("Weierstrass locus: weight 1", color=BLUE)
+    canvas.key_line("a component of greater weight", color=VERMILION)
     below = -30 / (canvas.ax.bbox.height * 72 / canvas.figure.dpi)
-    canvas.legend(entries, loc="upper center", bbox_to_anchor=(0.5, below), ncols=2)
+    canvas.legend(bbox_to_anchor=(0.5, below))
 
 
 def _stretches(component: Any, skeleton: Skeleton, lengths: dict[str, Any]) -> Iterable[tuple[str, Any, Any]]:
@@ -247,8 +248,6 @@ def _title(table: pd.DataFrame) -> str:
     lengths = (
         show(f).replace("-", MINUS) if f.free_symbols else number_text(tidy(f)) for f in table.attrs["metric"].values()
     )
-    text = system_text(skeleton, divisor) + (f" on {name_text(skeleton.name)}" if skeleton.name else "")
-    text += f" at ({', '.join(name_text(length) for length in lengths)})"
-    text += f", D = {name_text(divisor, 40)}" * (divisor != skeleton.canonical_divisor())
-    text += "".join(f", weight {weight} at {name_text(vertex)}" for vertex, weight in skeleton.weights.items())
+    subject = f"{with_name(system_text(skeleton, divisor), skeleton)} at ({', '.join(map(name_text, lengths))})"
+    text = ", ".join([subject, *given_texts(skeleton, divisor)])
     return textwrap.fill(text, 76, max_lines=3, placeholder=" \N{HORIZONTAL ELLIPSIS}")

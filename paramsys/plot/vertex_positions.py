@@ -1,20 +1,22 @@
-"""Where the vertices of a skeleton go."""
+"""Where the vertices of a skeleton or of a complex go."""
 
 from __future__ import annotations
 
 import cmath
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
+from paramsys.base.arrays import Array
 from paramsys.errors import InputError, LimitError
 from paramsys.graph.skeleton import Skeleton, half_edge_ends
 from paramsys.graph.symmetry import ColouredGraph
-from paramsys.plot.stress_layout import stress_layout
+from paramsys.plot.curves import offsets_from_segments
+from paramsys.runtime.routes import takes
 
 MAX_VERTICES, MAX_EDGES = 300, 600
 _BRIDGE, _SHORTEST_ARCH, _LONGEST_ROW = 0.8, 4.5, 10
@@ -52,7 +54,10 @@ def vertex_positions(skeleton: Skeleton, positions: Any = None) -> tuple[complex
         raise LimitError(
             f"the graph has {n:,} vertices and {m:,} edges, and a picture holds {MAX_VERTICES} and {MAX_EDGES}"
         )
-    return _own_positions(skeleton) if positions is None else read_positions(positions, skeleton.vertices)
+    if positions is not None:
+        return read_positions(positions, skeleton.vertices)
+    # A notebook shows the same skeleton again 7 times as fast.
+    return _remembered_positions(skeleton) if takes("remembered layout") else _own_positions(skeleton)
 
 
 def read_positions(positions: Any, labels: Sequence[Any]) -> tuple[complex, ...]:
@@ -79,7 +84,6 @@ def read_positions(positions: Any, labels: Sequence[Any]) -> tuple[complex, ...]
     return tuple(points)
 
 
-@lru_cache(maxsize=64)
 def _own_positions(skeleton: Skeleton) -> tuple[complex, ...]:
     import networkx as nx
 
@@ -108,6 +112,9 @@ def _own_positions(skeleton: Skeleton) -> tuple[complex, ...]:
     return tuple(map(complex, layout.real + 1j * stretch * layout.imag))
 
 
+_remembered_positions = lru_cache(maxsize=64)(_own_positions)
+
+
 def _row(multiplicities: Sequence[int]) -> list[complex]:
     """The vertices of a path with so many edges in each step: level, or where it is long, in an arch."""
     places = np.cumsum([0, *(1 if count > 1 else _BRIDGE for count in multiplicities)])
@@ -127,3 +134,64 @@ def _arched(places: Sequence[float]) -> list[complex]:
     width = max(places)
     radius = max(width + 3, 12) / math.tau
     return [cmath.rect(radius, math.pi / 2 + (width / 2 - place) / radius) for place in places]
+
+
+def stress_layout(n: int, lengths: Mapping[tuple[int, int], float], edges: Array, crossing_cost: float) -> Array:
+    """Points whose distances follow the paths along `lengths`: the clearest drawing of `edges` from a few starts.
+
+    Each start is improved by stress majorization (Gansner, Koren and North). The graph must be connected.
+    """
+    import networkx as nx
+
+    if n < 3:
+        return np.arange(n, dtype=complex)
+    graph = nx.Graph()
+    graph.add_weighted_edges_from((u, v, length) for (u, v), length in lengths.items())
+    distances = nx.floyd_warshall_numpy(graph, range(n))
+    weights = np.divide(1, distances**2, out=np.zeros((n, n)), where=distances > 0)
+    inverse = np.linalg.inv(np.diag(weights.sum(axis=1)) - weights + 1 / n)
+    generator = np.random.RandomState(0)  # the one generator whose stream NumPy never changes
+    is_small = n <= 80 and len(edges) <= 300
+    best = (np.inf, np.zeros(n, complex))
+    for _ in range(16 if is_small else 1):
+        # A third coordinate, slowly flattened, lets the graph untangle itself.
+        points = generator.normal(size=(n, 3))
+        for step in range(120):
+            squares = (points**2).sum(axis=1)
+            gaps = np.sqrt(np.maximum(squares[:, None] + squares - 2 * points @ points.T, 1e-12))
+            pulls = weights * distances / gaps
+            points = inverse @ (pulls.sum(axis=1)[:, None] * points - pulls @ points)
+            if step >= 50:
+                points[:, 2] *= max(0.0, 1 - (step - 50) / 40)
+        flat = _spread(points[:, 0] + 1j * points[:, 1], edges if is_small else edges[:0])
+        score = _clutter(flat, edges, crossing_cost) + (weights * (gaps - distances) ** 2).sum() / n if is_small else 0
+        if score < best[0] - 1e-6:
+            best = (score, flat)
+    centred = best[1] - best[1].mean()
+    return np.asarray(centred * np.exp(-0.5j * np.angle((centred**2).sum())))  # the long way lies level
+
+
+def _offsets_from_edges(points: Array, edges: Array) -> Array:
+    """To each point (rows) from the nearest point of each edge; very far for the edge's own ends."""
+    offsets = offsets_from_segments(points, points[edges[:, 0]], points[edges[:, 1]])
+    offsets[edges.T, np.arange(len(edges))] = 1e6
+    return offsets
+
+
+def _spread(points: Array, edges: Array) -> Array:
+    """Push vertices off each other, and off edges that are not theirs."""
+    points = points + 1e-3 * np.exp(2.4j * np.arange(len(points)))
+    least = min(0.5, 1.2 * float(np.std(points)) / np.sqrt(len(points)))
+    for _ in range(30):
+        for offsets, gap in ((points[:, None] - points, least), (_offsets_from_edges(points, edges), 0.4 * least)):
+            sizes = np.maximum(np.abs(offsets), 1e-9)
+            points = points + 0.3 * (offsets / sizes * np.maximum(gap - sizes, 0)).sum(axis=1)
+    return points
+
+
+def _clutter(points: Array, edges: Array, crossing_cost: float) -> float:
+    starts, ends = points[edges[:, 0]], points[edges[:, 1]]
+    back = np.conj(ends - starts)[:, None]
+    straddles = ((starts - starts[:, None]) * back).imag * ((ends - starts[:, None]) * back).imag < -1e-9
+    crossings = np.count_nonzero(straddles & straddles.T) / 2
+    return float(crossing_cost * crossings + np.maximum(1 - np.abs(_offsets_from_edges(points, edges)) / 0.2, 0).sum())

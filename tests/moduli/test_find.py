@@ -9,12 +9,13 @@ from strategies import problems
 
 import paramsys as ps
 from paramsys.catalog.catalog import stored_cells
-from paramsys.moduli import find
+from paramsys.runtime.routes import switched
 
 
 @pytest.fixture
-def _without_lucky_samples(monkeypatch):
-    monkeypatch.setattr(find, "_SAMPLE_SIZES", (1,))
+def _without_lucky_samples():
+    with switched(never=["sampled metrics"]):
+        yield
 
 
 @pytest.mark.slow
@@ -148,3 +149,12 @@ def test_the_time_limit_holds_among_very_many_faces():
     weak = [f"e{i} <= 2*e{j}" for i in range(9) for j in range(9) if i != j]
     found = ps.find_metric(ps.get_catalog("K33"), maximize="f0", where=weak, time_limit=0)
     assert found.value < found.bound and max(found) <= 2 * min(found)
+
+
+def test_a_metric_as_found_has_the_cells_of_the_simplified_one():
+    catalog = ps.get_catalog("020")
+    with switched(always=["metric as found"], never=["sampled metrics"]):
+        found = ps.find_metric(catalog, dimension=3)
+    with switched(never=["metric as found", "sampled metrics"]):
+        simplified = ps.find_metric(catalog, dimension=3)
+    assert catalog.query_many([found, simplified], "cell_set")["cell_set"].nunique() == 1

@@ -6,9 +6,9 @@ import numpy as np
 import paramsys as ps
 from paramsys.exact.relations import read_relations
 from paramsys.graph.symmetry import ColouredGraph
-from paramsys.moduli.closed_unions import merged_closures
-from paramsys.moduli.gonality import slice_of_gonality
+from paramsys.moduli.gonality import merged_closures
 from paramsys.moduli.plane import Plane
+from paramsys.moduli.slices import slice_of_gonality
 
 
 def merged(*cones):

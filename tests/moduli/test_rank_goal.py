@@ -5,13 +5,13 @@ from strategies import problems
 
 import paramsys as ps
 from paramsys.cli import main
-from paramsys.moduli import find, goal
+from paramsys.runtime.routes import switched
 
 
 @pytest.fixture(autouse=True)
-def _without_lucky_guesses(monkeypatch):
-    monkeypatch.setattr(find, "_SAMPLE_SIZES", (1,))
-    monkeypatch.setattr(goal.Goal, "rows", lambda *_: [])
+def _without_lucky_guesses():
+    with switched(never=["sampled metrics"], must_meet=False):
+        yield
 
 
 def assert_agrees_with_the_chambers(catalog):

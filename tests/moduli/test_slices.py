@@ -7,8 +7,7 @@ import pytest
 
 import paramsys as ps
 from paramsys.moduli.plane import Plane
-from paramsys.moduli.slices import Answer, Slice
-from paramsys.moduli.system_slices import slice_of_systems
+from paramsys.moduli.slices import Answer, Slice, slice_of_systems
 
 
 def shown_at(cutting, u, v):

@@ -1,5 +1,7 @@
 """`paramsys plot`."""
 
+from importlib import import_module
+
 import pytest
 from click.testing import CliRunner
 
@@ -83,3 +85,10 @@ def test_a_failed_run_changes_no_file(run, tmp_path, line, code, words):
 def test_lengths_in_x_and_y_imply_a_slice(run):
     assert run("theta --metric x,2*y,1 -o s.svg").exit_code == 0
     assert "--kind slice" in run("theta --metric x,y,1 --kind complex -o s.svg").output
+
+
+def test_the_choices_that_the_help_states_by_itself_are_those_of_the_package():
+    command, slices, lettering, sweep = (
+        import_module(f"paramsys.{name}") for name in ("cli.plot", "plot.slices", "plot.lettering", "moduli.sweep")
+    )
+    assert (command._COLORS, command._HIDEABLE, command.EXTRAS) == (slices._COLORS, lettering.HIDEABLE, sweep.EXTRAS)

@@ -14,7 +14,8 @@ import paramsys as ps
 from paramsys.divisors.weierstrass import WeierstrassComponent
 from paramsys.graph.skeleton import half_edge_ends
 from paramsys.plot.graph_drawing import Drawing
-from paramsys.plot.panels import Panel, draw_panels
+from paramsys.plot.painting import Panel, draw_panels
+from paramsys.runtime.routes import switched
 
 METRICS = {
     "K4": [4, 9, 7, 8, 6, 10],
@@ -319,7 +320,7 @@ def test_bad_input_is_named_and_leaves_no_figure(call, error, words):
 
 
 def test_a_sheet_has_a_limit(monkeypatch):
-    monkeypatch.setattr("paramsys.plot.divisors.MAX_GENERATORS", 10)
+    monkeypatch.setattr("paramsys.plot.divisors.MAX_PANELS", 10)
     with pytest.raises(ps.LimitError, match="15 extremal generators"):
         system("K4").plot("generators")
 
@@ -334,3 +335,10 @@ def test_labels_on_a_crowded_graph_keep_off_edges_and_each_other():
     paths = [ax.transData.transform_path(path) for path in edges.get_paths()]
     assert not any(path.intersects_bbox(box.padded(-1), filled=False) for path in paths for box in boxes)
     assert {text.get_fontname() for text in ax.texts} == {"DejaVu Serif"}
+
+
+def test_a_remembered_layout_is_the_computed_one():
+    skeleton = ps.Skeleton.named("genus4-16")
+    with switched(never=["remembered layout"]):
+        computed = Drawing(skeleton).points
+    assert Drawing(skeleton).points == Drawing(skeleton).points == computed

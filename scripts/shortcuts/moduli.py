@@ -1,0 +1,25 @@
+"""The shortcuts of searches over metrics, and of pictures."""
+
+from collections.abc import Callable
+
+import paramsys as ps
+
+
+def sampled_metrics() -> Callable[[], object]:
+    """The largest dimension of the canonical system on the prism"""
+    catalog = ps.get_catalog("prism")
+    return lambda: ps.find_metric(catalog, maximize="dimension")
+
+
+def metric_as_found() -> Callable[[], object]:
+    """A metric on K4 at which 3K has rank 9"""
+    catalog = ps.get_catalog("K4", "3K")
+    return lambda: ps.find_metric(catalog, rank=9)
+
+
+def remembered_layout() -> Callable[[], object]:
+    """A skeleton of genus 4, shown again in a notebook"""
+    return ps.Skeleton.named("genus4-16")._repr_html_
+
+
+CASES = {"sampled metrics": sampled_metrics, "metric as found": metric_as_found, "remembered layout": remembered_layout}
