@@ -200,7 +200,7 @@ class _Search:
     def simplified(self, point: Sequence[int]) -> tuple[int, ...]:
         """A small metric with the same cells."""
         is_costly = len(self._catalog) > 100_000 and max(point) <= _SAMPLE_SIZES[-1]
-        if takes("metric as found", is_costly):  # 8 times as fast on a catalog of 2 million cells
+        if takes("metric as found", is_costly):  # 6 times as fast on a catalog of 2 million cells
             return tuple(point)
         chamber = Atlas(self._catalog).at(point)
         return small_witness([*self._relations, *chamber._relations], self._n_edges)
@@ -209,7 +209,7 @@ class _Search:
         """A metric that meets the goal."""
         if goal.is_impossible:
             return None
-        if takes("sampled metrics"):  # 4 times as fast on the prism, and the metrics are smaller
+        if takes("sampled metrics"):  # 1.7 times as fast on K33, where it gives all ones and the tree (7, 1, 7, ...)
             points, table = self._sample
             if len(hits := goal.rows(table)):
                 return list(points[hits[0]].tolist())

@@ -6,9 +6,9 @@ import paramsys as ps
 
 
 def sampled_metrics() -> Callable[[], object]:
-    """The largest dimension of the canonical system on the prism"""
-    catalog = ps.get_catalog("prism")
-    return lambda: ps.find_metric(catalog, maximize="dimension")
+    """A metric on K33 at which the canonical system has dimension 5"""
+    catalog = ps.get_catalog("K33")
+    return lambda: ps.find_metric(catalog, dimension=5)
 
 
 def metric_as_found() -> Callable[[], object]:
