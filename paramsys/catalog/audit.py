@@ -13,7 +13,6 @@ from paramsys.base.arrays import Array
 from paramsys.base.messages import progress_bar
 from paramsys.catalog.build import describe_rows
 from paramsys.catalog.divisor_family import DivisorFamily
-from paramsys.catalog.format import FORMAT
 from paramsys.catalog.stored_cells import StoredCells
 from paramsys.cells.invariants import CellTable, Counts
 from paramsys.exact.numbers import primitive
@@ -21,12 +20,12 @@ from paramsys.exact.relations import Comparison
 from paramsys.graph.incidence import edge_chips, vertex_chips
 from paramsys.solver.certificates import SparseForm
 from paramsys.solver.feasibility import Solver, sparse
-from paramsys.store.audit import Audit, audit_failure, check_files, sampled_rows
-from paramsys.store.reader import Origin
+from paramsys.store.audit import Audit, audit_failure
 from paramsys.system.search import search
 
 _SEARCHED_METRICS = 3
 _BLOCK = 4096
+"""So many cells are read at a time."""
 
 
 class CellAudit(Audit):
@@ -39,10 +38,8 @@ class CellAudit(Audit):
         )
 
 
-def audit(stored: StoredCells, origin: Origin | None, sample: int | None, seed: int) -> CellAudit:
-    """Check the files, and then every stored row or a sample of them."""
-    rows, generator = sampled_rows(stored.n_rows, sample, seed)
-    n_files = check_files(FORMAT, origin)
+def audit(stored: StoredCells, rows: Array, generator: np.random.Generator, n_files: int) -> CellAudit:
+    """Check one cell of each of these stored rows."""
     firsts = stored.row_ids()
     ids = generator.integers(firsts[rows], firsts[rows + 1])
     searched = set(generator.permutation(ids)[:_SEARCHED_METRICS].tolist())

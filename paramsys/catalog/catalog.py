@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from paramsys.base.arrays import Array
 from paramsys.catalog.divisor_family import DivisorFamily
 from paramsys.catalog.format import FORMAT
 from paramsys.catalog.stored_cells import StoredCells
@@ -365,36 +366,6 @@ class Catalog(CatalogShell[StoredCells]):
         cell = self._stored.cells(np.array([self._read_id(cell_id)]))
         return chip_positions(self._stored.problem.subdivision, cell.slopes[0].tolist(), int(cell.dimension[0]))
 
-    def verify(self, sample: int | None = None, *, seed: int = 0) -> Audit:
-        """Audit the files, and check the stored rows against SCIP and against a search.
-
-        Parameters
-        ----------
-        sample
-            How many rows to check, chosen at random; all of them by default.
-        seed
-            The seed of that choice.
-
-        Returns
-        -------
-        Audit
-            What was checked: `n_files`, `n_rows` and `n_searched`.
-
-        Raises
-        ------
-        CatalogError
-            On any fault.
-
-        Examples
-        --------
-        >>> import paramsys as ps
-        >>> ps.get_catalog("K4").verify(sample=3).n_rows
-        3
-        """
-        from paramsys.catalog.audit import audit
-
-        return audit(self._stored, self._origin, sample, seed)
-
     def __repr__(self) -> str:
         divisor = "K" if self.divisor == self.skeleton.canonical_divisor() else self.divisor
         family = f", where {', '.join(self.where)}" if self.where else ""
@@ -404,6 +375,11 @@ class Catalog(CatalogShell[StoredCells]):
         from paramsys.plot.notebook import catalog_html
 
         return catalog_html(self, self._stored.n_rows)
+
+    def _audit(self, rows: Array, generator: np.random.Generator, n_files: int) -> Audit:
+        from paramsys.catalog.audit import audit
+
+        return audit(self._stored, rows, generator, n_files)
 
     def _smaller_tables(self) -> str:
         return "read them with iter_batches(), take one row for each orbit with orbits()"

@@ -17,6 +17,7 @@ from paramsys.lookup.layout import LANES, WORDS
 from paramsys.lookup.lookup import Hits
 
 _BLOCK = 1 << 22
+"""So many pairs of a supply and a demand are compared at a time."""
 
 
 class Supplies:

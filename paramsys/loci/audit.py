@@ -4,18 +4,18 @@ from __future__ import annotations
 
 import numpy as np
 
+from paramsys.base.arrays import Array
 from paramsys.base.messages import progress_bar
 from paramsys.divisors.rank import rank
 from paramsys.graph.metric_graph import MetricGraph
-from paramsys.loci.format import FORMAT
 from paramsys.loci.locus import BrillNoetherLocus, brill_noether
 from paramsys.loci.stored_pieces import StoredPieces
 from paramsys.solver.feasibility import decide_relations
-from paramsys.store.audit import Audit, audit_failure, check_files, sampled_rows
-from paramsys.store.reader import Origin
+from paramsys.store.audit import Audit, audit_failure
 
 _SEARCHED_WITNESSES = 5
 _SEARCHED_SIZES = (1, 2, 4, 1000)
+"""A search runs at so many witnesses, and at a random metric with lengths up to each of these."""
 
 
 class PieceAudit(Audit):
@@ -28,10 +28,8 @@ class PieceAudit(Audit):
         )
 
 
-def audit(stored: StoredPieces, origin: Origin | None, sample: int | None, seed: int) -> PieceAudit:
-    """Check the files, and then every piece or a sample of them."""
-    ids, generator = sampled_rows(stored.n_ids, sample, seed)
-    n_files = check_files(FORMAT, origin)
+def audit(stored: StoredPieces, ids: Array, generator: np.random.Generator, n_files: int) -> PieceAudit:
+    """Check these pieces."""
     skeleton = stored.frame.skeleton
     searched = set(generator.permutation(ids)[:_SEARCHED_WITNESSES].tolist())
     graphs = [MetricGraph(skeleton, generator.integers(1, high + 1, len(skeleton.edges))) for high in _SEARCHED_SIZES]

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
+from paramsys.base.arrays import Array
 from paramsys.base.limits import BRILL_NOETHER_STEPS
 from paramsys.exact.relations import Conditions
 from paramsys.exact.rounding import warn_of_near_miss
@@ -20,11 +20,9 @@ from paramsys.loci.stored_pieces import LocusProblem, StoredPieces
 from paramsys.lookup.batch import OnBadRow, lookup_table
 from paramsys.runtime.dask_cluster import cluster
 from paramsys.runtime.ordered import check_jobs
+from paramsys.store.audit import Audit
 from paramsys.store.reader import as_folder
 from paramsys.store.shell import CatalogShell, built
-
-if TYPE_CHECKING:
-    from paramsys.loci.audit import PieceAudit
 
 
 class BrillNoetherCatalog(CatalogShell[StoredPieces]):
@@ -222,29 +220,10 @@ class BrillNoetherCatalog(CatalogShell[StoredPieces]):
         """
         return self._witness(piece_id)
 
-    def verify(self, sample: int | None = None, *, seed: int = 0) -> PieceAudit:
-        """Audit the files and the pieces, and raise `CatalogError` on a fault.
-
-        Parameters
-        ----------
-        sample : int, optional
-            So many pieces only.
-        seed : int
-            For the choice of pieces and metrics.
-
-        Returns
-        -------
-        PieceAudit
-            With `n_files`, `n_rows` and `n_searched`.
-
-        Examples
-        --------
-        >>> BrillNoetherCatalog.build("020", 1, 2).verify().n_rows
-        1
-        """
+    def _audit(self, rows: Array, generator: np.random.Generator, n_files: int) -> Audit:
         from paramsys.loci.audit import audit
 
-        return audit(self._stored, self._origin, sample, seed)
+        return audit(self._stored, rows, generator, n_files)
 
     def __repr__(self) -> str:
         return f"<Catalog of {self._stored.question} on {self._title()}: {len(self):,} piece{'s' * (len(self) != 1)}>"

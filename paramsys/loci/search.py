@@ -18,6 +18,7 @@ from paramsys.loci.reduced_types import DivisorType, Sieve, less
 from paramsys.runtime.steps import Steps
 
 AnyRegion = TypeVar("AnyRegion", bound="Positions")
+
 _LONG_WAY = 32
 """A way of more edges is halved, which keeps the recursion shallow."""
 
@@ -75,8 +76,6 @@ class RegionSearch(Generic[AnyRegion]):
         self._steps_a_firing = 1 + len(sieve.firing.around) // 16  # a fire takes time in proportion to the vertices
         self._firing = Firing(sieve.firing.ends, len(sieve.firing.around))
         self._distances: dict[int, dict[int, int]] = {}
-        self._beyond: dict[tuple[int, int], int] = {}
-        self._padded: dict[int, list[Form]] = {}
 
     def regions(self, divisor_type: DivisorType, demands: Demands, whole: AnyRegion) -> list[AnyRegion]:
         """Disjoint parts of `whole`, whose union is where the divisor of this type meets the demands."""
@@ -106,10 +105,8 @@ class RegionSearch(Generic[AnyRegion]):
 
     def _make_room(self, n_positions: int) -> list[Form]:
         """Fire from now on with so many positions in front of the lengths."""
-        if n_positions not in self._padded:
-            self._padded[n_positions] = [Form((0,) * n_positions + tuple(length)) for length in self._lengths]
-        self._firing.lengths = self._padded[n_positions]
-        return self._padded[n_positions]
+        self._firing.lengths = lengths = [Form((0,) * n_positions + tuple(length)) for length in self._lengths]
+        return lengths
 
     def _visit(
         self, here: int, pending: int, state: _Debtor, region: AnyRegion, probes: bool = False
@@ -150,9 +147,8 @@ class RegionSearch(Generic[AnyRegion]):
             return farthest, 1 << farthest
         least = from_here[farthest] // 2 if from_here[farthest] > _LONG_WAY else 0
         target = next(vertex for vertex, far in from_here.items() if pending >> vertex & 1 and far >= least)
-        if (beyond := self._beyond.get((here, target))) is None:
-            onward, step = self._distances_from(target), from_here[target]
-            beyond = self._beyond[here, target] = sum(1 << v for v, far in from_here.items() if far == step + onward[v])
+        onward, step = self._distances_from(target), from_here[target]
+        beyond = sum(1 << vertex for vertex, far in from_here.items() if far == step + onward[vertex])
         return target, pending & beyond
 
     def _distances_from(self, source: int) -> dict[int, int]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, ClassVar, Generic
@@ -16,18 +17,20 @@ from paramsys.errors import InputError, LimitError
 from paramsys.exact.relations import Conditions, Relation
 from paramsys.graph.skeleton import Skeleton, weights_note
 from paramsys.graph.types import PathLike, RowsLike
+from paramsys.store.audit import Audit, check_files, sampled_rows
 from paramsys.store.format import Format
 from paramsys.store.reader import as_folder
 from paramsys.store.resume import Recipe
 from paramsys.store.stored import Problem, SomeStored, Stored
 
 _BLOCK = 1 << 18
+"""A table is filled so many rows at a time, so that it takes little more memory than its own."""
 _DEFAULT_MAX_BYTES = 4 << 30
 _BYTES_OF_A_TEXT = 200
 """Roughly, for the limit on memory."""
 
 
-class CatalogShell(Generic[SomeStored]):
+class CatalogShell(ABC, Generic[SomeStored]):
     """All that does not depend on what the rows mean. A catalog with no row is false."""
 
     _format: ClassVar[Format[Any]]
@@ -125,6 +128,39 @@ class CatalogShell(Generic[SomeStored]):
         """
         batch_size = read_limit(batch_size, "batch_size", 1_000_000)
         return (self.to_pandas(columns, slice(i, i + batch_size)) for i in range(0, len(self), batch_size))
+
+    def verify(self, sample: int | None = None, *, seed: int = 0) -> Audit:
+        """Audit the files, and check the stored rows against SCIP and against a search.
+
+        Parameters
+        ----------
+        sample
+            How many rows to check, chosen at random; all of them by default.
+        seed
+            The seed of that choice, and of the metrics that are searched.
+
+        Returns
+        -------
+        Audit
+            What was checked: `n_files`, `n_rows` and `n_searched`.
+
+        Raises
+        ------
+        CatalogError
+            On any fault.
+
+        Examples
+        --------
+        >>> import paramsys as ps
+        >>> ps.get_catalog("K4").verify(sample=3).n_rows
+        3
+        """
+        rows, generator = sampled_rows(self._stored.n_rows, sample, seed)
+        return self._audit(rows, generator, check_files(self._format, self._origin))
+
+    @abstractmethod
+    def _audit(self, rows: Array, generator: np.random.Generator, n_files: int) -> Audit:
+        """Check what these stored rows say."""
 
     def _smaller_tables(self) -> str:
         """Advice for a table that is too large."""

@@ -19,14 +19,15 @@ from paramsys.lookup.index import ConeIndex
 from paramsys.store.reader import Origin
 
 Part = TypeVar("Part")
-
-_CAPACITY = 24
 SomeSegment = TypeVar("SomeSegment", bound="Segment")
 SomeStored = TypeVar("SomeStored", bound="Stored")
 
+_CAPACITY = 24
+"""A segment has up to three parts, so a catalog of 8 segments stays whole."""
+
 
 class Shelf:
-    """Remembers the parts that were loaded last. A catalog of up to 8 segments stays whole."""
+    """Remembers the parts that were loaded last."""
 
     def __init__(self, capacity: int | None = None) -> None:
         self._capacity = capacity or _CAPACITY

@@ -94,7 +94,8 @@ def outcomes_of(
                 break
         else:
             return
-    size = max(1, ceil(min(_SECONDS_OF_A_CHUNK / seconds, n_left / (JOBS_PER_WORKER * n_cores(n_jobs)))))
+    n_in_time = _SECONDS_OF_A_CHUNK / (seconds or _SECONDS_OF_AN_UNTRIED_GRAPH)
+    size = max(1, ceil(min(n_in_time, n_left / (JOBS_PER_WORKER * n_cores(n_jobs)))))
     sent: deque[tuple[int, Any]] = deque()
 
     def chunks() -> Iterator[list[Any]]:
