@@ -25,7 +25,11 @@ _FREE_WORK = 30_000 * _WORK_OF_A_STEP
 
 
 class Effort:
-    """The steps taken are the divisors visited, or the work in steps' worth if that is more."""
+    """Makes a limit on steps bound the time: they are the divisors visited, or the work in steps' worth if more.
+
+    The unit of work is one vertex or edge that a fire passes. The weights were fitted to the times of complete graphs,
+    grids and long chains, with small, huge and irrational lengths.
+    """
 
     def __init__(self, steps: Steps) -> None:
         self.steps = steps
@@ -56,7 +60,7 @@ class Firing:
         self._spend: Callable[[int], None] | None = None
 
     def metered(self, spend: Callable[[int], None]) -> Firing:
-        """A copy that tells `spend` its work, in the unit of `effort.py`. That may raise, and so end any loop here."""
+        """A copy that tells `spend` its work, in the unit of `Effort`. That may raise, and so end any loop here."""
         twin = object.__new__(Firing)  # `copy.copy` is slow beside an easy rank
         vars(twin).update(vars(self), _unit_work=self._unit_work)
         twin._spend = spend

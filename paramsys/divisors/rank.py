@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from contextlib import suppress
-from functools import cached_property, lru_cache, partial
+from functools import cached_property, partial
 from itertools import chain
 from math import inf
 from typing import Any, NamedTuple, TypeAlias
@@ -26,10 +26,13 @@ from paramsys.graph.metric_graph import MetricGraph, graph_and_divisor
 from paramsys.graph.points import Point
 from paramsys.graph.skeleton import vertex_numbers
 from paramsys.graph.types import DivisorLike, MetricLike, SkeletonLike
+from paramsys.runtime.routes import takes
 from paramsys.runtime.steps import OutOfSteps, Steps
 
 _SPEED_OF_THE_KERNEL = 60
+"""How many times as fast as Python it passes a vertex or an edge."""
 _FEWEST_TRIAL_STEPS = 30
+"""A level of the search that is worth fewer earns none."""
 _SAVED_TRIAL_STEPS = 500
 """Trials wait until they have earned so many steps, or the search has none left. So a small job needs no numba."""
 
@@ -100,11 +103,11 @@ def rank(
     asked = graph.skeleton.canonical_divisor() - chips if is_dual else chips
     shift = chips.degree - genus + 1 if is_dual else 0
     inside = [point for point in asked if isinstance(point, Point)]
-    core, firing, stops = _prepared(graph, inside) if inside else _prepared_for_vertices(_Identity(graph))
-    image = core.divisor(asked)
+    prepared = _Prepared(graph, inside) if inside else _Prepared.for_vertices(graph)
+    core, image = prepared.core, prepared.core.divisor(asked)
     try:
         with Steps("rank", limit) as steps:
-            search = _Obstacles(firing, stops, core.core.empty_loops(image.occupied), Effort(steps))
+            search = _Obstacles(prepared.firing, prepared.stops, core.core.empty_loops(image.occupied), Effort(steps))
             taken = search.least(image) if asked.degree >= 0 else Counter()
     except OutOfSteps:
         low = max(search.n_safe, search.n_tried) + shift
@@ -114,36 +117,30 @@ def rank(
             f"{HOW_TO_RAISE}."
         ) from None
     result = Rank(taken.total() - 1 + shift)
-    result._find = partial(evidence_of, core, asked, taken, set(image.occupied), is_dual)
+    result._find = partial(_evidence, core, asked, taken, set(image.occupied), is_dual)
     return result
 
 
-def _prepared(graph: MetricGraph, points: Sequence[Point]) -> tuple[MetricCore, Firing, list[Stop]]:
-    core = MetricCore(graph, points)
-    firing = core.core.firing(core.lengths)
-    return core, firing, tour(firing)
+class _Prepared:
+    """What a search needs of a graph, for divisors that have these points inside its edges."""
+
+    _last: _Prepared | None = None
+
+    def __init__(self, graph: MetricGraph, points: Sequence[Point]) -> None:
+        self.core = MetricCore(graph, points)
+        self.firing = self.core.core.firing(self.core.lengths)
+        self.stops = _tour(self.firing)
+
+    @staticmethod
+    def for_vertices(graph: MetricGraph) -> _Prepared:
+        """An easy rank is mostly preparation, so to remember the last is 13 times as fast on 200 vertices."""
+        last = _Prepared._last
+        if last is None or last.core.graph is not graph or not takes("the last graph of a rank"):
+            _Prepared._last = last = _Prepared(graph, ())
+        return last
 
 
-class _Identity:
-    """A key for a memo, which spares it from hashing and comparing the lengths of graphs."""
-
-    def __init__(self, graph: MetricGraph) -> None:
-        self.graph = graph
-
-    def __eq__(self, other: Any) -> bool:
-        return self.graph is other.graph
-
-    def __hash__(self) -> int:
-        return id(self.graph)
-
-
-@lru_cache(maxsize=8)
-def _prepared_for_vertices(key: _Identity) -> tuple[MetricCore, Firing, list[Stop]]:
-    """An easy rank is mostly preparation, so that is remembered."""
-    return _prepared(key.graph, ())
-
-
-class _State(NamedTuple):
+class _Remainder(NamedTuple):
     """D less some chips, reduced at a `place` of the tour, where so many empty `loops` are left."""
 
     place: int
@@ -189,17 +186,20 @@ class _Obstacles:
         self.n_safe = 0
         self.n_best = chips[first] + 1
         self._best = ((first, chips[first] + 1),)
-        level = [_State(0, self._loops[first], list(chips), dict(inner), ())]
+        level = [_Remainder(0, self._loops[first], list(chips), dict(inner), ())]
         while level and self.n_safe + 1 < self.n_best:
             self._earn(len(level))
-            if self._n_earned >= _SAVED_TRIAL_STEPS and (obstacle := self._by_trials(chips, inner)) is not None:
-                return obstacle
-            following: list[_State] = []
+            if takes("rank by trials", self._n_earned >= _SAVED_TRIAL_STEPS):  # 18 times as fast on K10
+                self._n_earned = max(self._n_earned, _SAVED_TRIAL_STEPS)
+                if (obstacle := self._by_trials(chips, inner)) is not None:
+                    return obstacle
+            following: list[_Remainder] = []
             try:
                 while level and self.n_safe + 1 < self.n_best:
                     following += self._one_more_taken(level.pop())
             except OutOfSteps:
-                if self._n_earned and (obstacle := self._by_trials(chips, inner)) is not None:
+                may_try = self._n_earned and takes("rank by trials")
+                if may_try and (obstacle := self._by_trials(chips, inner)) is not None:
                     return obstacle
                 raise
             level = following
@@ -231,7 +231,7 @@ class _Obstacles:
         self._n_trial_steps_left -= steps.count
         return None
 
-    def _one_more_taken(self, state: _State) -> Iterator[_State]:
+    def _one_more_taken(self, state: _Remainder) -> Iterator[_Remainder]:
         """Carry the divisor along the rest of the tour, which uses it up, and try to take a chip at each stop."""
         place, loops, chips, inner, taken = state
         while self._is_new((place, loops, *chips, *chain.from_iterable(sorted(inner.items())))):
@@ -246,7 +246,7 @@ class _Obstacles:
             if self.n_safe + 2 < self.n_best:
                 less = list(chips)
                 less[vertex] -= demand(1, loops)
-                yield _State(place, max(0, loops - 1), less, dict(inner), _with_more(taken, vertex, 1))
+                yield _Remainder(place, max(0, loops - 1), less, dict(inner), _with_more(taken, vertex, 1))
             place += 1
             self._arrive(self._stops[place], chips, inner)
             loops = self._loops[self._stops[place].vertex]
@@ -254,6 +254,8 @@ class _Obstacles:
     def _arrive(self, stop: Stop, chips: list[int], inner: Inner) -> None:
         firing = self._firing
         carry(firing, chips, inner, stop.vertex)
+        if not takes("forgetting finished sides"):  # 5 times as fast on a chain of 16 loops, and more on longer ones
+            return
         for vertex in stop.done:
             chips[vertex] = 0
             for _, edge, _ in firing.around[vertex]:
@@ -282,7 +284,7 @@ class Stop(NamedTuple):
     done: list[int]
 
 
-def tour(firing: Firing) -> list[Stop]:
+def _tour(firing: Firing) -> list[Stop]:
     """The vertices as a depth-first search leaves them. Most are then next to the one before.
 
     Tarjan's low points find the cut vertices: `lowest` is the least depth that an edge from a vertex's subtree reaches.
@@ -315,10 +317,13 @@ def tour(firing: Firing) -> list[Stop]:
     return stops
 
 
-def evidence_of(
+def _evidence(
     core: MetricCore, divisor: Divisor, taken: Mapping[int, int], occupied: Container[int], is_dual: bool
 ) -> Divisor:
-    """From the chips to take at each vertex of the core: the evidence for the divisor, or else for K less it."""
+    """From the chips to take at each vertex of the core: the evidence for the divisor, or else for K less it.
+
+    See "Evidence" under "Rank" in docs/mathematics.md.
+    """
     graph, shape = core.graph, core.core
     left = Counter(taken)
     # The middle of an empty loop is the worst place from which to take a chip, and next comes a weight.

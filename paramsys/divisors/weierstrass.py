@@ -27,6 +27,7 @@ from paramsys.graph.points import Point
 from paramsys.graph.skeleton import edge_numbers, vertex_numbers
 from paramsys.graph.subgraph import Subgraph
 from paramsys.graph.types import DivisorLike, MetricLike, NamesLike, PointLike, PositionsLike, SkeletonLike
+from paramsys.runtime.routes import takes
 from paramsys.runtime.steps import OutOfSteps, Steps
 
 if TYPE_CHECKING:
@@ -249,7 +250,7 @@ def _components(refinement: Refinement, r: int, effort: Effort) -> Iterator[Weie
     """
     scale = Scale(refinement.lengths)
     short = ChainGraph(refinement.ends, scale.values, len(refinement.chips), 0, cuts_loops=True)
-    most, stretches = stretches_of(short.firing, *short.divisor(refinement.chips), effort)
+    most, stretches = _stretches(short.firing, *short.divisor(refinement.chips), effort)
 
     def segments(path: int, start: Quick, end: Quick) -> Iterator[tuple[str, Number, Number]]:
         """A part of a path on the user's edges; for a single point, one segment of length 0."""
@@ -312,15 +313,13 @@ class Stretch(NamedTuple):
     at_end: int
 
 
-def stretches_of(
-    firing: Firing, chips: list[int], inner: Inner, effort: Effort
-) -> tuple[list[int], list[list[Stretch]]]:
+def _stretches(firing: Firing, chips: list[int], inner: Inner, effort: Effort) -> tuple[list[int], list[list[Stretch]]]:
     """The most chips on each vertex, and the stretches of each edge. The class is effective, and there is no loop."""
     firing = firing.metered(effort.spend)
     most = [0] * len(chips)
     stretches: list[list[Stretch]] = [[] for _ in firing.lengths]
     reduce_at(firing, chips, inner, 0)
-    cut_edges = bridges(firing.ends, len(chips))
+    cut_edges = bridges(firing.ends, len(chips)) if takes("skipping bridges") else ()  # twice as fast on a tree
     for vertex in firing.depth_first(0):
         carry(firing, chips, inner, vertex)
         most[vertex] = chips[vertex]

@@ -16,6 +16,7 @@ Quick: TypeAlias = Any
 """An `int`, a `Fraction` or a `Combination`."""
 
 _GUARD_BITS = 96
+"""The bits to which the least atom is rounded. A sign that they do not show goes to sympy."""
 
 
 class Atoms(NamedTuple):

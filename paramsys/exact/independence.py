@@ -12,7 +12,8 @@ import sympy
 
 from paramsys.exact.reals import terms
 
-_MOST_DEGREE = 32
+_MOST_DEGREE = 1024
+"""Bounds the product of the degrees of the numbers whose field sympy is asked for."""
 
 
 def over_the_rationals(numbers: Sequence[Any]) -> tuple[list[list[Fraction]], bool]:
@@ -66,7 +67,7 @@ def _algebraic_coordinates(numbers: Sequence[Any]) -> list[list[Any]] | None:
     x = sympy.Dummy()
     try:
         minimal = {number: sympy.minimal_polynomial(number, x, polys=True) for number in numbers}
-        if prod(polynomial.degree() for polynomial in minimal.values()) > _MOST_DEGREE**2:
+        if prod(polynomial.degree() for polynomial in minimal.values()) > _MOST_DEGREE:
             return None
         # sympy fails on a rational in disguise, or takes it for a generator, whose powers are then not independent.
         irrational = [number for number in numbers if minimal[number].degree() > 1]

@@ -1,7 +1,6 @@
-"""Determinants and solutions of square integer matrices, in calls so short that a signal is heard between them.
+"""Determinants and solutions of square matrices, in calls so short that a signal is heard between them.
 
-FLINT takes a small job whole. A large one goes modulo primes, in tiles, with no exchange of rows between tiles. So a
-matrix must be invertible, and if it is larger than a `TILE`, its leading minors may not be 0 either.
+FLINT's own solvers hear none until they end. So a few rows are eliminated here, and more go modulo primes.
 """
 
 from __future__ import annotations
@@ -18,42 +17,109 @@ from flint import fmpz, fmpz_mat, nmod_mat
 
 from paramsys.base.arrays import Array
 from paramsys.exact.work import IN_PYTHON, ONE_CALL, Limit, product_work, words
+from paramsys.runtime.routes import takes
 
 TILE = 600
+"""The most rows of a matrix that FLINT inverts modulo a prime in one call."""
 _MOST_ROWS_WITHOUT_PRIMES = 15
 _Tiles = list[list[Any]]
 
 
-class IntegerSystem:
-    """A matrix, as a list of rows. If it is positive definite once its rows are scaled, say so: its bounds are less."""
+def definite_system(rows: list[list[Any]], limit: Limit) -> FractionFreeSystem | ModularSystem:
+    """For a matrix of integers that is positive definite once its rows are scaled."""
+    # 27 times as fast on K4 with lengths of 10,000 digits, each word of which would need a prime.
+    if rows and not takes("few rows without primes", len(rows) <= _MOST_ROWS_WITHOUT_PRIMES):
+        return ModularSystem(rows, limit, is_definite=True)
+
+    of_determinant = sum(max(map(words, row)) for row in rows)
+
+    def admit(pivot: Any, entries: list[Any], n_left: int) -> None:
+        n_words = max([of_determinant, *map(words, entries)])
+        limit.admit(n_left * len(entries) * product_work(n_words), f"the algebra of a matrix of {len(rows):,} rows")
+
+    return FractionFreeSystem(rows, fmpz(1), admit)
+
+
+class FractionFreeSystem:
+    """Bareiss's elimination, in the domain whose unit is `one`. No leading minor may be 0.
+
+    `admit` is shown each pivot, the entries that it will change, and how many pivots are left. It may refuse the job.
+    """
+
+    def __init__(self, rows: list[list[Any]], one: Any, admit: Callable[[Any, list[Any], int], None]) -> None:
+        self._rows = [[one * entry for entry in row] for row in rows]
+        self._one, self._admit = one, admit
+
+    @cached_property
+    def determinant(self) -> Any:
+        """The last pivot."""
+        return self._eliminated(np.zeros((len(self._rows), 0), object))[0]
+
+    def solve(self, column: Sequence[Any]) -> tuple[list[Any], Any]:
+        """The solution as numerators and a denominator."""
+        determinant, solution = self._eliminated(objects(column)[:, None])
+        return list(solution[:, 0]), determinant
+
+    def admit_adjugate(self) -> None:
+        """Its work is known only pivot by pivot."""
+
+    def upper_adjugate(self, bound: Any) -> Array:
+        """All of the adjugate, for which no bound is needed."""
+        return self._eliminated(np.eye(len(self._rows), dtype=object))[1]
+
+    def _eliminated(self, columns: Array) -> tuple[Any, Array]:
+        """The determinant, and the adjugate times the columns."""
+        rows: list[list[Any]] = [[*row, *more] for row, more in zip(self._rows, columns, strict=True)]
+        previous = self._one
+        for k, pivot in enumerate(rows):
+            others = (rows[:k] if columns.size else []) + rows[k + 1 :]
+            self._admit(pivot[k], [entry for row in others for entry in row[k + 1 :]], len(rows) - k)
+            for row in others:
+                pairs = zip(row[k + 1 :], pivot[k + 1 :], strict=True)
+                row[k + 1 :] = [(pivot[k] * a - row[k] * b) / previous for a, b in pairs]
+            previous = pivot[k]
+        return previous, objects([entry for row in rows for entry in row[len(rows) :]]).reshape(columns.shape)
+
+
+class ModularSystem:
+    """An invertible matrix of integers, which is solved modulo primes, a tile at a time.
+
+    No rows are exchanged between tiles, so past one `TILE` no leading minor may be 0. A matrix that is positive
+    definite once its rows are scaled has none that is, and it has a smaller bound on its determinant.
+    """
 
     def __init__(self, rows: list[list[Any]], limit: Limit, *, is_definite: bool) -> None:
-        self._rows, self._limit, self._is_definite = rows, limit, is_definite
+        self._limit = limit
         self._n = len(rows)
         self._job = f"the algebra of a matrix of {self._n:,} rows"
         limit.admit(self._n**3, self._job)
-        self._largest = [fmpz(max(max(row), -min(row))) for row in rows]
-        self._n_words = (sum(entry.bit_length() for entry in self._largest) + self._n) // 62 + 1
+        largest = [max(max(row), -min(row)) for row in rows]
+        self._n_words = (sum(entry.bit_length() for entry in largest) + self._n) // 62 + 1
         """About those of the determinant."""
-        self._pass = self._n * sum(map(words, self._largest))
+        self._pass = self._n * sum(map(words, largest))
         """The work of reading the matrix once."""
+        self._rows, self._is_definite = rows, is_definite
 
     def solve(self, column: Sequence[Any]) -> tuple[list[Any], Any]:
-        """The solution as numerators and their least common denominator."""
-        if not self._n:
-            return [], fmpz(1)
-        n_words = self._n_words + max(map(words, column))
-        work = self._n**3 + 8 * n_words * self._pass + 20 * self._n * product_work(n_words)
-        if work <= ONE_CALL:
-            self._limit.admit(work, self._job)
-            numerators, denominator = fmpz_mat(self._rows).solve(fmpz_mat(self._n, 1, list(column))).numer_denom()
-            return numerators.entries(), denominator
-        if self._n <= _MOST_ROWS_WITHOUT_PRIMES and self._is_definite:
-            determinant, solution = self._without_primes(objects(column)[:, None], n_words)
-            common = common_factor(determinant, solution[:, 0])
-            return [entry // common for entry in solution[:, 0]], determinant // common
-        self._limit.admit(work + 200 * n_words**2, self._job)
-        return self._lifted(column)
+        """The solution as numerators and their least common denominator, by Dixon's p-adic lifting."""
+        n, n_words = self._n, self._n_words + max(map(words, column))
+        work = n**3 + 8 * n_words * self._pass + 20 * n * product_work(n_words) + 200 * n_words**2
+        self._limit.admit(work, self._job)
+        # By Cramer's rule and Hadamard's bound, no numerator passes this.
+        top = prod(self._norms, start=sum(map(abs, column)) + 1)
+        p, inverse = next(self._inverses())
+        rest = [fmpz_mat([[entry] for entry in column[i : i + TILE]]) for i in range(0, n, TILE)]
+        solution, modulus, enough = [part * 0 for part in rest], fmpz(1), 2 * top * self._bound
+        while modulus <= enough:
+            found = _times(inverse, [nmod_mat(part, p) for part in rest])
+            digit = [fmpz_mat(part.nrows(), 1, list(map(int, part.entries()))) for part in found]
+            rest = [(part - taken) / p for part, taken in zip(rest, _times(self._tiles, digit), strict=True)]
+            solution = [part + more * modulus for part, more in zip(solution, digit, strict=True)]
+            modulus *= p
+        residues, denominator = [entry for part in solution for entry in part.entries()], fmpz(1)
+        for residue in residues:
+            denominator *= _denominator(residue * denominator % modulus, modulus, top)
+        return [_nearest_zero(residue * denominator, modulus) for residue in residues], denominator
 
     @cached_property
     def exponent_factor(self) -> Any:
@@ -64,15 +130,10 @@ class IntegerSystem:
     @cached_property
     def determinant(self) -> Any:
         """By its residues, once the `exponent_factor` is taken out (Abbott, Bronstein and Mulders)."""
-        work_of_a_prime = self._n**3 // 2 + 10 * self._pass
-        if (work := self._n_words * work_of_a_prime) <= ONE_CALL:
-            self._limit.admit(work, self._job)
-            return fmpz_mat(self._rows).det()
-        if self._n <= _MOST_ROWS_WITHOUT_PRIMES and self._is_definite:
-            return self._without_primes(np.zeros((self._n, 0), object), self._n_words)[0]
-        known = self.exponent_factor
+        # 4 times as fast on a cubic graph of 600 vertices with long edges.
+        known = self.exponent_factor if takes("a known factor of the determinant") else fmpz(1)
         bound = self._bound // known
-        self._limit.admit(words(bound) * work_of_a_prime, self._job)
+        self._limit.admit(words(bound) * (self._n**3 // 2 + 10 * self._pass), self._job)
         rest, modulus, primes = fmpz(0), fmpz(1), _primes()
         while modulus <= 2 * bound:
             p = next(primes)
@@ -84,14 +145,11 @@ class IntegerSystem:
     def admit_adjugate(self) -> None:
         """Refuse an adjugate that is past the limit, without waiting for the determinant."""
         n, n_words = self._n, self._n_words
-        if not self._is_adjugate_direct:
-            self._limit.admit(n_words * (2 * n**3 + 10 * self._pass + n**2 * (2 * IN_PYTHON + n_words)), self._job)
+        self._limit.admit(n_words * (2 * n**3 + 10 * self._pass + n**2 * (2 * IN_PYTHON + n_words)), self._job)
 
     def upper_adjugate(self, bound: Any) -> Array:
         """The adjugate on and above its diagonal, where no entry passes `bound`. Residues beat FLINT's inverse."""
         n, n_words = self._n, words(bound)
-        if self._is_adjugate_direct:
-            return np.triu(self._without_primes(np.eye(n, dtype=object), n_words)[1])
         self.admit_adjugate()
         primes, residues, modulus, inverses = [], [], fmpz(1), self._inverses()
         while modulus <= 2 * bound:
@@ -108,15 +166,6 @@ class IntegerSystem:
         adjugate = np.zeros((n, n), object)
         adjugate[np.triu_indices(n)] = objects(entries)
         return adjugate
-
-    @property
-    def _is_adjugate_direct(self) -> bool:
-        return self._n <= _MOST_ROWS_WITHOUT_PRIMES and self._n**3 <= self._n_words
-
-    def _without_primes(self, columns: Array, n_words: int) -> tuple[Any, Array]:
-        """For a few rows of very long numbers."""
-        self._limit.admit(self._n**2 * (self._n + columns.shape[1]) * product_work(n_words), self._job)
-        return fraction_free([list(map(fmpz, row)) for row in self._rows], columns)
 
     @cached_property
     def _norms(self) -> list[Any]:
@@ -143,53 +192,6 @@ class IntegerSystem:
             except ZeroDivisionError:  # the prime divides a leading minor
                 continue
 
-    def _lifted(self, column: Sequence[Any]) -> tuple[list[Any], Any]:
-        """Dixon's p-adic lifting. By Cramer's rule and Hadamard's bound, no numerator passes `top`."""
-        top = prod(self._norms, start=sum(map(abs, column)) + 1)
-        p, inverse = next(self._inverses())
-        rest = [fmpz_mat([[entry] for entry in column[i : i + TILE]]) for i in range(0, self._n, TILE)]
-        digits, modulus, enough = [], fmpz(1), 2 * top * self._bound
-        while modulus <= enough:
-            found = _times(inverse, [nmod_mat(part, p) for part in rest])
-            digit = [fmpz_mat(part.nrows(), 1, list(map(int, part.entries()))) for part in found]
-            rest = [(part - taken) / p for part, taken in zip(rest, _times(self._tiles, digit), strict=True)]
-            digits.append(np.array([int(entry) for part in digit for entry in part.entries()], np.int64))
-            modulus *= p
-        residues = [_from_digits(some.tolist(), p) for some in np.array(digits).T]
-        denominator = fmpz(1)
-        for residue in residues:
-            denominator *= _denominator(residue * denominator % modulus, modulus, top)
-        return [_nearest_zero(residue * denominator, modulus) for residue in residues], denominator
-
-
-def fraction_free(
-    matrix: list[list[Any]], columns: Array, forecast: Callable[[Any, list[Any], int], None] | None = None
-) -> tuple[Any, Array]:
-    """The determinant, and the adjugate times the columns, in any domain (Bareiss). No leading minor may be 0.
-
-    `forecast` is shown each pivot, the entries that it will change, and how many pivots are left.
-    """
-    rows: list[list[Any]] = [[*row, *more] for row, more in zip(matrix, columns, strict=True)]
-    previous = 1
-    for k in range(len(rows)):
-        pivot = rows[k]
-        others = rows[:k] * bool(columns.size) + rows[k + 1 :]
-        if forecast is not None:
-            forecast(pivot[k], [entry for row in others for entry in row[k + 1 :]], len(rows) - k)
-        for row in others:
-            pairs = zip(row[k + 1 :], pivot[k + 1 :], strict=True)
-            row[k + 1 :] = [(pivot[k] * a - row[k] * b) / previous for a, b in pairs]
-        previous = pivot[k]
-    return previous, objects([entry for row in rows for entry in row[len(rows) :]]).reshape(columns.shape)
-
-
-def common_factor(first: Any, others: Any) -> Any:
-    """The gcd of these integers, by FLINT, which is far quicker than Python on long ones."""
-    common = fmpz(first)
-    for other in others:
-        common = common.gcd(other)
-    return common
-
 
 def objects(elements: Sequence[Any]) -> Array:
     """NumPy would take a polynomial for a sequence."""
@@ -203,15 +205,6 @@ def _primes() -> Iterator[int]:
 def _nearest_zero(residue: Any, modulus: Any) -> Any:
     residue %= modulus
     return residue - modulus if 2 * residue > modulus else residue
-
-
-def _from_digits(digits: list[Any], base: Any) -> Any:
-    """By pairs, which takes far less than the square of their number."""
-    base = fmpz(base)
-    while len(digits) > 1:
-        digits = [low + base * high for low, high in zip(digits[::2], [*digits[1::2], 0], strict=False)]
-        base *= base
-    return digits[0]
 
 
 def _denominator(residue: Any, modulus: Any, top: Any) -> Any:
@@ -230,8 +223,10 @@ def _times(tiles: _Tiles, column: list[Any]) -> list[Any]:
 
 
 def _cleared(band: list[Any], left: Any, pivot: list[Any]) -> list[Any]:
-    """Most tiles of a long and thin graph are 0."""
-    return [tile - left * above if left and above else tile for tile, above in zip(band, pivot, strict=True)]
+    """Most tiles of a long and thin graph are 0. To skip them is twice as fast on a chain of 2,400 loops."""
+    skips = takes("skipping zero tiles")
+    pairs = zip(band, pivot, strict=True)
+    return [tile if skips and not (left and above) else tile - left * above for tile, above in pairs]
 
 
 def _determinant(tiles: _Tiles) -> Any:

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from math import lcm
-from operator import add, mul, neg, sub
+from operator import mul, neg
 from typing import Any, TypeAlias
 
 from paramsys.exact.numbers import primitive
@@ -24,12 +24,8 @@ def reduced(form: Row, equations: Iterable[tuple[int, Row]]) -> Row:
     """A positive multiple of the form, modulo the equations, that has none of their pivots."""
     for pivot, row in equations:
         if factor := form[pivot]:
-            if row[pivot] != 1:
-                form = tuple([row[pivot] * x for x in form])
-            if factor == 1 or factor == -1:
-                form = tuple(map(sub if factor == 1 else add, form, row))
-            else:
-                form = tuple([x - factor * y for x, y in zip(form, row, strict=True)])
+            scale = row[pivot]
+            form = tuple([scale * x - factor * y for x, y in zip(form, row, strict=True)])
     return form
 
 

@@ -2,15 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from functools import cached_property
 from typing import Any
 
-import numpy as np
 from flint.utils.flint_exceptions import DomainError
 
-from paramsys.base.arrays import Array
-from paramsys.exact.integer_systems import fraction_free, objects
+from paramsys.exact.integer_systems import FractionFreeSystem
 from paramsys.exact.work import IN_PYTHON, ONE_CALL, Limit
 
 TERM_WORK = 300
@@ -68,35 +64,15 @@ def exact_quotient(top: Any, bottom: Any) -> Any:
         return None
 
 
-class PolynomialSystem:
-    """As `IntegerSystem`, for a matrix of polynomials that is positive definite at some point."""
+def polynomial_system(rows: list[list[Any]], one: Polynomial, limit: Limit) -> FractionFreeSystem:
+    """For a matrix of polynomials that is positive definite at some point."""
 
-    def __init__(self, rows: list[list[Any]], one: Polynomial, limit: Limit) -> None:
-        self._rows = [[one * entry for entry in row] for row in rows]
-        self._one, self._limit = one, limit
-
-    @cached_property
-    def determinant(self) -> Any:
-        """By elimination with no column."""
-        return self._solved(np.zeros((len(self._rows), 0), object))[0]
-
-    def solve(self, column: Sequence[Any]) -> tuple[list[Any], Any]:
-        """The solution as numerators and a denominator."""
-        determinant, solution = self._solved(objects(column)[:, None])
-        return list(solution[:, 0]), determinant
-
-    def upper_adjugate(self, bound: Any) -> Array:
-        """All of it, for which no bound is needed."""
-        return self._solved(np.eye(len(self._rows), dtype=object))[1]
-
-    def _solved(self, columns: Array) -> tuple[Any, Array]:
-        determinant, solution = fraction_free(self._rows, columns, self._forecast)
-        return self._one * determinant, solution
-
-    def _forecast(self, pivot: Any, entries: list[Any], n_left: int) -> None:
+    def admit(pivot: Any, entries: list[Any], n_left: int) -> None:
         """The entries only grow, so each pivot that is left costs a fair part of this one, or more."""
         work = 3 * (n_terms(pivot) * sum(map(n_terms, entries)) * TERM_WORK + len(entries) * 5 * IN_PYTHON)
-        self._limit.admit(work * (n_left // 3 + 1), f"a formula from a matrix of {len(self._rows):,} rows")
+        limit.admit(work * (n_left // 3 + 1), f"a formula from a matrix of {len(rows):,} rows")
+
+    return FractionFreeSystem(rows, one, admit)
 
 
 def _product(first: Any, second: Any) -> Any:

@@ -17,7 +17,9 @@ from paramsys.errors import InputError, UndecidedSignError
 from paramsys.exact.vocabulary import CONSTANTS, FUNCTIONS
 
 _BITS = (128, 512, 2048, 8192, 32768)
+"""The precisions that are tried in turn."""
 _MAX_EXPONENT = 1 << 22
+"""Bounds the bits of a fraction that stands for a real."""
 
 _CONSTANT_BALLS: dict[str, Callable[[], arb]] = {
     "pi": arb.pi,
@@ -92,7 +94,7 @@ def rational_near(number: sympy.Expr, bits: int) -> Fraction:
     while working <= 8 * max(bits, _BITS[-1]):
         ball = enclose(number, working)
         if ball.is_finite() and ball.rel_accuracy_bits() > bits + 1:
-            return centre(ball)
+            return _centre(ball)
         working *= 4
     raise UndecidedSignError(f"cannot evaluate {number} to {bits} bits")
 
@@ -139,7 +141,7 @@ def enclose(number: sympy.Expr, bits: int) -> arb:
             flint.ctx.prec = before
 
 
-def centre(ball: arb) -> Fraction:
+def _centre(ball: arb) -> Fraction:
     """The midpoint of a finite ball, exactly."""
     mantissa, exponent = map(int, ball.mid().man_exp())
     if abs(exponent + mantissa.bit_length()) > _MAX_EXPONENT:

@@ -9,13 +9,15 @@ from paramsys.exact.lengths import in_edge_order, read_length
 from paramsys.exact.numbers import Number
 from paramsys.graph.divisor import Divisor
 from paramsys.graph.skeleton import Skeleton
+from paramsys.runtime.routes import takes
 
 
 def read_lengths(skeleton: Skeleton, metric: Any) -> tuple[Number, ...]:
     """A user's metric as exact positive lengths in edge order."""
     names = skeleton.edge_names
     is_plain = type(metric) in (list, tuple) and len(metric) == len(names) and set(map(type, metric)) == {int}
-    if is_plain and min(metric) > 0:  # the commonest metric would take as long to read as to look up
+    # The commonest metric would take as long to read as to look up.
+    if is_plain and min(metric) > 0 and takes("plain integer lengths"):
         return tuple(metric)
     return tuple(map(read_length, in_edge_order(names, metric), names))
 

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
 _MAX_WEIGHT = 100_000
 _MOST_EDGES_REMEMBERED = 18
+"""Bounds the memory of the named skeletons that are kept."""
 
 
 class Skeleton:

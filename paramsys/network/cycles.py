@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from functools import lru_cache
 from typing import Any, NamedTuple
 
 from paramsys.graph.connectivity import half_edges_at
@@ -65,6 +64,11 @@ class Cycles:
         self.n_overlaps = sum(len(cycles) ** 2 for cycles in self.through)
         """How many additions `periods` makes."""
 
+    @staticmethod
+    def of(skeleton: Skeleton) -> Cycles:
+        """Those of a skeleton."""
+        return Cycles(half_edge_ends(skeleton).tolist(), len(skeleton.vertices))
+
     def around(self, chain: Iterable[Any]) -> list[Any]:
         """The sum of a value for each edge round each cycle."""
         sums = [0] * len(self.chords)
@@ -118,11 +122,3 @@ class Cycles:
 def direction(half: int) -> int:
     """1 for a half-edge that leaves its edge's tail, and else -1."""
     return -1 if half & 1 else 1
-
-
-def cycles_of(skeleton: Skeleton) -> Cycles:
-    """The cycles of a skeleton."""
-    return _cycles(tuple(half_edge_ends(skeleton).tolist()), len(skeleton.vertices))
-
-
-_cycles = lru_cache(maxsize=16)(Cycles)

@@ -3,27 +3,34 @@
 from __future__ import annotations
 
 import numbers
-from collections.abc import Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, reduce
 from math import comb, lcm
 from operator import mul
 from typing import Any, NamedTuple
 
-import numpy as np
 from flint import fmpq, fmpq_mpoly_ctx, fmpz
 
-from paramsys.base.arrays import Array
-from paramsys.errors import LimitError
-from paramsys.exact.integer_systems import objects
+from paramsys.errors import DivisorError, InputError, LimitError
 from paramsys.exact.numbers import Number, is_rational, tidy
-from paramsys.exact.polynomial_systems import TERM_WORK, Polynomial, PolynomialSystem, n_terms, plain
-from paramsys.exact.work import IN_PYTHON, NO_LIMIT, Limit, product_work, words
-from paramsys.network.cycles import Cycles, direction
-from paramsys.network.kirchhoff import ByCycles, ByVertices, kirchhoff
+from paramsys.exact.polynomial_systems import TERM_WORK, Polynomial, n_terms, plain, polynomial_system
+from paramsys.exact.work import DEFAULT_LIMIT, IN_PYTHON, NO_LIMIT, Limit, product_work, words
+from paramsys.graph.arguments import refuse_own_divisor
+from paramsys.graph.divisor import Divisor
+from paramsys.graph.metric_graph import MetricGraph, as_metric_graph, has_own_lengths
+from paramsys.graph.points import Point
+from paramsys.graph.skeleton import Skeleton, as_skeleton
+from paramsys.network.cycles import Cycles
+from paramsys.network.kirchhoff import ByCycles, ByVertices, between, kirchhoff
+from paramsys.runtime.routes import takes
 
 MOST_TERMS = 100_000
 _MOST_TERMS_TO_RATIONALIZE = 4
+"""Past this, to clear a denominator of roots makes the formula longer."""
+_MOST_VERTICES_OF_A_TABLE = 500
 _CYCLES_OF_A_SAMPLE = 60
 _TERM_IN_SYMPY = 200_000
 """The work of writing one term of a formula."""
@@ -39,39 +46,67 @@ class _LowestTerms(NamedTuple):
 numbers.Rational.register(_LowestTerms)
 
 
-class _Integers:
+class Network(ABC):
+    """Kirchhoff's `laws` on a graph, and the way from their integers or polynomials to the user's numbers."""
+
+    laws: ByCycles | ByVertices
+    limit: Limit
+    _n_pairs_asked = 0
+
+    @staticmethod
+    def of(cycles: Cycles, lengths: Sequence[Number], limit: Limit) -> Network:
+        """For any lengths or symbols."""
+        return (_InIntegers if all(map(is_rational, lengths)) else _InPolynomials)(lengths, cycles, limit)
+
+    @abstractmethod
+    def admit(self, job: str, n_values: int = 0, n_products: int = 0) -> None:
+        """Refuse a stage that finishes so many values and multiplies so many pairs, if it is past the limit."""
+
+    @abstractmethod
+    def values(self, tops: Sequence[Any], bottom: Any, degree: int) -> list[Number]:
+        """The finished quotients, which have this degree in the lengths."""
+
+    def value(self, top: Any, bottom: Any, degree: int) -> Number:
+        """One such."""
+        return self.values([top], bottom, degree)[0]
+
+    def resistance(self, one: int, other: int) -> Number:
+        """Between two vertices. Once some pairs have been asked for, all the voltages are found at once."""
+        laws, n = self.laws, len(self.laws.cycles.leaving)
+        self._n_pairs_asked += 1
+        n_solutions_of_a_table = 2 + (n // 4 if isinstance(laws, ByVertices) else 0)
+        pays = self._n_pairs_asked > n_solutions_of_a_table and n <= _MOST_VERTICES_OF_A_TABLE
+        if takes("a table of voltages", pays):  # 17 times as fast on 435 pairs
+            with suppress(LimitError):  # one pair may be within the limit that the table is past
+                return self.value(between(laws.voltages, one, other), laws.determinant, 1)
+        chips = [(vertex == one) - (vertex == other) for vertex in range(n)]
+        split = laws.split(list(map(mul, laws.cycles.flow(chips), laws.lengths)))
+        return self.value(split.potential[one] - split.potential[other], split.denominator, 1)
+
+
+class _InIntegers(Network):
     """Rational lengths, times their common denominator."""
 
     def __init__(self, lengths: Sequence[Number], cycles: Cycles, limit: Limit) -> None:
         self._factor = lcm(*(length.denominator for length in lengths))
-        integers = [int(length * self._factor) for length in lengths]
-        self.lengths = list(map(fmpz, integers))
-        self.laws = kirchhoff(cycles, integers, limit)
+        self.laws = kirchhoff(cycles, [int(length * self._factor) for length in lengths], limit)
         self.limit = limit
 
-    def value_work(self) -> int:
-        """That of finishing one value."""
-        return 4 * self.product_work()
-
-    def product_work(self) -> int:
-        """That of multiplying two values."""
-        return product_work(words(self.laws.determinant))
-
-    def value(self, top: Any, bottom: Any, degree: int) -> Number:
-        """A quotient that has this degree in the lengths."""
-        return self.values([top], bottom, degree)[0]
+    def admit(self, job: str, n_values: int = 0, n_products: int = 0) -> None:
+        self.laws.system.admit_adjugate()  # each such stage needs it, and its work is known before the determinant
+        self.limit.admit((4 * n_values + n_products) * product_work(words(self.laws.determinant)), job)
 
     def values(self, tops: Sequence[Any], bottom: Any, degree: int) -> list[Number]:
-        """Many with one long gcd: what any top shares with the bottom, it shares with the product of them all."""
-        bottom, product = bottom * self._factor**degree, fmpz(1)
-        for top in tops:
-            product = product * top % bottom
-        shared, whole = product.gcd(bottom), int(bottom)
+        bottom *= self._factor**degree
+        shared, whole = fmpz(bottom), int(bottom)
+        # What any top shares with the bottom, it shares with the product of them all. 1.6 times as fast on a table.
+        if takes("one long gcd"):
+            shared = shared.gcd(reduce(lambda product, top: product * top % bottom, tops, fmpz(1)))
         pairs = (_LowestTerms(int(top // (common := shared.gcd(top))), whole // int(common)) for top in tops)
         return [tidy(Fraction(pair)) for pair in pairs]  # type: ignore[call-overload]
 
 
-class _Polynomials:
+class _InPolynomials(Network):
     """Lengths that are symbols or irrational, as linear forms. Each symbol or irrational atom is a variable."""
 
     def __init__(self, lengths: Sequence[Number], cycles: Cycles, limit: Limit) -> None:
@@ -90,21 +125,22 @@ class _Polynomials:
         self.limit = limit
         self._ring = fmpq_mpoly_ctx.get([("x", len(self._atoms))], "lex")
         variables = dict(zip(self._atoms, self._ring.gens(), strict=True))
-        self.lengths = [
+        forms = [
             Polynomial(sum(fmpq(c.numerator, c.denominator) * variables[atom] for atom, c in expansion.items()))
             for expansion in expansions
         ]
         limit.admit((genus**3 + cycles.n_overlaps) * IN_PYTHON, f"a formula for {genus:,} cycles")
-        system = PolynomialSystem(cycles.periods(self.lengths), Polynomial(self._ring.constant(1)), limit)
-        self.laws: ByCycles | ByVertices = ByCycles(cycles, self.lengths, system)
+        system = polynomial_system(cycles.periods(forms), Polynomial(self._ring.constant(1)), limit)
+        self.laws = ByCycles(cycles, forms, system, limit)
 
-    def value_work(self) -> int:
-        return n_terms(self.laws.determinant) * _TERM_IN_SYMPY
+    def admit(self, job: str, n_values: int = 0, n_products: int = 0) -> None:
+        size = n_terms(self.laws.determinant)
+        self.limit.admit(n_values * size * _TERM_IN_SYMPY + n_products * (IN_PYTHON + size**2 * TERM_WORK), job)
 
-    def product_work(self) -> int:
-        return IN_PYTHON + n_terms(self.laws.determinant) ** 2 * TERM_WORK
+    def values(self, tops: Sequence[Any], bottom: Any, degree: int) -> list[Number]:
+        return [self._quotient(top, bottom) for top in tops]
 
-    def value(self, top: Any, bottom: Any, degree: int) -> Number:
+    def _quotient(self, top: Any, bottom: Any) -> Number:
         import sympy
 
         top, bottom = (self._ring.constant(1) * plain(part) for part in (top, bottom))
@@ -114,9 +150,6 @@ class _Polynomials:
             return top / bottom
         simple = sympy.radsimp(top / bottom)
         return tidy(sympy.expand(simple) if sympy.denom(simple).is_Rational else simple)
-
-    def values(self, tops: Sequence[Any], bottom: Any, degree: int) -> list[Number]:
-        return [self.value(top, bottom, degree) for top in tops]
 
     def _formula(self, polynomial: Any) -> Any:
         import sympy
@@ -133,113 +166,83 @@ def _has_too_many_trees(cycles: Cycles, limit: Limit) -> bool:
     ends, n = cycles.ends, len(cycles.leaving)
     edges = [*(half >> 1 for half in cycles.tree), *cycles.chords[:_CYCLES_OF_A_SAMPLE]]
     sample = Cycles([ends[2 * edge + end] for edge in edges for end in (0, 1)], n)
-    return any(kirchhoff(some, [1] * len(some.through), limit).determinant > MOST_TERMS for some in (sample, cycles))
+    # 60 times as fast on a cubic graph of 2,000 vertices.
+    graphs = (sample, cycles) if takes("counting the trees of a subgraph") else (cycles,)
+    return any(kirchhoff(some, [1] * len(some.through), limit).determinant > MOST_TERMS for some in graphs)
 
 
-class Network:
-    """Each edge's resistance is its length. All values here are times the determinant, and `value` divides by that."""
+class Circuit:
+    """What a user asks about: a metric graph, or a skeleton whose lengths are symbols. Then `graph` is None."""
 
-    def __init__(self, cycles: Cycles, lengths: Sequence[Number], limit: Limit) -> None:
-        self.cycles = cycles
-        self.ring = (_Integers if all(map(is_rational, lengths)) else _Polynomials)(lengths, cycles, limit)
-        self.lengths = self.ring.lengths
-        self.n_pairs_asked = 0
-        self._laws, self._limit = self.ring.laws, self.ring.limit
+    _last: Circuit | None = None
 
-    @property
-    def determinant(self) -> Any:
-        """That of the period matrix."""
-        return self._laws.determinant
+    def __init__(self, given: MetricGraph | Skeleton, limit: Limit = DEFAULT_LIMIT) -> None:
+        self.given = given
+        self.limit = limit
+        self.graph = given if isinstance(given, MetricGraph) else None
+        self.skeleton = as_skeleton(given)
+        self.cycles = Cycles.of(self.skeleton)
 
-    @property
-    def is_dense(self) -> bool:
-        """Whether the unknowns are the voltages, and not the currents round the cycles."""
-        return isinstance(self._laws, ByVertices)
+    @staticmethod
+    def read(graph: Any, metric: Any, max_steps: Any) -> Circuit:
+        """A user's arguments. The last graph is remembered, which makes 435 resistances 30 times as fast."""
+        refuse_own_divisor(graph)
+        graph = list(graph) if isinstance(graph, Iterator) else graph
+        has_lengths = metric is not None or has_own_lengths(graph)
+        given, last = as_metric_graph(graph, metric) if has_lengths else as_skeleton(graph), Circuit._last
+        limit = Limit.read(max_steps)
+        if not takes("the last circuit") or last is None or last.limit != limit or not _is_same(last.given, given):
+            Circuit._last = last = Circuit(given, limit)
+        return last
 
-    def admit(self, job: str, n_values: int = 0, n_products: int = 0) -> None:
-        """Refuse a stage that finishes so many values and multiplies so many pairs, if it is past the limit.
-
-        Each such stage needs the adjugate, whose work is known soonest.
-        """
-        if isinstance(self.ring, _Integers):
-            self._laws.system.admit_adjugate()
-        work = n_values * self.ring.value_work() + n_products * self.ring.product_work()
-        self._limit.admit(work, job)
-
-    def value(self, scaled: Any, degree: int) -> Number:
-        """The number or the formula that has this degree in the lengths."""
-        return self.ring.value(scaled, self.determinant, degree)
-
-    def resistance(self, one: int, other: int) -> Number:
-        """The length of the tree's path, less what the cycles take of its energy. This one is a finished value."""
-        chips = [(vertex == one) - (vertex == other) for vertex in range(len(self.cycles.leaving))]
-        split = self._laws.split(list(map(mul, self.cycles.flow(chips), self.lengths)))
-        return self.ring.value(split.potential[one] - split.potential[other], split.denominator, 1)
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Circuit, (self.given, self.limit)
 
     @cached_property
-    def voltages(self) -> list[Array]:
-        """The voltage at each vertex, for a unit current from each vertex to the root."""
-        if isinstance(self._laws, ByVertices):
-            return list(self._laws.voltages())
-        cycles, n = self.cycles, len(self.cycles.leaving)
-        self._limit.admit(4 * n * len(self.lengths) * IN_PYTHON, f"the voltages of {n:,} vertices")
-        in_tree = np.array([cycles.flow([int(v == source) for v in range(n)]) for source in range(n)], object).T
-        circulating, determinant = cycles.combined(self._currents.T), objects([self.determinant])
-        drops = {
-            edge: (in_tree[edge] * determinant - circulating[edge]) * objects([self.lengths[edge]])
-            for edge in (half >> 1 for half in cycles.tree)
-        }
-        return cycles.heights(drops, np.zeros(n, object))
+    def lengths(self) -> tuple[Number, ...]:
+        """The lengths, or the symbols that are named after the edges."""
+        if self.graph is not None:
+            return self.graph.lengths
+        from paramsys.exact.symbols import edge_symbol
 
-    def from_voltages(self, one: int, other: int) -> Any:
-        """The resistance between two vertices."""
-        voltages = self.voltages
-        return voltages[one][one] + voltages[other][other] - 2 * voltages[one][other]
+        return tuple(map(edge_symbol, self.skeleton.edge_names))
 
     @cached_property
-    def to_root(self) -> list[Any]:
-        """The resistance between each vertex and the root."""
-        if self.is_dense:
-            return [row[vertex] for vertex, row in enumerate(self.voltages)]
-        away = {half >> 1: direction(half) * self.lengths[half >> 1] for half in self.cycles.tree}
-        depths = self.cycles.heights(away)
-        return [
-            self.determinant * depth - sum(x * y)
-            for depth, x, y in zip(depths, self._images, self._currents, strict=True)
-        ]
+    def network(self) -> Network:
+        """The graph as an electrical network."""
+        return Network.of(self.cycles, self.lengths, self.limit)
 
-    @cached_property
-    def masses(self) -> list[Any]:
-        """The canonical measure of each edge: the share of a current between its ends that goes another way."""
-        ends = self.cycles.ends
-        if self.is_dense:
-            resistances = map(self.from_voltages, ends[::2], ends[1::2])
-            return [self.determinant - r // length for r, length in zip(resistances, self.lengths, strict=True)]
-        currents, chords = self._currents, set(self.cycles.chords)
-        masses = []
-        for edge, cycles in enumerate(self.cycles.through):
-            head, tail = currents[ends[2 * edge + 1]], currents[ends[2 * edge]]
-            masses.append(
-                sum(sign * (head[i] - tail[i]) for i, sign in cycles) + self.determinant * int(edge in chords)
+    def point(self, point: Any) -> Any:
+        """A user's point, in normal form."""
+        return self.graph.point(point) if self.graph else _without_distance(self.skeleton.point(point))
+
+    def divisor(self, divisor: Any, degree: int, purpose: str) -> Divisor:
+        """A user's divisor in normal form, which must have this degree."""
+        chips = self.given.divisor(divisor)
+        if self.graph is None:
+            for point in chips:
+                _without_distance(point)
+        if chips.degree != degree:
+            raise DivisorError(
+                f"{purpose} needs a divisor of degree {degree}, but this one has degree {chips.degree}. "
+                "Add or subtract a multiple of a base point."
             )
-        return masses
+        return chips
 
-    @cached_property
-    def _images(self) -> Array:
-        """The Abel-Jacobi image of each vertex less the root, one a row."""
-        self._limit.admit(10 * len(self.lengths) * len(self.cycles.chords) * IN_PYTHON, "the currents in the edges")
-        steps = np.zeros((len(self.lengths), len(self.cycles.chords)), object)
-        for edge, cycles in enumerate(self.cycles.through):
-            for cycle, sign in cycles:
-                steps[edge, cycle] = sign * self.lengths[edge]
-        return np.array(self.cycles.heights(steps, np.zeros(steps.shape[1], object)))
+    def with_lengths(self, purpose: str) -> MetricGraph:
+        """The metric graph, for what no one formula gives."""
+        if self.graph is None:
+            raise InputError(f"{purpose} depends on the lengths in a way that no formula gives, so it needs a metric")
+        return self.graph
 
-    @cached_property
-    def _currents(self) -> Array:
-        """For each vertex, the current round each cycle when a unit flows between it and the root."""
-        cycles, genus = self.cycles, len(self.cycles.chords)
-        if not self._images.size or isinstance(self._laws, ByVertices):
-            return self._images
-        rows = cycles.combined(self._laws.adjugate())
-        steps = [row * objects([length]) for row, length in zip(rows, self.lengths, strict=True)]
-        return np.array(cycles.heights(steps, np.zeros(genus, object)))
+
+def _is_same(one: MetricGraph | Skeleton, other: MetricGraph | Skeleton) -> bool:
+    return one is other or (one == other and repr(one) == repr(other))
+
+
+def _without_distance(point: Any) -> Any:
+    if isinstance(point, Point):
+        raise DivisorError(
+            f"the graph has no lengths, so {point} may lie outside it; give a RelativePoint, or a metric"
+        )
+    return point

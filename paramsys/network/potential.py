@@ -2,26 +2,23 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
 from typing import TYPE_CHECKING, overload
 
 import numpy as np
 
-from paramsys.errors import InputError, LimitError, SkeletonError
+from paramsys.errors import InputError, SkeletonError
 from paramsys.exact.numbers import Number, tidy
 from paramsys.exact.polynomial_systems import exact_quotient
 from paramsys.graph.skeleton import vertex_numbers
 from paramsys.graph.subdivision import Subdivision
 from paramsys.graph.types import MetricLike, PointLike, SkeletonLike
-from paramsys.network.circuit import Circuit
-from paramsys.network.cycles import cycles_of
-from paramsys.network.network import Network
+from paramsys.network.cycles import Cycles
+from paramsys.network.kirchhoff import between
+from paramsys.network.network import Circuit, Network
+from paramsys.runtime.routes import takes
 
 if TYPE_CHECKING:
     import pandas as pd
-
-_PAIRS_BEFORE_A_TABLE = 2
-_MOST_VERTICES_OF_A_TABLE = 500
 
 
 @overload
@@ -69,23 +66,17 @@ def resistance(
     >>> resistance("theta", 0, 1)
     e0*e1*e2/(e0*e1 + e0*e2 + e1*e2)
     """
-    subject = Circuit.read(graph, metric, max_steps)
+    circuit = Circuit.read(graph, metric, max_steps)
     if p is None and q is None:
-        return _table(subject)
+        return _table(circuit)
     if p is None or q is None:
         raise InputError("a resistance needs two points, p and q; with neither, it is given for all pairs of vertices")
-    points, numbers = [subject.point(p), subject.point(q)], vertex_numbers(subject.skeleton)
+    points, numbers = [circuit.point(p), circuit.point(q)], vertex_numbers(circuit.skeleton)
     if not all(point in numbers for point in points):
-        cut = Subdivision.at(subject.skeleton, points)
-        lengths = [tidy(end - start) for start, end in cut.spans(subject.lengths)]
-        return Network(cycles_of(cut.model), lengths, subject.limit).resistance(*map(cut.points.index, points))
-    network, (one, other) = subject.network, map(numbers.__getitem__, points)
-    network.n_pairs_asked += 1
-    n_before = _PAIRS_BEFORE_A_TABLE + network.is_dense * len(numbers) // 4
-    if network.n_pairs_asked > n_before and len(numbers) <= _MOST_VERTICES_OF_A_TABLE:
-        with suppress(LimitError):  # one pair may be within the limit that the table is past
-            return network.value(network.from_voltages(one, other), 1)
-    return network.resistance(one, other)
+        cut = Subdivision.at(circuit.skeleton, points)
+        lengths = [tidy(end - start) for start, end in cut.spans(circuit.lengths)]
+        return Network.of(Cycles.of(cut.model), lengths, circuit.limit).resistance(*map(cut.points.index, points))
+    return circuit.network.resistance(*(numbers[point] for point in points))
 
 
 def canonical_measure(
@@ -116,16 +107,16 @@ def canonical_measure(
     >>> canonical_measure("dumbbell", metric=[3, 5, 4])
     {'e0': 1, 'e1': 0, 'e2': 1}
     """
-    subject = Circuit.read(graph, metric, max_steps)
-    if subject.skeleton.weights:
+    circuit = Circuit.read(graph, metric, max_steps)
+    if circuit.skeleton.weights:
         raise SkeletonError(
             "the canonical measure is given by edges, so the graph may have no vertex weights. A weight w adds a "
             "point mass w to the measure of the graph without it."
         )
-    network = subject.network
-    network.admit("the canonical measure", n_values=len(network.lengths))
-    masses = network.ring.values(network.masses, network.determinant, 0)
-    return dict(zip(subject.skeleton.edge_names, masses, strict=True))
+    network = circuit.network
+    network.admit("the canonical measure", n_values=len(circuit.skeleton.edges))
+    masses = network.values(network.laws.masses(), network.laws.determinant, 0)
+    return dict(zip(circuit.skeleton.edge_names, masses, strict=True))
 
 
 def tau_constant(graph: SkeletonLike, *, metric: MetricLike | None = None, max_steps: int | None = None) -> Number:
@@ -157,26 +148,28 @@ def tau_constant(graph: SkeletonLike, *, metric: MetricLike | None = None, max_s
     e0/12 + e1/4 + e2/12
     """
     network = Circuit.read(graph, metric, max_steps).network
-    network.admit("the tau constant", n_products=2 * len(network.lengths))
-    ends, to_root, total = network.cycles.ends, network.to_root, 0
-    for edge, (length, mass) in enumerate(zip(network.lengths, network.masses, strict=True)):
+    laws = network.laws
+    network.admit("the tau constant", n_products=2 * len(laws.lengths))
+    # On an edge, the slope of the resistance to the root falls evenly by twice the mass, about the mean `slope`.
+    ends, to_root, total = laws.cycles.ends, laws.to_root(), 0
+    for edge, (length, mass) in enumerate(zip(laws.lengths, laws.masses(), strict=True)):
         slope = (to_root[ends[2 * edge]] - to_root[ends[2 * edge + 1]]) // length  # it divides exactly
         total += length * (mass * mass + 3 * slope * slope)
-    # One factor of the determinant cancels, and a division is far quicker than a gcd of polynomials.
-    determinant = network.determinant
-    quotient = exact_quotient(total, determinant)
+    # One factor of the determinant cancels. To divide, and not to leave it to a gcd, is 10 times as fast on the cube.
+    determinant = laws.determinant
+    quotient = exact_quotient(total, determinant) if takes("dividing tau by the determinant") else None
     top, bottom = (total, determinant * determinant) if quotient is None else (quotient, determinant)
-    return network.ring.value(top, 12 * bottom, 1)
+    return network.value(top, 12 * bottom, 1)
 
 
-def _table(subject: Circuit) -> pd.DataFrame:
+def _table(circuit: Circuit) -> pd.DataFrame:
     import pandas as pd
 
-    labels = pd.Index(subject.skeleton.vertices, tupleize_cols=False)
-    network = subject.network
+    labels = pd.Index(circuit.skeleton.vertices, tupleize_cols=False)
+    network = circuit.network
     network.admit(f"a table of {len(labels):,} vertices", n_values=len(labels) ** 2 // 2)
     table = np.zeros((len(labels), len(labels)), object)
     for one in range(1, len(labels)):
-        scaled = [network.from_voltages(one, other) for other in range(one)]
-        table[one, :one] = table[:one, one] = network.ring.values(scaled, network.determinant, 1)
+        scaled = [between(network.laws.voltages, one, other) for other in range(one)]
+        table[one, :one] = table[:one, one] = network.values(scaled, network.laws.determinant, 1)
     return pd.DataFrame(table, index=labels, columns=labels)

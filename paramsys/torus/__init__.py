@@ -1,1 +1,1 @@
-"""The Jacobian of a metric graph, and its potential theory. See "The Jacobian" in docs/mathematics.md."""
+"""The Jacobian of a metric graph, and that of a finite one. See "The Jacobian" in docs/mathematics.md."""

@@ -4,25 +4,27 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import reduce
 from itertools import accumulate
 from math import inf
 
+from flint import fmpz
+
 from paramsys.errors import UndecidedSignError
 from paramsys.exact.combinations import Scale
-from paramsys.exact.integer_systems import common_factor
 from paramsys.exact.linear_algebra import Equations, row_basis
 from paramsys.exact.numbers import Number, approximate, is_rational, primitive
 from paramsys.exact.work import NO_LIMIT, Limit
 from paramsys.graph.divisor import Divisor
 from paramsys.graph.function import RationalFunction, function_from_kinks
 from paramsys.graph.metric_graph import MetricGraph
-from paramsys.network.cycles import Cycles, Slid, cycles_of
+from paramsys.network.cycles import Cycles, Slid
 from paramsys.network.kirchhoff import Split, kirchhoff
 
 
-def class_order(graph: MetricGraph, divisor: Divisor, limit: Limit) -> int | float:
+def class_order(graph: MetricGraph, cycles: Cycles, divisor: Divisor, limit: Limit) -> int | float:
     """The least common denominator of Q^-1 x, where x is the image of the divisor; infinite if that is irrational."""
-    cycles, slid = cycles_of(graph.skeleton), Slid.of(graph.skeleton, divisor)
+    slid = Slid.of(graph.skeleton, divisor)
     # Bridges play no part, so nothing needs to be proved of their lengths.
     numbers = [length if cycles.through[edge] else 0 for edge, length in enumerate(graph.lengths)]
     numbers += [point.position if cycles.through[edge] else 0 for edge, point, _ in slid.inside]
@@ -43,7 +45,7 @@ def class_order(graph: MetricGraph, divisor: Divisor, limit: Limit) -> int | flo
                 "they are written, and that cannot be proved"
             )
     multiples = (split.circulation[chord] for chord in cycles.chords)
-    return int(split.denominator // common_factor(split.denominator, multiples))
+    return int(split.denominator // reduce(fmpz.gcd, multiples, split.denominator))
 
 
 def principal_function(graph: MetricGraph, divisor: Divisor) -> RationalFunction | None:
@@ -51,7 +53,7 @@ def principal_function(graph: MetricGraph, divisor: Divisor) -> RationalFunction
 
     Less the right cycles, the chain from the root to the chips has no period, and so it is the slope of -f.
     """
-    cycles, slid = cycles_of(graph.skeleton), Slid.of(graph.skeleton, divisor)
+    cycles, slid = Cycles.of(graph.skeleton), Slid.of(graph.skeleton, divisor)
     positions = [point.position for _, point, _ in slid.inside]
     split = _split(cycles, slid, Scale([*graph.lengths, *positions]).values, NO_LIMIT)
     if any(count % split.denominator for count in split.circulation):

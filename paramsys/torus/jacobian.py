@@ -21,8 +21,8 @@ from paramsys.graph.metric_graph import MetricGraph
 from paramsys.graph.points import Point, RelativePoint
 from paramsys.graph.skeleton import Skeleton
 from paramsys.graph.types import DivisorLike, MetricLike, NumberLike, SkeletonLike
-from paramsys.network.circuit import Circuit
-from paramsys.network.cycles import Slid, cycles_of
+from paramsys.network.cycles import Slid
+from paramsys.network.network import Circuit
 from paramsys.torus.classes import class_order
 from paramsys.torus.flows import balance, distances, pushed_from_root
 
@@ -80,21 +80,21 @@ class Jacobian:
     (31, (1, 0))
     """
 
-    def __init__(self, subject: Circuit) -> None:
-        if not isinstance(subject, Circuit):
+    def __init__(self, circuit: Circuit) -> None:
+        if not isinstance(circuit, Circuit):
             raise InputError("make a Jacobian with jacobian(graph)")
-        self._subject = subject
-        self._cycles = cycles_of(subject.skeleton)
+        self._circuit = circuit
+        self._cycles = circuit.cycles
 
     @property
     def graph(self) -> MetricGraph | None:
         """The metric graph; None where it is the Jacobian of a skeleton."""
-        return self._subject.graph
+        return self._circuit.graph
 
     @property
     def skeleton(self) -> Skeleton:
         """The graph without its lengths."""
-        return self._subject.skeleton
+        return self._circuit.skeleton
 
     @property
     def dimension(self) -> int:
@@ -107,7 +107,7 @@ class Jacobian:
 
         They are the fundamental cycles of a breadth-first tree from the first vertex, in the order of the other edges.
         """
-        self._subject.limit.admit(self.dimension * len(self.skeleton.edges) * IN_PYTHON, "the list of the cycles")
+        self._circuit.limit.admit(self.dimension * len(self.skeleton.edges) * IN_PYTHON, "the list of the cycles")
         rows = [[0] * len(self.skeleton.edges) for _ in range(self.dimension)]
         for edge, cycles in enumerate(self._cycles.through):
             for cycle, sign in cycles:
@@ -119,18 +119,18 @@ class Jacobian:
         """Q, in sympy: the signed length that each two of the `cycles` share."""
         import sympy
 
-        lengths = self._subject.lengths
+        lengths = self._circuit.lengths
         addition = IN_PYTHON if all(map(is_rational, lengths)) else _IN_SYMPY
         work = self.dimension**2 * _IN_SYMPY + self._cycles.n_overlaps * addition
-        self._subject.limit.admit(work, f"a period matrix of {self.dimension:,} rows")
+        self._circuit.limit.admit(work, f"a period matrix of {self.dimension:,} rows")
         periods = self._cycles.periods(lengths)
         return sympy.ImmutableMatrix(self.dimension, self.dimension, [entry for row in periods for entry in row])
 
     @cached_property
     def determinant(self) -> Number:
         """det Q: the sum, over the spanning trees, of the product of the other lengths. Its root is the volume."""
-        network = self._subject.network
-        return network.ring.value(network.determinant, 1, self.dimension)
+        network = self._circuit.network
+        return network.value(network.laws.determinant, 1, self.dimension)
 
     def abel_jacobi(self, divisor: DivisorLike) -> tuple[Number, ...]:
         """The point of a divisor of degree 0.
@@ -152,7 +152,7 @@ class Jacobian:
         >>> J.abel_jacobi({0: -1, 1: 1}), J.abel_jacobi({0: -31, 1: 31})
         ((-2, -2), (0, 0))
         """
-        chips = self._subject.divisor(divisor, 0, "the Abel-Jacobi map")
+        chips = self._circuit.divisor(divisor, 0, "the Abel-Jacobi map")
         if self.graph is None:
             return tuple(self._lift(chips))
         # The break divisor is the same for a whole class, so a tie between two shortest lifts falls the same way.
@@ -178,7 +178,7 @@ class Jacobian:
         >>> print(jacobian("theta", metric=[2, 3, 5]).divisor([1, 0]))
         (e1@1) - (0)
         """
-        graph, piles = self._subject.with_lengths("the divisor of a point"), []
+        graph, piles = self._circuit.with_lengths("the divisor of a point"), []
         for chord, coordinate in zip(self._cycles.chords, self._read_point(x), strict=True):
             (tail, head), length = self.skeleton.edges[chord], graph.lengths[chord]
             laps = floor_ratio(coordinate, length)
@@ -208,8 +208,8 @@ class Jacobian:
         >>> [jacobian("theta", metric=lengths).order([-1, 1]) for lengths in ("1, 2, 3", "1, 1, sqrt(2)")]
         [11, inf]
         """
-        graph = self._subject.with_lengths("the order of a class")
-        return class_order(graph, self._subject.divisor(divisor, 0, "an order"), self._subject.limit)
+        graph = self._circuit.with_lengths("the order of a class")
+        return class_order(graph, self._cycles, self._circuit.divisor(divisor, 0, "an order"), self._circuit.limit)
 
     def break_divisor(self, divisor: DivisorLike) -> Divisor:
         """The one equivalent divisor that has a chip on each closed edge outside some spanning tree.
@@ -234,8 +234,8 @@ class Jacobian:
         >>> print(jacobian("theta", metric=[2, 3, 5]).break_divisor({0: 3, 1: -1}))
         (e1@2) + (e2@2)
         """
-        graph, weights = self._subject.with_lengths("a break divisor"), self.skeleton.weights
-        chips = self._subject.divisor(divisor, self.skeleton.genus, "a break divisor")
+        graph, weights = self._circuit.with_lengths("a break divisor"), self.skeleton.weights
+        chips = self._circuit.divisor(divisor, self.skeleton.genus, "a break divisor")
         return self._break_divisor(graph, chips - weights) + weights
 
     def theta(self, x: Sequence[NumberLike] | str) -> Number:
@@ -257,7 +257,7 @@ class Jacobian:
         (0, Fraction(21, 2))
         """
         point = self._read_point(x)
-        n = self._nearest_lattice_point(self._subject.with_lengths("the theta function"), point)
+        n = self._nearest_lattice_point(self._circuit.with_lengths("the theta function"), point)
         return divide(sum(map(mul, n, point)) * 2 - sum(map(mul, n, self._times_periods(n))), 2)
 
     def theta_characteristic(self, number: int, *, effective: bool = False) -> Divisor:
@@ -302,12 +302,12 @@ class Jacobian:
         }
         points: Sequence[Any] = list(map(RelativePoint, skeleton.edge_names))
         if effective:
-            graph = self._subject.with_lengths("an effective theta characteristic")
+            graph = self._circuit.with_lengths("an effective theta characteristic")
             sources = [vertex for vertex, count in enumerate(chips.values()) if count >= 0]
             points = self._meeting_points(graph, sources) if sources else points
         for point, count in zip(points, crossings, strict=True):
             chips[point] = chips.get(point, 0) + 1 - count % 2
-        return as_written(chips, self._subject.given)
+        return as_written(chips, self._circuit.given)
 
     def theta_characteristics(self, max_count: int | None = None, *, effective: bool = False) -> list[Divisor]:
         """All the 2**dimension classes whose double is K, in the order of `theta_characteristic`.
@@ -360,22 +360,22 @@ class Jacobian:
         return plot_jacobian(self, ax)
 
     def __eq__(self, other: object) -> bool:
-        return self._subject.given == other._subject.given if isinstance(other, Jacobian) else NotImplemented
+        return self._circuit.given == other._circuit.given if isinstance(other, Jacobian) else NotImplemented
 
     def __hash__(self) -> int:
-        return hash(self._subject.given)
+        return hash(self._circuit.given)
 
     def __repr__(self) -> str:
-        return f"<Jacobian of dimension {self.dimension}, of {repr(self._subject.given)[1:-1]}>"
+        return f"<Jacobian of dimension {self.dimension}, of {repr(self._circuit.given)[1:-1]}>"
 
     def _lift(self, divisor: Divisor) -> list[Number]:
         """The periods of the tree's paths from the first vertex to the chips."""
-        slid, lengths = Slid.of(self.skeleton, divisor), self._subject.lengths
+        slid, lengths = Slid.of(self.skeleton, divisor), self._circuit.lengths
         positions = [p.position if isinstance(p, Point) else p.fraction * lengths[edge] for edge, p, _ in slid.inside]
         return list(map(tidy, self._cycles.around(self._cycles.chain(slid, lengths, positions))))
 
     def _times_periods(self, n: Sequence[int]) -> list[Number]:
-        return self._cycles.around(map(mul, self._cycles.combined(n), self._subject.lengths))
+        return self._cycles.around(map(mul, self._cycles.combined(n), self._circuit.lengths))
 
     def _break_divisor(self, graph: MetricGraph, divisor: Divisor) -> Divisor:
         """It is the places of the edges, less every vertex but the first."""
@@ -387,9 +387,8 @@ class Jacobian:
         divergence = [count + int(vertex > 0) for vertex, count in enumerate(slid.chips)]
         for tail in cycles.ends[::2]:
             divergence[tail] -= 1
-        places = pushed_from_root(
-            cycles, lengths, balance(cycles, lengths, chain, divergence, self._subject.limit).places
-        )
+        balanced = balance(cycles, lengths, chain, divergence, self._circuit.limit)
+        places = pushed_from_root(cycles, lengths, balanced.places)
         points = (
             graph.point(Point(name, scale.number(t))) for name, t in zip(skeleton.edge_names, places, strict=True)
         )
@@ -412,9 +411,8 @@ class Jacobian:
         chain: list[Quick] = values[:m]  # half of each length, as all is doubled
         for chord, coordinate in zip(cycles.chords, values[m:], strict=True):
             chain[chord] = chain[chord] + 2 * coordinate
-        flow = balance(
-            cycles, [2 * length for length in values[:m]], chain, [0] * len(cycles.leaving), self._subject.limit
-        ).flow
+        doubled = [2 * length for length in values[:m]]
+        flow = balance(cycles, doubled, chain, [0] * len(cycles.leaving), self._circuit.limit).flow
         return [-flow[chord] for chord in cycles.chords]
 
     def _read_point(self, x: Any) -> list[Number]:

@@ -15,9 +15,9 @@ from strategies import problems
 
 import paramsys as ps
 from paramsys.divisors import firing
-from paramsys.divisors import rank as tour
 from paramsys.divisors.firing import Firing
 from paramsys.runtime import steps as _steps
+from paramsys.runtime.routes import switched
 
 CHAIN = ps.MetricGraph([(i // 2, i // 2 + 1) for i in range(24)], [1] * 24)
 """It is hyperelliptic, and two chips on any vertex are its pencil of degree 2."""
@@ -105,8 +105,18 @@ def test_forgetting_what_is_done_changes_nothing(blocks, data):
     divisor = data.draw(divisors_anywhere(graph, counts=(2, 2, 1, 4)))
     found = ps.rank(graph, divisor)
     assert_evidence(graph, divisor, found)
-    with patch.object(tour, "Stop", lambda vertex, _, plain=tour.Stop: plain(vertex, [])):
+    with switched(never=["forgetting finished sides"], must_meet=False):
         assert ps.rank(ps.MetricGraph(graph), divisor) == found
+
+
+@pytest.mark.parametrize("route", ["always", "never"])
+@pytest.mark.parametrize(
+    "shortcut", ["rank by trials", "paying small debts", "a look at the highest pile", "the last graph of a rank"]
+)
+def test_each_route_gives_the_rank_of_a_plane_quintic(shortcut, route):
+    graph = ps.MetricGraph("K5", "unit")
+    with switched(**{route: [shortcut]}):
+        assert [ps.rank(graph, chips) for chips in ([1] * 5, [5, 0, 0, 0, 0], [-3, 2, 2, 2, 2])] == [2, 2, 2]
 
 
 @settings(max_examples=50)

@@ -10,9 +10,10 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import paramsys as ps
-from paramsys.divisors import firing, heights
+from paramsys.divisors import firing
 from paramsys.divisors.reduction import greatest_slopes
 from paramsys.exact.numbers import divide
+from paramsys.runtime.routes import switched
 
 
 def subgraph_of(graph, part):
@@ -119,9 +120,16 @@ def test_moving_and_reducing_anew_give_the_same_locus_and_slopes(graph, data):
         return repr(ps.weierstrass_locus(graph, divisor).components), greatest_slopes(ends, graph.lengths, chips)
 
     moved = answers()
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(heights, "_CHIPS_PER_EDGE", -1)
+    with switched(always=["reducing anew"], never=["skipping bridges"]):
         assert answers() == moved
+
+
+@given(graphs(), st.data())
+def test_chains_change_no_reduced_divisor(graph, data):
+    divisor = data.draw(divisors_anywhere(graph))
+    with switched(never=["chains as single edges"]):
+        plain = ps.reduced_divisor(graph, divisor, 0)
+    assert ps.reduced_divisor(graph, divisor, 0).function == plain.function
 
 
 def test_components_come_by_vertex_and_then_along_each_edge():

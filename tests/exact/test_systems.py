@@ -1,4 +1,4 @@
-"""The algebra that goes in short calls, against FLINT's in one call. Small tiles and calls bring out each route."""
+"""The algebra that goes in short calls, against FLINT's in one call. Tiles and calls are made small."""
 
 import random
 
@@ -6,9 +6,10 @@ import pytest
 from flint import fmpq, fmpq_mpoly_ctx, fmpz_mat
 
 from paramsys.exact import integer_systems, polynomial_systems
-from paramsys.exact.integer_systems import IntegerSystem
+from paramsys.exact.integer_systems import definite_system
 from paramsys.exact.polynomial_systems import Polynomial, exact_quotient
 from paramsys.exact.work import NO_LIMIT
+from paramsys.runtime.routes import switched
 from paramsys.torus.critical_group import invariant_factors
 
 FIRST_PRIME = 2**62 - 57
@@ -17,16 +18,18 @@ FIRST_PRIME = 2**62 - 57
 @pytest.mark.parametrize("n", [1, 2, 7, 16, 23])
 @pytest.mark.parametrize("size", [2, 10**30])
 @pytest.mark.parametrize("factor", [1, FIRST_PRIME])
-def test_integer_systems(monkeypatch, n, size, factor):
+@pytest.mark.parametrize("route", ["always", "never"])
+def test_integer_systems(monkeypatch, n, size, factor, route):
     monkeypatch.setattr(integer_systems, "ONE_CALL", 0)
     monkeypatch.setattr(integer_systems, "TILE", 5)
     draw = random.Random(n)
     root = fmpz_mat([[draw.randint(-size, size) for _ in range(n + 3)] for _ in range(n)])
     matrix = root * root.transpose() * factor
-    system, column = IntegerSystem(matrix.tolist(), NO_LIMIT, is_definite=True), [draw.randint(-9, 9) for _ in range(n)]
-    numerators, denominator = matrix.solve(fmpz_mat(n, 1, column)).numer_denom()
-    assert system.solve(column) == (numerators.entries(), denominator)
-    assert system.solve([0] * n) == ([0] * n, 1)
+    with switched(**{route: ["few rows without primes"]}):
+        system = definite_system(matrix.tolist(), NO_LIMIT)
+    for column in ([draw.randint(-9, 9) for _ in range(n)], [0] * n):
+        numerators, denominator = system.solve(column)
+        assert [fmpq(top, denominator) for top in numerators] == matrix.solve(fmpz_mat(n, 1, column)).entries()
     assert system.determinant == matrix.det()
     adjugate = (matrix.inv() * matrix.det()).numer_denom()[0]
     found = system.upper_adjugate(max(map(abs, adjugate.entries())))

@@ -11,6 +11,7 @@ from flint import fmpz_mat
 
 import paramsys as ps
 from paramsys.exact import integer_systems
+from paramsys.runtime.routes import switched
 from paramsys.torus import critical_group as smith
 
 
@@ -115,6 +116,32 @@ def test_the_limit_does_not_depend_on_what_ran_before(question):
         question(graph, max_steps=1)
     with pytest.raises(ps.InputError, match="max_steps must be"):
         question(graph, max_steps=-1)
+
+
+@pytest.mark.parametrize("route", ["always", "never"])
+@pytest.mark.parametrize(
+    "shortcut",
+    [
+        "a known factor of the determinant",
+        "a table of voltages",
+        "dividing tau by the determinant",
+        "equivalence by periods",
+        "few rows without primes",
+        "one long gcd",
+        "residues in machine words",
+        "solving by vertices",
+        "the last circuit",
+        "unit pivots",
+    ],
+)
+def test_each_route_gives_the_values_of_k5(shortcut, route):
+    graph = ps.MetricGraph("K5", "unit")
+    with switched(never=["the last circuit"]), switched(**{route: [shortcut]}):
+        assert ps.critical_group(graph) == (5, 5, 5)
+        assert ps.resistance(graph, 1, 2) == Fraction(2, 5)
+        assert set(ps.canonical_measure(graph).values()) == {Fraction(3, 5)}
+        assert ps.tau_constant(graph) == Fraction(23, 50)
+        assert ps.linear_equivalence(graph, {0: 5}, [1] * 5).principal_divisor() == graph.divisor([-4, 1, 1, 1, 1])
 
 
 def test_hopeless_jobs_are_refused():
