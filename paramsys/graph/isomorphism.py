@@ -14,10 +14,6 @@ from typing import NamedTuple
 import numpy as np
 
 from paramsys.base.arrays import Array, scrambled, starts_of
-from paramsys.runtime.routes import takes
-
-_REMEMBERED_DISTANCES = 1 << 22
-"""Bounds the memory that they take."""
 
 
 class SimpleGraph:
@@ -28,23 +24,18 @@ class SimpleGraph:
         self.colours = colours
         self._starts = starts_of(np.array([len(near) for near in neighbours]))[:-1]
         self._flat = np.fromiter(chain.from_iterable(neighbours), np.int64)
-        self._distances: dict[int, Array] = {}
 
     def fixed(self, colours: Array, vertex: int) -> Array:
         """Finer colours, which know how far each vertex is from this one."""
-        if vertex not in self._distances or not takes("remembered distances"):  # 2.5 times as fast on a long cycle
-            if len(self._distances) * len(colours) > _REMEMBERED_DISTANCES:
-                self._distances.clear()
-            distances = [0] * len(colours)
-            queue = [vertex]
-            distances[vertex] = 1
-            for here in queue:
-                for there in self.neighbours[here]:
-                    if not distances[there]:
-                        distances[there] = distances[here] + 1
-                        queue.append(there)
-            self._distances[vertex] = np.array(distances, np.int64)
-        return scrambled(colours + self._distances[vertex])
+        distances = [0] * len(colours)
+        distances[vertex] = 1
+        queue = [vertex]
+        for here in queue:
+            for there in self.neighbours[here]:
+                if not distances[there]:
+                    distances[there] = distances[here] + 1
+                    queue.append(there)
+        return scrambled(colours + np.array(distances, np.int64))
 
     def refined(self, colours: Array) -> Array:
         """Finer colours, which know those of the neighbours."""

@@ -11,7 +11,6 @@ import networkx as nx
 import paramsys as ps
 from paramsys.divisors.reduction import greatest_slopes
 from paramsys.graph.skeleton import half_edge_ends
-from paramsys.graph.symmetry import ColouredGraph
 
 Work = Callable[[], object]
 DRAW = random.Random(0)
@@ -134,11 +133,6 @@ def cube_group() -> Work:
     return partial(ps.critical_group, nx.hypercube_graph(9))
 
 
-def cycle_symmetries() -> Work:
-    """the symmetries of a cycle of 300 edges"""
-    return ColouredGraph(ps.Skeleton.named("C300"), [0] * 300).automorphisms
-
-
 def plain_metrics() -> Work:
     """reading 10,000 metrics of integers on the cube"""
     cube, lengths = ps.Skeleton.named("cube"), list(range(1, 13))
@@ -167,6 +161,5 @@ CASES = {
     "unit pivots": grid_group,
     "leaving dense pivots": dense_group,
     "residues in machine words": cube_group,
-    "remembered distances": cycle_symmetries,
     "plain integer lengths": plain_metrics,
 }
