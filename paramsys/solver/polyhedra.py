@@ -51,7 +51,7 @@ def irredundant(relations: Iterable[Relation], n_edges: int, point: Sequence[int
         return decide_relations([*equations, *others, opposite], n_edges).witness is None
 
     # The tightest come first, so that few are kept for long. A sum of two earlier ones needs no solver,
-    # which is 8 times as fast on a chamber of the cube.
+    # which is 4 to 8 times as fast on a chamber of the cube.
     # Each form is packed into one integer, `width` bits a coefficient, so that forms add as integers do.
     kept: list[Relation] = []
     width = 2 + max((abs(c) for form in candidates for c in form), default=0).bit_length()

@@ -41,11 +41,11 @@ def dense_graphs() -> Work:
 
 
 def refusal() -> Work:
-    """refusal of the finite gonality of a cubic graph of 60 vertices, at 200,000 steps"""
+    """refusal of the finite gonality of a cubic graph of 60 vertices"""
 
     def work() -> None:
         with suppress(ps.LimitError):
-            ps.finite_gonality(nx.random_regular_graph(3, 60, 0), max_steps=200_000, n_jobs=1)
+            ps.finite_gonality(nx.random_regular_graph(3, 60, 0), n_jobs=1)
 
     return work
 
