@@ -109,14 +109,14 @@ class ModularSystem:
         top = prod(self._norms, start=sum(map(abs, column)) + 1)
         p, inverse = next(self._inverses())
         rest = [fmpz_mat([[entry] for entry in column[i : i + TILE]]) for i in range(0, n, TILE)]
-        solution, modulus, enough = [part * 0 for part in rest], fmpz(1), 2 * top * self._bound
+        digits, modulus, enough = [], fmpz(1), 2 * top * self._bound
         while modulus <= enough:
             found = _times(inverse, [nmod_mat(part, p) for part in rest])
             digit = [fmpz_mat(part.nrows(), 1, list(map(int, part.entries()))) for part in found]
             rest = [(part - taken) / p for part, taken in zip(rest, _times(self._tiles, digit), strict=True)]
-            solution = [part + more * modulus for part, more in zip(solution, digit, strict=True)]
+            digits.append(np.array([int(entry) for part in digit for entry in part.entries()], np.int64))
             modulus *= p
-        residues, denominator = [entry for part in solution for entry in part.entries()], fmpz(1)
+        residues, denominator = [_from_digits(some.tolist(), p) for some in np.array(digits).T], fmpz(1)
         for residue in residues:
             denominator *= _denominator(residue * denominator % modulus, modulus, top)
         return [_nearest_zero(residue * denominator, modulus) for residue in residues], denominator
@@ -205,6 +205,15 @@ def _primes() -> Iterator[int]:
 def _nearest_zero(residue: Any, modulus: Any) -> Any:
     residue %= modulus
     return residue - modulus if 2 * residue > modulus else residue
+
+
+def _from_digits(digits: list[Any], base: Any) -> Any:
+    """By pairs. To add them one at a time doubles the time of a resistance on K100 with lengths up to 10^9."""
+    base = fmpz(base)
+    while len(digits) > 1:
+        digits = [low + base * high for low, high in zip(digits[::2], [*digits[1::2], 0], strict=False)]
+        base *= base
+    return digits[0]
 
 
 def _denominator(residue: Any, modulus: Any, top: Any) -> Any:
