@@ -125,8 +125,8 @@ def _layout(headings: list[_Heading], is_numeric: list[bool], cells: list[float]
         for wanted in (cells, whole):  # room goes to the cells before the headings, and to narrow columns first
             for j in sorted(group, key=wanted.__getitem__):
                 if (lack := wanted[j] - widths[j]) > 0 and (lack <= left or wanted is cells):
-                    widths[j] = widths[j] + min(lack, left)
-                    left = left - min(lack, left)
+                    widths[j] += min(lack, left)
+                    left -= min(lack, left)
         layout.append([_Column(j, headings[j], is_numeric[j], widths[j]) for j in group])
     return layout
 
@@ -186,7 +186,7 @@ def _fitted(text: str, column: _Column, has_names: bool, source: str | None = No
     used = 0.0
     for word in words:
         if used + _width(word.rstrip()) > column.width:
-            n_lines = n_lines + 1
+            n_lines += 1
             used = 0.0
         used += _width(word)
     if source is None:

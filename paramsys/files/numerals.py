@@ -55,6 +55,11 @@ def is_number(text: str) -> bool:
     return number_or_none(text) is not None
 
 
+def n_numbers(cells: Iterable[str]) -> int:
+    """How many of the cells look like numbers."""
+    return sum(map(is_number, cells))
+
+
 class Spelling:
     """How one file writes its decimals: as the user says, or else as its unambiguous numbers show."""
 
@@ -79,8 +84,8 @@ class Spelling:
 
     def plain(self, cell: str) -> str:
         """The cell with a decimal point and no grouping."""
-        if reason := getattr(cell, "reason", None):
-            raise InputError(f"{str(cell)!r} {reason}")
+        if isinstance(cell, Unreadable):
+            raise InputError(cell.fault)
         cell = as_formula(cell)
         if (mixed := _MIXED.fullmatch(cell)) and int(mixed[2]) < int(mixed[3]):
             return f"{int(mixed[1]) * int(mixed[3]) + int(mixed[2])}/{mixed[3]}"
@@ -104,3 +109,16 @@ class Spelling:
             if grouped.fullmatch(cell):
                 return cell.replace(mark, "").replace(",", ".")
         return cell.replace(",", ".") if cell.count(",") == 1 and "." not in cell else cell
+
+
+class Unreadable(str):
+    """A cell that is fine as a label, but that must not be taken for a number."""
+
+    fault: str
+
+    @staticmethod
+    def of(text: str, reason: str) -> Unreadable:
+        """A cell with this text, which is refused as a number for this reason."""
+        cell = Unreadable(text)
+        cell.fault = f"{text!r} {reason}"
+        return cell

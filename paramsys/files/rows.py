@@ -1,34 +1,36 @@
-"""Cuts delimited text and worksheets into numbered rows of text cells."""
+"""The second stage of reading: cuts text into numbered rows of cells, for graphs and for metrics alike.
+
+A pasted table loses its frame, `Delimited.sniffed` finds the delimiter, and `split_rows` cuts.
+"""
 
 from __future__ import annotations
 
 import csv
-import datetime
-import math
 import re
 import unicodedata
-import warnings
-import zipfile
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from fractions import Fraction
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from paramsys.base.dates import DATE_ADVICE
-from paramsys.errors import InputError, LimitError, ParamsysError
+from paramsys.errors import InputError
 from paramsys.export.formats import FORMULA_START
-from paramsys.files.fraction_format import shown_fraction
-from paramsys.files.source import BLANKS, INVISIBLE, Source, check_packing
+from paramsys.files.source import BLANKS, INVISIBLE
+from paramsys.runtime.routes import takes
 
 SPACES = " "
 DELIMITERS = ("\t", ";", ",", "|", SPACES)
 _WORD = re.compile(r'"((?:[^"]|"")*)"|(\S+)')
 _STATED_DELIMITER = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
 _COMMENT = re.compile(r"\s*#(?![A-Z/0]+[!?]|N/A|#+[,;\t]|#{2,12}$)")
-_SPREADSHEET_DIGITS = 15
-_SHEET_ROWS = 1 << 20
 _GUARDED = re.compile(f"^'(?={FORMULA_START})")
+_BARS = re.compile("[\u2502\u2503\u2506\u250a\u2551]")
+_BOXED_ROW = re.compile(f"^ *{_BARS.pattern}", re.MULTILINE)
+_RULE = re.compile(r"^(?=[-=+|: \t\u2500-\u257f]+$).*(?:---|===|:-|-:|[\u2500\u2501\u2550]).*", re.MULTILINE)
+_LATEX_ROW = re.compile(r"^[^&\n]*&.*\\\\\s*(?:\\\w+\s*)*$", re.MULTILINE)
+_LATEX_FRAME = re.compile(
+    r"\\(?:begin|end|caption|label|centering|cline)\b.*|\\(?:hline|(?:top|mid|bottom)rule)\b|\\\\(?:\[\w+\])?|\$"
+)
 
 
 class FileRow(NamedTuple):
@@ -42,23 +44,32 @@ class OpenQuoteError(InputError):
     """Text that ends inside a quoted cell."""
 
 
-class Unreadable(str):
-    """A cell that is fine as a label, but that must not be taken for a number."""
+@dataclass(frozen=True)
+class Delimited:
+    """A text, or the start of a long one, with what separates its cells."""
 
-    reason: str
+    text: str
+    delimiter: str
 
     @staticmethod
-    def of(text: str, reason: str) -> Unreadable:
-        """A cell with this text, which is refused as a number for this reason."""
-        cell = Unreadable(text)
-        cell.reason = reason
-        return cell
+    def sniffed(text: str, fitness: Callable[[Delimited], Any]) -> Delimited:
+        """The text under the delimiter that Excel's `sep=;` line states, or else the first that is fittest.
 
+        The caller measures that, since only the meaning can tell: `1,5 2,5` is two lengths, but `1,5` is an edge.
+        """
+        if stated := _STATED_DELIMITER.match(text):
+            return Delimited(text[stated.end() - 1 :], stated[1])
+        return max((Delimited(text, delimiter) for delimiter in DELIMITERS), key=fitness)
 
-def stated_delimiter(text: str) -> tuple[str | None, str]:
-    """The delimiter that Excel's `sep=;` line states, if any, and the text with that line emptied."""
-    match = _STATED_DELIMITER.match(text)
-    return (match[1], text[match.end() - 1 :]) if match else (None, text)
+    def has_names_aside(self, header: int, rows: Sequence[FileRow]) -> bool:
+        """Whether each first cell stands left of the header's row, as pandas prints it, or alone in quotes, as in R."""
+        lines = self.text.split("\n", rows[-1].number)
+        indent = len(lines[header - 1]) - len(lines[header - 1].lstrip(" "))
+        below = [(lines[number - 1], cells) for number, cells in rows]
+        if indent and self.delimiter == SPACES and all(line[:indent].split() == cells[:1] for line, cells in below):
+            return True
+        is_all_quoted = all(line.count('"') == 2 * len(cells) for line, cells in below)
+        return not is_all_quoted and all(re.match(r'"[^"]*"', line) for line, _ in below)
 
 
 def split_rows(text: str, delimiter: str, first: int = 1) -> Iterator[FileRow]:
@@ -90,6 +101,16 @@ def is_comment(text: str) -> bool:
     return bool(_COMMENT.match(text))
 
 
+def without_comments(rows: Iterable[FileRow]) -> list[FileRow]:
+    """The rows that are no comments."""
+    return [row for row in rows if not is_comment(row.cells[0])]
+
+
+def margin_of(rows: Iterable[FileRow]) -> int:
+    """How many empty columns stand left of a table."""
+    return min((next(j for j, cell in enumerate(row.cells) if cell) for row in rows), default=0)
+
+
 def without_end(cells: list[str]) -> list[str]:
     """The cells up to the last that is not empty."""
     end = len(cells)
@@ -104,101 +125,23 @@ def usual_width(rows: Sequence[FileRow]) -> int:
     return max(widths, key=widths.__getitem__, default=0)
 
 
-def has_names_aside(text: str, header: int, rows: Sequence[FileRow], delimiter: str) -> bool:
-    """Whether each first cell stands left of the header, as pandas prints it, or alone in quotes, as in R."""
-    lines = text.split("\n", rows[-1].number)
-    indent = len(lines[header - 1]) - len(lines[header - 1].lstrip(" "))
-    below = [(lines[number - 1], cells) for number, cells in rows]
-    if indent and delimiter == SPACES and all(line[:indent].split() == cells[:1] for line, cells in below):
-        return True
-    is_all_quoted = all(line.count('"') == 2 * len(cells) for line, cells in below)
-    return not is_all_quoted and all(re.match(r'"[^"]*"', line) for line, _ in below)
-
-
-@contextmanager
-def _workbook_errors() -> Iterator[None]:
-    try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="openpyxl")  # of styles and extensions that it skips
-            yield
-    except ParamsysError:
-        raise
-    except Exception as error:  # openpyxl passes on whatever its zip and XML readers raise
-        raise InputError(f"it is not a readable xlsx workbook ({error})") from None
-
-
-def sheets(source: Source, sheet: str | int | None = None) -> dict[str, Iterator[FileRow]]:
-    """The rows of each visible worksheet, or of just the one with this name, or this number from 1."""
-    from openpyxl import load_workbook
-
-    with _workbook_errors():
-        parts = zipfile.ZipFile(source.stream).infolist()
-        check_packing(sum(part.file_size for part in parts), sum(part.compress_size for part in parts))
-        values, formulas = (load_workbook(source.stream, read_only=True, data_only=only) for only in (True, False))
-        titles = [one.title for one in values.worksheets if one.sheet_state == "visible"]
-        if sheet is not None:
-            titles = [_title_of(sheet, titles, [one.title for one in values.worksheets])]
-        return {title: _sheet_rows(values[title], formulas[title], source.name) for title in titles}
-
-
-def require_workbook(source: Source, sheet: str | int | None) -> None:
-    """Refuse the choice of a sheet in a file that has none."""
-    if sheet is not None and source.container != "xlsx":
-        raise InputError(f"it is not an xlsx workbook, so it has no sheet {sheet!r}")
-
-
-def _title_of(sheet: str | int, visible: list[str], titles: list[str]) -> str:
-    by_name = {title.casefold(): title for title in titles} if isinstance(sheet, str) else {}
-    by_number = {str(number): title for number, title in enumerate(visible, 1)}
-    if (title := (by_number | by_name).get(str(sheet).casefold())) is None:
-        shown = ", ".join(f"{title!r} ({number})" for number, title in by_number.items())
-        raise InputError(f"there is no sheet {sheet!r}; the sheets are {shown}")
-    return title
-
-
-def _sheet_rows(values: Any, formulas: Any, file: str) -> Iterator[FileRow]:
-    for sheet in (values, formulas):
-        sheet.reset_dimensions()  # some programs state a smaller size than the sheet has
-    # openpyxl makes up an empty row for each number that a sheet skips.
-    numbered = enumerate(zip(values.rows, formulas.values, strict=True), 1)
-    pairs = ((number, pair) for number, pair in numbered if pair[0] or number > _SHEET_ROWS)
-    has_warned = False
-
-    def shown(cell: Any) -> Any:
-        nonlocal has_warned
-        if type(cell.value) is not float or (fraction := shown_fraction(cell.value, cell.number_format)) is None:
-            return cell.value
-        if not has_warned and not math.isclose(fraction, cell.value, rel_tol=1e-13):
-            has_warned = True
-            warnings.warn(
-                f"{file}, cell {cell.coordinate}: it holds {cell.value}, but its Fraction format shows {fraction}, and "
-                "such cells are read as they show. Give the format more digits, or choose another.",
-                stacklevel=2,
-            )
-        return fraction
-
-    while True:
-        with _workbook_errors():
-            number, (row, written) = next(pairs, (0, ((), ())))
-        if not number:
-            return
-        if number > _SHEET_ROWS:
-            raise LimitError(f"a worksheet has at most {_SHEET_ROWS:,} rows, but this one numbers a row beyond them")
-        if cells := without_end(list(map(_cell_text, map(shown, row), written))):
-            yield FileRow(number, cells)
-
-
-def _cell_text(value: Any, formula: Any) -> str:
-    if value is None and formula is not None and formula != "":
-        return Unreadable.of(str(formula), "is a formula with no saved value; open the workbook and save it again")
-    if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
-        text = str(value).removesuffix(" 00:00:00")
-        return Unreadable.of(text, DATE_ADVICE)
-    if isinstance(value, int | float | Fraction) and abs(value) >= 10**_SPREADSHEET_DIGITS:
-        return Unreadable.of(str(value), f"may have been rounded to {_SPREADSHEET_DIGITS} digits; store it as text")
-    return "" if value is None else str(value).strip(BLANKS)
-
-
 def heading_key(heading: str) -> str:
     """What is left of a heading without its letter case, spaces and underscores."""
     return re.sub(rf"[\s_{INVISIBLE}]", "", unicodedata.normalize("NFKC", heading)).casefold()
+
+
+def unframed(text: str) -> str:
+    """A table from Markdown, LaTeX or a terminal, with no rules and with bars or tabs between the cells."""
+    if _holds(text, "\\\\") and _LATEX_ROW.search(text):
+        return _LATEX_FRAME.sub("", text).replace("\t", " ").replace("&", "\t")
+    if not any(_holds(text, mark) for mark in ("--", "==", "|:-", "\u2500", "\u2501", "\u2502", "\u2550")):
+        return text
+    text = _RULE.sub("", text)
+    return _BARS.sub("|", text) if _BOXED_ROW.search(text) else text
+
+
+def _holds(text: str, mark: str) -> bool:
+    # One character is found much sooner than two: up to 1.3 times as fast on the CSV files of a lookup.
+    if takes("one character first") and mark[0] not in text:
+        return False
+    return mark in text

@@ -16,7 +16,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 from paramsys.errors import InputError, LimitError, ParamsysError
 
@@ -25,6 +25,7 @@ _MAGIC = {b"PAR1\x15": "parquet", b"PK\x03\x04": "xlsx", b"\x1f\x8b": "gzip", b"
 _MAGIC_BYTES = 5
 _FREE_BYTES = 1 << 25
 _MAX_PACKING = 100
+"""A file may unpack to this many times its size, or else to `_FREE_BYTES`."""
 PIECE_BYTES = 1 << 22
 _MAX_LINE = 1 << 26
 # UTF-32 comes first, since its mark begins with that of UTF-16.
@@ -55,6 +56,13 @@ class Source:
     """The bytes of a text that were taken from the stream already."""
 
 
+class Lines(NamedTuple):
+    """A run of whole lines, each of which ends in a line feed, and the number of the first."""
+
+    first: int = 1
+    text: str = ""
+
+
 def name_of(path: Any) -> str:
     """What messages call an input."""
     if not isinstance(path, str | os.PathLike):
@@ -82,8 +90,8 @@ def prefixed(place: str, error: ParamsysError) -> ParamsysError:
 
 
 @contextmanager
-def opened(path: Any) -> Iterator[Source]:
-    """A file, or standard input for "-", unpacked where it is gzipped."""
+def opened(path: Any, sheet: str | int | None = None) -> Iterator[Source]:
+    """A file, or standard input for "-", unpacked where it is gzipped. Only a workbook may have a `sheet` chosen."""
     name = name_of(path)
     with ExitStack() as stack:
         if path == STDIN and sys.stdin is None:
@@ -99,6 +107,8 @@ def opened(path: Any) -> Iterator[Source]:
             raise InputError("it is an old or encrypted workbook, or an archive; save it as xlsx or CSV")
         if container == "text" and suffix in (".parquet", ".xlsx"):
             raise InputError(f"its name ends in {suffix}, but it is empty, damaged or of another format")
+        if sheet is not None and container != "xlsx":
+            raise InputError(f"it is not an xlsx workbook, so it has no sheet {sheet!r}")
         yield Source(name, suffix, container, stream if container == "text" else _rewound(stream, start, stack), start)
 
 
@@ -135,21 +145,21 @@ def _rewound(stream: IO[bytes], start: bytes, stack: ExitStack) -> IO[bytes]:
     return stream
 
 
-def pieces(source: Source, encoding: str | None, size: int | None = None) -> Iterator[tuple[int, str]]:
-    """Runs of whole lines of about `size` bytes, each ending in a line feed, with the number of the first."""
+def pieces(source: Source, encoding: str | None, size: int | None = None) -> Iterator[Lines]:
+    """A text in runs of about `size` bytes, whatever its encoding and line ends."""
     line = 1
     begun: list[str] = []
     for text in _decoded(source, encoding, size or PIECE_BYTES):
         whole, end, rest = text.rpartition("\n")
         if end:
-            yield line, _unfenced("".join([*begun, whole, end]))
+            yield Lines(line, _unfenced("".join([*begun, whole, end])))
             line += whole.count("\n") + 1
             begun.clear()
         begun.append(rest)
         if sum(map(len, begun)) > _MAX_LINE:
             raise InputError(f"row {line} is too long; give each metric, or each edge, a line of its own")
     if rest := "".join(begun).rstrip("\x1a"):  # DOS ends a file with Ctrl-Z
-        yield line, _unfenced(rest + "\n")
+        yield Lines(line, _unfenced(rest + "\n"))
 
 
 def _unfenced(text: str) -> str:
@@ -232,3 +242,14 @@ def _code_page(data: bytes, name: str) -> str:
         stacklevel=2,
     )
     return encoding
+
+
+@contextmanager
+def parquet_errors() -> Iterator[None]:
+    """Inside, what Arrow cannot read is an `InputError`."""
+    import pyarrow as pa
+
+    try:
+        yield
+    except pa.ArrowException as error:
+        raise InputError(f"it is not a readable Parquet file ({error})") from None

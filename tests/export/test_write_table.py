@@ -13,7 +13,7 @@ import sympy
 
 import paramsys as ps
 from paramsys.export.latex_headings import HEADINGS
-from paramsys.files.metrics.latex_rows import latex_rows
+from paramsys.files.metrics.printed import latex_rows
 
 FRAME = pd.DataFrame({"label": ['a,"b"\nc', "é"], "n": [2**62 + 1, -1], "x": [0.1, 2.5]})
 READERS = {

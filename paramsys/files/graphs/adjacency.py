@@ -1,4 +1,7 @@
-"""Reads the neighbours of each vertex, as House of Graphs, nauty's showg, NetworkX, Sage and igraph list them."""
+"""Reads the neighbours of each vertex, as House of Graphs, nauty's showg, NetworkX, Sage and igraph list them.
+
+Such lists, and some others, give each edge from both its ends, so opposite arcs are joined here.
+"""
 
 from __future__ import annotations
 
@@ -9,14 +12,13 @@ from dataclasses import replace
 from typing import Any
 
 from paramsys.errors import SkeletonError
-from paramsys.files.graphs.arcs import joined_arcs
 from paramsys.files.graphs.document import Document, Fit, FormatError
 from paramsys.files.graphs.labels import INTEGER, require_label, value_label, vertex_labels
 from paramsys.files.graphs.layout import unread
 from paramsys.files.json_text import Numeral
 from paramsys.files.options import GraphOptions
 from paramsys.files.rows import FileRow
-from paramsys.graph.edge_list import Edge, EdgeList, check_size, read_edge, setting
+from paramsys.graph.edge_list import Edge, EdgeList, arcs_of, check_size, has_paired_arcs, read_edge, setting
 
 _ROW = re.compile(r"([^\s:,;()\[\]{}]+)\s*:\s*[\[{(]?([^:()\[\]{}]*)[\]})]?[,;]?")
 _WORD = re.compile(r"[^\s,;'\"]+")
@@ -125,7 +127,6 @@ def from_neighbours(neighbours: Mapping[Any, Any], options: GraphOptions) -> Edg
 
     The neighbours are a list, or a dictionary with what a third item would say of each edge.
     """
-
     check_size(sum(map(len, neighbours.values())) // 2)
     # The keys of JSON are text, even where the neighbours are numbers.
     numerals = {x for others in neighbours.values() for x in others if isinstance(x, Numeral)}
@@ -150,7 +151,7 @@ def from_neighbours(neighbours: Mapping[Any, Any], options: GraphOptions) -> Edg
     graph = EdgeList.of(entries, dict.fromkeys([*vertices, *(edge.head for edge in entries)]).keys(), options.numbers)
     arcs = set(graph.edges)
     if options.arcs == "paired" or (options.arcs is None and any((v, u) in arcs for u, v in arcs if u != v)):
-        graph = joined_arcs(graph)
+        graph = _joined_arcs(graph)
         loops = Counter(tail for tail, head in graph.edges if tail == head)
         if loops and not any(count % 2 for count in loops.values()):
             graph = graph.doubting("a vertex has a loop for each time that it is its own neighbour, not for each two")
@@ -158,3 +159,39 @@ def from_neighbours(neighbours: Mapping[Any, Any], options: GraphOptions) -> Edg
         advice = f"for a sandpile, use {setting('numbers', 'multiplicities')}"
         graph = graph.doubting(f"the number of each neighbour is read as a length; {advice}")
     return replace(graph, may_be_arcs=False)
+
+
+def with_arcs(graph: EdgeList, arcs: str | None) -> EdgeList:
+    """The graph with its arcs read as the user says. Otherwise each is an edge, with a doubt where all pair up."""
+    if arcs == "paired" and graph.may_be_arcs:
+        return _joined_arcs(graph)
+    if arcs is None and has_paired_arcs(graph):
+        return graph.doubting(
+            f"each edge is listed in both directions, and is read as two edges. To read it as one, use "
+            f"{setting('arcs', 'paired')}; --arcs single keeps both."
+        )
+    return graph
+
+
+def _joined_arcs(graph: EdgeList) -> EdgeList:
+    """The first of each two opposite arcs of one length. A loop is its own opposite."""
+    waiting: Counter[tuple[Any, Any, Any]] = Counter()
+    kept = []
+    for position, (tail, head, length) in enumerate(arcs_of(graph)):
+        if waiting[head, tail, length]:
+            waiting[head, tail, length] -= 1
+        else:
+            kept.append(position)
+            waiting[tail, head, length] += tail != head
+    for tail, head, length in +waiting:
+        raise SkeletonError(
+            f"the arc from {tail} to {head} has no opposite arc{'' if length is None else ' of its length'}. To read "
+            f"each arc as an edge, use {setting('arcs', 'single')}."
+        )
+    return replace(
+        graph,
+        edges=[graph.edges[i] for i in kept],
+        edge_names=graph.edge_names and [graph.edge_names[i] for i in kept],
+        lengths=graph.lengths and [graph.lengths[i] for i in kept],
+        may_be_arcs=False,
+    ).noting("an edge for each two opposite arcs")

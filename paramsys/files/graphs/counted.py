@@ -54,9 +54,9 @@ def read(document: Document) -> list[EdgeList]:
             if graphs and not name and len(rows[position].cells) > 1 and _is_numbers(rows[position]):
                 break
             name = " ".join(rows[position].cells)
-            position = position + 1
+            position += 1
         head = rows[position]
-        position = position + 1
+        position += 1
         if (counts := _counts(head)) is None or (graphs and position == len(rows) and counts != (1, 0)):
             raise SkeletonError(f"row {head.number}: there are more rows than the count of edges above says")
         edges: list[FileRow] = []

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from enum import Enum
 from functools import cached_property
@@ -16,8 +16,16 @@ from paramsys.files.graphs.labels import ARROW
 from paramsys.files.json_text import parse_json
 from paramsys.files.numerals import Spelling, is_number
 from paramsys.files.options import GraphOptions
-from paramsys.files.pasted import unframed
-from paramsys.files.rows import DELIMITERS, SPACES, FileRow, is_comment, split_rows, stated_delimiter, without_end
+from paramsys.files.rows import (
+    SPACES,
+    Delimited,
+    FileRow,
+    is_comment,
+    margin_of,
+    split_rows,
+    unframed,
+    without_end,
+)
 from paramsys.files.source import BLANKS
 from paramsys.graph.attributes import ATTRIBUTE_KEYS, attribute_key
 from paramsys.graph.edge_list import check_size
@@ -38,7 +46,6 @@ END_KEYS = (
     ("endnodes1", "endnodes2"),
 )
 _KNOWN_KEYS = {*ATTRIBUTE_KEYS, *(key for pair in END_KEYS for key in pair)}
-
 _PROMPT = r"^(?:sage:|>>>|>>?|\.{4}:|julia>|gap>|[a-z]+ >|In ?\[\d+\]:=?)(?= |$)"
 # What Mathematica, Julia, MATLAB, nauty and R print around a value.
 _ANSWER_MARKS = re.compile(
@@ -73,6 +80,9 @@ _DASH = "[-\u2010-\u2015\u2212]"
 _HYPHENATED = re.compile(rf"[\s\[{{]*\w+{_DASH}\w+(?:[\s,;]+\w+{_DASH}\w+)*[\s,;\]}}]*")
 _JOINED_ENDS = re.compile(rf"(\w+) ?(?:{ARROW}|{_DASH}) ?(\w+)(?:\s*[:=]\s*|\t|$)(.*)")
 _SAMPLE_LINES = 2000
+"""How many lines decide the delimiter."""
+_HEADER_MARK = "\1"
+"""Begins a header that was a comment. Spaces separate its words, whatever the delimiter is."""
 
 
 def ends_among(keys: Sequence[str]) -> tuple[str, str] | None:
@@ -137,19 +147,19 @@ class Document:
         return self._table[0]
 
     @property
-    def delimiter(self) -> str | None:
-        """What separates the cells of a text."""
+    def delimited(self) -> Delimited | None:
+        """The text of the rows, unless they came as cells."""
         return self._table[1]
 
     def spelling(self) -> Spelling:
         """How the numbers of the rows are written."""
-        return Spelling(self.options.decimal, self.delimiter)
+        return Spelling(self.options.decimal, self.delimited.delimiter if self.delimited else None)
 
     @cached_property
-    def _table(self) -> tuple[list[FileRow], str | None]:
-        rows, delimiter = _text_rows(self.text) if self._given_rows is None else (self._given_rows, None)
-        margin = min((next(j for j, cell in enumerate(row.cells) if cell) for row in rows), default=0)
-        return _with_ends_apart([FileRow(row.number, without_end(row.cells[margin:])) for row in rows]), delimiter
+    def _table(self) -> tuple[list[FileRow], Delimited | None]:
+        rows, delimited = _text_rows(self.text) if self._given_rows is None else (self._given_rows, None)
+        margin = margin_of(rows)
+        return _with_ends_apart([FileRow(row.number, without_end(row.cells[margin:])) for row in rows]), delimited
 
     @cached_property
     def json(self) -> Any:
@@ -210,37 +220,42 @@ def _masked(text: str) -> str:
     return _QUOTED.sub(lambda quoted: f'"{"x" * (len(quoted[0]) - 2)}"', text) if '"' in text else text
 
 
-def _text_rows(text: str) -> tuple[list[FileRow], str]:
-    """The rows of delimited text, and its delimiter. A comment is kept only where it is a header."""
-    stated, text = stated_delimiter(unframed(text))
+def _text_rows(text: str) -> tuple[list[FileRow], Delimited]:
+    """The rows of a text, and how they were cut."""
+    delimited = Delimited.sniffed(unframed(text), _fitness)
+    lines = list(_uncommented(delimited.text))
+    if rows := _terminated_rows(lines):
+        return rows, Delimited(delimited.text, SPACES)
+    return _split(lines, delimited.delimiter), delimited
+
+
+def _fitness(delimited: Delimited) -> int:
+    """How many of the first rows may be edges."""
+    sample = islice(filter(None, _uncommented(delimited.text)), _SAMPLE_LINES)
+    try:
+        rows = [row.cells for row in _split(map(_masked, sample), delimited.delimiter) if len(row.cells) > 1]
+    except InputError:
+        return 1  # it beats a delimiter that cuts nothing, so that the fault is reported
+    if delimited.delimiter == SPACES:
+        return sum(not re.search("[,;|]", "".join(cells[:2])) for cells in rows)
+    # In "0 1 2,5" the comma is a decimal mark.
+    return sum(not re.fullmatch(r"\S+\s+\S+\s+[0-9]+", cells[0]) for cells in rows)
+
+
+def _uncommented(text: str) -> Iterator[str]:
+    """Each line, with double quotes for single ones. A comment is kept only where it is a header."""
     text = _SINGLE_QUOTED.sub(r'"\1"', text) if "'" in text and '"' not in text else text
-    lines = []
     for line in text.split("\n"):
         if is_comment(line) or line.lstrip().startswith("%"):
             words = [word for word in re.split(r"[\s,;|]+", line.lstrip(" \t#%")) if word]
             is_header = len(words) > 1 and all(attribute_key(word) in _KNOWN_KEYS for word in words)
-            line = "\1" + " ".join(words) if is_header else ""
-        lines.append(line[: comment.start()] if (comment := re.search(r"\s#\s", _masked(line))) else line)
-    if rows := _terminated_rows(lines):
-        return rows, SPACES
+            line = _HEADER_MARK + " ".join(words) if is_header else ""
+        yield line[: comment.start()] if (comment := re.search(r"\s#\s", _masked(line))) else line
 
-    def split(lines: list[str], delimiter: str) -> list[FileRow]:
-        joined = "\n".join(line[1:].replace(" ", delimiter) if line[:1] == "\1" else line for line in lines)
-        return list(split_rows(_SPACED_ARROW.sub(r"\1 \2", joined) if delimiter == SPACES else joined, delimiter))
 
-    sample = list(map(_masked, islice(filter(None, lines), _SAMPLE_LINES)))
-
-    def fitness(delimiter: str) -> int:
-        with suppress(InputError):
-            rows = [row.cells for row in split(sample, delimiter) if len(row.cells) > 1]
-            if delimiter == SPACES:
-                return sum(not re.search("[,;|]", "".join(cells[:2])) for cells in rows)
-            # In "0 1 2,5" the comma is a decimal mark.
-            return sum(not re.fullmatch(r"\S+\s+\S+\s+[0-9]+", cells[0]) for cells in rows)
-        return 1
-
-    delimiter = stated or max(DELIMITERS, key=fitness)
-    return split(lines, delimiter), delimiter
+def _split(lines: Iterable[str], delimiter: str) -> list[FileRow]:
+    text = "\n".join(line[1:].replace(" ", delimiter) if line[:1] == _HEADER_MARK else line for line in lines)
+    return list(split_rows(_SPACED_ARROW.sub(r"\1 \2", text) if delimiter == SPACES else text, delimiter))
 
 
 def _with_ends_apart(rows: list[FileRow]) -> list[FileRow]:

@@ -9,10 +9,10 @@ from dataclasses import replace
 
 from paramsys.errors import SkeletonError
 from paramsys.files.graphs.document import Document, Fit, ends_among
-from paramsys.files.graphs.labels import INTEGER, is_label, require_label, vertex_labels
+from paramsys.files.graphs.labels import INTEGER, is_label, labelled, require_label
 from paramsys.files.graphs.layout import Layout, Section, counting_row, gaps, is_title, unread
 from paramsys.files.numerals import is_number
-from paramsys.files.rows import SPACES, FileRow, has_names_aside, heading_key, usual_width
+from paramsys.files.rows import FileRow, heading_key, usual_width
 from paramsys.files.source import located
 from paramsys.graph.attributes import ATTRIBUTE_KEYS, LENGTH_KEYS, attribute_key
 from paramsys.graph.edge_list import NUMBER_HEADINGS, THIRD, Doubt, Edge, EdgeList, setting
@@ -130,9 +130,9 @@ def _header(document: Document) -> int | None:
 def _over_names(header: FileRow, rows: list[FileRow], document: Document) -> FileRow:
     """The header, with an empty cell above the names of the rows where pandas or R printed none."""
     rows = [row for row in rows[:20] if not row.cells[0].startswith("[")]  # pandas ends with "[6 rows x 2 columns]"
-    if document.is_table or {len(row.cells) for row in rows} != {len(header.cells) + 1}:
+    if document.delimited is None or {len(row.cells) for row in rows} != {len(header.cells) + 1}:
         return header
-    has_names = has_names_aside(document.text, header.number, rows, document.delimiter or SPACES)
+    has_names = document.delimited.has_names_aside(header.number, rows)
     return FileRow(header.number, ["", *header.cells]) if has_names else header
 
 
@@ -223,8 +223,8 @@ def _first_row_doubts(rows: list[FileRow], document: Document) -> Iterator[Doubt
         )
 
 
-def graph_of_rows(rows: list[FileRow], keys: list[str], document: Document, numbers: str | None = None) -> EdgeList:
-    """The graph of rows whose columns have these meanings. `numbers` is the format's own meaning of a third number."""
+def graph_of_rows(rows: list[FileRow], keys: list[str], document: Document) -> EdgeList:
+    """The graph of rows whose columns have these meanings."""
     records = []
     for number, cells in rows:
         if len(cells) > len(keys):
@@ -240,11 +240,10 @@ def graph_of_rows(rows: list[FileRow], keys: list[str], document: Document, numb
     length_key = next((key for key in (*LENGTH_KEYS, THIRD) if any(key in record for record in records)), "")
     spelling = document.spelling()
     spelling.observe(record[length_key] for record in records if length_key in record)
-    labels = vertex_labels(record[end] for record in records for end in ("tail", "head"))
     edges = []
     for (number, _), record in zip(rows, records, strict=True):
         if length_key in record:
             with located(f"row {number}, column {'length' if length_key == THIRD else length_key!r}"):
                 record[length_key] = spelling.plain(record[length_key])
-        edges.append(Edge(labels[record.pop("tail")], labels[record.pop("head")], record, f"row {number}"))
-    return EdgeList.of(edges, numbers=document.options.numbers or numbers)
+        edges.append(Edge(record.pop("tail"), record.pop("head"), record, f"row {number}"))
+    return labelled(edges, None, document.options.numbers)

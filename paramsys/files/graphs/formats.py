@@ -8,13 +8,15 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 
 from paramsys.errors import InputError, LimitError, ParamsysError, SkeletonError
-from paramsys.files.graphs import adjacency, counted, edge_tables, gml_pajek, graphml, lists, matrices, nauty, packages
+from paramsys.files.graphs import adjacency, counted, edge_tables, interchange, lists, matrices, nauty, packages
 from paramsys.files.graphs.document import Document, Fit, FormatError
 from paramsys.files.graphs.size import EdgeAllowance
 from paramsys.files.options import GraphOptions
 from paramsys.graph.attributes import number_or_none
 from paramsys.graph.edge_list import Doubt, EdgeList, setting
 from paramsys.graph.skeleton import Skeleton
+
+_LineReader = Callable[[Iterable[tuple[int, str]], GraphOptions], Iterable[EdgeList]]
 
 
 @dataclass(frozen=True)
@@ -27,22 +29,20 @@ class GraphFormat:
     read: Callable[[Document], Iterable[EdgeList]]
     reads_cells: bool = False
     """Whether it also reads a sheet or a DataFrame."""
+    read_lines: _LineReader | None = None
+    """Where it has a graph on each line, and so can be streamed, the reader of numbered lines."""
 
 
-_LINE_READERS = {"graph6": nauty.read_codes, "multig": nauty.read_multig}
-"""The readers of the formats that have a graph on each line, and so can be streamed."""
-
-
-def _by_lines(read: Callable[..., Iterable[EdgeList]]) -> Callable[[Document], Iterable[EdgeList]]:
-    return lambda document: read(document.lines.items(), document.options)
+def _by_lines(name: str, title: str, recognise: Callable[[Document], Fit], read: _LineReader) -> GraphFormat:
+    return GraphFormat(name, title, recognise, lambda whole: read(whole.lines.items(), whole.options), read_lines=read)
 
 
 # The first mark decides. Of the formats that a file only resembles, the first gives the error.
 FORMATS = (
-    GraphFormat("graphml", "GraphML", graphml.recognise, graphml.read),
-    GraphFormat("gml", "GML", gml_pajek.recognise_gml, gml_pajek.read_gml),
-    GraphFormat("pajek", "Pajek", gml_pajek.recognise_pajek, gml_pajek.read_pajek),
-    GraphFormat("graph6", "graph6 or sparse6", nauty.recognise_codes, _by_lines(nauty.read_codes)),
+    GraphFormat("graphml", "GraphML", interchange.recognise_graphml, interchange.read_graphml),
+    GraphFormat("gml", "GML", interchange.recognise_gml, interchange.read_gml),
+    GraphFormat("pajek", "Pajek", interchange.recognise_pajek, interchange.read_pajek),
+    _by_lines("graph6", "graph6 or sparse6", nauty.recognise_codes, nauty.read_codes),
     GraphFormat("dimacs", "DIMACS", counted.recognise_dimacs, counted.read_dimacs),
     GraphFormat("igraph", "igraph's printout", packages.recognise_igraph, packages.read_igraph),
     GraphFormat("chipfiring", "chipfiring's file", packages.recognise_chipfiring, packages.read_chipfiring),
@@ -52,14 +52,17 @@ FORMATS = (
     GraphFormat("networkx", "NetworkX's edge list", packages.recognise_networkx, packages.read_networkx),
     GraphFormat("adjacency", "adjacency list", adjacency.recognise, adjacency.read),
     GraphFormat("list", "list in brackets or arrows", lists.recognise_list, lists.read_list),
-    GraphFormat("multig", "nauty's multig", nauty.recognise_multig, _by_lines(nauty.read_multig)),
+    _by_lines("multig", "nauty's multig", nauty.recognise_multig, nauty.read_multig),
     GraphFormat(
         "counted", "edges below the numbers of vertices and edges", counted.recognise, counted.read, reads_cells=True
     ),
     GraphFormat("matrix", "matrix", matrices.recognise, matrices.read, reads_cells=True),
     GraphFormat("edges", "edge list", edge_tables.recognise, edge_tables.read, reads_cells=True),
 )
+
+
 _BY_NAME = {format.name: format for format in FORMATS}
+
 
 # Some of these would pass for a format above, and be misread.
 _UNREAD = {
@@ -73,6 +76,7 @@ _UNREAD = {
     "the printout of a sparse matrix": ((), r"(?m)(^ *\(\d+, ?\d+\)[ \t]+[-+.e\d]+\n){2}"),
     "MATLAB's scaled or wrapped printout (mat2str avoids it)": ((), r"(?m)^ *(1\.0+e[-+]\d+ +\*$|Columns 1 through)"),
 }
+
 
 _OTHER_MEANINGS = {
     r"multipli[cz]|\b(?:mults?|counts?|copies|parallel)\b": f"use {setting('numbers', 'multiplicities')}",
@@ -106,17 +110,18 @@ def read_document(document: Document, is_limited: bool = True) -> list[EdgeList]
 def line_format(start: Document) -> GraphFormat | None:
     """The format of a file that begins so, if it has a graph on each line."""
     with suppress(InputError):
-        if start.lines and any(_BY_NAME[name].recognise(start) is not Fit.NO for name in _LINE_READERS):
+        if start.lines and any(format.read_lines and format.recognise(start) is not Fit.NO for format in FORMATS):
             first = _candidates(start)[0]
-            return first if first.name in _LINE_READERS else None
+            return first if first.read_lines else None
     return None
 
 
 def read_stream(format: GraphFormat, lines: Iterable[tuple[int, str]], options: GraphOptions) -> Iterator[EdgeList]:
     """The graph of each numbered line, in the format that `line_format` gave."""
+    assert format.read_lines is not None
     allowance = EdgeAllowance()
     with _errors_of(format):
-        for graph in allowance.spending(_LINE_READERS[format.name](allowance.earning(lines), options)):
+        for graph in allowance.spending(format.read_lines(allowance.earning(lines), options)):
             yield _titled(format, graph)
 
 

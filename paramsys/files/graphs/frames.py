@@ -12,7 +12,7 @@ import numpy as np
 from paramsys.errors import InputError
 from paramsys.files.graphs.size import check_count
 from paramsys.files.rows import FileRow
-from paramsys.files.source import BLANKS
+from paramsys.files.source import BLANKS, parquet_errors
 from paramsys.graph.edge_list import check_size
 
 # What polars and DuckDB call the columns of a table that has no header.
@@ -45,16 +45,13 @@ def frame_rows(frame: Any) -> Iterator[FileRow]:
 
 def parquet_rows(stream: IO[bytes]) -> Iterator[FileRow]:
     """The same for a Parquet file. Its batches are small, so that a limit can end the reading early."""
-    import pyarrow as pa
     import pyarrow.parquet as pq
 
-    try:
+    with parquet_errors():
         file = pq.ParquetFile(stream)
         check_size(file.metadata.num_rows)
         check_count(file.metadata.num_rows * file.metadata.num_columns, "values")
         yield from _arrow_rows(file.schema_arrow, file.iter_batches(_BATCH_ROWS, use_threads=False))
-    except pa.ArrowException as error:
-        raise InputError(f"it is not readable Parquet ({error})") from None
 
 
 def _rows(headings: list[Any], records: Iterable[Iterable[Any]]) -> Iterator[FileRow]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from paramsys.base.brackets import is_balanced
@@ -14,6 +14,7 @@ from paramsys.files.json_text import Numeral
 from paramsys.files.rows import heading_key
 from paramsys.files.source import BLANKS
 from paramsys.graph.attributes import number_or_none
+from paramsys.graph.edge_list import Edge, EdgeList
 
 INTEGER = re.compile(r"(0|-?[1-9][0-9]{0,99})(?:\.0+)?")
 _FLOAT = re.compile(r"-?[0-9]+(?:\.|(?:\.[0-9]+)?[eE][-+][0-9]{2})")  # as NumPy and spreadsheets write whole numbers
@@ -32,6 +33,15 @@ def vertex_labels(texts: Iterable[str]) -> dict[str, Any]:
     """The label that each text stands for: integers where all are, so that they sort as numbers."""
     integers = {text: _integer(text) for text in texts}
     return {text: tidy_label(text) for text in integers} if None in integers.values() else integers
+
+
+def labelled(edges: Sequence[Edge], vertices: Collection[str] | None, numbers: str | None) -> EdgeList:
+    """`EdgeList.of`, for vertices and ends that are still text."""
+    labels = vertex_labels([*(vertices or ()), *(end for edge in edges for end in edge[:2])])
+    edges = [Edge(labels[tail], labels[head], attributes, place) for tail, head, attributes, place in edges]
+    if isinstance(vertices, Mapping):
+        return EdgeList.of(edges, {labels[text]: data for text, data in vertices.items()} or None, numbers)
+    return EdgeList.of(edges, vertices and [labels[text] for text in vertices], numbers)
 
 
 def _integer(text: str) -> int | None:

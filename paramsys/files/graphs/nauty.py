@@ -48,19 +48,19 @@ def _unquoted(line: str) -> str:
 
 
 def _from_code(line: str, previous: EdgeList | None, place: str) -> EdgeList:
+    from networkx.readwrite.graph6 import data_to_n, n_to_data
+
     mark, code = match.groups() if (match := _CODE.fullmatch(line)) else ("", "")
     check_count(len(code), "values")
     data = [ord(character) - _BIAS for character in code]
     if mark == ";":
         if previous is None or previous.may_be_arcs:
             raise SkeletonError("incremental sparse6 states the changes to the graph before it, and there is none")
-        from networkx.readwrite.graph6 import n_to_data
-
         data = n_to_data(len(previous.vertices or ())) + data
     size = 0
     bits = data
     with suppress(IndexError):
-        size, bits = _size_and_rest(data)
+        size, bits = data_to_n(data)
     n_pairs = size * size if mark == "&" else size * (size - 1) // 2
     # A short sparse6 code can claim billions of vertices, which NetworkX would set out to make.
     if not 0 < size <= MAX_EDGES or (mark in ("", "&") and len(bits) != (n_pairs + 5) // 6):
@@ -71,15 +71,6 @@ def _from_code(line: str, previous: EdgeList | None, place: str) -> EdgeList:
     return EdgeList(
         sorted(edges), vertices=range(size), reading=_CODE_NAMES[mark], place=place, may_be_arcs=mark == "&"
     )
-
-
-def _size_and_rest(data: list[int]) -> tuple[int, list[int]]:
-    """To import NetworkX takes as long as to read thousands of small graphs, whose size is their first value."""
-    if data[0] < _BIAS:
-        return data[0], data[1:]
-    from networkx.readwrite.graph6 import data_to_n
-
-    return data_to_n(data)  # type: ignore[no-any-return]
 
 
 def _dense_edges(bits: list[int], size: int, n_pairs: int, is_directed: bool) -> list[tuple[int, int]]:
@@ -96,9 +87,8 @@ def _dense_edges(bits: list[int], size: int, n_pairs: int, is_directed: bool) ->
 def _sparse_edges(data: list[int], size: int) -> list[tuple[int, int]]:
     import networkx as nx
 
-    check_size(
-        6 * len(data) // (1 + max(1, size - 1).bit_length()) - size - 100
-    )  # each item is an edge or a new vertex
+    n_items = 6 * len(data) // (1 + max(1, size - 1).bit_length())
+    check_size(n_items - size - 100)  # each item is an edge or a new vertex, but for the size and the padding
     return [(min(edge), max(edge)) for edge in nx.from_sparse6_bytes(b":" + bytes(x + _BIAS for x in data)).edges()]
 
 

@@ -12,7 +12,7 @@ from paramsys.errors import SkeletonError
 from paramsys.files.graphs.adjacency import from_neighbours, numbered_neighbours
 from paramsys.files.graphs.brackets import plain, statements
 from paramsys.files.graphs.document import Document, Fit, FormatError
-from paramsys.files.graphs.labels import is_label, require_label, vertex_labels
+from paramsys.files.graphs.labels import is_label, labelled, require_label
 from paramsys.files.graphs.lists import read_json
 from paramsys.files.graphs.objects import is_graph_object
 from paramsys.files.json_text import parse_json
@@ -45,20 +45,18 @@ def read_networkx(document: Document) -> list[EdgeList]:
         if match is None or len(data) != 1 or not isinstance(data[0], dict):
             raise SkeletonError(f"row {number}: {line!r:.60} is not two vertices and a dictionary of attributes")
         entries.append(Edge(match[1], match[2], data[0], f"row {number}"))
-    return [_labelled(entries, None, document.options.numbers)]
+    return [_of_words(entries, None, document.options.numbers)]
 
 
-def _labelled(entries: list[Edge], vertices: list[str] | None, numbers: str | None) -> EdgeList:
-    """The graph of edges whose ends are still text."""
+def _of_words(entries: list[Edge], vertices: list[str] | None, numbers: str | None) -> EdgeList:
+    """The graph of edges whose ends are bare words."""
     check_size(len(entries))
     if not entries and not vertices:
         raise SkeletonError("it lists no edge")
     for edge in entries:
         require_label(edge.tail, edge.place)
         require_label(edge.head, edge.place)
-    labels = vertex_labels([*(vertices or ()), *(end for edge in entries for end in edge[:2])])
-    edges = [edge._replace(tail=labels[edge.tail], head=labels[edge.head]) for edge in entries]
-    return EdgeList.of(edges, vertices and [labels[vertex] for vertex in vertices], numbers)
+    return labelled(entries, vertices, numbers)
 
 
 def recognise_igraph(document: Document) -> Fit:
@@ -87,7 +85,7 @@ def read_igraph(document: Document) -> list[EdgeList]:
         raise SkeletonError(f"it counts {head[4]} edges, but lists {len(arcs)}; print all of it, or save it as GraphML")
     if len({end for arc in arcs for end in arc}) < int(head[3]):
         raise SkeletonError("the graph is disconnected: it counts more vertices than its edges meet")
-    graph = _labelled([Edge(*arc, {}, f"edge {i}") for i, arc in enumerate(arcs, 1)], None, None)
+    graph = _of_words([Edge(*arc, {}, f"edge {i}") for i, arc in enumerate(arcs, 1)], None, None)
     hidden = re.findall(r"(?i)\b(weight|length|genus|multiplicity)\s+\([ev]", about)
     return [
         graph.doubting(*(f"the attribute {key!r} is not printed, so it is not read; save as GraphML" for key in hidden))
@@ -126,7 +124,7 @@ def read_chipfiring(document: Document) -> Iterable[EdgeList]:
             has_more = True
         elif row or ((vertices or entries) and line.strip(", ")):
             raise SkeletonError(f"row {number}: {line!r:.60} is not an edge, such as 'EDGE: P, Q, 2'")
-    return [_labelled(entries, vertices, options.numbers).doubting(*[unread] * has_more)]
+    return [_of_words(entries, vertices, options.numbers).doubting(*[unread] * has_more)]
 
 
 def recognise_admcycles(document: Document) -> Fit:

@@ -9,18 +9,18 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
-from typing import IO, TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from paramsys.errors import InputError, LimitError, ParamsysError, SkeletonError
-from paramsys.files.graphs.arcs import with_arcs
+from paramsys.files.graphs.adjacency import with_arcs
 from paramsys.files.graphs.document import Document
 from paramsys.files.graphs.formats import line_format, read_document, read_stream
 from paramsys.files.graphs.frames import frame_rows, is_frame, labelled_matrix, parquet_rows
 from paramsys.files.graphs.labels import lookalikes
 from paramsys.files.graphs.size import EdgeAllowance, limited_rows, limited_text
 from paramsys.files.options import GraphOptions
-from paramsys.files.rows import require_workbook, sheets
-from paramsys.files.source import STDIN, Source, located, name_of, opened, pieces
+from paramsys.files.source import STDIN, Lines, Source, located, name_of, opened, pieces
+from paramsys.files.workbook import sheets
 from paramsys.graph.edge_list import Doubt, EdgeList, array_rows, read_edge
 from paramsys.graph.matrices import from_matrix, is_matrix
 from paramsys.graph.metric_graph import MetricGraph
@@ -32,6 +32,7 @@ if TYPE_CHECKING:
 
 _MAX_HELD_GRAPHS = 2_000_000
 _PIECE_BYTES = 1 << 16
+"""The first piece of a long text says whether each line is a graph."""
 _MAX_WARNINGS = 5
 
 
@@ -185,11 +186,8 @@ class GraphFile:
         self.name = name_of(path)
         self._stem = "graph" if path == STDIN else Path(self.name.removesuffix(".gz")).stem
         self._options = options
-        with located(self.name), opened(path) as source:
-            require_workbook(source, options.sheet)
-            self.count, self._stated = (
-                _in_text(source, options) if source.container == "text" else _in_cells(source, options)
-            )
+        with located(self.name), opened(path, options.sheet) as source:
+            self.count, self._stated = _stated_graphs(source, options)
             if not self.count:
                 raise SkeletonError("it holds no graph")
 
@@ -225,26 +223,30 @@ class GraphFile:
             yield from self._stated
 
 
-def _in_text(source: Source, options: GraphOptions) -> tuple[int, Iterable[EdgeList]]:
-    """The number of the graphs, and the graphs. The first piece of a long text says whether each line is one."""
-    texts = pieces(source, options.encoding, _PIECE_BYTES)
-    head = [next(texts, (1, ""))]
-    is_long = len(head[0][1]) > _PIECE_BYTES // 8  # a short file is read whole, which weighs every format
-    format = line_format(Document(limited_text([head[0][1]]), source.suffix, options)) if is_long else None
-    if format is None:
-        text = limited_text(text for _, text in chain(head, texts))
-        graphs = read_document(Document(text, source.suffix, options))
-        return len(graphs), graphs
-    stream = _spooled(chain(head, texts), options)
-    return int(next(stream)[0]), read_stream(format, stream, options)
+def _stated_graphs(source: Source, options: GraphOptions) -> tuple[int, Iterable[EdgeList]]:
+    """The number of the graphs, and the graphs."""
+    if source.container == "parquet":
+        graphs = read_document(Document.of_rows(limited_rows(parquet_rows(source.stream)), "", options))
+    elif source.container == "xlsx":
+        graphs = list(EdgeAllowance().spending(_in_workbook(source, options)))
+    else:
+        runs = pieces(source, options.encoding, _PIECE_BYTES)
+        start = next(runs, Lines())
+        runs = chain([start], runs)
+        is_long = len(start.text) > _PIECE_BYTES // 8  # a short file is read whole, which weighs every format
+        if is_long and (format := line_format(Document(limited_text([start.text]), source.suffix, options))):
+            stream = _spooled(runs, options)
+            count, _ = next(stream)
+            return count, read_stream(format, stream, options)
+        graphs = read_document(Document(limited_text(run.text for run in runs), source.suffix, options))
+    return len(graphs), graphs
 
 
-def _spooled(texts: Iterable[tuple[int, str]], options: GraphOptions) -> Iterator[tuple[int, str]]:
+def _spooled(runs: Iterable[Lines], options: GraphOptions) -> Iterator[tuple[int, str]]:
     """The count of the lines, and then each with its number. They wait on disk, since names need the count."""
-    spool: IO[str]
     with tempfile.TemporaryFile("w+", encoding="utf-8", newline="\n") as spool:
         count = 0
-        for first, text in texts:
+        for first, text in runs:
             lines = Document(text, "", options).lines
             spool.writelines(f"{first + number - 1} {line}\n" for number, line in lines.items())
             count += len(lines)
@@ -255,21 +257,12 @@ def _spooled(texts: Iterable[tuple[int, str]], options: GraphOptions) -> Iterato
             yield int(position), line
 
 
-def _in_cells(source: Source, options: GraphOptions) -> tuple[int, Iterable[EdgeList]]:
-    if source.container == "parquet":
-        graphs = read_document(Document.of_rows(limited_rows(parquet_rows(source.stream)), "", options))
-        return len(graphs), graphs
-    graphs = list(EdgeAllowance().spending(_in_workbook(source, options)))
-    return len(graphs), graphs
-
-
 def _in_workbook(source: Source, options: GraphOptions) -> Iterator[EdgeList]:
     for title, sheet in sheets(source, options.sheet).items():
         with located(place := f"sheet {title!r}"):
             rows = limited_rows(sheet)
             if any(len(row.cells) > 1 for row in rows):
-                yield from (
-                    replace(one, place=place) for one in read_document(Document.of_rows(rows, ".xlsx", options))
-                )
+                for graph in read_document(Document.of_rows(rows, ".xlsx", options)):
+                    yield replace(graph, place=place)
             elif rows:
                 warnings.warn(f"{source.name}: the sheet {title!r} has just one column, and is not read", stacklevel=2)

@@ -1,119 +1,63 @@
-"""A table of metrics as a header and blocks of raw cells, which bound the memory that reading takes."""
+"""Gathers the rows below a header into blocks of raw cells, which bound the memory that reading takes."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
-from itertools import chain, islice, tee
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from paramsys.base.arrays import Array
-from paramsys.errors import MetricError
-from paramsys.files.metrics.first_row import with_edge_names
-from paramsys.files.metrics.header import HEAD_ROWS, Header, find_header, without_header
-from paramsys.files.metrics.skipped import Skipped
-from paramsys.files.metrics.transposed import check_upright, refuse_transposed, turned_rows, with_advice
-from paramsys.files.options import MetricOptions
-from paramsys.files.rows import FileRow, is_comment
-from paramsys.files.source import located
-from paramsys.graph.skeleton import Skeleton
+from paramsys.errors import ParamsysError
+from paramsys.export.formats import FORMULA_START
+from paramsys.files.metrics.bad_rows import bad_row
+from paramsys.files.metrics.header import Header
+from paramsys.files.metrics.suspects import Skipped
+from paramsys.files.numerals import Unreadable
+from paramsys.files.rows import SPACES, FileRow, OpenQuoteError, is_comment, split_rows
+from paramsys.files.source import BLANKS, Lines
+from paramsys.runtime.routes import takes
 
-TURNED = " (transposed)"
-"""Follows the name of a file in messages whose rows are its columns."""
 _PYTHON_CELLS = 1 << 19
+"""The most cells of a block that are held as Python's strings."""
 
 
 @dataclass
 class RowBlock:
-    """Consecutive rows, as one Arrow array for each column of the header."""
+    """Consecutive rows, as one Arrow array for each column of the header, and the errors of those left out."""
 
     numbers: Array
     columns: list[Any]
-    faults: list[tuple[int, str]] = field(default_factory=list)
-    """The rows that are left out, each with the rest of a sentence that begins with its number."""
+    errors: list[ParamsysError] = field(default_factory=list)
 
 
-@dataclass
-class RawTable:
-    """The header of a table and its blocks, of which there may be none."""
-
-    header: Header
-    blocks: Iterator[RowBlock]
-    delimiter: str | None = None
-    is_turned: bool = False
-    """Whether its rows are the columns of the file."""
-    n_cells: int = 0
-    """How many cells it has, where the file says so beforehand."""
-
-
-def table_of_rows(rows: Iterator[FileRow], skeleton: Skeleton, options: MetricOptions, file: str) -> RawTable:
-    """The table in rows that are cut into cells already, and that end at their last cell which is not empty."""
-    names = skeleton.edge_names
-    head = list(islice(rows, HEAD_ROWS))
-    rows, ahead = tee(rows)
-    if (turned := turned_rows(head, chain(head, ahead), names, options.transposed, file)) is not None:
-        return turned_table(turned, skeleton, options, file)
-    head = with_edge_names(head, skeleton, options.header, file)
-    header = replace(upright_header(head, names, options, file), may_end_early=True)
-    skipped = Skipped(file, header, names)
-    skipped.check_above(head)
-    data = chain([row for row in head if row.number >= header.first_row], rows)
-    return RawTable(header, blocks_of(data, header, skipped))
-
-
-def turned_table(rows: list[FileRow], skeleton: Skeleton, options: MetricOptions, file: str) -> RawTable:
-    """The table whose rows are the columns of a file."""
-    with located("read as transposed"):
-        return replace(
-            table_of_rows(iter(rows), skeleton, replace(options, transposed=False), file + TURNED), is_turned=True
-        )
-
-
-def upright_header(head: list[FileRow], names: Sequence[str], options: MetricOptions, file: str) -> Header:
-    """The header of a table that is not turned, with what there is to say if it looks transposed."""
-    find = without_header if head and options.header is False else find_header
-    if options.transposed is not None:
-        return find(head, names)
-    refuse_transposed([row.cells for row in head], names)
-    try:
-        header = find(head, names)
-    except MetricError as error:
-        raise with_advice(error, head, names) from None
-    check_upright(header, head, names, file)
-    return header
-
-
-def unheaded_columns(header: Header) -> set[int]:
-    """The columns that must stay empty."""
-    return set(range(len(header.headings))) - {*header.edges, *header.labels.values()}
-
-
-def blocks_of(rows: Iterable[FileRow | tuple[int, str]], header: Header, skipped: Skipped) -> Iterator[RowBlock]:
-    """Blocks of the rows that fit the header. An item whose cells are one text is a fault already."""
+def blocks_of(rows: Iterable[FileRow | ParamsysError], header: Header, skipped: Skipped) -> Iterator[RowBlock]:
+    """Blocks of the rows that fit the header."""
     width = len(header.headings)
-    unheaded = unheaded_columns(header)
+    unheaded = header.unheaded
     rows = iter(rows)
     while some := list(islice(rows, max(1, _PYTHON_CELLS // max(1, width)))):
         numbers = []
         kept = []
-        faults = []
+        errors = []
         comments = []
-        for number, cells in some:
-            if isinstance(cells, str):
-                faults.append((number, cells))
-            elif is_comment(cells[0]) and not _is_labelled(cells, header):
-                comments.append(FileRow(number, cells))
-            elif fault := _misfit(cells, header, unheaded):
-                faults.append((number, fault))
+        for row in some:
+            if isinstance(row, ParamsysError):
+                errors.append(row)
+            elif is_comment(row.cells[0]) and not _is_labelled(row.cells, header):
+                comments.append(row)
+            elif fault := _misfit(row.cells, header, unheaded):
+                errors.append(bad_row(row.number, fault))
             else:
-                numbers.append(number)
-                kept.append(cells if len(cells) == width else (cells + [""] * width)[:width])
+                numbers.append(row.number)
+                kept.append(row.cells if len(row.cells) == width else row.cells + [""] * width)
         skipped.check_comments(comments)
         columns = [pa.array([cells[j] for cells in kept], pa.string()) for j in range(width)]
-        yield RowBlock(np.array(numbers, np.int64), columns, faults)
+        yield RowBlock(np.array(numbers, np.int64), columns, errors)
 
 
 def _is_labelled(cells: list[str], header: Header) -> bool:
@@ -133,6 +77,74 @@ def _misfit(cells: list[str], header: Header, unheaded: set[int]) -> str | None:
     if len(cells) < width and any(j >= len(cells) for j in header.labels.values()) and not header.may_end_early:
         return f": it has {len(cells)} cells, but the table has {width} columns"
     for edge, j in enumerate(header.edges):
-        if j < len(cells) and type(cells[j]) is not str:
-            return f", {header.column(edge)}: {str(cells[j])!r} {cells[j].reason}"  # type: ignore[attr-defined]
+        if j < len(cells) and isinstance(cell := cells[j], Unreadable):
+            return f", {header.column(edge)}: {cell.fault}"
     return None
+
+
+def text_blocks(
+    runs: Iterator[Lines | ParamsysError], delimiter: str, header: Header, skipped: Skipped
+) -> Iterator[RowBlock]:
+    """The blocks of delimited text."""
+
+    def blocks(lines: Lines) -> list[RowBlock]:
+        # 11 times as fast on a long CSV file
+        if takes("Arrow's reader of text") and (block := _clean_block(lines, delimiter, header)):
+            return [block]
+        return list(blocks_of(split_rows(lines.text, delimiter, lines.first), header, skipped))
+
+    for run in runs:
+        if isinstance(run, ParamsysError):
+            yield from blocks_of([run], header, skipped)
+            continue
+        while run.text:
+            try:
+                yield from blocks(run)
+                break
+            except OpenQuoteError:  # a quoted cell may go on in the next run
+                if (following := next(runs, None)) is None:
+                    raise
+                run = Lines(run.first, run.text + (following.text if isinstance(following, Lines) else "\n"))
+
+
+def _clean_block(lines: Lines, delimiter: str, header: Header) -> RowBlock | None:
+    """Arrow's reading, where each line is one full row; otherwise None, and Python reads the text."""
+    from pyarrow import csv
+
+    text = lines.text
+    keys = [str(j) for j in range(len(header.headings))]
+    if delimiter == SPACES and ("\t" in text or "  " in text or " \n" in text or "\n " in text or text[0] == " "):
+        return None
+    if '"' in text and (' "' in text or text.count('"') % 2):
+        return None
+    try:
+        table = csv.read_csv(
+            pa.BufferReader(text.encode()),
+            csv.ReadOptions(column_names=keys, use_threads=False, block_size=4 * len(text) + 16),
+            csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False, newlines_in_values=True),
+            csv.ConvertOptions(column_types=dict.fromkeys(keys, pa.string()), check_utf8=False),
+        )
+    except pa.ArrowInvalid:
+        return None
+    if len(table) != text.count("\n"):
+        return None
+    columns = _tidied([column.combine_chunks() for column in table.columns], text, delimiter)
+    is_filled = [pc.binary_length(column).to_numpy() > 0 for column in columns]
+    if any(is_filled[j].any() for j in header.unheaded):
+        return None
+    if "#" in text and 0 not in header.labels.values():
+        return None
+    numbers = lines.first + np.arange(len(table))
+    is_kept = np.any(is_filled, axis=0)
+    if is_kept.all():
+        return RowBlock(numbers, columns)
+    return RowBlock(numbers[is_kept], [column.filter(is_kept) for column in columns])
+
+
+def _tidied(columns: list[Any], text: str, delimiter: str) -> list[Any]:
+    """The cells as `split_rows` gives them: trimmed, and without the apostrophe that guards a formula."""
+    if "'" in text:
+        columns = [pc.replace_substring_regex(x, f"^'({FORMULA_START})", r"\1", max_replacements=1) for x in columns]
+    if not text.isascii() or any(blank in text for blank in " \t\x0b\x0c" if blank != delimiter) or '"' in text:
+        columns = [pc.utf8_trim(column, BLANKS) for column in columns]
+    return columns

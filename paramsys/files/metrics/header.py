@@ -3,14 +3,26 @@
 from __future__ import annotations
 
 import re
+import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
 from paramsys.errors import InputError, MetricError
 from paramsys.export.formats import unused
-from paramsys.files.numerals import is_number
-from paramsys.files.rows import DELIMITERS, FileRow, heading_key, is_comment, split_rows, usual_width, without_end
+from paramsys.files.numerals import is_number, n_numbers
+from paramsys.files.rows import (
+    DELIMITERS,
+    Delimited,
+    FileRow,
+    heading_key,
+    is_comment,
+    split_rows,
+    usual_width,
+    without_comments,
+    without_end,
+)
+from paramsys.graph.skeleton import Skeleton, half_edge_ends
 
 HEAD_ROWS = 200
 """How many rows are searched for the header."""
@@ -19,6 +31,9 @@ STORED_INDEX = "__index_level_0__"
 """What pandas calls an index with no name in Parquet."""
 _LISTED_CHARACTERS = 500
 _UNNAMED = re.compile(r"|Unnamed: \d+|__index_level_\d+__")
+_PAIR = re.compile(r"([0-9]{1,9}) ?[-\u2010-\u2015] ?([0-9]{1,9})")
+_JOINTS = re.compile(r"[-\u2010-\u2015_ ,(){}<>]")
+_DIGITS = re.compile(r"[0-9, ]+")
 
 
 @dataclass(frozen=True)
@@ -41,6 +56,15 @@ class Header:
         """Whether the label `INDEX` is the unnamed column that pandas and R write."""
         return self.is_written and INDEX in self.labels and bool(_UNNAMED.fullmatch(self.headings[self.labels[INDEX]]))
 
+    @property
+    def unheaded(self) -> set[int]:
+        """The columns that must stay empty."""
+        return set(range(len(self.headings))) - {*self.edges, *self.labels.values()}
+
+    def data_in(self, head: Sequence[FileRow]) -> list[FileRow]:
+        """Those of the first rows that hold metrics."""
+        return without_comments(row for row in head if row.number >= self.first_row)
+
     def column(self, edge: int) -> str:
         """What a message calls the column of an edge."""
         position = self.edges[edge]
@@ -53,13 +77,18 @@ def n_edges_named(cells: Sequence[str], names: Sequence[str]) -> int:
     return sum(heading_key(name) in keys for name in names)
 
 
+def names_all(cells: Sequence[str], names: Sequence[str]) -> bool:
+    """Whether each edge has a heading among these cells."""
+    return n_edges_named(cells, names) == len(names)
+
+
 def named_header(headings: Sequence[str], names: Sequence[str], first_row: int = 0, margin: int = 0) -> Header:
     """The columns under these headings, of which the first `margin` are empty.
 
     Headings that count from 0, as pandas writes them, are in edge order.
     """
     headings = list(headings)
-    if (start := _counting_start(headings, len(names))) is not None and n_edges_named(headings, names) < len(names):
+    if (start := _counting_start(headings, len(names))) is not None and not names_all(headings, names):
         edges = list(range(start, start + len(names)))
     else:
         edges = [_column_of(name, headings, names) for name in names]
@@ -89,7 +118,7 @@ def find_header(rows: Sequence[FileRow], names: Sequence[str]) -> Header:
         return without_header(rows, names)
     number, cells = rows[position]
     for row in rows[:position]:
-        if not is_comment(row.cells[0]) and sum(map(is_number, row.cells)) >= max(2, len(names)):
+        if not is_comment(row.cells[0]) and n_numbers(row.cells) >= max(2, len(names)):
             raise MetricError(f"row {row.number} holds numbers, but stands above the header in row {number}")
     used = {j for row in rows[position:] for j, cell in enumerate(row.cells) if cell}
     try:
@@ -107,15 +136,13 @@ def _recut(row: FileRow, below: Sequence[FileRow], names: Sequence[str]) -> File
     for delimiter in DELIMITERS:
         with suppress(InputError):
             for _, cells in split_rows(" ".join(row.cells).lstrip("#% "), delimiter):
-                if n_edges_named(cells, names) == len(names) and (
-                    not below or len(without_end(cells)) == _width(below)
-                ):
+                if names_all(cells, names) and (not below or len(without_end(cells)) == _width(below)):
                     return FileRow(row.number, cells)
     return None
 
 
 def _width(rows: Sequence[FileRow]) -> int:
-    return usual_width([row for row in rows if not is_comment(row.cells[0])] or rows)
+    return usual_width(without_comments(rows) or rows)
 
 
 def _uncommented(cells: Sequence[str], names: Sequence[str]) -> list[str]:
@@ -162,7 +189,7 @@ def without_header(rows: Sequence[FileRow], names: Sequence[str]) -> Header:
     """The columns of a table whose numbers are in edge order."""
     width = _width(rows)
     comments = [row for row in rows if is_comment(row.cells[0])]
-    rows = [row for row in rows if not is_comment(row.cells[0])] or rows
+    rows = without_comments(rows) or rows
     start = next((i for i, row in enumerate(rows) if not _is_title(row, width)), 0)
     data = rows[start:]
     advice = f"Add a header that names the edges: {', '.join(names)}."
@@ -191,4 +218,89 @@ def without_header(rows: Sequence[FileRow], names: Sequence[str]) -> Header:
 
 def _is_title(row: FileRow, width: int) -> bool:
     cells = [cell for cell in row.cells if cell]
-    return len(without_end(row.cells)) != width and 2 * sum(map(is_number, cells)) <= len(cells) - is_number(cells[0])
+    return len(without_end(row.cells)) != width and 2 * n_numbers(cells) <= len(cells) - is_number(cells[0])
+
+
+def with_edge_names(head: list[FileRow], skeleton: Skeleton, has_header: bool | None, file: str) -> list[FileRow]:
+    """The first rows, with the names of the edges in a header that gives their ends or that the user says is one.
+
+    A row that could also be a metric, such as 12,13,23, is left as one and draws a warning.
+    """
+    names = skeleton.edge_names
+    rows = without_comments(head)
+    if has_header is False or any(names_all(row.cells, names) for row in head):
+        return head
+    width = usual_width(rows)
+    top, *below = [row for row in rows if len(without_end(row.cells)) == width] or [FileRow(0, [])]
+    cells = _by_ends(top.cells, skeleton)
+    spelled = [cell for cell, name in zip(top.cells, cells or top.cells, strict=True) if cell != name]
+    if has_header and cells is None and top.cells and not n_edges_named(top.cells, names):
+        cells = _in_order(top, below, names)
+    elif not has_header and all(map(_DIGITS.fullmatch, spelled)):
+        _check_first_metric(top, below, len(set(spelled)) == len(names) > 2, file)
+        return head
+    return [FileRow(row.number, cells) if row is top and cells else row for row in head]
+
+
+def _by_ends(cells: list[str], skeleton: Skeleton) -> list[str] | None:
+    """The cells with the name of each edge, if all are given by their ends: by label, or by position from 0 or 1."""
+    keys = [_JOINTS.sub("", cell) for cell in cells]
+    ends = half_edge_ends(skeleton).reshape(-1, 2).tolist()
+    size = len(skeleton.vertices)
+    for labels in (skeleton.vertices, range(size), range(1, size + 1)):
+        waiting: dict[str, list[str]] = {}
+        for (tail, head), name in zip(ends, skeleton.edge_names, strict=True):
+            parallels = waiting.setdefault(f"{labels[tail]}{labels[head]}", [])
+            waiting[f"{labels[head]}{labels[tail]}"] = parallels
+            parallels.append(name)
+        named = [waiting[key].pop(0) if waiting.get(key) else cell for key, cell in zip(keys, cells, strict=True)]
+        if set(named) >= set(skeleton.edge_names):
+            return named
+    return None
+
+
+def _in_order(top: FileRow, below: list[FileRow], names: tuple[str, ...]) -> list[str] | None:
+    """The header with the names of the edges above the columns of numbers, if those are as many."""
+    columns = [j for j, cell in enumerate(top.cells) if cell and any(is_number(row.cells[j]) for row in below or [top])]
+    if len(columns) != len(names):
+        raise MetricError(f"row {top.number}: the header has {len(columns)} columns of numbers for {len(names)} edges")
+    renamed = dict(zip(columns, names, strict=True))
+    return [renamed.get(j, cell) for j, cell in enumerate(top.cells)]
+
+
+def _check_first_metric(top: FileRow, below: list[FileRow], gives_ends: bool, file: str) -> None:
+    """Name a first row that stands apart: it gives the ends of edges, or counts from 1 above rows of decimals."""
+    cells = without_end(top.cells)
+    pairs = [pair for cell in cells if (pair := _PAIR.fullmatch(cell))]
+    if len(pairs) == len(cells) > 1 and any(int(pair[1]) <= int(pair[2]) for pair in pairs):  # it is no length
+        raise MetricError(
+            f"row {top.number} looks like a header, but its pairs are not the ends of the edges. Name the edges in it, "
+            "or use --header (header=True in Python) to take the columns in edge order."
+        )
+    are_decimals = len(below) > 1 and not any(cell.isdigit() for row in below for cell in row.cells)
+    if gives_ends or (are_decimals and len(cells) > 2 and cells == [str(j + 1) for j in range(len(cells))]):
+        warnings.warn(
+            f"{file}, row {top.number}: it is read as a metric, but may be a header. Say which with --header or "
+            "--no-header (header= in Python).",
+            stacklevel=2,
+        )
+
+
+def has_row_names(header: Header, head: Sequence[FileRow], text: Delimited, file: str) -> bool:
+    """Whether the header is one cell short, as from pandas' to_string and R's write.table, above names of rows.
+
+    The extra cell could also be the last one, or half of a decimal, so the first column must show what it is.
+    """
+    rows = header.data_in(head)
+    if not header.is_written or {len(row.cells) for row in rows} != {len(header.headings) + 1}:
+        return False
+    firsts = [row.cells[0] for row in rows]
+    if len(set(firsts)) < len(firsts) or not any(row.cells[-1] for row in rows):
+        return False
+    if text.has_names_aside(header.first_row - 1, rows) or not any(map(is_number, firsts)):
+        return True
+    if text.delimiter == "," or firsts not in ([str(i + start) for i in range(len(rows))] for start in (0, 1)):
+        return False
+    if firsts[0] == "1":  # unlike 0, it could be a length
+        warnings.warn(f"{file}: the header is one cell short, so column 1 is taken to count the rows", stacklevel=2)
+    return True

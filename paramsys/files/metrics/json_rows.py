@@ -4,18 +4,17 @@ from __future__ import annotations
 
 import json
 import re
-from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, islice
+from itertools import chain, islice, starmap
 from typing import Any
 
-from paramsys.errors import InputError, MetricError
+from paramsys.errors import InputError, MetricError, ParamsysError
 from paramsys.files.json_text import Numeral, json_items, parse_json
-from paramsys.files.metrics.header import HEAD_ROWS, STORED_INDEX, Header, n_edges_named, named_header
+from paramsys.files.metrics.bad_rows import bad_row, max_cells, narrowed, row_of, wide_row
+from paramsys.files.metrics.header import HEAD_ROWS, STORED_INDEX, Header, n_edges_named, named_header, names_all
 from paramsys.files.metrics.transposed import refuse_transposed
-from paramsys.files.metrics.wide_rows import WideRow, narrowed, refuse_wide_json
 from paramsys.files.rows import FileRow
-from paramsys.files.source import BLANKS
+from paramsys.files.source import BLANKS, Lines
 
 _HEAD_RECORDS = 10_000
 _METRIC_KEYS = ("metric", "lengths")
@@ -29,54 +28,49 @@ def is_document(text: str) -> bool:
     return bool(_DOCUMENT.match(text) or _COLUMNS.match(text))
 
 
-def json_rows(
-    texts: Iterator[tuple[int, str]], names: Sequence[str]
-) -> tuple[Header, Iterator[FileRow | tuple[int, str]]]:
-    """The header, from the keys of the first records, and each record as a row or else a fault."""
-    records = ((number, _flat(record, names)) for number, record in _by_row(_records(texts, len(names)), names))
+def json_rows(runs: Iterator[Lines], names: Sequence[str]) -> tuple[Header, Iterator[FileRow | ParamsysError]]:
+    """The header, from the keys of the first records, and each record as a row."""
+    records = ((n, _flat(n, record, names)) for n, record in _by_row(_records(runs, len(names)), names))
     head = list(islice(records, _HEAD_RECORDS))
-    counts = Counter(key for _, record in head if isinstance(record, dict) for key in record)
-    if n_edges_named(list(counts), names) < len(names):
+    found = list(dict.fromkeys(key for _, record in head if isinstance(record, dict) for key in record))
+    if not names_all(found, names):
         top = [record for _, record in head[:HEAD_ROWS] if isinstance(record, dict)]
-        refuse_transposed([list(counts), *([_text(record.get(key)) for key in counts] for record in top)], names)
-    header = named_header(list(counts) or names, names)
-    keys = header.headings
+        refuse_transposed([found, *([_text(record.get(key)) for key in found] for record in top)], names)
+    header = named_header(found or names, names)
 
-    def rows() -> Iterator[FileRow | tuple[int, str]]:
-        for number, record in chain(head, records):
-            if isinstance(record, str):
-                yield number, record
-            elif unknown := record.keys() - keys:
-                yield number, f": the key {min(unknown)!r} is in none of the first {_HEAD_RECORDS:,} rows"
-            else:
-                yield FileRow(number, [_text(record.get(key)) for key in keys])
+    def row(number: int, record: dict[str, Any] | ParamsysError) -> FileRow | ParamsysError:
+        if isinstance(record, ParamsysError):
+            return record
+        if unknown := record.keys() - header.headings:
+            return bad_row(number, f": the key {min(unknown)!r} is in none of the first {_HEAD_RECORDS:,} rows")
+        return FileRow(number, [_text(record.get(key)) for key in header.headings])
 
-    return header, rows()
+    return header, starmap(row, chain(head, records))
 
 
-def _records(texts: Iterator[tuple[int, str]], n_edges: int) -> Iterator[tuple[int, Any]]:
-    line, text = next(texts)
-    if not text.strip():
+def _records(runs: Iterator[Lines], n_edges: int) -> Iterator[tuple[int, Any]]:
+    """Each value of an array or of a line, or else the error of that line, with its number."""
+    start = next(runs)
+    runs = chain([start], runs)
+    if not start.text.strip():
         raise MetricError("it is empty")
-    if _DOCUMENT.match(text):
-        text += "".join(more for _, more in texts)
-        refuse_wide_json(text, n_edges)
+    if _DOCUMENT.match(start.text):
+        text = "".join(run.text for run in runs)
+        _refuse_wide(text, n_edges)
         yield from enumerate(json_items(text) if re.match(r"\s*\[\s*[\[\]{]", text) else [parse_json(text)], 1)
         return
-    texts = chain([(line, text)], texts)
-    if _COLUMNS.match(text):
-        refuse_wide_json(text, n_edges)
-    else:
-        texts = narrowed(texts, n_edges)
-    for first, lines in texts:
-        if isinstance(lines, WideRow):
-            yield first, InputError(lines.fault.removeprefix(": "))
-        for number, one in enumerate(lines.split("\n"), first):
-            if one := one.strip(BLANKS):
+    if has_columns := _COLUMNS.match(start.text):
+        _refuse_wide(start.text, n_edges)
+    for run in runs if has_columns else narrowed(runs, n_edges):
+        if isinstance(run, ParamsysError):
+            yield row_of(run), run
+            continue
+        for number, line in enumerate(run.text.split("\n"), run.first):
+            if line := line.strip(BLANKS):
                 try:
-                    yield number, parse_json(one, None)
+                    yield number, parse_json(line, None)
                 except InputError as error:
-                    yield number, error
+                    yield number, bad_row(number, f": {error}")
 
 
 def _by_row(records: Iterator[tuple[int, Any]], names: Sequence[str]) -> Iterable[tuple[int, Any]]:
@@ -94,20 +88,20 @@ def _by_row(records: Iterator[tuple[int, Any]], names: Sequence[str]) -> Iterabl
     return enumerate(rows, 1)
 
 
-def _flat(record: Any, names: Sequence[str]) -> dict[str, Any] | str:
-    """A record with a key for each edge, or what is wrong with it."""
-    if isinstance(record, InputError):
-        return f": {record}"
+def _flat(number: int, record: Any, names: Sequence[str]) -> dict[str, Any] | ParamsysError:
+    """A record with a key for each edge."""
+    if isinstance(record, ParamsysError):
+        return record
     if isinstance(record, list):
         if len(record) != len(names):
-            return f": expected {len(names)} lengths ({', '.join(names)}), but got {len(record)}"
+            return bad_row(number, f": expected {len(names)} lengths ({', '.join(names)}), but got {len(record)}")
         return dict(zip(names, record, strict=True))
     if not isinstance(record, dict):
-        return ": a metric is a list of lengths or an object with a key for each edge"
+        return bad_row(number, ": a metric is a list of lengths or an object with a key for each edge")
     for key in _METRIC_KEYS:
         if isinstance(record.get(key), list | dict) and record.keys().isdisjoint(names):
-            inner = _flat(record.pop(key), names)
-            return inner if isinstance(inner, str) else record | inner
+            inner = _flat(number, record.pop(key), names)
+            return record | inner if isinstance(inner, dict) else inner
     return record
 
 
@@ -124,3 +118,13 @@ def _dumped(value: Any) -> str:
     if isinstance(value, dict):
         return "{" + ", ".join(f"{json.dumps(key)}: {_dumped(item)}" for key, item in value.items()) + "}"
     return value if isinstance(value, Numeral) else json.dumps(value)
+
+
+def _refuse_wide(text: str, n_edges: int) -> None:
+    """Refuse a JSON document with a list or a record of too many cells. A column of pandas may have any number."""
+    limit = max_cells(n_edges)
+    for match in re.finditer(rf"[\[{{][^\[\]{{}}]{{{limit},}}", text):
+        start, end = match.span()
+        is_column = text[start] == "{" and text[max(0, start - 80) : start].rstrip().endswith(":")
+        if not is_column and text.count(",", start, end) >= limit:
+            raise wide_row(text.count("\n", 0, start) + 1, n_edges)

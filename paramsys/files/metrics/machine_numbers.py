@@ -15,13 +15,15 @@ from paramsys.errors import InputError
 from paramsys.files.numerals import AMBIGUOUS, Spelling
 from paramsys.files.source import BLANKS
 from paramsys.lookup.ratios import ratios_of
+from paramsys.runtime.routes import takes
 
 _DECIMAL = r"^\+?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,3})?$"
 _INT64_DIGITS = 18
 # Two decimals of up to 15 digits never share a normal float, so each is what its float prints as.
 _FLOAT_DIGITS = 15
 _NORMAL = (1e-300, 1e300)
-_SAMPLE_CELLS = 500
+SAMPLE_CELLS = 500
+"""How many cells of a column Python looks at, for a decimal mark or for signs of rounding."""
 
 
 def as_lengths(column: Any) -> Any:
@@ -51,9 +53,9 @@ def observe(column: Any, spelling: Spelling) -> None:
     for mark in ".,":
         if has_text(column, mark):
             marked = column.filter(pc.match_substring(column, mark))
-            if all(pc.match_substring_regex(marked[:_SAMPLE_CELLS], AMBIGUOUS).to_pylist()):
+            if all(pc.match_substring_regex(marked[:SAMPLE_CELLS], AMBIGUOUS).to_pylist()):
                 marked = marked.filter(pc.invert(pc.match_substring_regex(marked, AMBIGUOUS)))
-            spelling.observe(marked[:_SAMPLE_CELLS].to_pylist())
+            spelling.observe(marked[:SAMPLE_CELLS].to_pylist())
 
 
 def machine_numbers(column: Any, spelling: Spelling) -> tuple[Array, Array]:
@@ -90,8 +92,8 @@ def fraction_rows(columns: list[Any], spelling: Spelling) -> tuple[list[Any], Ar
     for column in columns:
         if has_text(column, "/") and not has_fraction.all():
             has_fraction |= _mask(pc.match_substring(column, "/").fill_null(False))
-    if not has_fraction.any():
-        return columns, has_fraction
+    if not takes("fractions in bulk", bool(has_fraction.any())):  # 40 times as fast on fractions
+        return columns, np.zeros_like(has_fraction)
     spelled = []
     for column in columns:
         column, is_plain = _with_points(column.cast(pa.string()).fill_null(""), spelling, column.type == pa.string())

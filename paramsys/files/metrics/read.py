@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import warnings
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
@@ -19,19 +19,22 @@ from paramsys.base.arrays import Array
 from paramsys.errors import InputError, MetricError, ParamsysError, UndecidedSignError
 from paramsys.exact.lengths import read_length
 from paramsys.exact.numbers import Number, tidy
-from paramsys.files.metrics.blocks import TURNED, RawTable, RowBlock
-from paramsys.files.metrics.formats import raw_table
-from paramsys.files.metrics.header import INDEX, Header
+from paramsys.files.metrics.bad_rows import bad_row, row_of
+from paramsys.files.metrics.blocks import RowBlock
+from paramsys.files.metrics.header import INDEX
 from paramsys.files.metrics.machine_numbers import as_lengths, fraction_rows, machine_numbers, observe
 from paramsys.files.metrics.suspects import Suspects
+from paramsys.files.metrics.table import MetricFile, RawTable, raw_table
 from paramsys.files.numerals import Spelling
 from paramsys.files.options import MetricOptions
-from paramsys.files.source import check_packing, located, name_of, opened
+from paramsys.files.source import check_packing, located, name_of, opened, prefixed
 from paramsys.graph.skeleton import Skeleton, as_skeleton
 from paramsys.graph.types import PathLike, SkeletonLike
+from paramsys.runtime.routes import takes
 
 _MEMO_CELLS = 1 << 16
 _SUMMED_ROWS = 5000
+"""The longest table whose last row is checked for being a total."""
 
 
 @dataclass
@@ -138,27 +141,19 @@ def metric_parts(
     name = name_of(path)
     if not skeleton.edges:
         raise MetricError("the graph has no edges, so it has just one metric")
-    with located(name), opened(path) as source:
-        table = raw_table(source, skeleton, options)
+    with located(name), opened(path, options.sheet) as source:
+        table = raw_table(source, MetricFile(name, skeleton, options))
         if is_held and table.n_cells:
             check_packing(table.n_cells, os.fstat(source.stream.fileno()).st_size)
-        spelling = Spelling(options.decimal, table.delimiter)
-        reader = _Reader(name + TURNED * table.is_turned, skeleton, table.header, spelling)
-        for block in _at_least_one(table):
-            yield reader.part(block)
+        reader = _PartReader(table)
+        nothing = RowBlock(np.zeros(0, np.int64), [pa.array([], pa.string())] * len(table.header.headings))
+        yield reader.part(next(table.blocks, nothing), is_first=True)
+        yield from map(reader.part, table.blocks)
 
 
 def row_error(file: str, row: int, rest: str, error_type: type[ParamsysError] = MetricError) -> ParamsysError:
-    """An error that begins with the file and the row."""
-    error = error_type(f"{file}, row {row}{rest}")
-    error.__dict__.update(row=row)
-    return error
-
-
-def _at_least_one(table: RawTable) -> Iterator[RowBlock]:
-    nothing = RowBlock(np.zeros(0, np.int64), [pa.array([], pa.string())] * len(table.header.headings))
-    yield next(table.blocks, nothing)
-    yield from table.blocks
+    """The error of a row that proves bad only when it is answered, as `MetricPart.errors` would have it."""
+    return prefixed(file, bad_row(row, rest, error_type))
 
 
 def _rationals(texts: pd.Series) -> pd.Series:
@@ -174,21 +169,22 @@ def _joined(columns: list[pd.Series]) -> pd.Series:
     return pd.concat(columns if len(type_codes) == 1 else [column.astype(object) for column in columns])
 
 
-class _Reader:
-    def __init__(self, file: str, skeleton: Skeleton, header: Header, spelling: Spelling) -> None:
-        self._file = file
-        self._names = skeleton.edge_names
-        self._header = header
-        self._spelling = spelling
-        self._labels = dict(header.labels)
-        self._suspects = Suspects(file, header)
-        self._is_first = True
-        self._next_index: int | None = None
-        self._read_text = lru_cache(_MEMO_CELLS)(read_length)
+class _PartReader:
+    """Makes numbers of the cells of each block, and keeps what the earlier blocks have shown."""
 
-    def part(self, block: RowBlock) -> MetricPart:
-        is_first = self._is_first
-        self._leave_out_counter(block)
+    def __init__(self, table: RawTable) -> None:
+        self._file = table.file.name
+        self._names = table.file.skeleton.edge_names
+        self._header = table.header
+        self._spelling = Spelling(table.file.options.decimal, table.delimiter)
+        self._labels = dict(table.header.labels)
+        self._suspects = Suspects(self._file, table.header)
+        self._next_index: int | None = None
+        # 2.4 times as fast on a table that repeats a few roots
+        self._read_text = lru_cache(_MEMO_CELLS)(read_length) if takes("remembered cells") else read_length
+
+    def part(self, block: RowBlock, is_first: bool = False) -> MetricPart:
+        self._leave_out_counter(block, is_first)
         columns = []
         for edge, position in enumerate(self._header.edges):
             with located(self._header.column(edge)):
@@ -204,10 +200,8 @@ class _Reader:
             numbers = numbers[~is_fraction]
         labels = {name: block.columns[position] for name, position in self._labels.items()}
         machine, exact, errors = self._other_rows(columns, numbers)
-        errors |= {row: row_error(self._file, row, fault) for row, fault in block.faults}
-        part = MetricPart(
-            self._file, block.numbers, labels, machine, fractions, exact, [errors[row] for row in sorted(errors)]
-        )
+        errors = [prefixed(self._file, error) for error in sorted([*errors, *block.errors], key=row_of)]
+        part = MetricPart(self._file, block.numbers, labels, machine, fractions, exact, errors)
 
         self._suspects.check_labels(block.numbers, labels.values())
         self._suspects.check_digits(block.numbers, [block.columns[position] for position in self._header.edges])
@@ -217,23 +211,21 @@ class _Reader:
                 self._suspects.check_sum(block.numbers[-1], lengths.to_numpy())
         return part
 
-    def _other_rows(
-        self, columns: list[Any], numbers: Array
-    ) -> tuple[pd.DataFrame, pd.DataFrame, dict[int, ParamsysError]]:
+    def _other_rows(self, columns: list[Any], numbers: Array) -> tuple[pd.DataFrame, pd.DataFrame, list[ParamsysError]]:
         values, masks = zip(*(machine_numbers(column, self._spelling) for column in columns), strict=True)
-        is_machine = np.all(masks, axis=0)
+        is_machine = np.all(masks, axis=0) & takes("machine numbers")  # 25 times as fast on integers
         kept = slice(None) if is_machine.all() else is_machine
         machine = {name: column[kept] for name, column in zip(self._names, values, strict=True)}
 
         others = np.flatnonzero(~is_machine)
         exact = {}
-        errors = {}
+        errors = []
         cells = zip(*(column.take(others).to_pylist() for column in columns), strict=True)
         for number, row in zip(numbers[others].tolist(), cells, strict=True):
             try:
                 exact[number] = [self._length(number, edge, cell) for edge, cell in enumerate(row)]
             except ParamsysError as error:
-                errors[number] = error
+                errors.append(error)
         return (
             pd.DataFrame(machine, index=numbers[kept], copy=False),
             pd.DataFrame(list(exact.values()), np.array(list(exact), np.int64), list(self._names), dtype=object),
@@ -248,21 +240,17 @@ class _Reader:
             return self._read_text(cell if cell.isascii() and cell.isdigit() else self._spelling.plain(cell), name)
         except (InputError, UndecidedSignError) as cause:
             error_type = MetricError if isinstance(cause, InputError) else UndecidedSignError
-            error = row_error(self._file, row, f", {self._header.column(edge)}: {cause}", error_type)
-            error.__dict__.update(edge=name)
-            raise error from None
+            raise bad_row(row, f", {self._header.column(edge)}: {cause}", error_type, edge=name) from None
 
-    def _leave_out_counter(self, block: RowBlock) -> None:
+    def _leave_out_counter(self, block: RowBlock, is_first: bool) -> None:
         """Drop from the labels an unnamed first column that only counts the rows, as pandas and R write it."""
-        is_first = self._is_first
-        self._is_first = False
         if not self._header.has_index or not (is_first or self._next_index is not None):
             return
         column = block.columns[self._header.labels[INDEX]]
         column = column.cast(pa.string()) if pa.types.is_integer(column.type) else column
         start = self._next_index or int(column[:1].to_pylist() == ["1"])
         is_counting = column.equals(pa.array(np.arange(start, start + len(column))).cast(pa.string()))
-        self._next_index = start + len(column) + len(block.faults) if is_counting else None
+        self._next_index = start + len(column) + len(block.errors) if is_counting else None
         if is_counting and is_first:
             del self._labels[INDEX]
         elif not is_counting and not is_first:

@@ -7,9 +7,9 @@ from collections.abc import Iterable, Sequence
 from itertools import islice, zip_longest
 
 from paramsys.errors import MetricError
-from paramsys.files.metrics.header import HEAD_ROWS, Header, n_edges_named
-from paramsys.files.numerals import is_number
-from paramsys.files.rows import FileRow, heading_key, is_comment, without_end
+from paramsys.files.metrics.header import HEAD_ROWS, Header, n_edges_named, names_all
+from paramsys.files.numerals import is_number, n_numbers
+from paramsys.files.rows import FileRow, heading_key, is_comment, margin_of, without_comments, without_end
 
 _OPTION = "--transposed or --no-transposed; transposed= in Python"
 
@@ -24,7 +24,7 @@ def turned_rows(
     keys = {heading_key(name) for name in names}
     if stated is False or not head:
         return None
-    side = min(next(j for j, cell in enumerate(row.cells) if cell) for row in head)
+    side = margin_of(head)
 
     def is_edge(row: FileRow) -> bool:
         return heading_key(row.cells[side]) in keys and not is_number(row.cells[side])
@@ -49,8 +49,8 @@ def _are_edges(rows: list[FileRow], edges: list[FileRow], side: int, names: Sequ
     if 2 * len(edges) < len(names):
         return False
     above = [row.cells for row in rows if row.number < edges[0].number]
-    is_headed = any(len(cells) == len(edges[0].cells) and not _n_numbers(cells) for cells in above)
-    if is_headed or any(_n_numbers(row.cells[side + 1 :]) != len(names) for row in edges):
+    is_headed = any(len(cells) == len(edges[0].cells) and not n_numbers(cells) for cells in above)
+    if is_headed or any(n_numbers(row.cells[side + 1 :]) != len(names) for row in edges):
         return True
     below = [row for row in rows if row.number >= edges[0].number]
     if not len(below) == n_edges_named([row.cells[side] for row in below], names) == len(names):
@@ -63,8 +63,8 @@ def _are_edges(rows: list[FileRow], edges: list[FileRow], side: int, names: Sequ
 
 def check_upright(header: Header, head: Sequence[FileRow], names: Sequence[str], file: str) -> None:
     """Warn of a square table whose columns are not named, since either way to read it fits."""
-    rows = [row.cells for row in head if row.number >= header.first_row and not is_comment(row.cells[0])]
-    if len(rows) == len(names) and n_edges_named(header.headings, names) < len(names):
+    rows = [row.cells for row in header.data_in(head)]
+    if len(rows) == len(names) and not names_all(header.headings, names):
         square = [tuple(cells[j] if j < len(cells) else "" for j in header.edges) for cells in rows]
         if square != list(zip(*square, strict=True)):
             warnings.warn(
@@ -76,7 +76,7 @@ def check_upright(header: Header, head: Sequence[FileRow], names: Sequence[str],
 
 def refuse_transposed(rows: Sequence[Sequence[str]], names: Sequence[str]) -> None:
     """Refuse a table that is not turned though the edges are its rows. `rows` begins with its headings."""
-    if any(n_edges_named(cells, names) == len(names) for cells in rows) or any(map(is_number, names)):
+    if any(names_all(cells, names) for cells in rows) or any(map(is_number, names)):
         return
     for j, column in enumerate(zip_longest(*rows, fillvalue=""), 1):
         if set(column[1:]) <= set(names) <= set(column):
@@ -88,20 +88,15 @@ def refuse_transposed(rows: Sequence[Sequence[str]], names: Sequence[str]) -> No
 
 def with_advice(error: MetricError, head: Sequence[FileRow], names: Sequence[str]) -> MetricError:
     """The fault of a header, which also says so where the table has the shape of a transposed one."""
-    counts = [_n_numbers(row.cells) for row in head if not is_comment(row.cells[0])]
-    counts = [count for count in counts if count]
+    counts = [count for row in without_comments(head) if (count := n_numbers(row.cells))]
     if len(counts) == len(names) > 1 and len(set(counts)) == 1 and counts[0] != len(names):
         advice = "If it has a metric in each column, say that it is transposed (--transposed, or transposed=True)."
         error.args = (f"{error} {advice}",)
     return error
 
 
-def _n_numbers(cells: Sequence[str]) -> int:
-    return sum(map(is_number, cells))
-
-
 def _turned(rows: list[FileRow], edges: list[FileRow]) -> list[FileRow]:
-    data = edges or [row for row in rows if _n_numbers(row.cells)] or rows
+    data = edges or [row for row in rows if n_numbers(row.cells)] or rows
     width = max(len(row.cells) for row in data)
     above = [row.cells for row in rows if row.number < data[0].number]
     if above and len(above[-1]) == width - 1 > 1 and above[-1][0]:

@@ -14,7 +14,7 @@ from click.testing import CliRunner
 import paramsys as ps
 from paramsys.cli import main
 from paramsys.files import source
-from paramsys.files.metrics import wide_rows
+from paramsys.files.metrics import bad_rows
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 THETA = ps.Skeleton([(0, 1)] * 3, ["a", "b", "c"])
@@ -218,7 +218,7 @@ def test_going_on_past_a_wide_row(read, shape):
 
 
 def test_json_may_hold_many_metrics_on_one_line(read, monkeypatch):
-    monkeypatch.setattr(wide_rows, "_SPARE_CELLS", 20)
+    monkeypatch.setattr(bad_rows, "_SPARE_CELLS", 20)
     frame = pd.DataFrame(np.arange(1, 301).reshape(-1, 3), columns=list("abc"))
     assert read(frame.to_json()).equals(frame) and read(frame.to_json(orient="values")).equals(frame)
     for content in ("[[1,2,3],[1,2,3]", "[[1,2,3] [1,2,3]]x", "[[1,2,3],]", '[{"a":1,"b":1,"c":1}] {}'):

@@ -1,25 +1,60 @@
-"""Reads back a table that paramsys wrote in LaTeX."""
+"""Reads metrics as programs print them: in the brackets of Python, Sage and NumPy, or in our own LaTeX tables."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterator
 
-from paramsys.errors import InputError, MetricError
+from paramsys.base.brackets import CLOSING, closing
+from paramsys.errors import InputError
 from paramsys.export.latex import math_text, plain_text
 from paramsys.export.latex_headings import MARK, name_of
 from paramsys.export.latex_table import BREAK, COUNTER
-from paramsys.files.metrics.wide_rows import max_cells, too_wide
+from paramsys.files.metrics.bad_rows import max_cells, wide_row
 from paramsys.files.rows import FileRow, without_end
+from paramsys.runtime.routes import takes
 
-_START = re.compile(r"\s*(?:\\par\\begingroup.*\s*\\noindent\s*)?\\begin\{tabular\}")
+_FLAT_ROW = re.compile(r"\([^()\[\]{}]*\)|\[[^()\[\]{}]*\]")
+_ROW_START = re.compile(r"[ \t]*(\[?)([(\[])")
+_ROW_END = re.compile(r"[\],]?[ \t]*")
+_NOT_JSON = re.compile(r"[^-+0-9.eE,\s\[\]]|[0-9.] +[0-9]|\],\s*\Z|\A\s*\[[^\[\]]*\],")
+_HEAD_LINES = 50
+_TABULAR_START = re.compile(r"\s*(?:\\par\\begingroup.*\s*\\noindent\s*)?\\begin\{tabular\}")
 _BOX = re.compile(r"\\parbox\[t\]\{[^{}]*\}\{\\ragged[a-z]+\\strut (.*)\\strut\}")
-_ROW_END = re.compile(r"\\\\\s*(?:\\hline\s*)*$")
+_LATEX_ROW_END = re.compile(r"\\\\\s*(?:\\hline\s*)*$")
+
+
+def is_bracketed(text: str) -> bool:
+    """Whether at least half of the first rows stand in brackets."""
+    lines = [line for line in text.split("\n", _HEAD_LINES)[:_HEAD_LINES] if line.strip() and line[0] != "#"]
+    return 2 * sum(_inside(line) != line for line in lines) >= max(1, len(lines))
+
+
+def is_printed(text: str) -> bool:
+    """Whether lists that look like JSON at first hold what JSON cannot, such as a bare 1/2."""
+    return not re.search(r'["{]|null|true|false', text) and bool(_NOT_JSON.search(text))
+
+
+def unbracketed(text: str) -> str:
+    """The text with the brackets around each row taken off."""
+    return "\n".join(map(_inside, text.split("\n")))
+
+
+def _inside(line: str) -> str:
+    """What the brackets of a row hold. The first row may also open the list of all rows, and the last close it."""
+    if takes("flat rows") and _FLAT_ROW.fullmatch(line):  # 3 times as fast on a file of tuples
+        return line[1:-1]
+    if (opening := _ROW_START.match(line)) is not None:
+        for start in (opening.end(), opening.start(1) + 1):
+            end = closing(line, start)
+            if end is not None and line[end] == CLOSING[line[start - 1]] and _ROW_END.fullmatch(line, end + 1):
+                return line if re.search(r"[\[{]", line[start:end]) else line[start:end]
+    return line
 
 
 def is_latex_table(text: str) -> bool:
     """Whether a text begins with a tabular."""
-    return bool(_START.match(text))
+    return bool(_TABULAR_START.match(text))
 
 
 def latex_rows(text: str, n_edges: int) -> Iterator[FileRow]:
@@ -45,10 +80,10 @@ def _tabulars(text: str, n_edges: int) -> tuple[int, dict[tuple[str, ...], list[
     top = 0
     for number, line in enumerate(text.split("\n"), 1):
         if line.count("&") >= max_cells(n_edges):
-            raise MetricError(f"row {number}: {too_wide(n_edges)}", None, number)
+            raise wide_row(number, n_edges)
         if r"\begin{tabular}" in line:
             rows = None
-        elif (end := _ROW_END.search(line)) is not None:
+        elif (end := _LATEX_ROW_END.search(line)) is not None:
             cells = [_text(cell.strip()) for cell in re.split(r"(?<!\\)&", line[: end.start()])]
             if rows is None:
                 rows = groups.setdefault(tuple(cells), [])
