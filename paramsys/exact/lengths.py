@@ -7,9 +7,9 @@ from collections.abc import Iterable, Mapping, Sequence, Set
 from itertools import islice
 from typing import Any
 
-from paramsys.base import arrow as _arrow
 from paramsys.base.messages import quoted
 from paramsys.errors import InputError, MetricError, UndecidedSignError
+from paramsys.exact import arrow as _arrow
 from paramsys.exact.conversion import to_number
 from paramsys.exact.list_text import parse_metric
 from paramsys.exact.numbers import Number, show, sign

@@ -15,9 +15,9 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from paramsys.base import arrow as _arrow
 from paramsys.divisors.weierstrass import Components
 from paramsys.errors import InputError
+from paramsys.exact import arrow as _arrow
 from paramsys.exact.numbers import show
 from paramsys.exact.relations import Conditions
 from paramsys.export.atomic import replacing

@@ -12,8 +12,8 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from paramsys.base import arrow as _arrow
 from paramsys.errors import MetricError
+from paramsys.exact import arrow as _arrow
 
 
 @dataclass(frozen=True)

@@ -16,9 +16,9 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from paramsys.base import arrow as _arrow
 from paramsys.base.arrays import Array
 from paramsys.errors import MetricError, ParamsysError, UndecidedSignError
+from paramsys.exact import arrow as _arrow
 from paramsys.exact.lengths import in_edge_order, read_length
 from paramsys.exact.numbers import Number
 from paramsys.exact.signs import EXACT_IN_FLOAT, SAFE_FLOATS, integer_ratios, relative_floats, rounding_bound

@@ -9,9 +9,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from paramsys.base import arrow as _arrow
 from paramsys.base.arrays import Array
 from paramsys.errors import InputError
+from paramsys.exact import arrow as _arrow
 from paramsys.files.numerals import AMBIGUOUS, Spelling
 from paramsys.files.source import BLANKS
 from paramsys.lookup.ratios import ratios_of

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from paramsys.errors import InputError
+from paramsys.exact.numbers import show
 
 _POLARS_WIDE = ("Int128", "UInt128")
 _BIGNUM_HEADER = 3
@@ -163,8 +164,6 @@ def _polars_batches(frame: Any) -> tuple[Any, Iterator[Any]]:
 
 def _from_polars(frame: Any) -> Any:
     """Arrow has no type for polars' widest integers, nor for its Python objects, so both go as text."""
-    from paramsys.exact.numbers import show
-
     polars = sys.modules["polars"]
 
     def portable(kind: Any) -> Any:
@@ -185,8 +184,6 @@ def _from_polars(frame: Any) -> Any:
 
 def _as_text(values: list[Any], integer: Callable[[Any], int]) -> Any:
     import pyarrow as pa
-
-    from paramsys.exact.numbers import show
 
     return pa.array([None if value is None else show(integer(value)) for value in values], pa.string())
 
