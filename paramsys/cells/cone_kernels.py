@@ -8,26 +8,98 @@ Steps 1 to 3 of "The cone" in docs/mathematics.md say which cycles suffice. The 
 of row, and may be exponentially many. A row then costs their lengths, and a test of each pair that `_admit` keeps.
 """
 
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from paramsys.base.arrays import Array, hash_salts
+from paramsys.base.arrays import Array
 from paramsys.cells.invariant_kernels import grow_forest
 from paramsys.graph.incidence import Incidence
-from paramsys.runtime.jit import kernel, step, subroutine, variable
+from paramsys.runtime.driver import DONE, NO_ROOM, PAUSED, Meter, search_kernel
+from paramsys.runtime.jit import step, subroutine, variable
+from paramsys.runtime.records import Record
 
-_POOL, _FORMS, _LITERALS = range(3)
-_ROOMY_POOL = 1 << 19
-_MOST_SLOTS = 1 << 15
+NO_POOL, NO_FORMS, NO_LITERALS = range(NO_ROOM, NO_ROOM + 3)
+ROOMY_POOL = 1 << 19
+"""A pool of this size is emptied when it is full, and does not grow."""
 _index: Any = np.uint64
 """An unsigned index spares the check that numba makes of a signed one, for being negative."""
 
 
+class Rows(NamedTuple):
+    """The job of `write_cones`. For each edge, `salts` has a hash and `bits` its bit modulo 63."""
+
+    graph: Incidence
+    slopes: Array
+    salts: Array
+    bits: Array
+
+
+class Forest(NamedTuple):
+    """The trees of the edges without chips: each vertex's root, level and half-edge up; and room for a walk on them."""
+
+    root: Array
+    level: Array
+    upward: Array
+    in_forest: Array
+    stack: Array
+    on_trail: Array
+    bent: Array
+    arcs: Array
+
+
+class KnownCycles(Record):
+    """Where the pool has the equations of one shape of row, and then its inequalities."""
+
+    row: int
+    """1 more than a row of that shape."""
+    start: int
+    middle: int
+    end: int
+
+
+class KnownForm(Record):
+    number: int
+    n_terms: int
+    """Plus 1, so that an empty slot matches nothing."""
+
+
+class Condition(Record):
+    """A cycle in the pool, with the bits of its form's positive and negative edges, and a hash of that form."""
+
+    cycle: int
+    positive: int
+    negative: int
+    digest: int
+
+
+class Progress(Meter):
+    n_rows: int
+    n_forms: int
+    n_pooled: int
+
+
+class Writing(NamedTuple):
+    """The work of `write_cones`. A slot of its two hash tables has its latest entry, so a form may be written twice."""
+
+    meter: Progress
+    forest: Forest
+    known_cycles: Sequence[KnownCycles]
+    known_forms: Sequence[KnownForm]
+    form: Array
+    pool: Array
+    kept: Sequence[Condition]
+    forms: Array
+    literals: Array
+    starts: Array
+
+
 @step
-def _hang_trees(graph: Incidence, root: Array, in_forest: Array, upward: Array, level: Array, stack: Array) -> None:
+def _hang_trees(graph: Incidence, forest: Forest) -> None:
     """Give each vertex its level below its root, and the half-edge by which it goes up."""
     ends, starts, halves, _ = graph
+    root, level, upward, in_forest, stack, _, _, _ = forest
     for top in range(len(root)):
         if root[top] != top:
             continue
@@ -49,11 +121,9 @@ def _hang_trees(graph: Incidence, root: Array, in_forest: Array, upward: Array, 
 
 
 @step
-def _add_cycle(
-    ends: Array, row: Array, upward: Array, level: Array, arcs: Array, n_arcs: int, pool: Array, used: int
-) -> int:
-    """Write the cycle that arrives by these half-edges and follows the trees between them; return its end."""
-    end = used + 1
+def _add_cycle(ends: Array, row: Array, forest: Forest, n_arcs: int, pool: Array, used: int) -> int:
+    """Write the cycle that arrives by the first few `arcs` and follows the trees between them; return its end."""
+    level, upward, arcs, end = forest.level, forest.upward, forest.arcs, used + 1
     for i in range(n_arcs):
         pool[end] = arcs[i]
         end += 1
@@ -73,7 +143,7 @@ def _add_cycle(
 
 
 @subroutine
-def _list_cycles(graph: Incidence, row: Array, scratch: Array, pool: Array, used: int) -> tuple[int, int]:
+def _list_cycles(graph: Incidence, row: Array, forest: Forest, pool: Array, used: int) -> tuple[int, int]:
     """Write the cycles of a row's equations and then of its inequalities. Returns both ends, or -1 for no room.
 
     Each sloped chip-free edge outside the forest closes one equation. The inequalities come from a depth-first walk
@@ -82,16 +152,9 @@ def _list_cycles(graph: Incidence, row: Array, scratch: Array, pool: Array, used
     ends = graph.ends
     n = len(graph.chips)
     m = len(ends) // 2
-    root = scratch[0, :n]
-    in_forest = scratch[1, :m]
-    upward = scratch[2]
-    level = scratch[3]
-    stack = scratch[4]
-    on_trail = scratch[5]
-    bent = scratch[6]
-    arcs = scratch[7]
+    root, _, _, in_forest, stack, on_trail, bent, arcs = forest
     grow_forest(ends, row, root, in_forest)
-    _hang_trees(graph, root, in_forest, upward, level, stack)
+    _hang_trees(graph, forest)
     n_bent = 0
     for half in range(2 * m):
         on_trail[ends[half]] = 0
@@ -102,7 +165,7 @@ def _list_cycles(graph: Incidence, row: Array, scratch: Array, pool: Array, used
             if used + n >= len(pool):
                 return -1, -1
             arcs[0] = half
-            used = _add_cycle(ends, row, upward, level, arcs, variable(1), pool, used)
+            used = _add_cycle(ends, row, forest, variable(1), pool, used)
     middle = used
     # One inequality for each simple cycle of the graph whose nodes are the trees and whose arcs have chips.
     for origin in range(n):
@@ -130,7 +193,7 @@ def _list_cycles(graph: Incidence, row: Array, scratch: Array, pool: Array, used
             elif half != arcs[0] ^ 1:
                 if used + n >= len(pool):
                     return -1, -1
-                used = _add_cycle(ends, row, upward, level, arcs, depth + 1, pool, used)
+                used = _add_cycle(ends, row, forest, depth + 1, pool, used)
     return middle, used
 
 
@@ -165,116 +228,27 @@ def _implies(row: Array, pool: Array, first: int, second: int, form: Array) -> b
 
 
 @step
-def _admit(row: Array, pool: Array, kept: Array, first: int, count: int, form: Array) -> int:
-    """Keep inequality `count` unless one from `first` on implies it, drop those it implies, and return the new count.
-
-    A row of `kept` is a cycle, the masks of its form's positive and negative edges modulo 63, and a hash of the form.
-    """
-    positive, negative = kept[count, 1], kept[count, 2]
+def _admit(row: Array, pool: Array, kept: Sequence[Condition], first: int, count: int, form: Array) -> int:
+    """Keep inequality `count` unless one from `first` on implies it, and drop those it implies. The new count."""
+    cycle, positive, negative = kept[count].cycle, kept[count].positive, kept[count].negative
     may_imply = False
-    for other in range(first, count):
-        is_out_of_reach = (kept[other, 1] & ~positive) | (negative & ~kept[other, 2])
-        if not is_out_of_reach and _implies(row, pool, kept[other, 0], kept[count, 0], form):
+    for number in range(first, count):
+        other = kept[number]
+        is_out_of_reach = (other.positive & ~positive) | (negative & ~other.negative)
+        if not is_out_of_reach and _implies(row, pool, other.cycle, cycle, form):
             return count
-        may_imply |= not (positive & ~kept[other, 1]) | (kept[other, 2] & ~negative)
+        may_imply |= not (positive & ~other.positive) | (other.negative & ~negative)
     if not may_imply:
         return count + 1
     size = first
-    for other in range(first, count + 1):
-        is_out_of_reach = (positive & ~kept[other, 1]) | (kept[other, 2] & ~negative)
-        if other == count or is_out_of_reach or not _implies(row, pool, kept[count, 0], kept[other, 0], form):
-            for i in range(4):
-                kept[size, i] = kept[other, i]
+    for number in range(first, count + 1):
+        other, place = kept[number], kept[size]
+        is_out_of_reach = (positive & ~other.positive) | (other.negative & ~negative)
+        if number == count or is_out_of_reach or not _implies(row, pool, cycle, other.cycle, form):
+            place.cycle, place.digest = other.cycle, other.digest
+            place.positive, place.negative = other.positive, other.negative
             size += 1
     return size
-
-
-@kernel(lambda graph, slopes, first_row, *_: 10 * slopes[first_row:].size)
-def _write_rows(
-    graph: Incidence, slopes: Array, first_row: int, n_forms: int, salts: Array,
-    pool: Array, forms: Array, literals: Array, starts: Array,
-) -> tuple[int, int, int]:  # fmt: skip
-    """Write the rows from `first_row` on. Returns the first that found no room, the array that is full, and `n_forms`.
-
-    Two hash tables remember cycles and forms. Each slot holds its latest entry only, so a form may be written twice.
-    """
-    m = len(graph.ends) // 2
-    n_slots = 1
-    while n_slots < min(4 * len(slopes), _MOST_SLOTS):
-        n_slots *= 2
-    known_cycles = np.zeros((n_slots, 4), np.int64)
-    known_forms = np.zeros((n_slots, 2), np.int64)
-    scratch = np.zeros((9, 2 * m + 2), np.int64)
-    kept = np.empty((len(pool) // 2 + 1, 4), np.int64)
-    form = scratch[8]
-    used = variable(0)
-    for r in range(first_row, len(slopes)):
-        row = slopes[r]
-        digest = 0
-        for edge in range(m):
-            digest += salts[edge, 0] * _shape(row, edge)
-        slot = (digest >> 32) & (n_slots - 1)
-        is_known = known_cycles[slot, 0] > 0
-        if is_known:
-            twin = slopes[known_cycles[slot, 0] - 1]
-            for edge in range(m):
-                is_known &= _shape(row, edge) == _shape(twin, edge)
-        if not is_known:
-            middle, end = _list_cycles(graph, row, scratch, pool, used)
-            if end < 0:
-                return r, _POOL, n_forms
-            known_cycles[slot, 0] = r + 1
-            known_cycles[slot, 1] = used
-            known_cycles[slot, 2] = middle
-            known_cycles[slot, 3] = end
-            used = end
-        cycle = known_cycles[slot, 1]
-        middle = known_cycles[slot, 2]
-        end = known_cycles[slot, 3]
-
-        count = n_equations = variable(0)
-        while cycle < end:
-            positive = negative = digest = 0
-            for i in range(_index(cycle + 1), _index(pool[cycle])):
-                half = _index(pool[i])
-                edge = half >> _index(1)
-                slope = row[half]
-                digest += salts[edge, 0] * slope
-                positive |= salts[edge, 1] * (slope < 0)
-                negative |= salts[edge, 1] * (slope > 0)
-            kept[count, 0] = cycle
-            kept[count, 1] = positive
-            kept[count, 2] = negative
-            kept[count, 3] = digest
-            if cycle < middle:
-                count = n_equations = count + 1
-            elif negative or not positive:  # any other form is positive at every metric
-                count = _admit(row, pool, kept, n_equations, count, form)
-            cycle = pool[cycle]
-
-        if n_forms + count > len(forms):
-            return r, _FORMS, n_forms
-        if starts[r] + count > len(literals):
-            return r, _LITERALS, n_forms
-        for k in range(count):
-            cycle = kept[k, 0]
-            slot = (kept[k, 3] >> 32) & (n_slots - 1)
-            number = known_forms[slot, 0]
-            size = 1
-            is_known = True
-            for i in range(_index(cycle + 1), _index(pool[cycle])):
-                half = _index(pool[i])
-                is_known &= forms[number, half >> _index(1)] == -row[half]
-                size += row[half] != 0
-            if not is_known or size != known_forms[slot, 1]:
-                number = known_forms[slot, 0] = n_forms
-                known_forms[slot, 1] = size
-                n_forms += 1
-                for i in range(cycle + 1, pool[cycle]):
-                    forms[number, pool[i] >> 1] = -row[pool[i]]
-            literals[starts[r] + k] = 3 * number + 1 + (k >= n_equations)
-        starts[r + 1] = starts[r] + count
-    return len(slopes), _POOL, n_forms
 
 
 @step
@@ -284,27 +258,82 @@ def _shape(row: Array, edge: int) -> int:
     return int(is_bent) + int(is_bent | (row[2 * edge] != 0))
 
 
-def conditions(graph: Incidence, slopes: Array) -> tuple[Array, Array, Array]:
-    """Forms, and each row's run of literals on them, as in a `ConeTable`: the forms, the starts and the literals.
+@step
+def _select(job: Rows, row: Array, cycles: KnownCycles, work: Writing) -> tuple[int, int]:
+    """Put a row's equations in `kept`, and then its inequalities that no other implies. Where each of those ends."""
+    pool, kept, cycle = work.pool, work.kept, cycles.start
+    count = n_equations = variable(0)
+    while cycle < cycles.end:
+        positive = negative = digest = 0
+        for i in range(_index(cycle + 1), _index(pool[cycle])):
+            half = _index(pool[i])
+            edge, slope = half >> _index(1), row[half]
+            digest += job.salts[edge] * slope
+            positive |= job.bits[edge] * (slope < 0)
+            negative |= job.bits[edge] * (slope > 0)
+        new = kept[count]
+        new.cycle, new.positive, new.negative, new.digest = cycle, positive, negative, digest
+        if cycle < cycles.middle:
+            count = n_equations = count + 1
+        elif negative or not positive:  # any other form is positive at every metric
+            count = _admit(row, pool, kept, n_equations, count, work.form)
+        cycle = pool[cycle]
+    return n_equations, count
 
-    The kernel stops at a row for which an array is too small, and goes on from there once that has grown.
-    """
-    n_rows = len(slopes)
-    m = len(graph.ends) // 2
-    salts = np.stack([hash_salts(m), 1 << np.arange(m, dtype=np.int64) % 63], axis=1)
-    pool = np.empty(min(16 * n_rows * m, _ROOMY_POOL) + 4 * m, np.int64)
-    forms = np.zeros((min(2 * n_rows, _MOST_SLOTS) + m, m), np.int32)
-    literals = np.empty(8 * n_rows + m, np.int32)
-    starts = np.zeros(n_rows + 1, np.int64)
-    done = n_forms = 0
-    while True:
-        begun = done
-        done, full, n_forms = _write_rows(graph, slopes, done, n_forms, salts, pool, forms, literals, starts)
-        if done == n_rows:
-            return forms[:n_forms], starts, literals[: starts[-1]]
-        if full == _FORMS:
-            forms = np.concatenate([forms, np.zeros_like(forms)])
-        elif full == _LITERALS:
-            literals = np.concatenate([literals, literals])
-        elif done == begun or len(pool) < _ROOMY_POOL:
-            pool = np.empty(4 * len(pool), np.int64)
+
+@step
+def _form_number(row: Array, condition: Condition, work: Writing) -> int:
+    """The row of `forms` that has a condition's form, which is written if need be."""
+    pool, forms, cycle = work.pool, work.forms, condition.cycle
+    known = work.known_forms[(condition.digest >> 32) & (len(work.known_forms) - 1)]
+    size, is_known = 1, True
+    for i in range(_index(cycle + 1), _index(pool[cycle])):
+        half = _index(pool[i])
+        is_known &= forms[known.number, half >> _index(1)] == -row[half]
+        size += row[half] != 0
+    if not is_known or size != known.n_terms:
+        known.number, known.n_terms = work.meter.n_forms, size
+        work.meter.n_forms += 1
+        for i in range(cycle + 1, pool[cycle]):
+            forms[known.number, pool[i] >> 1] = -row[pool[i]]
+    return known.number
+
+
+@search_kernel
+def write_cones(job: Rows, work: Writing) -> int:
+    """Write forms, and each row's run of literals on them, as in a `ConeTable`."""
+    graph, slopes, salts, _ = job
+    at, forest, known_cycles, _, _, pool, kept, forms, literals, starts = work
+    while at.n_rows < len(slopes):
+        if at.steps < 0:
+            return PAUSED
+        row, digest = slopes[at.n_rows], 0
+        for edge in range(len(salts)):
+            digest += salts[edge] * _shape(row, edge)
+        cycles = known_cycles[(digest >> 32) & (len(known_cycles) - 1)]
+        is_known = cycles.row > 0
+        for edge in range(len(salts) if is_known else 0):
+            is_known &= _shape(row, edge) == _shape(slopes[cycles.row - 1], edge)
+        if not is_known:
+            middle, end = _list_cycles(graph, row, forest, pool, at.n_pooled)
+            if end < 0:
+                if at.n_pooled == 0 or len(pool) < ROOMY_POOL:
+                    return NO_POOL
+                at.n_pooled = 0
+                for slot in range(len(known_cycles)):
+                    known_cycles[slot].row = 0
+                continue
+            cycles.row, cycles.start, cycles.middle, cycles.end = at.n_rows + 1, at.n_pooled, middle, end
+            at.n_pooled = end
+        n_equations, count = _select(job, row, cycles, work)
+        start = starts[at.n_rows]
+        if at.n_forms + count > len(forms):
+            return NO_FORMS
+        if start + count > len(literals):
+            return NO_LITERALS
+        for k in range(count):
+            literals[start + k] = 3 * _form_number(row, kept[k], work) + 1 + (k >= n_equations)
+        at.n_rows += 1
+        starts[at.n_rows] = start + count
+        at.steps -= 5 * len(row) + cycles.end - cycles.start
+    return DONE

@@ -12,7 +12,9 @@ import numpy as np
 
 from paramsys.base.arrays import Array
 from paramsys.graph.incidence import Incidence
-from paramsys.runtime.jit import kernel, step, subroutine
+from paramsys.runtime.driver import DONE, FOUND, PAUSED, Meter, search_kernel
+from paramsys.runtime.jit import step, subroutine, variable
+from paramsys.runtime.records import record
 
 UNSET = 2
 _UNLIMITED = 1 << 60
@@ -22,47 +24,76 @@ _TAIL_SIGNS = (0, -1, 1, -1)
 _HEAD_SIGNS = (0, 1, -1, -1)
 
 
-class Walk(NamedTuple):
-    """The state of a walk, which outlasts a call.
+class Layout(NamedTuple):
+    """The job of `next_patterns`. `budget` is the most chips that can cross a level, and `order` that of the edges."""
 
-    `held` is each vertex's chips under a flow that pays for the pattern so far, in which chips move freely
-    along unset edges. `room[h]` is how many more may leave along half-edge h.
-    """
-
+    graph: Incidence
+    budget: int
+    symmetries: Array
     order: Array
-    pattern: Array
-    choices: Array
+
+
+class Flow(NamedTuple):
+    """The chips that each vertex has, that may yet leave along each half-edge, and that have left along it."""
+
     held: Array
     room: Array
     moved: Array
-    """The chips that the flow takes out along each half-edge."""
+
+
+class Path(NamedTuple):
+    """Room for a search backwards. `via` is all -1 between two searches."""
+
+    via: Array
+    queue: Array
+
+
+class Progress(Meter):
+    depth: int
+    """-1 at the end."""
+    n_found: int
+
+
+class Walk(NamedTuple):
+    """The work of `next_patterns`. `flow` pays for the pattern so far, with chips free to move along unset edges."""
+
+    meter: Progress
+    pattern: Array
+    choices: Array
+    flow: Flow
+    trial: Flow
+    path: Path
     agreed: Array
-    """At each depth, on how many half-edges in `order` the pattern is known to agree with each of its images."""
+    """At each depth, on how many half-edges in the order the pattern is known to agree with each of its images."""
+    found: Array
 
 
-def start_walk(graph: Incidence, order: Array, n_symmetries: int) -> Walk:
+def start_walk(graph: Incidence, n_symmetries: int, n_rows: int) -> Walk:
     """A walk with no edge set, for a divisor whose degree is not negative."""
-    n = len(graph.chips)
-    n_halves = len(graph.ends)
-    pattern = np.full(n_halves, UNSET, np.int8)
-    choices = np.full(len(order), -1, np.int64)
-    room = np.full(n_halves, _UNLIMITED, np.int64)
-    moved = np.zeros(n_halves, np.int64)
-    agreed = np.zeros((len(order) + 1, n_symmetries), np.int64)
-    walk = Walk(order, pattern, choices, graph.chips.copy(), room, moved, agreed)
+    n, n_halves = len(graph.chips), len(graph.ends)
+    flow = Flow(graph.chips.copy(), np.full(n_halves, _UNLIMITED, np.int64), np.zeros(n_halves, np.int64))
+    path = Path(np.full(n, -1, np.int64), np.empty(n, np.int64))
     for vertex in range(n):
-        _cover(graph, walk.room, walk.moved, walk.held, vertex, np.full(n, -1), np.empty(n, np.int64))
-    return walk
+        _cover(graph, flow, vertex, path)
+    return Walk(
+        record(Progress),
+        pattern=np.full(n_halves, UNSET, np.int8),
+        choices=np.full(n_halves // 2, -1, np.int64),
+        flow=flow,
+        trial=Flow(*map(np.zeros_like, flow)),
+        path=path,
+        agreed=np.zeros((n_halves // 2 + 1, n_symmetries), np.int64),
+        found=np.empty((n_rows, n_halves), np.int8),
+    )
 
 
 @subroutine
-def _cover(graph: Incidence, room: Array, moved: Array, held: Array, sink: int, via: Array, queue: Array) -> int:
+def _cover(graph: Incidence, flow: Flow, sink: int, path: Path) -> int:
     """Bring chips to `sink` until it is out of debt or none can come, and return the steps taken.
 
     Each round is a breadth-first search backwards to a vertex with chips, and sends as many as the path has room for.
-    `via` is all -1 before and after.
     """
-    ends, starts, halves, _ = graph
+    (ends, starts, halves, _), (held, room, moved), (via, queue) = graph, flow, path
     steps = 0
     while held[sink] < 0:
         via[sink] = len(ends)
@@ -108,19 +139,18 @@ def _cover(graph: Incidence, room: Array, moved: Array, held: Array, sink: int, 
 
 
 @step
-def _set_edge(
-    ends: Array, pattern: Array, held: Array, room: Array, moved: Array, edge: int, tail: int, head: int
-) -> None:
+def _set_edge(ends: Array, pattern: Array, flow: Flow, edge: int, tail: int, head: int) -> None:
     """Change an edge's signs, and its flow as little as they require. Its two ends may be left in debt."""
-    flow = moved[2 * edge]
+    held, room, moved = flow
+    forward = moved[2 * edge]
     if tail != UNSET:
-        flow = max(flow, 1) if head > 0 else min(flow, -1) if tail > 0 else 0
+        forward = max(forward, 1) if head > 0 else min(forward, -1) if tail > 0 else 0
     was_valley = pattern[2 * edge] + pattern[2 * edge + 1] == -2
     is_valley = tail + head == -2
     for side in range(2):
         half = 2 * edge + side
         sign = head if side else tail
-        out = -flow if side else flow
+        out = -forward if side else forward
         held[ends[half]] += moved[half] - out + was_valley - is_valley
         pattern[half] = sign
         moved[half] = out
@@ -128,21 +158,17 @@ def _set_edge(
 
 
 @step
-def _can_lie_above(graph: Incidence, pattern: Array, high: int, low: int, budget: int, scratch: Array) -> bool:
+def _can_lie_above(graph: Incidence, walk: Walk, high: int, low: int, budget: int) -> bool:
     """Whether some level of f can part `high` from `low`. Each edge across a level takes one of `budget` chips.
 
     With a budget of 0 the edges are free, and it asks only that no path from `high` to `low` never goes down. By
     max-flow min-cut, such a level exists exactly when `budget + 1` chips cannot flow from `high` to `low`.
     """
-    room = scratch[0]
-    moved = scratch[1]
-    held = scratch[2]
-    via = scratch[3]
-    queue = scratch[4]
+    pattern, (held, room, _) = walk.pattern, walk.trial
     for half in range(len(pattern)):
         room[half] = _UNLIMITED if pattern[half] == 0 or pattern[half] == 1 else min(budget, 1)
     held[high], held[low] = budget + 1, -budget - 1
-    _cover(graph, room, moved, held, low, via, queue)
+    _cover(graph, walk.trial, low, walk.path)
     is_parted = held[low] < 0
     held[high] = held[low] = 0
     return bool(is_parted)
@@ -177,20 +203,14 @@ def _may_be_least(pattern: Array, symmetries: Array, order: Array, agreed: Array
     return True
 
 
-@kernel(lambda graph, budget, symmetries, walk, depth, max_steps, out: 5 * max_steps)
-def next_patterns(
-    graph: Incidence, budget: int, symmetries: Array, walk: Walk, depth: int, max_steps: int, out: Array
-) -> tuple[int, int, int]:
-    """Go on with a walk from this depth; -1 is its end. Returns the rows of `out` filled, the depth and the steps."""
+@search_kernel
+def next_patterns(job: Layout, walk: Walk) -> int:
+    """Go on with a walk. `FOUND` says that the rows of `found` are all filled."""
+    graph, budget, symmetries, order = job
     ends, starts, halves, _ = graph
-    order, pattern, choices, held, room, moved, agreed = walk
-    scratch = np.zeros((5, len(pattern) + 1), np.int64)
-    via = scratch[3]
-    queue = scratch[4]
-    for i in range(len(via)):
-        via[i] = -1
-    count = steps = 0
-    while depth >= 0 and count < len(out) and steps < max_steps:
+    at, pattern, choices, flow, _, path, agreed, out = walk
+    held, depth, count, steps = flow.held, at.depth, at.n_found, 0
+    while depth >= 0 and count < len(out) and steps <= at.steps:
         edge = order[depth]
         tail, head = ends[2 * edge], ends[2 * edge + 1]
         choices[depth] += 1
@@ -199,11 +219,11 @@ def next_patterns(
         if tail == head and is_sloped:
             continue
         signs = (UNSET, UNSET) if choice == _BACK else (_TAIL_SIGNS[choice], _HEAD_SIGNS[choice])
-        _set_edge(ends, pattern, held, room, moved, edge, signs[0], signs[1])
+        _set_edge(ends, pattern, flow, edge, signs[0], signs[1])
         steps += 1
         for vertex in (tail, head):
             if held[vertex] < 0:
-                steps += _cover(graph, room, moved, held, vertex, via, queue)
+                steps += _cover(graph, flow, vertex, path)
         if choice == _BACK:
             choices[depth] = -1
             depth -= 1
@@ -220,13 +240,12 @@ def next_patterns(
                 steps += len(order)
                 if is_sloped:
                     high, low = (tail, head) if choice == _FALLING else (head, tail)
-                    is_possible = _can_lie_above(graph, pattern, high, low, budget, scratch)
+                    is_possible = _can_lie_above(graph, walk, high, low, budget)
                 else:
                     # A flat edge closes a walk with a fall if the rest holds one end above the other, and not back.
                     pattern[2 * edge] = pattern[2 * edge + 1] = UNSET
-                    is_possible = _can_lie_above(graph, pattern, tail, head, 0, scratch) == _can_lie_above(
-                        graph, pattern, head, tail, 0, scratch
-                    )
+                    is_possible = _can_lie_above(graph, walk, tail, head, variable(0))
+                    is_possible = is_possible == _can_lie_above(graph, walk, head, tail, variable(0))
                     pattern[2 * edge] = pattern[2 * edge + 1] = 0
                 if not is_possible:
                     continue
@@ -239,4 +258,6 @@ def next_patterns(
             count += 1
         else:
             depth += 1
-    return count, depth, steps
+    at.depth, at.n_found = depth, count
+    at.steps -= steps
+    return DONE if depth < 0 else FOUND if count == len(out) else PAUSED

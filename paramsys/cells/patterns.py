@@ -12,14 +12,17 @@ import numpy as np
 
 from paramsys.base.arrays import Array
 from paramsys.cells.firing_patterns import patterns_by_firing
+from paramsys.cells.pattern_kernels import Layout, next_patterns, start_walk
 from paramsys.exact.relations import Comparison
 from paramsys.graph.incidence import Incidence, slope_bound
+from paramsys.runtime.driver import DONE, Run
+from paramsys.runtime.routes import takes
 
 _BATCH = 2048
 _BATCH_STEPS = 10_000_000
-"""A batch ends after about this many steps, so that limits and Ctrl-C act soon."""
-_UNCOMPILED_STEPS = 10_000
+"""A batch ends after so many steps at most, so that the limit of a census acts soon."""
 # A walk that finds few patterns for its steps gives `patterns_by_firing` about as much time as it has taken itself.
+# That is RATIO_FIRING times as fast for a few chips on a large graph.
 _FIRST_TRY = 20_000
 _STEPS_OF_A_POOR_WALK = 100
 """For each half-edge of each pattern that it has found."""
@@ -40,8 +43,6 @@ def candidate_patterns(graph: Incidence, symmetries: Array) -> Iterator[tuple[Ar
 
     Branches that provably hold no cell for any metric are left out.
     """
-    from paramsys.cells.pattern_kernels import next_patterns, start_walk
-
     n_halves = len(graph.ends)
     if graph.chips.sum() < 0:
         return
@@ -49,24 +50,22 @@ def candidate_patterns(graph: Incidence, symmetries: Array) -> Iterator[tuple[Ar
         yield np.zeros((1, 0), np.int8), 0
         return
     order = _edge_order(graph)
-    walk = start_walk(graph, order, len(symmetries))
-    depth = 0
-    n_found = 0
-    n_steps = 0
-    next_try = _FIRST_TRY
-    while depth >= 0:
-        batch = np.empty((_BATCH, n_halves), np.int8)
-        most = _BATCH_STEPS if next_patterns.is_compiled else _UNCOMPILED_STEPS
-        count, depth, steps = next_patterns(graph, slope_bound(graph.chips), symmetries, walk, depth, most, batch)
-        yield batch[:count].copy(), steps
-        n_found += count
-        n_steps += steps
-        if depth >= 0 and n_steps >= max(next_try, _STEPS_OF_A_POOR_WALK * n_found * n_halves):
-            every = patterns_by_firing(graph, max(_FEWEST_VISITS, n_steps // _STEPS_PER_VISIT))
+    walk = start_walk(graph, len(symmetries), _BATCH)
+    run = Run(next_patterns, Layout(graph, slope_bound(graph.chips), symmetries, order), walk)
+    n_found, next_try, is_done = 0, _FIRST_TRY, False
+    while not is_done:
+        n_before, walk.meter.n_found = run.n_taken, 0
+        is_done = run.advance(within=min(_BATCH_STEPS, max(_FIRST_TRY, n_before))) == DONE
+        n_steps = run.n_taken
+        yield walk.found[: walk.meter.n_found].copy(), n_steps - n_before
+        n_found += int(walk.meter.n_found)
+        is_poor = n_steps >= max(next_try, _STEPS_OF_A_POOR_WALK * n_found * n_halves)
+        if not is_done and takes("patterns by firing", is_poor):
+            every = patterns_by_firing(graph, max(min(2 * n_steps, _FEWEST_VISITS), n_steps // _STEPS_PER_VISIT))
             if every is not None:
                 yield _as_walked(every, order, symmetries)[n_found:], 0
                 return
-            next_try = max(3 * n_steps, _FEWEST_VISITS * _STEPS_PER_VISIT)
+            next_try = max(3 * n_steps, _BATCH_STEPS)
 
 
 def _as_walked(patterns: Array, order: Array, symmetries: Array) -> Array:

@@ -7,10 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from paramsys.base.arrays import Array, hash_salts
+from paramsys.cells.pouring_kernels import N_SLOTS, Basin, Depth, Known, Patterns, Pouring, Progress, pour_patterns
 from paramsys.graph.incidence import Incidence, slope_bound
-
-_NO_LIMIT = 1 << 62
-_FIRST_TRIAL_STEPS = 5000
+from paramsys.runtime.driver import Run
+from paramsys.runtime.records import record, records
+from paramsys.runtime.steps import NO_LIMIT
 
 
 @dataclass(frozen=True)
@@ -25,29 +26,26 @@ class Poured:
 
 
 def pour(
-    graph: Incidence,
-    patterns: Array,
-    *,
-    skip: int = 0,
-    keep: int = 0,
-    stop: int = _NO_LIMIT,
-    max_steps: int = _NO_LIMIT,
+    graph: Incidence, patterns: Array, *, skip: int = 0, keep: int = 0, stop: int = NO_LIMIT, max_steps: int = NO_LIMIT
 ) -> Poured:
-    """Count the tuples that leave no debt until there are `stop`, and keep `keep` of them after the first `skip`."""
-    from paramsys.cells.pouring_kernels import pour_patterns
+    """Count the tuples that leave no debt until there are `stop`, and keep `keep` of them after the first `skip`.
 
-    degree = int(graph.chips.sum())
-    steepest = slope_bound(graph.chips)
-    out = np.empty((keep, len(graph.ends)), np.int32)
-    salts = hash_salts(len(graph.ends) + len(graph.chips))
-    stop = min(stop, _NO_LIMIT)
-    max_steps = min(max_steps, _NO_LIMIT)
-    # How long it takes is not known beforehand. So as Python it is tried with ever more steps, until it is compiled.
-    trial = _FIRST_TRIAL_STEPS + patterns.size
-    while True:
-        allowed = max_steps if pour_patterns.is_compiled else min(max_steps, trial)
-        counts = np.zeros(len(patterns), np.int64)
-        steps = pour_patterns(graph, degree, steepest, patterns, salts, skip, stop, allowed, counts, out)
-        if steps <= allowed or allowed == max_steps:
-            return Poured(counts, out[: max(0, int(counts.sum()) - skip)], steps)
-        trial *= 6
+    If the steps are more than `max_steps`, it has ended early.
+    """
+    n, n_halves = len(graph.chips), len(graph.ends)
+    degree, steepest = int(graph.chips.sum()), slope_bound(graph.chips)
+    job = Patterns(graph, degree, steepest, patterns, hash_salts(n_halves + n), skip, min(stop, NO_LIMIT))
+    work = Pouring(
+        record(Progress, depth=-1),
+        records(Basin, n),
+        records(Depth, n_halves + 1),
+        slopes=np.empty(n_halves, np.int64),
+        ready=np.empty(n, np.int64),
+        known=records(Known, N_SLOTS),
+        known_held=np.empty((N_SLOTS, n), np.int64),
+        counts=np.zeros(len(patterns), np.int64),
+        out=np.empty((keep, n_halves), np.int32),
+    )
+    run = Run(pour_patterns, job, work)
+    run.advance(within=min(max_steps, NO_LIMIT))
+    return Poured(work.counts, work.out[: max(0, int(work.counts.sum()) - skip)], run.n_taken)

@@ -7,32 +7,99 @@ Each depth chooses the slope of one half-edge. Its range is cut to the values th
 place no more chips than are spare, so few branches are empty, and a tuple that is kept costs about its length.
 """
 
-import numpy as np
+from collections.abc import Sequence
+from typing import NamedTuple
 
 from paramsys.base.arrays import Array
 from paramsys.graph.incidence import Incidence
-from paramsys.runtime.jit import kernel, step
+from paramsys.runtime.driver import DONE, PAUSED, Meter, search_kernel
+from paramsys.runtime.jit import step
+from paramsys.runtime.records import Record
 
-_SLOTS = 1 << 12
+N_SLOTS = 1 << 12
+
+
+class Patterns(NamedTuple):
+    """The job of `pour_patterns`. `salts` has a number for each half-edge, and then for each vertex."""
+
+    graph: Incidence
+    degree: int
+    steepest: int
+    patterns: Array
+    salts: Array
+    skip: int
+    stop: int
+
+
+class Basin(Record):
+    """A vertex."""
+
+    held: int
+    """Its chips so far."""
+    last_depth: int
+    """Where its last slope is chosen, or -1."""
+    waiting: int
+    """The edges that are yet to bring it chips, while the depths are being ordered."""
+
+
+class Depth(Record):
+    half: int
+    value: int
+    highest: int
+    """The value is the slope at an arrival, and otherwise the chips that are spent beyond the first."""
+    spare: int
+    """The chips that have no place yet."""
+    digest: int
+    before: int
+    """The number of tuples on coming here."""
+
+
+class Known(Record):
+    """A branch that has been counted, by its pattern and depth. Its state is a row of `known_held`."""
+
+    name: int
+    count: int
+
+
+class Progress(Meter):
+    n_begun: int
+    n_depths: int
+    depth: int
+    """-1 between two patterns."""
+    is_fresh: int
+    total: int
+
+
+class Pouring(NamedTuple):
+    """The work of `pour_patterns`, which fills in `counts` and `out`."""
+
+    meter: Progress
+    basins: Sequence[Basin]
+    depths: Sequence[Depth]
+    slopes: Array
+    ready: Array
+    known: Sequence[Known]
+    known_held: Array
+    counts: Array
+    out: Array
 
 
 @step
-def _schedule(graph: Incidence, pattern: Array, steps: Array, last_step: Array, waiting: Array, ready: Array) -> int:
+def _schedule(graph: Incidence, pattern: Array, basins: Sequence[Basin], depths: Sequence[Depth], ready: Array) -> int:
     """Order the sloped half-edges so that a vertex spends only after all has arrived, and return their number.
 
     This is a topological sort of the vertices along the falling edges. It returns -1 where those form a cycle.
     """
     ends, starts, halves, _ = graph
-    n = len(waiting)
+    n = len(basins)
     for vertex in range(n):
-        waiting[vertex] = 0
-        last_step[vertex] = -1
+        basins[vertex].waiting, basins[vertex].last_depth = 0, -1
     for half in range(len(pattern)):
         if pattern[half] > 0:
-            waiting[ends[half]] += 1
-    n_ready = n_done = n_steps = 0
+            basins[ends[half]].waiting += 1
+    n_ready = n_done = n_depths = 0
     for vertex in range(n):
-        if waiting[vertex] == 0:
+        if basins[vertex].waiting == 0:
             ready[n_ready] = vertex
             n_ready += 1
     while n_ready:
@@ -42,140 +109,102 @@ def _schedule(graph: Incidence, pattern: Array, steps: Array, last_step: Array, 
         for i in range(starts[vertex], starts[vertex + 1]):
             half = halves[i]
             if pattern[half] < 0:
-                steps[n_steps] = half
-                last_step[vertex] = n_steps
-                n_steps += 1
+                depths[n_depths].half, basins[vertex].last_depth = half, n_depths
+                n_depths += 1
                 if pattern[half ^ 1] > 0:
-                    below = ends[half ^ 1]
-                    steps[n_steps] = half ^ 1
-                    last_step[below] = n_steps
-                    n_steps += 1
-                    waiting[below] -= 1
-                    if waiting[below] == 0:
-                        ready[n_ready] = below
+                    below = basins[ends[half ^ 1]]
+                    depths[n_depths].half, below.last_depth = half ^ 1, n_depths
+                    n_depths += 1
+                    below.waiting -= 1
+                    if below.waiting == 0:
+                        ready[n_ready] = ends[half ^ 1]
                         n_ready += 1
-    return n_steps if n_done == n else -1
+    return n_depths if n_done == n else -1
 
 
-@kernel(lambda graph, degree, steepest, patterns, *rest: 5 * patterns.size + 10 * rest[-3])
-def pour_patterns(
-    graph: Incidence, degree: int, steepest: int, patterns: Array, salts: Array,
-    skip: int, stop: int, max_steps: int, counts: Array, out: Array,
-) -> int:  # fmt: skip
-    """Fill `counts` and `out` as `pour` describes, and return the number of steps taken."""
-    ends = graph.ends
-    chips = graph.chips
-    n = len(chips)
-    n_halves = len(ends)
-    steps = np.empty(n_halves, np.int64)
-    slopes = np.empty(n_halves, np.int64)
-    value = np.empty(n_halves + 1, np.int64)
-    highest = np.empty(n_halves + 1, np.int64)
-    # `spare` is the chips that have no place yet, at each depth; `held` is each vertex's chips so far.
-    spare = np.empty(n_halves + 1, np.int64)
-    held = np.empty(n, np.int64)
-    last_step = np.empty(n, np.int64)
-    waiting = np.empty(n, np.int64)
-    ready = np.empty(n, np.int64)
-    # A slot is a branch's name and count, and `known_held` is its state. `before` is the total on entering a branch.
-    known = np.zeros((_SLOTS, 2), np.int64)
-    known_held = np.empty((_SLOTS, n), np.int64)
-    digest = np.zeros(n_halves + 1, np.int64)
-    before = np.empty(n_halves + 1, np.int64)
-    total = work = 0
+@step
+def _begin(graph: Incidence, degree: int, pattern: Array, work: Pouring) -> int:
+    """Lay down a pattern's least slopes. The number of its depths, or -1 if it has no tuple."""
+    basins, spare = work.basins, degree
+    n_depths = _schedule(graph, pattern, basins, work.depths, work.ready)
+    for vertex in range(len(basins)):
+        basins[vertex].held = chips = graph.chips[vertex]
+        if basins[vertex].last_depth < 0:
+            spare -= chips
+            n_depths = -1 if chips < 0 else n_depths
+    for half in range(len(pattern)):
+        work.slopes[half] = pattern[half]
+        basins[graph.ends[half]].held += pattern[half]
+        spare += pattern[half]
+    work.depths[0].spare = spare
+    return n_depths if spare >= 0 else -1
 
-    for p in range(len(patterns)):
-        pattern = patterns[p]
-        n_steps = _schedule(graph, pattern, steps, last_step, waiting, ready)
-        spare[0] = degree
-        for vertex in range(n):
-            held[vertex] = chips[vertex]
-            if last_step[vertex] < 0:
-                spare[0] -= chips[vertex]
-                if chips[vertex] < 0:
-                    n_steps = -1
-        for half in range(n_halves):
-            slopes[half] = pattern[half]
-            held[ends[half]] += pattern[half]
-            spare[0] += pattern[half]
-        if n_steps < 0 or spare[0] < 0:
+
+@search_kernel
+def pour_patterns(job: Patterns, work: Pouring) -> int:
+    """Count the tuples of each pattern until there are `stop`, and write those that come after the first `skip`."""
+    graph, degree, steepest, patterns, salts, skip, stop = job
+    at, basins, depths, slopes, _, known, known_held, counts, out = work
+    n, n_halves = len(basins), len(slopes)
+    # The walk is bound by its instructions, so these stay in registers until it pauses.
+    p, depth, is_fresh, total, n_steps = at.n_begun - 1, at.depth, at.is_fresh != 0, at.total, at.steps
+    while n_steps >= 0 and total < stop:
+        if depth < 0:
+            if p + 1 == len(patterns):
+                break
+            p += 1
+            at.n_depths = _begin(graph, degree, patterns[p], work)
+            depth, is_fresh = min(at.n_depths, 0), True
             continue
-
-        depth = 0
-        is_fresh = True
-        while depth >= 0:
-            if depth == n_steps:
-                if 0 <= total - skip < len(out):
-                    for half in range(n_halves):
-                        out[total - skip, half] = slopes[half]
-                total += 1
-                counts[p] += 1
-                if total >= stop:
-                    return work
-                depth -= 1
-                is_fresh = False
+        if depth == at.n_depths:
+            if 0 <= total - skip < len(out):
+                for half in range(n_halves):
+                    out[total - skip, half] = slopes[half]
+            total += 1
+            counts[p] += 1
+            depth, is_fresh = depth - 1, False
+            continue
+        n_steps -= 1
+        here = depths[depth]
+        half = here.half
+        sign, basin = patterns[p, half], basins[graph.ends[half]]
+        is_arrival, is_valley, is_last = sign > 0, sign < 0 and patterns[p, half ^ 1] < 0, basin.last_depth == depth
+        name, slot = p * n_halves + depth + 1, ((here.digest + salts[half]) >> 32) & (N_SLOTS - 1)
+        if is_fresh and not is_arrival:
+            here.before, after = total, total + known[slot].count
+            is_known = known[slot].name == name and after < stop and (after <= skip or total - skip >= len(out))
+            for vertex in range(n if is_known else 0):
+                is_known &= (known_held[slot, vertex] == basins[vertex].held) | (basins[vertex].last_depth < depth)
+            if is_known:
+                counts[p] += after - total
+                total, depth, is_fresh = after, depth - 1, False
                 continue
-            work += 1
-            if work > max_steps:
-                return work
-            half = steps[depth]
-            vertex = ends[half]
-            is_arrival = pattern[half] > 0
-            is_valley = pattern[half] < 0 and pattern[half ^ 1] < 0
-            is_last = last_step[vertex] == depth
-            is_branch = not is_arrival
-            name = p * n_halves + depth + 1
-            slot = ((digest[depth] + salts[half]) >> 32) & (_SLOTS - 1)
-            if is_branch and is_fresh:
-                before[depth] = total
-                after = total + known[slot, 1]
-                is_known = known[slot, 0] == name and after < stop and (after <= skip or total - skip >= len(out))
-                if is_known:
-                    for v in range(n):
-                        is_known &= (known_held[slot, v] == held[v]) | (last_step[v] < depth)
-                if is_known:
-                    counts[p] += after - total
-                    total = after
-                    depth -= 1
-                    is_fresh = False
-                    continue
-            held[vertex] -= slopes[half] - pattern[half]
-            slopes[half] = pattern[half]
-            have = held[vertex]
-            left = spare[depth]
-            sent = -slopes[half ^ 1]
-            # The value is the slope at an arrival, and otherwise the chips spent beyond the first.
-            if not is_fresh:
-                value[depth] += 1
-            elif is_arrival:
-                value[depth] = max(0, sent - left)
-                highest[depth] = sent
-                if is_last:
-                    value[depth] = max(value[depth], 1 - have) if have + sent - 1 <= left else sent + 1
-            else:
-                value[depth] = 0
-                highest[depth] = min(have, left) if is_valley else have
-                if is_last and have > left:
-                    value[depth] = have + 1 if is_valley else have - left
-            if is_fresh:
-                highest[depth] = min(highest[depth], steepest if is_arrival else steepest - 1)
-            is_fresh = False
-            chosen = value[depth]
-            if chosen > highest[depth]:
-                if is_branch:
-                    known[slot, 0] = name
-                    known[slot, 1] = total - before[depth]
-                    for v in range(n):
-                        known_held[slot, v] = held[v]
-                depth -= 1
-                continue
-            slope = chosen if is_arrival else -1 - chosen
-            slopes[half] = slope
-            held[vertex] += slope - pattern[half]
-            placed = sent - slope if is_arrival else chosen if is_valley else 0
-            spare[depth + 1] = left - placed - (held[vertex] if is_last else 0)
-            change = slope - pattern[half] - (held[vertex] if is_last else 0)
-            digest[depth + 1] = digest[depth] + change * salts[n_halves + vertex]
-            depth += 1
-            is_fresh = True
-    return work
+        basin.held -= slopes[half] - sign
+        slopes[half] = sign
+        have, left, sent = basin.held, here.spare, -slopes[half ^ 1]
+        if not is_fresh:
+            here.value += 1
+        elif is_arrival:
+            here.value, here.highest = max(0, sent - left), min(sent, steepest)
+            if is_last:
+                here.value = max(here.value, 1 - have) if have + sent - 1 <= left else sent + 1
+        else:
+            here.value, here.highest = 0, min(min(have, left) if is_valley else have, steepest - 1)
+            if is_last and have > left:
+                here.value = have + 1 if is_valley else have - left
+        if here.value > here.highest:
+            if not is_arrival:
+                known[slot].name, known[slot].count = name, total - here.before
+                for vertex in range(n):
+                    known_held[slot, vertex] = basins[vertex].held
+            depth, is_fresh = depth - 1, False
+            continue
+        slopes[half] = slope = here.value if is_arrival else -1 - here.value
+        basin.held += slope - sign
+        placed = sent - slope if is_arrival else here.value if is_valley else 0
+        settled = basin.held if is_last else 0
+        depth, is_fresh = depth + 1, True
+        depths[depth].spare = left - placed - settled
+        depths[depth].digest = here.digest + (slope - sign - settled) * salts[n_halves + graph.ends[half]]
+    at.n_begun, at.depth, at.is_fresh, at.total, at.steps = p + 1, depth, is_fresh, total, n_steps
+    return PAUSED if n_steps < 0 else DONE

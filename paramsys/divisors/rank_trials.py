@@ -7,15 +7,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from paramsys.divisors import trial_kernels
 from paramsys.divisors.demands import demands_of
 from paramsys.divisors.firing import Firing, Inner
-from paramsys.divisors.tableau_kernels import N_ROWS, N_TARGETS, SCALE, STEPS
-from paramsys.divisors.trial_kernels import DOUBTFUL, NO_STEPS, PASSES, SIZES, try_divisor
-from paramsys.divisors.trials import VISITS_OF_A_STEP, Constants, Room, graph_lines
+from paramsys.divisors.trial_kernels import DOUBTFUL, PASSES, Charge, try_divisor
+from paramsys.divisors.trials import VISITS_OF_A_STEP, Constants, adjacency
+from paramsys.runtime.driver import Run
+from paramsys.runtime.routes import takes
 from paramsys.runtime.steps import Steps
 
-_VISITS_A_CALL = 50_000_000
 _MOST_TIPS = 200
 
 
@@ -28,32 +27,30 @@ def unmet_demand(
 ) -> Counter[int] | None:
     """r chips that cannot be taken from an effective divisor; None if there are none. Vertices are tried in order."""
     n, m = len(order), len(firing.lengths)
-    needless = _needless(firing, order, loops)
+    # RATIO_LUO times as fast on a cubic graph.
+    needless = _needless(firing, order, loops) if takes("rank-determining sets") else set()
     order = sorted(order, key=needless.__contains__)
     constants = Constants([*firing.lengths, *inner.values()])
     if (rows := constants.rows) is None:
         raise InDoubt
     number = sorted(range(n), key=order.__getitem__)
-    graph = graph_lines([number[vertex] for vertex in firing.ends], n)
+    graph = adjacency([number[vertex] for vertex in firing.ends], n)
     demands = np.array(demands_of([loops[vertex] for vertex in order], r), np.int64)
-    room = Room.of(n, rows[:m], r, 0, constants)
-    room.facts[N_TARGETS] = n - len(needless)
-    at = room.levels[0]
-    at[trial_kernels.SPARE, :n] = [chips[vertex] for vertex in order]
-    at[trial_kernels.IS_INNER, :m] = [edge in inner for edge in range(m)]
-    at[SIZES, N_ROWS], at[SIZES, SCALE] = m, 1
-    room.tables[0, list(inner)] = rows[m:]
-    verdict = None
-    while verdict in (None, NO_STEPS):
-        room.facts[STEPS] = allowed = min(_VISITS_A_CALL, (steps.n_left + 1) * VISITS_OF_A_STEP)
-        verdict = try_divisor(graph, rows[:m], demands, *room, verdict is None)
-        steps.take((allowed - int(room.facts[STEPS])) // VISITS_OF_A_STEP)
-    constants.report(room.facts)
-    if verdict == DOUBTFUL:
+    trial = constants.trial(n, m, r, 0)
+    for pile, vertex in zip(trial.piles[0], order, strict=True):
+        pile.spare = chips[vertex]
+    trial.is_inner[0] = [edge in inner for edge in range(m)]
+    trial.levels[0].n_rows, trial.levels[0].scale = m, 1
+    trial.tables[0, list(inner)] = rows[m:]
+    Run(
+        try_divisor, Charge(graph, rows[:m], demands, n - len(needless)), trial, steps, weight=VISITS_OF_A_STEP
+    ).finish()
+    constants.report(trial.meter)
+    course = trial.course
+    if course.verdict == DOUBTFUL:
         raise InDoubt
-    at = room.levels[room.last_level]
-    taken = [*at[trial_kernels.PREFIX, : r - 1].tolist(), int(at[SIZES, trial_kernels.TARGET])]
-    return None if verdict == PASSES else Counter(order[vertex] for vertex in taken)
+    taken = [*trial.prefixes[course.last].tolist(), int(trial.levels[course.last].target)]
+    return None if course.verdict == PASSES else Counter(order[vertex] for vertex in taken)
 
 
 def _needless(firing: Firing, order: Sequence[int], loops: Sequence[int]) -> set[int]:

@@ -6,49 +6,40 @@ from collections.abc import Sequence
 from fractions import Fraction
 from math import gcd, lcm
 from operator import mul
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
-from paramsys.base.arrays import Array
-from paramsys.divisors import trial_kernels
-from paramsys.divisors.tableau_kernels import (
-    COORDINATES,
-    DIGIT_BITS,
-    DRIFT,
-    EXACT_END,
-    FALLING,
-    FIRST_VARIABLE,
-    LENGTH_BITS,
-    N_EDGES,
-    N_FACTS,
-    N_TARGETS,
-    NEAR,
-    RISING,
-)
+from paramsys.base.arrays import Array, starts_of
+from paramsys.divisors.tableau_kernels import COORDINATES, DIGIT_BITS, DRIFT, LENGTH_BITS, NEAR, Facts, Numbers
+from paramsys.divisors.trial_kernels import Adjacency, Comer, Course, Exit, Fire, Level, Pile, Trial
 from paramsys.exact.combinations import Combination, Quick, divided
 from paramsys.exact.drifting import Drifting
 from paramsys.exact.numbers import approximate
+from paramsys.runtime.records import record, records
+from paramsys.runtime.routes import takes
 
 VISITS_OF_A_STEP = 20_000
 """A kernel counts its visits to half-edges. So many take about as long as one firing in Python."""
+# Past any of these four sizes, a trial ends in doubt.
 _MOST_COORDINATES = 200
 _MOST_COORDINATE = 1 << 12
 _MOST_CONDITIONS = 120
-_MOST_DEPTH = 100
+_MOST_DEPTH = 99
 _GUARD_BITS = 128
 
 
-def graph_lines(ends: Sequence[int], n_vertices: int) -> Array:
-    """The graph as the kernels take it. It is unsigned, which spares them a test of each index."""
+def adjacency(ends: Sequence[int], n_vertices: int) -> Adjacency:
+    """The graph whose half-edges have these vertices, as the kernels take it."""
     halves = sorted(range(len(ends)), key=ends.__getitem__)
-    starts = [0] * (n_vertices + 1)
-    for vertex in ends:
-        starts[vertex + 1] += 1
-    lines = np.zeros((trial_kernels.ENDS + 1, max(len(ends), n_vertices + 1)), np.uint32)
-    lines[trial_kernels.STARTS, : n_vertices + 1] = np.cumsum(starts)
-    lines[trial_kernels.HALF :, : len(ends)] = halves, [h >> 1 for h in halves], [ends[h ^ 1] for h in halves], ends
-    return lines
+    starts = starts_of(np.bincount(ends, minlength=n_vertices) if ends else np.zeros(n_vertices, np.int64))
+    exits: Any = np.array([(half, half >> 1, ends[half ^ 1]) for half in halves], Exit.layout)
+    return Adjacency(starts.astype(np.uint32), exits, np.array(ends, np.uint32))
+
+
+def unlit_fire(n_vertices: int) -> Fire:
+    """Room for a fire. Its queue is written one place past its end."""
+    return Fire(np.empty(n_vertices, np.int64), np.empty(n_vertices + 1, np.int64))
 
 
 class Constants:
@@ -59,13 +50,16 @@ class Constants:
 
     def __init__(self, values: Sequence[Quick]) -> None:
         self.rows: Array | None = None
-        self.facts = np.zeros(N_FACTS, np.int64)
-        """The `facts` with which a trial begins."""
+        self._digits = np.zeros(0, np.int64)
+        self._n_exact_digits = 0
         self._basis: Sequence[Quick] = ()
         self._horizon = next((value.horizon for value in values if type(value) is Drifting), None)
         self._pace = 1
         slopes = [value.slope for value in values] if self._horizon else []
         values = [value.value for value in values] if self._horizon else values
+        # Trials are RATIO_TRIALS times as fast as the search in exact numbers alone.
+        if not takes("trials"):
+            return
         if all(type(value) is int and abs(value) >> LENGTH_BITS == 0 for value in (*values, *slopes)):
             self.rows = np.zeros((len(values), COORDINATES), np.int64)
             self.rows[:, NEAR] = values
@@ -83,14 +77,31 @@ class Constants:
         self._basis = basis
         self.rows = np.array([[sum(map(mul, row, rounded)), 0, 0, *row] for row in coordinates], np.int64)
         exact_digits = _digits(exact)
-        self.facts[EXACT_END] = N_FACTS + len(exact_digits)
-        self.facts = np.append(self.facts, exact_digits + _digits(nears))
+        self._digits, self._n_exact_digits = np.array(exact_digits + _digits(nears), np.int64), len(exact_digits)
 
-    def report(self, facts: Array) -> None:
+    def trial(self, n_vertices: int, n_edges: int, r: int, n_unknowns: int) -> Trial:
+        """Room for one thread's trials of the rank r, on a graph whose lengths are the first of these constants."""
+        n, m, first = n_vertices, n_edges, COORDINATES if self.rows is None else self.rows.shape[1]
+        depth = _MOST_DEPTH if n_unknowns else 3
+        facts = record(Facts, n_edges=m, first_variable=first, n_exact_digits=self._n_exact_digits)
+        return Trial(
+            Numbers(facts, self._digits),
+            record(Course),
+            unlit_fire(n),
+            stack=np.empty(depth, np.int64),
+            levels=records(Level, depth),
+            piles=records(Pile, depth, n),
+            is_inner=np.empty((depth, m), np.int64),
+            prefixes=np.empty((depth, max(0, r - 1)), np.int64),
+            comers=records(Comer, depth, m + 1),
+            tables=np.empty((depth, 2 * (m + n_unknowns) + _MOST_CONDITIONS, first + n_unknowns), np.int64),
+        )
+
+    def report(self, facts: Facts) -> None:
         """Tell a sweep of the comparisons in some trials that are the nearest to changing."""
         if self._horizon is not None:
-            for place in (FALLING, RISING):
-                Drifting(int(facts[place]), int(facts[place + 1]) * self._pace, self._horizon).sign()
+            for near, drift in ((facts.falling, facts.falling_drift), (facts.rising, facts.rising_drift)):
+                Drifting(int(near), int(drift) * self._pace, self._horizon).sign()
 
     def value(self, row: Sequence[int], scale: int) -> Quick:
         """The exact constant of a row, without its infinitesimal."""
@@ -134,27 +145,3 @@ def _digits(numbers: Sequence[int]) -> list[int]:
     shifts = range(0, max(map(abs, numbers), default=0).bit_length(), DIGIT_BITS)
     mask = (1 << DIGIT_BITS) - 1
     return [(abs(n) >> shift & mask) * (1 if n > 0 else -1) for shift in reversed(shifts) for n in numbers]
-
-
-class Room(NamedTuple):
-    """What one thread needs for its trials."""
-
-    levels: Array
-    tables: Array
-    facts: Array
-
-    @staticmethod
-    def of(n_vertices: int, lengths: Array, r: int, n_unknowns: int, constants: Constants | None) -> Room:
-        """Room for a graph with these rows of lengths, which are among the constants if there are any."""
-        m, first = lengths.shape
-        depth = _MOST_DEPTH if n_unknowns else 4
-        facts = np.zeros(N_FACTS, np.int64) if constants is None else constants.facts.copy()
-        facts[N_TARGETS], facts[N_EDGES], facts[FIRST_VARIABLE] = n_vertices, m, first
-        levels = np.empty((depth, trial_kernels.N_LINES, max(n_vertices + 1, m + 1, r, depth, 8)), np.int64)
-        n_rows = 2 * (m + n_unknowns) + _MOST_CONDITIONS
-        return Room(levels, np.empty((depth, n_rows, first + n_unknowns), np.int64), facts)
-
-    @property
-    def last_level(self) -> int:
-        """The level at which the last trial passed or failed."""
-        return int(self.levels[-1, trial_kernels.STACK, 0])

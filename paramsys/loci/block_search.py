@@ -15,10 +15,10 @@ from paramsys.loci.reduced_types import DivisorType, Sieve, listing_order
 from paramsys.loci.search import RegionSearch
 from paramsys.loci.type_kernels import ANYWHERE, ON_A_LATTICE
 from paramsys.loci.type_space import Rooted, Survivor, TypeSpace
+from paramsys.runtime.routes import takes
 from paramsys.runtime.steps import Steps
 
 _TYPES_FOR_A_FIRST_LOOK = 50_000
-"""Among more types than this, those with all their chips on the vertices are tried first."""
 
 
 class BlockSearch:
@@ -49,7 +49,8 @@ class BlockSearch:
         n_free = max(0, degree - demands[base][-1])
         is_large = comb(len(demands) + len(self._open_edges) + n_free, n_free) > _TYPES_FOR_A_FIRST_LOOK
         found = None
-        if is_hasty or (is_large and self._open_edges):
+        # To try first the types with all their chips on the vertices is RATIO_LOOK times as fast with unit lengths.
+        if is_hasty or (self._open_edges and takes("vertices first", is_large)):
             found = self._first(demands, degree, base, [], steps)
         if found is None and not is_hasty:
             found = self._first(demands, degree, base, self._open_edges, steps)

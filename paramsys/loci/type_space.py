@@ -14,32 +14,29 @@ import numpy as np
 from paramsys.base.arrays import Array, hash_salts, starts_of
 from paramsys.divisors.demands import Demands
 from paramsys.divisors.firing import Firing
-from paramsys.divisors.tableau_kernels import COORDINATES, SCALE, STEPS
-from paramsys.divisors.trial_kernels import FAILS, NO_STEPS, PASSES, SIZES
-from paramsys.divisors.trials import VISITS_OF_A_STEP, Constants, Room, graph_lines
+from paramsys.divisors.tableau_kernels import COORDINATES
+from paramsys.divisors.trial_kernels import PASSES, Charge, Pile
+from paramsys.divisors.trials import VISITS_OF_A_STEP, Constants, adjacency, unlit_fire
 from paramsys.exact.combinations import Quick
 from paramsys.graph.skeleton import Skeleton
 from paramsys.graph.symmetry import ColouredGraph
-from paramsys.loci import type_kernels
 from paramsys.loci.budget import patience
+from paramsys.loci.cut_kernels import COUNTLESS, Crossing, Cut, Cutting, Member, Progress, Stem, Supply, Turn, list_cuts
 from paramsys.loci.reduced_types import DivisorType
-from paramsys.loci.type_kernels import ANYWHERE, COUNTLESS, UNTRIED, list_cuts, try_types
-from paramsys.runtime.steps import Forecast, OutOfSteps, Steps
-from paramsys.runtime.workers import local_map
+from paramsys.loci.type_kernels import ANYWHERE, UNTRIED, Cursor, Docket, Trying, Type, try_types
+from paramsys.runtime.driver import FOUND, NO_ROOM, Growth, Run, in_tasks
+from paramsys.runtime.records import record, records
+from paramsys.runtime.routes import takes
+from paramsys.runtime.steps import OutOfSteps, Steps
 
 _TYPES_A_TASK = 1 << 14
 _TYPES_FOR_SYMMETRY = 100_000
 _TYPES_OF_A_SURVIVOR = 8
 """Without a trial, at least about one type in so many is left, and takes a step."""
-_SECONDS_OF_A_TYPE = 1e-3
 _MOST_SYMMETRIES = 48
-_MOST_CUT_BYTES = 1 << 28
-_TYPES_A_CALL = {True: _TYPES_A_TASK, False: 16}
-_VISITS_A_CALL = {True: 200_000_000, False: 50_000}
-"""These two go by whether the kernel is compiled. A call is short, so that Ctrl-C acts soon.
-
-Only finished work is charged, so they do not bear on the steps.
-"""
+_MOST_LATTICE_POINTS = 1000
+_FIRST_CUTS = 256
+_MOST_CUT_BYTES = 1 << 27
 
 
 class Survivor(NamedTuple):
@@ -50,14 +47,14 @@ class Survivor(NamedTuple):
 
 
 class Rooted:
-    """A graph as the kernels number it, with the base as vertex 0."""
+    """A graph as the kernels number it, with the base as vertex 0. With no constants, no type is tried."""
 
     def __init__(self, firing: Firing, base: int, constants: Constants | None) -> None:
         self.order = _farthest_first(firing, base)
         self.number = sorted(range(len(self.order)), key=self.order.__getitem__)
         self.ends = [self.number[vertex] for vertex in firing.ends]
-        self.lines = graph_lines(self.ends, len(self.order))
-        self.constants = constants
+        self.adjacency = adjacency(self.ends, len(self.order))
+        self.constants = constants or Constants([])
         rows = None if constants is None else constants.rows
         self.has_lengths = rows is not None
         self.lengths = np.zeros((len(self.ends) // 2, COORDINATES), np.int64) if rows is None else rows
@@ -75,19 +72,15 @@ class TypeSpace:
         self._mode = mode if graph.has_lengths and len(demands[0]) > 1 else UNTRIED
         self._steps = steps
         # A reduced divisor has no more chips away from its base than the graph has independent cycles.
-        n_free = min(degree - demands[graph.order[0]][-1], m - n + 1)
-        self._degree = degree
+        self._n_free = n_free = min(degree - demands[graph.order[0]][-1], m - n + 1)
         self._n_unknowns = max(0, min(n_free, len(open_edges)))
-        self._work = work = np.zeros((type_kernels.N_LINES, max(n + m + 1, n_free, _MOST_SYMMETRIES)), np.int64)
-        work[type_kernels.PINNED, :n] = self._demands[:, -1]
-        work[type_kernels.PINNED, 0] = degree - n_free
-        work[type_kernels.PLACES, :n] = range(n)
-        if open_edges:
-            work[type_kernels.MAY_HOLD, open_edges] = 1
-            work[type_kernels.PLACES, n : n + len(open_edges)] = np.add(open_edges, n)
-        self._ways = _ways(max(0, n_free), n + len(open_edges))
-        self._cuts, self._counts = self._listed_cuts()
-        self.n_types = sum(self._counts[:, 1].tolist())
+        pinned, may_hold = self._demands[:, -1].copy(), np.zeros(m, np.int64)
+        pinned[0] = degree - n_free
+        may_hold[list(open_edges)] = 1
+        places = np.array([*range(n), *(n + edge for edge in open_edges)], np.int64)
+        self._supply = Supply(degree, pinned, may_hold, places, _ways(max(0, n_free), len(places)))
+        self._cuts, self._insides = self._listed_cuts()
+        self.n_types = sum(self._cuts["n_types"].tolist())
         if self.n_types >= COUNTLESS:
             raise OutOfSteps
 
@@ -96,52 +89,48 @@ class TypeSpace:
 
         The tasks come in a scattered order. So a class is met soon where there are some, and the forecast is fair.
         """
-        if self._mode == UNTRIED and not seeks_one and self.n_types > _TYPES_OF_A_SURVIVOR * self._steps.n_left:
+        steps, graph = self._steps, self._graph
+        if self._mode == UNTRIED and not seeks_one and self.n_types > _TYPES_OF_A_SURVIVOR * steps.n_left:
             raise OutOfSteps
         n_tasks = -(-self.n_types // _TYPES_A_TASK)
         stride = next(s for s in range(int(0.618 * n_tasks), 2 * n_tasks + 2) if gcd(s, n_tasks) == 1)
-        salts = self._salts if seeks_one and self.n_types > _TYPES_FOR_SYMMETRY else self._work[:0]
-        starts = starts_of(self._counts[:, 1])
+        # RATIO_SYMMETRY times as fast on the dodecahedron.
+        is_by_orbits = seeks_one and takes("types by orbits", self.n_types > _TYPES_FOR_SYMMETRY)
+        salts = self._salts if is_by_orbits else np.zeros((0, 0), np.int64)
+        # RATIO_POINTS times as fast on a cubic graph whose edges are halved.
+        most_points = _MOST_LATTICE_POINTS if takes("lattice points") else 0
+        charge = Charge(graph.adjacency, graph.lengths, self._demands, len(self._demands))
+        docket = Docket(charge, self._supply, self._mode, most_points, salts, self._cuts, self._insides)
+        starts = starts_of(self._cuts["n_types"])
 
-        steps = self._steps
-        most_visits = steps.n_left * VISITS_OF_A_STEP
+        def task(number: int, its_steps: Steps) -> list[Survivor]:
+            start = number * stride % n_tasks * _TYPES_A_TASK
+            cut = int(starts.searchsorted(start, "right")) - 1
+            stop = min(start + _TYPES_A_TASK, self.n_types)
+            its_steps.take()
+            return self._tried(
+                docket, record(Cursor, number=start, stop=stop, cut=cut - 1, end=starts[cut]), seeks_one, its_steps
+            )
 
-        def run(task: int) -> tuple[list[Survivor], int]:
-            start = task * stride % n_tasks * _TYPES_A_TASK
-            return self._run(start, min(start + _TYPES_A_TASK, self.n_types), starts, salts, seeks_one, most_visits)
-
-        if n_tasks > 1:
-            try_types.expect(self.n_types * _SECONDS_OF_A_TYPE)
-        steps.expect(Forecast(lambda: n_tasks, patience(steps.limit)))
-        with closing(local_map(run, range(n_tasks), n_jobs if try_types.is_compiled else 1)) as results:
-            for survivors, n_visits in results:
-                steps.n_done += 1  # first, since its survivors take steps too
+        with closing(in_tasks(try_types, task, n_tasks, steps, patience(steps.limit), n_jobs)) as results:
+            for survivors in results:
                 yield from survivors
-                steps.take(1 + n_visits // VISITS_OF_A_STEP)
-        steps.expect(None)
 
-    def _listed_cuts(self) -> tuple[Array, Array]:
-        graph, steps, n = self._graph, self._steps, len(self._demands)
-        if self._work[type_kernels.PINNED, 0] > self._degree:
-            return self._work[:0], self._work[:0]
-        room = Room.of(n, graph.lengths, 0, 0, None)
-        n_rows, allowed = 256, _VISITS_A_CALL[list_cuts.is_compiled]
+    def _empty_stem(self) -> Stem:
+        n, m = len(self._demands), len(self._graph.lengths)
+        return Stem(records(Crossing, m + 1), np.empty(n, np.int64), np.empty(m, np.int64))
+
+    def _listed_cuts(self) -> tuple[Any, Array]:
+        steps, n = self._steps, len(self._demands)
+        room = records(Member, n + 1), records(Turn, n), self._empty_stem(), records(Pile, n), unlit_fire(n)
+        work = Cutting(record(Progress, turn=-1), *room, records(Cut, _FIRST_CUTS), np.empty((_FIRST_CUTS, n), np.int8))
         # The types far outnumber the cuts, so a list that outlasts the patience is hopeless.
-        most = min(patience(steps.limit), steps.n_left + 1) * VISITS_OF_A_STEP
-        while True:
-            cuts, counts = np.empty((n_rows, n), np.int8), np.empty((n_rows, 2), np.int64)
-            room.facts[STEPS] = allowed = min(allowed, most)
-            arguments = (self._ways, self._work, room.levels[-1], cuts, counts, room.facts)
-            n_cuts = list_cuts(graph.lines, n, self._degree, *arguments)
-            if n_cuts >= 0:
-                steps.take((allowed - int(room.facts[STEPS])) // VISITS_OF_A_STEP)
-                return cuts[:n_cuts], counts[:n_cuts]
-            if room.facts[STEPS] < 0:
-                is_hopeless, allowed = allowed == most, 4 * allowed
-            else:
-                is_hopeless, n_rows = 16 * n_rows * n > _MOST_CUT_BYTES, 16 * n_rows
-            if is_hopeless:
-                raise OutOfSteps
+        own = Steps(None, min(patience(steps.limit), steps.n_left))
+        growth = {NO_ROOM: Growth(("cuts", "insides"), _MOST_CUT_BYTES // n)}
+        work = Run(list_cuts, (self._graph.adjacency, self._supply), work, own, growth, VISITS_OF_A_STEP).finish()
+        steps.take(own.count)
+        n_cuts = work.meter.n_cuts
+        return work.cuts[:n_cuts], work.insides[:n_cuts]
 
     @cached_property
     def _salts(self) -> Array:
@@ -157,45 +146,31 @@ class TypeSpace:
         places[:, n:] = n + halves[:, ::2] // 2
         return (hash_salts(places.shape[1]) >> 24)[places]
 
-    def _run(
-        self, start: int, stop: int, starts: Array, salts: Array, seeks_one: bool, most_visits: int
-    ) -> tuple[list[Survivor], int]:
-        """One task, with the visits that it took."""
-        graph, work = self._graph, self._work.copy()
-        room = Room.of(len(self._demands), graph.lengths, self._demands.shape[1], self._n_unknowns, graph.constants)
+    def _tried(self, docket: Docket, cursor: Cursor, seeks_one: bool, steps: Steps) -> list[Survivor]:
+        (n, n_costs), m, constants = self._demands.shape, len(self._graph.lengths), self._graph.constants
+        weights, picks = np.empty(len(docket.salts), np.int64), np.zeros(max(1, self._n_free), np.int64)
+        made = Type(records(Pile, n), np.empty(m, np.int64), np.empty(m, np.int64))
+        trial = constants.trial(n, m, n_costs - 1, self._n_unknowns)
+        work = Trying(cursor, self._empty_stem(), weights, picks, made, trial)
+        run = Run(try_types, docket, work, steps, weight=VISITS_OF_A_STEP)
         found: list[Survivor] = []
-        n_visits = allowed = 0
-        while start < stop and not (seeks_one and found and found[-1].positions is not None):
-            room.facts[STEPS] = allowed = max(allowed, _VISITS_A_CALL[try_types.is_compiled])
-            cut = int(starts.searchsorted(start, "right")) - 1
-            before, end = int(starts[cut]), min(stop, start + _TYPES_A_CALL[try_types.is_compiled])
-            question = (self._mode, self._degree, self._ways, salts, self._cuts[cut:], self._counts[cut:])
-            arguments: tuple[Any, ...] = (*room, work, *question, start - before, end - before)
-            number, verdict = try_types(graph.lines, graph.lengths, self._demands, *arguments)
-            n_visits += allowed - int(room.facts[STEPS])
-            is_stuck = verdict == NO_STEPS and before + number == start
-            if n_visits + allowed * is_stuck > most_visits:
-                raise OutOfSteps
-            allowed *= 4 if is_stuck else 1
-            start = before + int(number) + (verdict not in (FAILS, NO_STEPS))
-            if verdict not in (FAILS, NO_STEPS):
-                found.append(self._survivor(work, room if verdict == PASSES else None))
-        if graph.constants is not None:
-            graph.constants.report(room.facts)
-        return found, n_visits
+        while not (seeks_one and found and found[-1].positions is not None) and run.advance() == FOUND:
+            found.append(self._survivor(work))
+        constants.report(trial.meter)
+        return found
 
-    def _survivor(self, work: Array, passed: Room | None) -> Survivor:
-        graph, m = self._graph, len(self._graph.lengths)
-        chips = tuple(work[type_kernels.CHIPS, graph.number].tolist())
-        edges = tuple(work[type_kernels.INNER, :m].nonzero()[0].tolist())
+    def _survivor(self, work: Trying) -> Survivor:
+        graph, m, trial = self._graph, len(self._graph.lengths), work.trial
+        chips = tuple(np.asarray(work.type.piles)["spare"][graph.number].tolist())
+        edges = tuple(work.type.is_inner.nonzero()[0].tolist())
         divisor_type = DivisorType(chips, edges, (), graph.order[0])
-        if passed is None or graph.constants is None:
+        if trial.course.verdict != PASSES:
             return Survivor(divisor_type, None)
         if self._mode != ANYWHERE:
-            return Survivor(divisor_type, work[type_kernels.POSITION, list(edges)].tolist())
+            return Survivor(divisor_type, work.type.positions[list(edges)].tolist())
         # To meet the demands is a closed condition, so the infinitesimal may be 0.
-        level = passed.last_level
-        rows, scale = passed.tables[level, m : m + len(edges)].tolist(), int(passed.levels[level, SIZES, SCALE])
+        last = trial.course.last
+        rows, scale = trial.tables[last, m : m + len(edges)].tolist(), int(trial.levels[last].scale)
         return Survivor(divisor_type, [graph.constants.value(row, scale) for row in rows])
 
 

@@ -20,6 +20,7 @@ import numpy as np
 
 from paramsys.base.fallback import given_up, with_fallback
 from paramsys.base.messages import is_watched
+from paramsys.runtime.records import interpreted
 from paramsys.runtime.routes import current
 from paramsys.runtime.sources import source_digest
 
@@ -92,7 +93,7 @@ class Kernel(Generic[Arguments, Result]):
 
     def _as_python(self, *arguments: Any) -> Result:
         with uncompiled_work():
-            return _interpret(self._function, arguments)
+            return interpreted(self._function, arguments)
 
     def _python(self) -> Callable[..., Result]:
         if self._microseconds is None:
@@ -188,18 +189,6 @@ def uncompiled_work(counts: bool = True) -> Iterator[None]:
         yield
     finally:
         _seconds_uncompiled += (time.perf_counter() - start) * counts
-
-
-def _interpret(function: Callable[..., Result], arguments: tuple[Any, ...]) -> Result:
-    """numba computes in 64 bits whatever an array holds, and NumPy does not. So narrow arrays go in as copies."""
-    is_narrow = [isinstance(a, np.ndarray) and a.dtype.kind == "i" and a.itemsize < 8 for a in arguments]
-    wide = [a.astype(np.int64) if narrow else a for a, narrow in zip(arguments, is_narrow, strict=True)]
-    with np.errstate(over="ignore"):
-        result = function(*wide)
-    for original, copy in zip(arguments, wide, strict=True):
-        if copy is not original and original.flags.writeable:
-            original[...] = copy
-    return result.item() if isinstance(result, np.generic) else result  # type: ignore[no-any-return]
 
 
 def _ready(dispatcher: Any, arguments: tuple[Any, ...]) -> Any:

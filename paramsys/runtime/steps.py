@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from paramsys.base.messages import is_watched, progress_bar
 
+NO_LIMIT = 2**62
 _STEPS_BETWEEN_UPDATES = 2048
 
 
@@ -31,7 +32,7 @@ class Steps:
     A search with a forecast raises `n_done` as it finishes its items.
     """
 
-    def __init__(self, description: str | None, limit: int, forecast: Forecast | None = None) -> None:
+    def __init__(self, description: str | None = None, limit: int = NO_LIMIT, forecast: Forecast | None = None) -> None:
         self.count = 0
         self._description = description
         self.limit = limit

@@ -3,28 +3,16 @@
 from typing import NamedTuple
 
 from paramsys.base.arrays import Array
-from paramsys.cells.limbs import LIMB_BITS, LIMB_MASK
 from paramsys.graph.incidence import Incidence
-from paramsys.runtime.jit import kernel, step, variable
+from paramsys.runtime.driver import DONE, FOUND, PAUSED, search_kernel
+from paramsys.runtime.jit import step, variable
+from paramsys.runtime.records import Record
 from paramsys.system.firing_kernels import (
     BURNT,
-    DONE,
-    HALF,
-    LINKS,
     LOOSE,
     NO_ROWS,
-    NO_SETS,
-    NO_STEPS,
-    NODES,
-    OWNER,
-    PART,
-    QUEUE,
-    ROW,
-    SIZES,
-    STATE,
-    STEPS,
-    TARGET,
-    TREE,
+    Outline,
+    Sizes,
     burn,
     fire_towards,
     flood,
@@ -32,7 +20,19 @@ from paramsys.system.firing_kernels import (
     list_firing_sets,
     survey,
     take_back,
-)  # fmt: skip
+)
+
+LIMB_BITS = 31
+LIMB_MASK = (1 << LIMB_BITS) - 1
+
+
+class Terrain(NamedTuple):
+    """The job of `walk`. No vertex `is_apart`, and `salts` hash a corner."""
+
+    graph: Incidence
+    is_apart: Array
+    root: int
+    salts: Array
 
 
 class Metric(NamedTuple):
@@ -45,47 +45,76 @@ class Metric(NamedTuple):
     """How far the other end of each link can fall before the edge is linear."""
 
 
+class Trail(Record):
+    n_corners: int
+    """0 while the first row still climbs."""
+    n_done: int
+    is_surveyed: int
+    n_fired: int
+    """The sets of the present corner that have been tried."""
+    n_slots: int
+    """The size of the hash table when it was last filled."""
+
+
+class Walking(NamedTuple):
+    """The work of `walk`. `slots` is a hash table of the `rows`, and twice as long."""
+
+    at: Outline
+    metric: Metric
+    trail: Trail
+    sets: Array
+    rows: Array
+    slots: Array
+
+    @property
+    def meter(self) -> Sizes:
+        return self.at.meter
+
+
 @step
-def _measure(ends: Array, root: int, metric: Metric, at: Array) -> None:
+def _measure(ends: Array, root: int, metric: Metric, at: Outline) -> None:
     """Find the heights of a surveyed corner, along its tree of tied edges."""
     lengths, heights, _ = metric
     top = lengths.shape[1] - 1
     for limb in range(top + 1):
         heights[root, limb] = 0
-    for place in range(1, len(heights)):
-        half, carry = at[TREE, place], 0
+    for turn in range(1, len(heights)):
+        half, carry = at.vertices[turn].arrival, 0
         for limb in range(top + 1):
-            carry += heights[ends[half], limb] + at[ROW, half] * lengths[half >> 1, limb]
+            carry += heights[ends[half], limb] + at.halves[half].slope * lengths[half >> 1, limb]
             heights[ends[half ^ 1], limb] = carry if limb == top else carry & LIMB_MASK
             carry >>= LIMB_BITS
 
 
 @step
-def _slide(ends: Array, metric: Metric, at: Array, reached: Array) -> None:
+def _slide(ends: Array, metric: Metric, at: Outline, reached: Array) -> None:
     """Part 0 has fired towards part 1, which now falls until an edge between them is linear. Write that corner."""
     lengths, heights, gaps = metric
-    top, nearest, n_nearest = lengths.shape[1] - 1, at[QUEUE], 0
-    for link in range(at[SIZES, LINKS]):
-        if at[PART, at[OWNER, link]] != 0 or at[PART, at[TARGET, link]] == 0:
+    sizes, _, halves, nodes, links, _, _, nearest = at
+    top, n_nearest = lengths.shape[1] - 1, 0
+    for number in range(sizes.n_links):
+        link = links[number]
+        if nodes[link.owner].part != 0 or nodes[link.target].part == 0:
             continue
-        half, carry, excess = at[HALF, link], 0, 0
+        half, carry, excess = link.half, 0, 0
         for limb in range(top + 1):
             carry += heights[ends[half ^ 1], limb] - heights[ends[half], limb]
-            carry -= at[ROW, half] * lengths[half >> 1, limb]
-            gaps[link, limb] = carry if limb == top else carry & LIMB_MASK
+            carry -= halves[half].slope * lengths[half >> 1, limb]
+            gaps[number, limb] = carry if limb == top else carry & LIMB_MASK
             carry >>= LIMB_BITS
-            if n_nearest and gaps[link, limb] != gaps[nearest[0], limb]:
-                excess = gaps[link, limb] - gaps[nearest[0], limb]
+            if n_nearest and gaps[number, limb] != gaps[nearest[0], limb]:
+                excess = gaps[number, limb] - gaps[nearest[0], limb]
         if excess < 0:
             n_nearest = 0
         if excess <= 0:
-            nearest[n_nearest] = link
+            nearest[n_nearest] = number
             n_nearest += 1
     for half in range(len(ends)):
-        reached[half] = at[ROW, half]
+        reached[half] = halves[half].slope
     for i in range(n_nearest):
-        reached[at[HALF, nearest[i]] ^ 1] = -at[ROW, at[HALF, nearest[i]]]
-    at[SIZES, STEPS] -= len(ends)
+        half = links[nearest[i]].half
+        reached[half ^ 1] = -halves[half].slope
+    sizes.steps -= len(ends)
 
 
 @step
@@ -107,53 +136,63 @@ def _register(rows: Array, slots: Array, salts: Array, number: int) -> bool:
 
 
 @step
-def _climb(ends: Array, metric: Metric, at: Array, corner: Array) -> bool:
-    """Replace a surveyed corner by a higher one, or say that it is reduced at the root."""
-    n_nodes, unburnt = at[SIZES, NODES], variable(0)
-    if burn(at, variable(0), variable(0))[0] == n_nodes:
-        return True
-    for node in range(n_nodes):
-        at[PART, node] = 1
-        if at[STATE, node] < BURNT:
-            at[PART, node], unburnt = LOOSE, node
-    flood(at, unburnt, variable(0))
-    for node in range(n_nodes):
-        at[PART, node] = at[PART, node] != 0
+def _fire_upwards(at: Outline) -> bool:
+    """Fire a set that the fire from the root does not burn. There is none at the corner that is reduced there."""
+    sizes, _, _, nodes, links, _, burnt, queue = at
+    if burn(nodes, links, burnt, variable(0), variable(0))[0] == sizes.n_nodes:
+        return False
+    unburnt = variable(0)
+    for number in range(sizes.n_nodes):
+        nodes[number].part = 1
+        if nodes[number].state < BURNT:
+            nodes[number].part, unburnt = LOOSE, number
+    flood(nodes, links, queue, unburnt, variable(0))
+    for number in range(sizes.n_nodes):
+        nodes[number].part = int(nodes[number].part != 0)
     fire_towards(at, variable(1))
-    _slide(ends, metric, at, corner)
-    return False
+    return True
 
 
-@kernel(lambda graph, is_apart, root, metric, at, *_: 1.5 * at[SIZES, STEPS], makes_arrays=False, has_short_loops=True)
-def walk(
-    graph: Incidence, is_apart: Array, root: int, metric: Metric, at: Array, rows: Array, slots: Array, salts: Array,
-    n_done: int, n_hashed: int, n_corners: int, sets: Array,
-) -> tuple[int, int, int]:  # fmt: skip
-    """Add the corners below those from row `n_done` on, breadth first, until all are done or something runs out.
+@search_kernel
+def walk(job: Terrain, work: Walking) -> int:
+    """Climb from the first row to the top corner, which is `FOUND`. Then add all those below it, breadth first.
 
-    Returns the new `n_done` and `n_corners`, and how it ended. With `n_corners` 0 it only climbs from the first row,
-    and makes that 1 at the top. Each firing set of a corner costs a few passes over the edges.
+    Each firing set of a corner costs a few passes over the edges.
     """
-    for number in range(n_hashed, n_corners):
-        _register(rows, slots, salts, number)
-    while n_done < max(n_corners, 1):
-        if at[SIZES, STEPS] < 0:
-            return n_done, n_corners, NO_STEPS
-        survey(graph, is_apart, root, rows[n_done], at)
-        _measure(graph.ends, root, metric, at)
-        if n_corners == 0:
-            if _climb(graph.ends, metric, at, rows[0]):
-                return 0, 1, DONE
-            continue
-        n_sets = list_firing_sets(at, sets)
-        if n_sets == len(sets) or at[SIZES, STEPS] < 0:
-            return n_done, n_corners, NO_SETS if n_sets == len(sets) else NO_STEPS
-        for kept in range(n_sets - 1):
-            if n_corners == len(rows):
-                return n_done, n_corners, NO_ROWS
-            if let_down(at, sets, kept, variable(1)) >= 0:
-                _slide(graph.ends, metric, at, rows[n_corners])
-                n_corners += _register(rows, slots, salts, n_corners)
+    graph, is_apart, root, salts = job
+    at, metric, trail, sets, rows, slots = work
+    sizes = at.meter
+    if trail.n_corners and trail.n_slots != len(slots):
+        trail.n_slots = len(slots)
+        for slot in range(len(slots)):
+            slots[slot] = 0
+        for number in range(trail.n_corners):
+            _register(rows, slots, salts, number)
+    while sizes.steps >= 0:
+        if not trail.is_surveyed:
+            if trail.n_done == trail.n_corners > 0:
+                return DONE
+            survey(graph, is_apart, root, rows[trail.n_done], at)
+            _measure(graph.ends, root, metric, at)
+            trail.is_surveyed, trail.n_fired = trail.n_corners > 0, 0
+        if trail.n_corners == 0:
+            if not _fire_upwards(at):
+                trail.n_corners = 1
+                return FOUND
+            _slide(graph.ends, metric, at, rows[0])
+        elif not sizes.has_all_sets:
+            outcome = list_firing_sets(at, sets)
+            if outcome != DONE:
+                return outcome
+        elif trail.n_fired == sizes.n_sets - 1:  # the last set is the whole graph
+            trail.n_done += 1
+            trail.is_surveyed = 0
+        elif trail.n_corners == len(rows):
+            return NO_ROWS
+        else:
+            if let_down(at, sets[trail.n_fired], variable(1)) >= 0:
+                _slide(graph.ends, metric, at, rows[trail.n_corners])
+                trail.n_corners += _register(rows, slots, salts, trail.n_corners)
                 take_back(at, variable(1), variable(0))
-        n_done += 1
-    return n_done, n_corners, DONE
+            trail.n_fired += 1
+    return PAUSED

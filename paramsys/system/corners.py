@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from math import inf
 from operator import mul
 
 import numpy as np
 
 from paramsys.base.arrays import Array, hash_salts
 from paramsys.cells.cones import cell_cones
-from paramsys.cells.limbs import limbs_of
 from paramsys.divisors.reduction import some_anchor_cell
 from paramsys.errors import UndecidedSignError
 from paramsys.exact.combinations import Scale
@@ -19,18 +17,18 @@ from paramsys.exact.linear_algebra import project_onto_kernel
 from paramsys.exact.numbers import Number, Varying, approximate, primitive, tidy
 from paramsys.exact.rounding import looks_rounded
 from paramsys.exact.signs import Forms, coordinates, integer_ratios
-from paramsys.graph.incidence import Incidence, vertex_chips
+from paramsys.graph.incidence import Incidence, slope_bound, vertex_chips
+from paramsys.runtime.driver import Growth, Run
+from paramsys.runtime.records import record
+from paramsys.runtime.routes import takes
 from paramsys.runtime.steps import OutOfSteps, Steps
-from paramsys.system.corner_kernels import Metric, walk
-from paramsys.system.firing_kernels import DONE, NO_ROWS, NO_SETS, SIZES, STEPS, empty_outline
+from paramsys.system.corner_kernels import LIMB_BITS, LIMB_MASK, Metric, Terrain, Trail, Walking, walk
+from paramsys.system.firing_kernels import NO_ROWS, NO_SETS, Outline, empty_sets
 
-_STEPS = 100_000_000
-"""A call ends after about this many steps, so that Ctrl-C acts soon."""
-UNCOMPILED_STEPS = 20_000
 _MOST_STEPS_TO_PAY = 500_000_000
-_FIRST_ROWS = 64
+_FIRST_ROWS = 256
 _PRECISIONS = (64, 64, 256, 256, 1024, 1024, 4096, 16384, 65536)
-_SHALLOW_DEBT = 4
+"""The bits of the nearby integers, in turn. One comes twice where the first try may only have found an equation."""
 
 
 def find_corners(graph: Incidence, lengths: Sequence[Number], root: int, most: int, steps: Steps) -> Array:
@@ -100,91 +98,58 @@ def _nearby_integers(rows: list[list[int]], atoms: list[Number], equations: list
 
 def _of_integers(graph: Incidence, lengths: list[int], root: int, most: int, steps: Steps) -> tuple[Array, Array]:
     """The corners, and rows that prove the answer for any metric that has them all; or else no rows."""
-    walker = _Walker(graph, lengths)
+    limbs = _limbs(graph, lengths)
     # A walk moves a few chips at a time. The reduction halves a debt, but its cost grows fast with the genus.
+    # So the walk is RATIO_DEBTS times as fast on a dense graph.
     genus = len(lengths) - len(graph.chips) + 1
-    is_shallow = -graph.chips[graph.chips < 0].sum() <= genus**2 + _SHALLOW_DEBT
-    corner = walker.pay_debts() if is_shallow else None
+    debt = -graph.chips[graph.chips < 0].sum()
+    corner = _with_debts_paid(graph, limbs) if debt == 0 or takes("walk from debts", debt <= genus**2 + 4) else None
     start = some_anchor_cell(graph, lengths) if corner is None else corner[None]
     if not len(start) or vertex_chips(graph, start).min() < 0:
         return start[:0], start
-    corners = walker.corners_from(start[0], root, most, steps)
+    run = _climbed(graph, limbs, root, start[0], Steps(), most)
+    run.steps = steps
+    work = run.finish()
+    if work.trail.n_corners > most:
+        raise OutOfSteps
+    corners = work.rows[: work.trail.n_corners]
     return corners, corners
 
 
-class _Walker:
-    """The room that the walk needs on one graph with integer lengths."""
+def _with_debts_paid(graph: Incidence, limbs: Array) -> Array | None:
+    """A corner of |D|, or else a row that is reduced at a debt that it cannot pay; None if that is too far.
 
-    def __init__(self, graph: Incidence, lengths: Sequence[int]) -> None:
-        n, n_halves = len(graph.chips), len(graph.ends)
-        limbs = limbs_of(graph, lengths)
-        self._graph = graph
-        self._none_apart = np.zeros(n, np.int64)
-        self._outline = empty_outline(n, n_halves)
-        self._metric = Metric(limbs, *(np.zeros((size, limbs.shape[1]), np.int64) for size in (n, n_halves)))
-        self._rows = np.zeros((_FIRST_ROWS, n_halves), np.int32)
-        self._slots = np.zeros(2 * _FIRST_ROWS, np.int64)
-        self._salts = hash_salts(n_halves)
-        self._sets = np.zeros((_FIRST_ROWS, -(-n // 32)), np.int64)
-
-    def pay_debts(self) -> Array | None:
-        """A corner of |D|, or else a row that is reduced at a debt that it cannot pay; None if that is too far.
-
-        Each debt in turn is paid from the divisor that is reduced there, which has the most chips to pay with.
-        """
-        graph = self._graph._replace(chips=np.maximum(self._graph.chips, 0))
-        corner = self._rows[0]
-        for vertex in np.flatnonzero(self._graph.chips < 0).tolist():
-            if not self._climb(graph, vertex, _MOST_STEPS_TO_PAY):
-                return None
-            graph.chips[vertex] = self._graph.chips[vertex]
-            if graph.chips[vertex] + corner[graph.ends == vertex].sum() < 0:
-                break
-        return corner.copy()
-
-    def corners_from(self, start: Array, root: int, most: int, steps: Steps) -> Array:
-        """All the corners, from any one."""
-        self._rows[0] = start
-        self._climb(self._graph, root, inf)
-        n_done, n_hashed, n_corners, allowed, n_steps = 0, 0, 1, 0, 0
-        while True:
-            begun, allowed = n_done, max(allowed, _steps_of_a_call(n_steps))
-            n_done, n_corners, outcome = self._run(self._graph, root, allowed, n_done, n_hashed, n_corners)
-            n_hashed = n_corners
-            steps.take(taken := allowed - int(self._outline[SIZES, STEPS]))
-            n_steps += taken
-            if n_corners > most or (outcome == NO_SETS and len(self._sets) > most):
-                raise OutOfSteps
-            if outcome == DONE:
-                return self._rows[:n_corners]
-            # A corner that was not finished is begun again, so what it lacked must grow.
-            if outcome == NO_ROWS:
-                full, self._rows = self._rows, np.empty((2 * n_corners, len(start)), np.int32)
-                self._rows[:n_corners] = full
-                self._slots, n_hashed = np.zeros(2 * len(self._rows), np.int64), 0
-            elif outcome == NO_SETS:
-                self._sets = np.empty((4 * len(self._sets), self._sets.shape[1]), np.int64)
-            elif n_done == begun:
-                allowed *= 4
-
-    def _climb(self, graph: Incidence, root: int, most_steps: float) -> bool:
-        """Reduce the first row at the root, if so many steps suffice."""
-        n_steps = 0
-        while n_steps < most_steps:
-            allowed = _steps_of_a_call(n_steps)
-            if self._run(graph, root, allowed, 0, 0, 0)[1]:
-                return True
-            n_steps += allowed
-        return False
-
-    def _run(
-        self, graph: Incidence, root: int, allowed: int, n_done: int, n_hashed: int, n_corners: int
-    ) -> tuple[int, int, int]:
-        self._outline[SIZES, STEPS] = allowed
-        known = (self._rows, self._slots, self._salts, n_done, n_hashed, n_corners)
-        return walk(graph, self._none_apart, root, self._metric, self._outline, *known, self._sets)
+    Each debt in turn is paid from the divisor that is reduced there, which has the most chips to pay with.
+    """
+    so_far = graph._replace(chips=np.maximum(graph.chips, 0))
+    corner = np.zeros(len(graph.ends), np.int32)
+    for vertex in np.flatnonzero(graph.chips < 0).tolist():
+        try:
+            corner = _climbed(so_far, limbs, vertex, corner, Steps(None, _MOST_STEPS_TO_PAY)).work.rows[0]
+        except OutOfSteps:
+            return None
+        so_far.chips[vertex] = graph.chips[vertex]
+        if so_far.chips[vertex] + corner[graph.ends == vertex].sum() < 0:
+            break
+    return corner
 
 
-def _steps_of_a_call(n_taken: int) -> int:
-    """Calls grow with the walk, so a short one stays uncompiled. Where they end bears on the steps that it takes."""
-    return min(_STEPS, max(UNCOMPILED_STEPS, n_taken // 2))
+def _climbed(graph: Incidence, limbs: Array, root: int, start: Array, steps: Steps, most: int = 0) -> Run[Walking]:
+    """A walk that has come from this corner to the one that is reduced at the root."""
+    n, n_halves = len(graph.chips), len(graph.ends)
+    metric = Metric(limbs, *(np.zeros((size, limbs.shape[1]), np.int64) for size in (n, n_halves)))
+    rows, slots = np.zeros((_FIRST_ROWS, n_halves), np.int32), np.zeros(2 * _FIRST_ROWS, np.int64)
+    rows[0] = start
+    job = Terrain(graph, np.zeros(n, np.int64), root, hash_salts(n_halves))
+    work = Walking(Outline.of(graph), metric, record(Trail), empty_sets(graph), rows, slots)
+    run = Run(walk, job, work, steps, {NO_ROWS: Growth(("rows", "slots"), most), NO_SETS: Growth(("sets",), most)})
+    run.advance()
+    return run
+
+
+def _limbs(graph: Incidence, lengths: Sequence[int]) -> Array:
+    """The lengths in base 2**31, lowest digit first. The top one is wider, and has room for any value of f."""
+    largest = 4 * (len(graph.chips) + 1) * (slope_bound(graph.chips) + 1) * max(lengths, default=1)
+    n_low = max(0, -(-(largest.bit_length() - 62) // LIMB_BITS))
+    digits = [[(x >> (LIMB_BITS * i)) & LIMB_MASK for i in range(n_low)] + [x >> (LIMB_BITS * n_low)] for x in lengths]
+    return np.array(digits, np.int64).reshape(len(lengths), n_low + 1)

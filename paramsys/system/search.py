@@ -16,13 +16,12 @@ from paramsys.errors import LimitError
 from paramsys.exact.numbers import Number
 from paramsys.graph.incidence import Incidence
 from paramsys.runtime.steps import OutOfSteps, Steps
-from paramsys.system.cell_kernels import ALL_CELLS, LIKELY_GENERATORS, VERTICES
+from paramsys.system.choice_kernels import ALL_CELLS, LIKELY_GENERATORS, VERTICES
 from paramsys.system.choices import list_cells
 from paramsys.system.corners import find_corners
 
 _SURELY_TOO_MANY = 10
 """The quick estimate is no proof. Unless it is this many times the limit, the cells are counted."""
-_NO_LIMIT = 2**62
 
 
 @dataclass(frozen=True)
@@ -76,7 +75,7 @@ def search(
     refuse_by_estimate((log10_fewest_cells if wanted == ALL_CELLS else log10_fewest_corners)(graph), limit)
     found, n_found = [np.zeros((0, len(graph.ends)), np.int8)], 0
     try:
-        with Steps("listing", _NO_LIMIT) as steps:
+        with Steps("listing") as steps:
             corners = find_corners(graph, lengths, root, limit, steps)
             for rows in list_cells(graph, root, corners, wanted, limit, steps, n_jobs):
                 found.append(rows[CellTable.of(graph, rows).is_extremal] if wanted == LIKELY_GENERATORS else rows)

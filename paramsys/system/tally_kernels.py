@@ -5,173 +5,225 @@ count needs no room for its cells, and keys that begin alike are weighed togethe
 docs/mathematics.md.
 """
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
 from paramsys.base.arrays import Array
-from paramsys.graph.incidence import Incidence
-from paramsys.runtime.jit import kernel, step, variable
-from paramsys.system.burnt_set_kernels import IS_REACHED, KEPT, NEVER, SET_OF, minimal_sets
-from paramsys.system.firing_kernels import (
-    DEPTH,
-    DONE,
-    FOUND,
-    LINKS,
-    N_ROWS,
-    N_UNTIED,
-    NO_ROWS,
-    NODE_OF,
-    NODES,
-    QUEUE,
-    SCRATCH,
-    SIZES,
-    SLACK,
-    SPARE,
-    STARTS,
-    STEPS,
-    next_choice,
-    survey,
-)  # fmt: skip
+from paramsys.runtime.driver import DONE, FOUND, PAUSED, Meter, search_kernel
+from paramsys.runtime.jit import step, variable
+from paramsys.runtime.records import Record
+from paramsys.system.burnt_set_kernels import NEVER, Blaze, Guard, find_minimal_sets
+from paramsys.system.choice_kernels import Chain, Choice, Corners, next_choice
+from paramsys.system.firing_kernels import NO_ROWS, Outline, Sizes
 
-PARENT, VERTEX, CHIPS, WAYS, TAG, COUNT = range(6)
-"""A row of a trie. Its label says that a vertex has so many spare chips, and so many slack links to send them along.
-
-The top comes first, then the other cut vertices, and then the plain vertices that have both. A key of cells ends with
-a `SHAPE`. In a key of generators, the top's tag is the two fewest arrivals, as digits to the base `ARRIVALS`. Any
-other tag is twice the chips that stay on the vertex, plus 1 if a burnt set stands in what hangs from it.
-"""
 PLAIN, SHAPE = -1, -2
 """In the place of a vertex: one from which nothing hangs; and no vertex, but a dimension and an s."""
 CELLS, GENERATORS = range(2)
 """The two rows that have no parent."""
 ARRIVALS = 2 * NEVER
-_IS_CUT = SCRATCH + 7
 _PAIR = 1 << 31
 _SALT = 0x2545F4914F6CDD1D
 
 
+class Prefix(Record):
+    """A row of a trie. Its label says that a vertex has so many spare chips, and so many slack links to send them by.
+
+    The top comes first, then the other cut vertices, and then the plain vertices that have both. A key of cells ends
+    with a `SHAPE`. In a key of generators, the top's tag is the two fewest arrivals, as digits to the base `ARRIVALS`.
+    Any other tag is twice the chips that stay on the vertex, plus 1 if a burnt set stands in what hangs from it.
+    """
+
+    parent: int
+    vertex: int
+    chips: int
+    ways: int
+    tag: int
+    count: int
+
+
+class Progress(Meter):
+    n_rows: int
+    n_slots: int
+    """The size of the hash table when it was last filled."""
+    place: int
+    """The next cut vertex to try for the present generator, or the next row to merge."""
+    is_keeping: int
+    """Whether the present choice is a vertex of |D|, whose ways to keep chips are being gone through."""
+    raised: int
+    """The node that last kept one more."""
+
+
+class Tallying(NamedTuple):
+    """The work of `tally`. `slots` is a hash table of the rows of `trie`, and twice as long."""
+
+    at: Outline
+    chain: Chain
+    sets: Array
+    blaze: Blaze
+    state: Progress
+    trie: Sequence[Prefix]
+    slots: Array
+
+    @property
+    def meter(self) -> Sizes:
+        return self.at.meter
+
+
+class Merging(NamedTuple):
+    """The work of `merge`."""
+
+    meter: Progress
+    trie: Sequence[Prefix]
+    slots: Array
+
+
 @step
-def _child(trie: Array, slots: Array, sizes: Array, parent: int, vertex: int, chips: int, ways: int, tag: int) -> int:
-    """The row with this parent and label, which is made if need be."""
-    digest = variable(parent) * _SALT + (vertex << 26) + (chips << 13) + ways + tag * 97
+def _slot(trie: Sequence[Prefix], slots: Array, label: Prefix) -> int:
+    """The slot of the row that has this parent and label, or else an empty one for it."""
+    digest = variable(label.parent) * _SALT + (label.vertex << 26) + (label.chips << 13) + label.ways + label.tag * 97
     slot = ((digest * _SALT) >> 32) & (len(slots) - 1)
     while slots[slot]:
         row = trie[slots[slot]]
-        if (
-            not (row[PARENT] ^ parent)
-            | (row[VERTEX] ^ vertex)
-            | (row[CHIPS] ^ chips)
-            | (row[WAYS] ^ ways)
-            | (row[TAG] ^ tag)
-        ):
-            return slots[slot]
+        differs = (row.parent ^ label.parent) | (row.vertex ^ label.vertex) | (row.chips ^ label.chips)
+        if not differs | (row.ways ^ label.ways) | (row.tag ^ label.tag):
+            break
         slot = (slot + 1) & (len(slots) - 1)
-    slots[slot], row = sizes[N_ROWS], trie[sizes[N_ROWS]]
-    row[PARENT], row[VERTEX], row[CHIPS], row[WAYS], row[TAG], row[COUNT] = parent, vertex, chips, ways, tag, 0
-    sizes[N_ROWS] += 1
+    return slot
+
+
+@step
+def _child(trie: Sequence[Prefix], slots: Array, state: Progress) -> int:
+    """The row that equals the one just past the end, which is kept if there is none."""
+    slot = _slot(trie, slots, trie[state.n_rows])
+    if not slots[slot]:
+        slots[slot] = state.n_rows
+        state.n_rows += 1
     return slots[slot]
 
 
 @step
-def _count_key(at: Array, cuts: Array, trie: Array, slots: Array, arrivals: int, standing: int) -> None:
-    """Count the present choice: as cells with `arrivals` -1, or else as generators with the chips in `KEPT`.
+def _hash_anew(trie: Sequence[Prefix], slots: Array, state: Progress) -> None:
+    """Fill the table again, if it has grown."""
+    if state.n_slots != len(slots):
+        state.n_slots = len(slots)
+        for slot in range(len(slots)):
+            slots[slot] = 0
+        for number in range(GENERATORS + 1, state.n_rows):
+            slots[_slot(trie, slots, trie[number])] = number
+
+
+@step
+def _count_key(cuts: Array, work: Tallying, choice: Choice, arrivals: int, standing: int) -> None:
+    """Count the present choice: as cells with `arrivals` -1, or else as generators with the chips that are kept.
 
     `standing` is the cut vertex below which a burnt set stands, or else the top.
     """
+    at, _, _, blaze, state, trie, slots = work
     is_generator = arrivals >= 0
-    row, plain, n_plain = variable(is_generator), at[QUEUE], 0
-    for node in range(1, at[SIZES, NODES]):
-        if at[SPARE, node] and at[SLACK, node] and not at[_IS_CUT, node]:
-            # Plain vertices are alike, so they are sorted. In a generator, one with a single way weighs 1.
-            if is_generator and at[SLACK, node] == 1:
-                continue
-            pair, place = at[SPARE, node] * _PAIR + at[SLACK, node], n_plain
+    plain, n_plain = at.queue, 0
+    for number in range(1, at.meter.n_nodes):
+        node = at.nodes[number]
+        # Plain vertices are alike, so they are sorted. In a generator, one with a single way weighs 1.
+        if node.spare and node.slack > is_generator and not node.is_apart:
+            pair, place = node.spare * _PAIR + node.slack, n_plain
             while place and plain[place - 1] > pair:
                 plain[place] = plain[place - 1]
                 place -= 1
             plain[place] = pair
             n_plain += 1
+    row = variable(is_generator)
     for place in range(len(cuts) + n_plain + (not is_generator)):
+        label = trie[state.n_rows]
+        label.parent, label.tag = row, 0
         if place < len(cuts):
-            vertex, node = cuts[place], at[NODE_OF, cuts[place]]
-            chips, ways = at[SPARE, node], at[SLACK, node] * (at[SPARE, node] > 0)
-            tag = is_generator * (2 * at[KEPT, node] + (vertex == standing) if place else arrivals)
+            number = at.vertices[cuts[place]].node
+            node = at.nodes[number]
+            label.vertex, label.chips, label.ways = cuts[place], node.spare, node.slack * (node.spare > 0)
+            if is_generator:
+                label.tag = 2 * blaze.guards[number].kept + (cuts[place] == standing) if place else arrivals
         elif place < len(cuts) + n_plain:
-            vertex, chips, ways, tag = PLAIN, plain[place - len(cuts)] // _PAIR, plain[place - len(cuts)] % _PAIR, 0
+            pair = plain[place - len(cuts)]
+            label.vertex, label.chips, label.ways = PLAIN, pair // _PAIR, pair % _PAIR
         else:
-            vertex, chips, ways, tag = SHAPE, at[SIZES, DEPTH], at[SIZES, N_UNTIED], 0
-        row = _child(trie, slots, at[SIZES], row, vertex, chips, ways, tag)
-    trie[row, COUNT] += 1
-    at[SIZES, STEPS] -= at[SIZES, LINKS]
+            label.vertex, label.chips, label.ways = SHAPE, choice.depth, choice.n_untied
+        row = _child(trie, slots, state)
+    trie[row].count += 1
+    at.meter.steps -= at.meter.n_links
 
 
 @step
-def _count_generators(at: Array, cuts: Array, trie: Array, slots: Array) -> bool:
-    """Count the present choice, of dimension 0, for each way to keep chips that may be extremal; if there is room.
+def _next_keeping(at: Outline, guards: Sequence[Guard], raised: int) -> int:
+    """Keep one more chip on some node, as an odometer would, and return that node; or 0 after the last way.
 
-    More chips on a vertex only shrink the burnt sets. So where none is extremal, none is with more.
+    More chips on a vertex only shrink the burnt sets. So where none was extremal after a node was `raised`, none is
+    with more, and the nodes from that one on are passed over.
     """
-    n_nodes, node = at[SIZES, NODES], variable(0)
-    for other in range(1, n_nodes):
-        at[KEPT, other] = 0 if at[SLACK, other] | at[_IS_CUT, other] else at[SPARE, other]
-    while True:
-        fewest, second, first_fire = minimal_sets(at)
-        for place in range(len(cuts) if second else 0):
-            below = at[NODE_OF, cuts[place]]
-            # A set that stands below a vertex takes the place of the one that holds that vertex.
-            others = second if at[SET_OF, below] == first_fire else fewest
-            if place == 0 or (at[IS_REACHED, below] and others):
-                if at[SIZES, N_ROWS] + n_nodes >= len(trie):
-                    return False
-                _count_key(at, cuts, trie, slots, others if place else fewest * ARRIVALS + second, cuts[place])
-        is_spent = second == 0
-        node = node if is_spent else n_nodes - 1
-        while node:
+    is_spent = raised >= 0
+    for number in range(raised if is_spent else at.meter.n_nodes - 1, 0, -1):
+        node, guard = at.nodes[number], guards[number]
+        if node.slack | node.is_apart:
             # A cut vertex with a chip for each link never burns, so more chips change nothing.
-            most = (
-                min(at[SPARE, node], at[STARTS, node + 1] - at[STARTS, node]) if at[_IS_CUT, node] else at[SPARE, node]
-            )
-            if at[SLACK, node] | at[_IS_CUT, node]:
-                if not is_spent and at[KEPT, node] < most and at[SLACK, node] < 2:
-                    break
-                at[KEPT, node] = 0
-            node, is_spent = node - 1, False
-        if node == 0 or at[SIZES, STEPS] < 0:
-            return True
-        at[KEPT, node] += 1
+            most = min(node.spare, node.end - node.first) if node.is_apart else node.spare
+            if not is_spent and guard.kept < most and node.slack < 2:
+                guard.kept += 1
+                return number
+            guard.kept = 0
+        is_spent = False
+    return 0
 
 
-@kernel(lambda graph, is_apart, root, corners, at, *_: 1.5 * at[SIZES, STEPS], makes_arrays=False, has_short_loops=True)
-def tally(
-    graph: Incidence, is_apart: Array, root: int, corners: Array, at: Array, sets: Array, marks: Array, trie: Array,
-    cuts: Array, slots: Array,
-) -> int:  # fmt: skip
-    """Make the trie of the choices at these corners, and say how that ended. `N_ROWS` is its size.
+@search_kernel
+def tally(job: Corners, work: Tallying) -> int:
+    """Make the trie of the choices. Each turn of the loop counts one key at most."""
+    at, chain, sets, blaze, state, trie, slots = work
+    sizes, (fires, guards, _), cuts = at.meter, blaze, job.cuts
+    _hash_anew(trie, slots, state)
+    while sizes.steps >= 0:
+        if state.n_rows + len(at.nodes) >= len(trie):
+            return NO_ROWS
+        arrivals, standing = variable(-1), cuts[0]
+        if not state.is_keeping:
+            outcome = next_choice(job, at, chain, sets)
+            if outcome != FOUND:
+                return outcome
+            if chain.choice.depth == 0:
+                state.is_keeping, state.place, state.raised = 1, 0, 0
+                for number in range(1, sizes.n_nodes):
+                    node = at.nodes[number]
+                    guards[number].kept = 0 if node.slack | node.is_apart else node.spare
+        else:
+            if state.place == 0:
+                find_minimal_sets(at, blaze)
+            if fires.second == 0 or state.place == len(cuts):
+                state.raised = _next_keeping(at, guards, variable(-1) if fires.second else state.raised)
+                state.is_keeping, state.place = state.raised > 0, 0
+                continue
+            standing = cuts[state.place]
+            below = guards[at.vertices[standing].node]
+            # A set that stands below a vertex takes the place of the one that holds that vertex.
+            others = fires.second if below.minimal_fire == fires.first_fire else fires.fewest
+            arrivals = others if state.place else fires.fewest * ARRIVALS + fires.second
+            state.place += 1
+            if state.place > 1 and not (below.is_reached and others):
+                continue
+        _count_key(cuts, work, chain.choice, arrivals, standing)
+    return PAUSED
 
-    `cuts` are the vertices that are apart, with the root first, and `slots` is an empty hash table.
-    """
-    at[SIZES, N_ROWS] = 2
-    for number in range(len(corners)):
-        survey(graph, is_apart, root, corners[number], at)
-        for vertex in range(len(is_apart)):
-            at[_IS_CUT, at[NODE_OF, vertex]] = is_apart[vertex]
-        outcome = FOUND
-        while outcome == FOUND:
-            if at[SIZES, DEPTH] == 0 and not _count_generators(at, cuts, trie, slots):
-                return NO_ROWS
-            if at[SIZES, N_ROWS] + at[SIZES, NODES] >= len(trie):
-                return NO_ROWS
-            _count_key(at, cuts, trie, slots, variable(-1), root)
-            outcome = next_choice(at, sets, marks, True)
-        if outcome != DONE:
-            return outcome
+
+@search_kernel
+def merge(other: Sequence[Prefix], work: Merging) -> int:
+    """Add the rows of another trie from `place` on. The parent of each becomes its own place in the sum."""
+    state, trie, slots = work
+    _hash_anew(trie, slots, state)
+    other[CELLS].parent, other[GENERATORS].parent = CELLS, GENERATORS
+    while state.place < len(other):
+        if state.steps < 0 or state.n_rows == len(trie):
+            return PAUSED if state.steps < 0 else NO_ROWS
+        row, label = other[state.place], trie[state.n_rows]
+        label.parent, label.vertex, label.chips = other[row.parent].parent, row.vertex, row.chips
+        label.ways, label.tag = row.ways, row.tag
+        row.parent = _child(trie, slots, state)
+        trie[row.parent].count += row.count
+        state.place += 1
+        state.steps -= 10
     return DONE
-
-
-@kernel(lambda trie, slots, sizes, other: 12 * len(other), makes_arrays=False, has_short_loops=True)
-def merge(trie: Array, slots: Array, sizes: Array, other: Array) -> None:
-    """Add another trie to one that has room for it. The other's `PARENT` becomes each row's place in the sum."""
-    other[CELLS, PARENT], other[GENERATORS, PARENT] = CELLS, GENERATORS
-    for number in range(2, len(other)):
-        row = other[number]
-        row[PARENT] = _child(
-            trie, slots, sizes, other[row[PARENT], PARENT], row[VERTEX], row[CHIPS], row[WAYS], row[TAG]
-        )
-        trie[row[PARENT], COUNT] += row[COUNT]
