@@ -24,12 +24,14 @@ def _cache_apart_from_the_users(tmp_path_factory):
 
 
 @pytest.fixture(autouse=True, scope="session")
-def _workers_share_the_compiling(_cache_apart_from_the_users):
-    """Left alone, the first two workers would each compile every kernel."""
+def _kernels_are_compiled(_cache_apart_from_the_users):
+    """So no route depends on the order of the tests. A test of uncompiled work asks for that."""
     worker = os.environ.get("PYTEST_XDIST_WORKER")
     with switched(compiled=True):
+        # Left alone, the first two workers would each compile every kernel.
         if worker == "gw0":
             ps.Catalog.build("K4")
         elif worker == "gw1":
             ps.get_catalog("K4").query_many([[1] * 6], "cell_set")
             ps.linear_system("theta", [1, 2, 3], method="search")
+        yield

@@ -77,7 +77,7 @@ def test_imports_point_one_way(layer):
     used = {module.split(".")[1] for module in imported if module.startswith("paramsys.")}
     assert not used & set(LAYERS[LAYERS.index(layer) + 1 :])
     assert ("pyscipopt" in imported) == (layer == "solver")
-    assert "pickle" not in imported
+    assert ("pickle" in imported) == (layer == "runtime")  # for numba's machine code, which no user writes
 
 
 def circles(by_name):

@@ -6,6 +6,8 @@ Where its private parts fail, a kernel is compiled by the public `njit` alone, a
 
 from __future__ import annotations
 
+import hashlib
+import re
 import sys
 import threading
 import time
@@ -22,7 +24,6 @@ from paramsys.base.fallback import given_up, with_fallback
 from paramsys.base.messages import is_watched
 from paramsys.runtime.records import interpreted
 from paramsys.runtime.routes import current
-from paramsys.runtime.sources import source_digest
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -37,6 +38,9 @@ _SETTINGS = {**_PUBLIC_SETTINGS, "no_cfunc_wrapper": True}
 # Work is done uncompiled until it has cost about as much as the alternative.
 _SECONDS_TO_LOAD = 0.5
 _SECONDS_TO_COMPILE = 2.5
+
+_ROOT = Path(__file__).parent.parent.parent
+_IMPORT = re.compile(rb"^from (paramsys[\w.]*) import (\([^)]*\)|.*)", re.M)
 
 _lock = threading.RLock()
 _parts: dict[Any, dict[str, bool]] = {}
@@ -240,3 +244,22 @@ def _announce(is_kept: bool) -> None:
         _has_announced = True
         later = "Later runs reuse them." if is_kept else "To keep them, set NUMBA_CACHE_DIR to a writable folder."
         print(f"paramsys is compiling the kernels that this job needs. {later}", file=sys.stderr, flush=True)
+
+
+@cache
+def source_digest(module: str) -> str:
+    """16 hex digits that change with this module, or with any module of the package that it imports at its top."""
+    sources: dict[str, bytes] = {}
+    waiting = [module]
+    while waiting:
+        if (name := waiting.pop()) not in sources:
+            sources[name] = _file(name).read_bytes()
+            for parent, members in _IMPORT.findall(sources[name]):
+                children = (f"{parent.decode()}.{member.decode()}" for member in re.findall(rb"\w+", members))
+                waiting += [parent.decode(), *(child for child in children if _file(child).is_file())]
+    return hashlib.sha256(repr(sorted(sources.items())).encode()).hexdigest()[:16]
+
+
+def _file(module: str) -> Path:
+    path = _ROOT.joinpath(*module.split("."))
+    return path / "__init__.py" if path.is_dir() else path.with_suffix(".py")

@@ -1,4 +1,4 @@
-"""The one switch with which tests and benchmarks choose a route. No answer depends on it."""
+"""The one switch with which tests and benchmarks choose a route. Every route gives a right answer."""
 
 from __future__ import annotations
 

@@ -18,9 +18,9 @@ from paramsys.graph.divisor import Divisor
 from paramsys.graph.function import EquivalentDivisor
 from paramsys.graph.skeleton import half_edge_ends
 from paramsys.graph.subdivision import Subdivision
+from paramsys.system.faces import VertexIndex
 from paramsys.system.potentials import Potentials, rigid_parts
 from paramsys.system.search import CellSearch, Listed
-from paramsys.system.vertex_index import VertexIndex
 
 if TYPE_CHECKING:
     import sympy

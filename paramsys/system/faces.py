@@ -1,17 +1,22 @@
-"""The Hasse diagram of the face order. See "Faces" in docs/mathematics.md."""
+"""The face order, and the vertices of a cell. See "Faces" in docs/mathematics.md.
+
+A set of cells is a big integer, so those that take some slopes on every edge are an AND over the edges.
+"""
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from paramsys.system.cell import Cell
+from paramsys.base.arrays import Array
 
 if TYPE_CHECKING:
     import networkx as nx
+
+    from paramsys.system.cell import Cell
 
 
 def face_poset(cells: Iterable[Cell]) -> nx.DiGraph:
@@ -30,7 +35,6 @@ def face_poset(cells: Iterable[Cell]) -> nx.DiGraph:
 
 
 def _covers(faces: list[Cell], cells: list[Cell]) -> Iterator[tuple[Cell, Cell]]:
-    """Sets of cells are big integers, so those that contain a face are an AND over its edges."""
     members: dict[tuple[int, int], list[int]] = defaultdict(list)
     for position, cell in enumerate(cells):
         for edge, slopes in enumerate(cell.slope_sets):
@@ -40,13 +44,40 @@ def _covers(faces: list[Cell], cells: list[Cell]) -> Iterator[tuple[Cell, Cell]]
     for key, positions in members.items():
         flags = np.zeros(len(cells), bool)
         flags[positions] = True
-        having[key] = int.from_bytes(np.packbits(flags, bitorder="little").tobytes(), "little")
+        having[key] = _as_set(flags)
     for face in faces:
         above = -1
         for edge, slopes in enumerate(face.slope_sets):
             for slope in slopes:
                 above &= having[edge, slope]
-        while above:
-            position = above.bit_length() - 1
-            above ^= 1 << position
-            yield face, cells[position]
+        yield from ((face, cells[position]) for position in _members(above))
+
+
+class VertexIndex:
+    """Finds the vertices of |D| in a closed cell."""
+
+    def __init__(self, vertex_slopes: Array) -> None:
+        slopes = vertex_slopes.astype(np.int64)
+        self._first = slopes[:, ::2]
+        self._last = -slopes[:, 1::2]
+        self._sets: dict[tuple[int, Sequence[int]], int] = {}
+
+    def within(self, slope_sets: Sequence[Sequence[int]]) -> list[int]:
+        """The positions of the vertices that take only these slopes on each edge."""
+        inside = (1 << len(self._first)) - 1
+        for edge, slopes in enumerate(slope_sets):
+            if (edge, slopes) not in self._sets:
+                flags = np.isin(self._first[:, edge], slopes) & np.isin(self._last[:, edge], slopes)
+                self._sets[edge, slopes] = _as_set(flags)
+            inside &= self._sets[edge, slopes]
+        return sorted(_members(inside))
+
+
+def _as_set(flags: Array) -> int:
+    return int.from_bytes(np.packbits(flags, bitorder="little").tobytes(), "little")
+
+
+def _members(chosen: int) -> Iterator[int]:
+    while chosen:
+        yield (position := chosen.bit_length() - 1)
+        chosen ^= 1 << position

@@ -18,6 +18,7 @@ import numpy as np
 from paramsys.base.arrays import Array
 from paramsys.cells.invariants import Counts
 from paramsys.graph.blocks import Block
+from paramsys.runtime.routes import takes
 from paramsys.system.tally_kernels import ARRIVALS, CELLS, GENERATORS, PLAIN, SHAPE
 
 Weight: TypeAlias = Any
@@ -26,7 +27,7 @@ Table: TypeAlias = dict[tuple[int, int], Weight]
 """By state and j. Cells have the one state 0, and generators have the two fewest arrivals, as in a trie."""
 
 _BITS_FOR_FLINT = 6000
-"""Past this size GMP multiplies faster than Python does."""
+"""Past this size GMP multiplies faster than Python does: RATIO_FLINT times as fast on a chain of 23 loops."""
 
 
 class Tally(NamedTuple):
@@ -55,7 +56,7 @@ def glue(blocks: Sequence[Block], tallies: Sequence[Sequence[Tally]], degree: in
     n_cells = total(CELLS, 1, 1)
     n_bits = max(n_cells, default=0).bit_length() + degree  # an anchor has fewer than 2**degree associates
     x = 1 << n_bits
-    if n_bits * degree > _BITS_FOR_FLINT:
+    if takes("products by FLINT", n_bits * degree > _BITS_FOR_FLINT):
         from flint import fmpz
 
         x = fmpz(x)

@@ -14,6 +14,7 @@ from paramsys.errors import LimitError
 from paramsys.exact.rounding import warn_of_near_miss
 from paramsys.graph.blocks import count_blocks
 from paramsys.graph.incidence import Incidence
+from paramsys.runtime.routes import takes
 from paramsys.runtime.steps import OutOfSteps, Steps
 from paramsys.system.corners import is_near_miss
 from paramsys.system.counting import BlockTree, Counter, count_too_long
@@ -35,7 +36,9 @@ def searched_system(
     if max_cells is not None:
         refuse_by_estimate(log10_fewest_cells(graph), cell_limit)
     # How many cells there are is not known beforehand, so one search is given the time that gluing would take.
-    if (system := _listed_within(refinement, min(cell_limit, _affordable_cells(graph)), n_jobs)) is not None:
+    # That is RATIO_LIST times as fast for few chips on many blocks.
+    affordable = min(cell_limit, _affordable_cells(graph)) if takes("list before gluing") else 0
+    if (system := _listed_within(refinement, affordable, n_jobs)) is not None:
         return system
     counter = Counter(BlockTree(graph), {}, n_jobs)
     try:

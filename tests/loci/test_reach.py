@@ -13,7 +13,6 @@ from sympy import sqrt
 
 import paramsys as ps
 from paramsys.divisors.core_graph import core_of
-from paramsys.loci import type_kernels, type_space
 from paramsys.loci.scramble import scramble_bound, waist
 from paramsys.runtime.routes import switched
 from paramsys.runtime.steps import Steps
@@ -49,7 +48,7 @@ def test_compiling_changes_nothing_on_either_side_of_the_least_limit(name):
         middle = (refused + answered) // 2
         refused, answered = (refused, middle) if outcome(job, middle, True)[0] else (middle, answered)
     assert refused > 0
-    with patch.dict(type_space._VISITS_A_CALL, {False: 500}):
+    with switched(steps_of_a_call=500):
         for limit in (refused, answered):
             assert outcome(job, limit, False) == outcome(job, limit, True)
 
@@ -81,7 +80,7 @@ def test_a_fine_subdivision_is_not_tried_point_by_point(n_parts):
 def test_unknowns_on_a_lattice_agree_with_its_points(skeleton):
     with switched(compiled=True):
         expected = [ps.finite_gonality(skeleton, subdivision=n_parts) for n_parts in (2, 3)]
-    with switched(compiled=False), patch.object(type_kernels, "_MOST_LATTICE_POINTS", 0):
+    with switched(never=["lattice points"], must_meet=False):
         assert [ps.finite_gonality(skeleton, subdivision=n_parts) for n_parts in (2, 3)] == expected
 
 

@@ -103,7 +103,7 @@ def test_a_trial_passes_exactly_the_types_that_have_a_piece(name, r, d, sort):
     lengths = Scale([LENGTHS[sort](draw) for _ in range(core.n_edges)]).values
     demands, steps = demands_of(core.empty_loops(), r), Steps(None, 10**7)
     search = BlockSearch(core.ends[: 2 * core.n_edges], len(demands), lengths, False, 1)
-    with patch.object(trials, "_MOST_COORDINATES", 0), patch.object(trials, "LENGTH_BITS", 1):
+    with switched(never=["trials"]):
         untried = BlockSearch(core.ends[: 2 * core.n_edges], len(demands), [8 * x for x in lengths], False, 1)
     expected = [one for one in untried.types(demands, d, steps) if search.regions(one, demands, steps)]
     found = search.types(demands, d, steps)
@@ -113,9 +113,9 @@ def test_a_trial_passes_exactly_the_types_that_have_a_piece(name, r, d, sort):
 @pytest.mark.parametrize("is_compiled", [True, False])
 def test_a_search_that_is_short_of_everything_and_uses_symmetry(is_compiled):
     with (
-        switched(compiled=is_compiled),
-        patch.multiple(type_space, _TYPES_A_TASK=7, _TYPES_FOR_SYMMETRY=0, _VISITS_A_CALL={is_compiled: 100}),
-        patch.object(trials, "_MOST_DEPTH", 5),
+        switched(compiled=is_compiled, steps_of_a_call=100, always=["types by orbits", "vertices first"]),
+        patch.object(type_space, "_TYPES_A_TASK", 7),
+        patch.object(trials, "_MOST_DEPTH", 4),
     ):
         for name, metric, gonality in [("cube", "unit", 4), ("K33", "unit", 3), ("020", [1, 2, 5, 5, 3, 4], 2)]:
             graph = ps.MetricGraph(name, metric)

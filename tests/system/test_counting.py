@@ -2,7 +2,6 @@
 
 import json
 import pickle
-from contextlib import contextmanager
 from fractions import Fraction
 from math import comb
 from pathlib import Path
@@ -20,7 +19,8 @@ from paramsys.cells.invariants import CellTable, Counts
 from paramsys.divisors.refinement import Refinement
 from paramsys.graph.blocks import blocks
 from paramsys.graph.skeleton import half_edge_ends
-from paramsys.system import choices, one_metric
+from paramsys.runtime.routes import switched
+from paramsys.system import choices
 from paramsys.system.search import search
 
 CASES = json.loads((Path(__file__).parent.parent / "data" / "reach_cases.json").read_text())["counts"]
@@ -30,11 +30,9 @@ def counts_of(system):
     return system.n_anchor_cells, system.n_extremal_generators, system.f_vector
 
 
-@contextmanager
 def never_listed():
     """Small systems would be listed, and then the count would go untested."""
-    with patch.object(one_metric, "_listed_within", return_value=None):
-        yield
+    return switched(never=["list before gluing"])
 
 
 def listed_counts(graph, divisor):
@@ -54,7 +52,7 @@ def test_counts_from_elsewhere(case):
 def test_gluing_against_the_list(problem, corners_a_task):
     skeleton, chips, metric = problem
     graph = ps.MetricGraph(skeleton, metric)
-    with never_listed(), patch.object(choices, "_CORNERS_A_TASK", corners_a_task):
+    with never_listed(), patch.object(choices, "_MOST_CORNERS_A_TASK", corners_a_task):
         system = ps.linear_system(graph, divisor=chips, method="search")
     assert counts_of(system) == listed_counts(graph, chips)
 
