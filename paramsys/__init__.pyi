@@ -22,8 +22,6 @@ from .errors import SkeletonError as SkeletonError
 from .errors import SolverError as SolverError
 from .errors import UndecidedSignError as UndecidedSignError
 from .export.write import write_table as write_table
-from .files.graphs.read import read_graph as read_graph
-from .files.graphs.read import read_graphs as read_graphs
 from .files.metrics.read import read_metrics as read_metrics
 from .graph.divisor import Divisor as Divisor
 from .graph.families import chain_of_loops as chain_of_loops
@@ -35,6 +33,8 @@ from .graph.points import Point as Point
 from .graph.points import RelativePoint as RelativePoint
 from .graph.skeleton import Skeleton as Skeleton
 from .graph.subgraph import Subgraph as Subgraph
+from .graph_formats.read import read_graph as read_graph
+from .graph_formats.read import read_graphs as read_graphs
 from .linear_systems.many import linear_system_many as linear_system_many
 from .linear_systems.one import linear_system as linear_system
 from .loci.catalog import BrillNoetherCatalog as BrillNoetherCatalog

@@ -5,10 +5,11 @@ import re
 import subprocess
 import sys
 import zipfile
-from collections import defaultdict
+from collections import Counter, defaultdict
 from functools import cache, cached_property
 from pathlib import Path
 
+import benchmark_shortcuts
 import networkx as nx
 import pytest
 import surface
@@ -36,6 +37,7 @@ LAYERS = [
     "moduli",
     "export",
     "files",
+    "graph_formats",
     "plot",
     "cli",
 ]
@@ -204,3 +206,15 @@ def test_the_wheel_runs_the_main_job_outside_the_checkout(tmp_path):
 
 def test_no_public_name_is_also_a_module():
     assert not set(ps.__all__) & {path.stem for path in (ROOT / "paramsys").iterdir()}
+
+
+def test_no_two_classes_share_a_name():
+    names = [node.name for tree in trees("").values() for node in tree.body if isinstance(node, ast.ClassDef)]
+    assert [name for name, count in Counter(names).items() if count > 1] == []
+
+
+def test_each_shortcut_has_a_workload():
+    sources = (path.read_text(encoding="utf-8") for path in trees(""))
+    named = {name for source in sources for name in re.findall(r'\btakes\(\s*"([^"]+)"', source)}
+    # Processes save no CPU time, and the benchmark measures that.
+    assert named - {"processes"} == set(benchmark_shortcuts.cases())

@@ -5,8 +5,8 @@ from __future__ import annotations
 import sys
 import time
 from collections.abc import Generator, Sequence
-from contextlib import nullcontext
 from dataclasses import dataclass, replace
+from math import inf
 from pathlib import Path
 
 import numpy as np
@@ -27,8 +27,9 @@ from paramsys.exact.relations import Comparison
 from paramsys.exact.signs import Forms
 from paramsys.lookup.cones import ConeTable, distinct_rows
 from paramsys.runtime.dask_cluster import cluster
+from paramsys.runtime.jit import expect_work
 from paramsys.runtime.ordered import is_remote, ordered_map
-from paramsys.runtime.routes import switched, takes
+from paramsys.runtime.routes import takes
 from paramsys.store.format import encode_cones
 from paramsys.store.manifest import Json
 from paramsys.store.parquet import EncodedFile
@@ -72,12 +73,13 @@ def estimate(plan: Plan) -> Estimate:
     n_shards = len(plan.jobs)
     n_samples = min(n_shards, _SAMPLE_SHARDS[n_shards >= _SHARDS_OF_A_LONG_BUILD])
     jobs = [plan.jobs[(2 * i + 1) * n_shards // (2 * n_samples)] for i in range(n_samples)]
-    with switched(compiled=True) if n_shards > 1 else nullcontext():
-        recipe.encode_index(0, [compute_shard(jobs[0]).summary] * 2)  # so that no compilation is timed
-        start = time.perf_counter()
-        shards = [compute_shard(job) for job in jobs]
-        files = [recipe.encode(0, shard, [])[0] for shard in shards]
-        files += recipe.encode_index(0, [shard.summary for shard in shards])
+    if n_shards > 1:
+        expect_work(inf)
+    recipe.encode_index(0, [compute_shard(jobs[0]).summary] * 2)  # so that no compilation is timed
+    start = time.perf_counter()
+    shards = [compute_shard(job) for job in jobs]
+    files = [recipe.encode(0, shard, [])[0] for shard in shards]
+    files += recipe.encode_index(0, [shard.summary for shard in shards])
     seconds = time.perf_counter() - start
     scale = n_shards / n_samples
     sampled_cells = sum(int(shard.orbit_size.sum()) for shard in shards)

@@ -14,9 +14,9 @@ from paramsys.cells.cones import cell_cones
 from paramsys.errors import DivisorError, FamilyError, LimitError
 from paramsys.exact.numbers import primitive
 from paramsys.exact.relations import Relation, read_relations
-from paramsys.graph.arguments import unpacked
 from paramsys.graph.divisor import Divisor, placed
 from paramsys.graph.incidence import Incidence, incidence_of
+from paramsys.graph.metric_graph import unpacked
 from paramsys.graph.points import Point, RelativePoint
 from paramsys.graph.records import recordable
 from paramsys.graph.skeleton import Skeleton, as_skeleton

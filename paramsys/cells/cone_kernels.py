@@ -74,7 +74,7 @@ class Condition(Record):
     digest: int
 
 
-class Progress(Meter):
+class Written(Meter):
     n_rows: int
     n_forms: int
     n_pooled: int
@@ -83,7 +83,7 @@ class Progress(Meter):
 class Writing(NamedTuple):
     """The work of `write_cones`. A slot of its two hash tables has its latest entry, so a form may be written twice."""
 
-    meter: Progress
+    meter: Written
     forest: Forest
     known_cycles: Sequence[KnownCycles]
     known_forms: Sequence[KnownForm]

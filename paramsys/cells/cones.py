@@ -26,7 +26,7 @@ def cell_cones(graph: Incidence, slopes: Array) -> ConeTable:
     n_pooled = min(16 * n_rows * m, kernels.ROOMY_POOL) + 4 * m + 2
     sizes = n, n, n, m, n + 1, n, 2 * m, n + 1
     work = kernels.Writing(
-        record(kernels.Progress),
+        record(kernels.Written),
         kernels.Forest(*(np.zeros(size, np.int64) for size in sizes)),
         records(kernels.KnownCycles, n_slots),
         records(kernels.KnownForm, n_slots),

@@ -24,7 +24,7 @@ _TAIL_SIGNS = (0, -1, 1, -1)
 _HEAD_SIGNS = (0, 1, -1, -1)
 
 
-class Layout(NamedTuple):
+class Ordering(NamedTuple):
     """The job of `next_patterns`. `budget` is the most chips that can cross a level, and `order` that of the edges."""
 
     graph: Incidence
@@ -48,7 +48,7 @@ class Path(NamedTuple):
     queue: Array
 
 
-class Progress(Meter):
+class Descent(Meter):
     depth: int
     """-1 at the end."""
     n_found: int
@@ -57,7 +57,7 @@ class Progress(Meter):
 class Walk(NamedTuple):
     """The work of `next_patterns`. `flow` pays for the pattern so far, with chips free to move along unset edges."""
 
-    meter: Progress
+    meter: Descent
     pattern: Array
     choices: Array
     flow: Flow
@@ -76,7 +76,7 @@ def start_walk(graph: Incidence, n_symmetries: int, n_rows: int) -> Walk:
     for vertex in range(n):
         _cover(graph, flow, vertex, path)
     return Walk(
-        record(Progress),
+        record(Descent),
         pattern=np.full(n_halves, UNSET, np.int8),
         choices=np.full(n_halves // 2, -1, np.int64),
         flow=flow,
@@ -204,7 +204,7 @@ def _may_be_least(pattern: Array, symmetries: Array, order: Array, agreed: Array
 
 
 @search_kernel
-def next_patterns(job: Layout, walk: Walk) -> int:
+def next_patterns(job: Ordering, walk: Walk) -> int:
     """Go on with a walk. `FOUND` says that the rows of `found` are all filled."""
     graph, budget, symmetries, order = job
     ends, starts, halves, _ = graph

@@ -12,7 +12,7 @@ import numpy as np
 
 from paramsys.base.arrays import Array
 from paramsys.cells.firing_patterns import patterns_by_firing
-from paramsys.cells.pattern_kernels import Layout, next_patterns, start_walk
+from paramsys.cells.pattern_kernels import Ordering, next_patterns, start_walk
 from paramsys.exact.relations import Comparison
 from paramsys.graph.incidence import Incidence, slope_bound
 from paramsys.runtime.driver import DONE, Run
@@ -22,7 +22,7 @@ _BATCH = 2048
 _BATCH_STEPS = 10_000_000
 """A batch ends after so many steps at most, so that the limit of a census acts soon."""
 # A walk that finds few patterns for its steps gives `patterns_by_firing` about as much time as it has taken itself.
-# That is RATIO_FIRING times as fast for a few chips on a large graph.
+# That is hundreds of times as fast for a few chips on a large graph.
 _FIRST_TRY = 20_000
 _STEPS_OF_A_POOR_WALK = 100
 """For each half-edge of each pattern that it has found."""
@@ -51,7 +51,7 @@ def candidate_patterns(graph: Incidence, symmetries: Array) -> Iterator[tuple[Ar
         return
     order = _edge_order(graph)
     walk = start_walk(graph, len(symmetries), _BATCH)
-    run = Run(next_patterns, Layout(graph, slope_bound(graph.chips), symmetries, order), walk)
+    run = Run(next_patterns, Ordering(graph, slope_bound(graph.chips), symmetries, order), walk)
     n_found, next_try, is_done = 0, _FIRST_TRY, False
     while not is_done:
         n_before, walk.meter.n_found = run.n_taken, 0
@@ -61,7 +61,7 @@ def candidate_patterns(graph: Incidence, symmetries: Array) -> Iterator[tuple[Ar
         n_found += int(walk.meter.n_found)
         is_poor = n_steps >= max(next_try, _STEPS_OF_A_POOR_WALK * n_found * n_halves)
         if not is_done and takes("patterns by firing", is_poor):
-            every = patterns_by_firing(graph, max(min(2 * n_steps, _FEWEST_VISITS), n_steps // _STEPS_PER_VISIT))
+            every = patterns_by_firing(graph, max(min(2 * next_try, _FEWEST_VISITS), n_steps // _STEPS_PER_VISIT))
             if every is not None:
                 yield _as_walked(every, order, symmetries)[n_found:], 0
                 return

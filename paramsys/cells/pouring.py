@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from paramsys.base.arrays import Array, hash_salts
-from paramsys.cells.pouring_kernels import N_SLOTS, Basin, Depth, Known, Patterns, Pouring, Progress, pour_patterns
+from paramsys.cells.pouring_kernels import N_SLOTS, Basin, Depth, Known, Patterns, Position, Pouring, pour_patterns
 from paramsys.graph.incidence import Incidence, slope_bound
 from paramsys.runtime.driver import Run
 from paramsys.runtime.records import record, records
@@ -36,7 +36,7 @@ def pour(
     degree, steepest = int(graph.chips.sum()), slope_bound(graph.chips)
     job = Patterns(graph, degree, steepest, patterns, hash_salts(n_halves + n), skip, min(stop, NO_LIMIT))
     work = Pouring(
-        record(Progress, depth=-1),
+        record(Position, depth=-1),
         records(Basin, n),
         records(Depth, n_halves + 1),
         slopes=np.empty(n_halves, np.int64),

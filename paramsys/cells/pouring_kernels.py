@@ -61,7 +61,7 @@ class Known(Record):
     count: int
 
 
-class Progress(Meter):
+class Position(Meter):
     n_begun: int
     n_depths: int
     depth: int
@@ -73,7 +73,7 @@ class Progress(Meter):
 class Pouring(NamedTuple):
     """The work of `pour_patterns`, which fills in `counts` and `out`."""
 
-    meter: Progress
+    meter: Position
     basins: Sequence[Basin]
     depths: Sequence[Depth]
     slopes: Array

@@ -196,7 +196,7 @@ def _unit_notice() -> Callable[[], None]:
 
 
 def _in_file(path: str, options: GraphOptions, skips_bad_graphs: bool) -> tuple[int, Iterable[Subject]]:
-    from paramsys.files.graphs.read import GraphFile
+    from paramsys.graph_formats.read import GraphFile
 
     file = GraphFile(path, options)
     # A pipe is treated alike whether one graph comes through it or many, unless the one seems to state lengths.

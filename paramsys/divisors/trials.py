@@ -57,7 +57,7 @@ class Constants:
         self._pace = 1
         slopes = [value.slope for value in values] if self._horizon else []
         values = [value.value for value in values] if self._horizon else values
-        # Trials are RATIO_TRIALS times as fast as the search in exact numbers alone.
+        # Trials are 30 times as fast as the search in exact numbers alone.
         if not takes("trials"):
             return
         if all(type(value) is int and abs(value) >> LENGTH_BITS == 0 for value in (*values, *slopes)):

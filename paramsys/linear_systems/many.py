@@ -20,9 +20,9 @@ from paramsys.catalog.divisor_family import DivisorFamily
 from paramsys.catalog.plan import MAX_ROWS
 from paramsys.catalog.queries import EXTRAS
 from paramsys.errors import InputError, LimitError, ParamsysError
-from paramsys.graph.arguments import unpacked
-from paramsys.graph.blocks import Block
+from paramsys.graph.connectivity import Block
 from paramsys.graph.divisor import Divisor
+from paramsys.graph.metric_graph import unpacked
 from paramsys.graph.skeleton import Skeleton, as_skeleton
 from paramsys.graph.types import DivisorLike, MetricsLike, SkeletonLike
 from paramsys.linear_systems.row_counts import RowCounter

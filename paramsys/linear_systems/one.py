@@ -14,9 +14,8 @@ from paramsys.catalog.catalog import stored_cells
 from paramsys.catalog.divisor_family import DivisorFamily
 from paramsys.divisors.refinement import Refinement
 from paramsys.errors import InputError, LimitError, MetricError, SolverError
-from paramsys.graph.arguments import unpacked
 from paramsys.graph.divisor import Divisor
-from paramsys.graph.metric_graph import MetricGraph
+from paramsys.graph.metric_graph import MetricGraph, unpacked
 from paramsys.graph.skeleton import as_skeleton
 from paramsys.graph.types import DivisorLike, MetricLike, SkeletonLike
 from paramsys.runtime.ordered import check_jobs

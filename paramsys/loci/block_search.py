@@ -13,7 +13,6 @@ from paramsys.exact.combinations import Quick
 from paramsys.loci.polytope import Polytope
 from paramsys.loci.reduced_types import DivisorType, Sieve, listing_order
 from paramsys.loci.search import RegionSearch
-from paramsys.loci.type_kernels import ANYWHERE, ON_A_LATTICE
 from paramsys.loci.type_space import Rooted, Survivor, TypeSpace
 from paramsys.runtime.routes import takes
 from paramsys.runtime.steps import Steps
@@ -34,7 +33,7 @@ class BlockSearch:
         self._lengths = lengths
         self._constants = Constants(lengths)
         self._open_edges = [edge for edge, length in enumerate(lengths) if not is_lattice or length > 1]
-        self._mode = ON_A_LATTICE if is_lattice else ANYWHERE
+        self._is_lattice = is_lattice
         self._n_jobs = n_jobs
         self._rooted: dict[int, Rooted] = {}
         self._found: dict[tuple[Demands, int], tuple[DivisorType, Polytope] | None] = {}
@@ -49,7 +48,7 @@ class BlockSearch:
         n_free = max(0, degree - demands[base][-1])
         is_large = comb(len(demands) + len(self._open_edges) + n_free, n_free) > _TYPES_FOR_A_FIRST_LOOK
         found = None
-        # To try first the types with all their chips on the vertices is RATIO_LOOK times as fast with unit lengths.
+        # To try first the types with all their chips on the vertices is 3 times as fast with unit lengths.
         if is_hasty or (self._open_edges and takes("vertices first", is_large)):
             found = self._first(demands, degree, base, [], steps)
         if found is None and not is_hasty:
@@ -85,7 +84,7 @@ class BlockSearch:
 
     def _points(self, divisor_type: DivisorType, demands: Demands, steps: Steps) -> Iterator[list[Quick]]:
         for region in self.regions(divisor_type, demands, steps):
-            for point in region.integer_points() if self._mode == ON_A_LATTICE else [region.centre()]:
+            for point in region.integer_points() if self._is_lattice else [region.centre()]:
                 steps.take()
                 if point is not None:
                     yield point
@@ -94,8 +93,8 @@ class BlockSearch:
         self, demands: Demands, degree: int, base: int, open_edges: list[int], steps: Steps, seeks_one: bool
     ) -> Generator[Survivor, None, None]:
         if base not in self._rooted:
-            self._rooted[base] = Rooted(self._sieve.firing, base, self._constants)
-        space = TypeSpace(self._rooted[base], demands, degree, open_edges, self._mode, steps)
+            self._rooted[base] = Rooted(self._sieve.firing, base, self._constants, self._is_lattice)
+        space = TypeSpace(self._rooted[base], demands, degree, open_edges, steps)
         return sifted(space, self._sieve, demands, steps, seeks_one, self._n_jobs)
 
 

@@ -20,7 +20,6 @@ from paramsys.loci.piece import Frame
 from paramsys.loci.reduced_types import DivisorType, Sieve, listing_order
 from paramsys.loci.shard import PieceShard, PieceShardJob, compute_shard
 from paramsys.loci.stored_pieces import LocusProblem, StoredPieces, indexed
-from paramsys.loci.type_kernels import UNTRIED
 from paramsys.loci.type_space import Rooted, TypeSpace
 from paramsys.lookup.cones import ConeTable
 from paramsys.runtime.ordered import is_remote, ordered_map
@@ -124,6 +123,6 @@ def _types(core: Core, r: int, d: int, steps: Steps) -> Iterator[DivisorType]:
             steps.take()
             demands = demands_of(core.empty_loops(occupied), r)
             graph = Rooted(sieve.firing, best_base(sieve.firing, demands), None)
-            space = TypeSpace(graph, demands, d - n_occupied, edges, UNTRIED, steps)
+            space = TypeSpace(graph, demands, d - n_occupied, edges, steps)
             found = [survivor.divisor_type for survivor in sifted(space, sieve, demands, steps, False, 1)]
             yield from (divisor_type._replace(loops=occupied) for divisor_type in sorted(found, key=listing_order))

@@ -65,7 +65,7 @@ class Turn(Record):
     n_seen: int
 
 
-class Progress(Meter):
+class Frontier(Meter):
     lacking: int
     n_pinned: int
     turn: int
@@ -82,7 +82,7 @@ class Progress(Meter):
 class Cutting(NamedTuple):
     """The work of `list_cuts`. A row of `insides` marks the vertices on the side of vertex 0."""
 
-    meter: Progress
+    meter: Frontier
     members: Sequence[Member]
     turns: Sequence[Turn]
     stem: Stem
@@ -130,7 +130,7 @@ def make_stem(supply: Supply, lacking: int, pattern: int, stem: Stem) -> int:
 
 
 @step
-def _decide(graph: Adjacency, pinned: Array, members: Sequence[Member], at: Progress, vertex: int, factor: int) -> None:
+def _decide(graph: Adjacency, pinned: Array, members: Sequence[Member], at: Frontier, vertex: int, factor: int) -> None:
     """Pay for the edges between a vertex and the other side, or with -1 take that back."""
     for i in range(graph.starts[vertex], graph.starts[vertex + 1]):
         other = variable(graph.exits[i].other)

@@ -12,7 +12,7 @@ from operator import le
 
 from paramsys.divisors.core_graph import core_of
 from paramsys.exact.combinations import Scale
-from paramsys.graph.blocks import Block, blocks
+from paramsys.graph.connectivity import Block, blocks
 from paramsys.graph.metric_graph import MetricGraph
 from paramsys.loci.block_search import BlockSearch
 from paramsys.loci.piece import Frame, LocusPiece

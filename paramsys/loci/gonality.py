@@ -15,10 +15,9 @@ from paramsys.base.messages import quoted
 from paramsys.divisors.core_graph import Core, core_of
 from paramsys.divisors.demands import demand
 from paramsys.errors import InputError, LimitError
-from paramsys.graph.arguments import refuse_own_divisor
 from paramsys.graph.connectivity import neighbours_of
 from paramsys.graph.divisor import Divisor, placed
-from paramsys.graph.metric_graph import MetricGraph, as_metric_graph
+from paramsys.graph.metric_graph import MetricGraph, as_metric_graph, refuse_own_divisor
 from paramsys.graph.points import Point, RelativePoint
 from paramsys.graph.skeleton import as_skeleton
 from paramsys.graph.types import MetricLike, SkeletonLike

@@ -11,7 +11,7 @@ from typing import Any
 
 from paramsys.base.messages import quoted
 from paramsys.errors import InputError
-from paramsys.graph.arguments import refuse_own_divisor
+from paramsys.graph.metric_graph import refuse_own_divisor
 from paramsys.graph.skeleton import Skeleton, as_skeleton
 from paramsys.graph.types import SkeletonLike
 

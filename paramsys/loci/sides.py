@@ -14,7 +14,7 @@ from typing import NamedTuple, TypeAlias
 
 from paramsys.divisors.demands import Demands, demand
 from paramsys.exact.combinations import Quick
-from paramsys.graph.blocks import Block
+from paramsys.graph.connectivity import Block
 from paramsys.loci.block_search import BlockSearch
 from paramsys.loci.polytope import Polytope
 from paramsys.loci.reduced_types import DivisorType, less

@@ -8,15 +8,12 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from paramsys.base.arrays import Array
-from paramsys.divisors.tableau_kernels import EPSILON, NEAR, Facts
+from paramsys.divisors.tableau_kernels import EPSILON, Facts
 from paramsys.divisors.trial_kernels import DOUBTFUL, FAILS, Adjacency, Charge, Fire, Pile, Trial, burn, run_trial
 from paramsys.loci.cut_kernels import Cut, Stem, Supply, list_crossings, make_stem
 from paramsys.runtime.driver import DONE, FOUND, PAUSED, search_kernel
-from paramsys.runtime.jit import step, variable
+from paramsys.runtime.jit import step
 from paramsys.runtime.records import Record
-
-ANYWHERE, ON_A_LATTICE, UNTRIED = range(3)
-"""Whether a chip inside an edge is an unknown, or is tried at each integer distance; or no trial is run at all."""
 
 
 class Docket(NamedTuple):
@@ -24,9 +21,7 @@ class Docket(NamedTuple):
 
     charge: Charge
     supply: Supply
-    mode: int
-    most_points: int
-    """On a lattice, a type with more points is tried with unknowns, and is in doubt unless it fails."""
+    has_trials: bool
     salts: Array
     cuts: Sequence[Cut]
     insides: Array
@@ -43,16 +38,13 @@ class Cursor(Record):
     end: int
     """The types of the present stem end before this number."""
     n_free: int
-    is_on_trial: int
-    is_by_points: int
 
 
 class Type(NamedTuple):
-    """The chips on each vertex, whether each edge has one inside, and on a lattice where that is."""
+    """The chips on each vertex, and whether each edge has one inside."""
 
     piles: Sequence[Pile]
     is_inner: Array
-    positions: Array
 
 
 class Trying(NamedTuple):
@@ -127,11 +119,11 @@ def _is_least(salts: Array, weights: Array, places: Array, picks: Array, n_free:
 @step
 def _make_type(stem: Stem, places: Array, picks: Array, n_free: int, made: Type) -> bool:
     """Add the free chips to the stem, unless one goes into an edge that has a chip or is in the cut."""
-    (piles, is_inner, positions), n = made, len(stem.chips)
+    (piles, is_inner), n = made, len(stem.chips)
     for vertex in range(n):
         piles[vertex].spare = stem.chips[vertex]
     for edge in range(len(is_inner)):
-        is_inner[edge] = positions[edge] = stem.inner[edge] > 0
+        is_inner[edge] = stem.inner[edge] > 0
     for i in range(n_free):
         place = places[picks[i]]
         if place < n:
@@ -139,7 +131,7 @@ def _make_type(stem: Stem, places: Array, picks: Array, n_free: int, made: Type)
         elif is_inner[place - n] or stem.inner[place - n]:
             return False
         else:
-            is_inner[place - n] = positions[place - n] = 1
+            is_inner[place - n] = 1
     return True
 
 
@@ -163,8 +155,8 @@ def _stops_the_fires(
 
 
 @step
-def _lay_out(lengths: Array, is_point: int, made: Type, trial: Trial) -> None:
-    """Put the type at level 0, with its lattice point, or with the unknowns t = slack + epsilon < length."""
+def _lay_out(lengths: Array, made: Type, trial: Trial) -> None:
+    """Put the type at level 0, with the unknowns t = slack + epsilon < length."""
     facts, level, piles, table = trial.numbers.facts, trial.levels[0], trial.piles[0], trial.tables[0]
     m, first, k = facts.n_edges, facts.first_variable, 0
     for vertex in range(len(piles)):
@@ -172,50 +164,26 @@ def _lay_out(lengths: Array, is_point: int, made: Type, trial: Trial) -> None:
     for edge in range(m):
         trial.is_inner[0, edge] = made.is_inner[edge]
         k += made.is_inner[edge]
-    facts.n_unknowns = k = 0 if is_point else k
+    facts.n_unknowns = k
     level.n_rows, level.scale, unknown = m + 2 * k, 1, 0
     for edge in range(m):
         if made.is_inner[edge]:
             for column in range(first + k):
-                table[edge, column] = k and (column == EPSILON or column == first + unknown)
-            if k == 0:
-                table[edge, NEAR] = made.positions[edge]
-                continue
-            for column in range(first + k):
+                table[edge, column] = column == EPSILON or column == first + unknown
                 table[m + unknown, column] = table[edge, column]
                 table[m + k + unknown, column] = (lengths[edge, column] if column < first else 0) - table[edge, column]
             table[m + k + unknown, EPSILON] = -2
             unknown += 1
 
 
-@step
-def _has_few_points(lengths: Array, is_inner: Array, most: int) -> bool:
-    n_points = 1
-    for edge in range(len(is_inner)):
-        if is_inner[edge] and n_points <= most:
-            n_points *= lengths[edge, NEAR] - 1
-    return n_points <= most
-
-
-@step
-def _next_point(lengths: Array, made: Type) -> bool:
-    _, is_inner, positions = made
-    for edge in range(len(is_inner)):
-        if is_inner[edge]:
-            positions[edge] = positions[edge] % (lengths[edge, NEAR] - 1) + 1
-            if positions[edge] > 1:
-                return True
-    return False
-
-
 @search_kernel
 def try_types(job: Docket, work: Trying) -> int:
     """Try the cursor's types. One that does not fail is `FOUND`, and stays in `work.type` with its verdict."""
-    charge, supply, mode, most_points, salts, cuts, _ = job
+    charge, supply, has_trials, salts, cuts, _ = job
     at, stem, weights, picks, made, trial = work
     facts, course, places = trial.numbers.facts, trial.course, supply.places
     while facts.steps >= 0:
-        if not at.is_on_trial:
+        if course.n_used == 0:
             if at.number == at.stop:
                 return DONE
             if at.number >= at.end:
@@ -232,19 +200,10 @@ def try_types(job: Docket, work: Trying) -> int:
                 )
             ):
                 continue
-            if mode == UNTRIED:
+            if not has_trials:
                 course.verdict = DOUBTFUL
                 return FOUND
-            at.is_on_trial = 1
-            at.is_by_points = mode == ON_A_LATTICE and _has_few_points(charge.lengths, made.is_inner, most_points)
-        if course.n_used == 0:
-            _lay_out(charge.lengths, at.is_by_points, made, trial)
-        if run_trial(charge, trial) == PAUSED:
-            break
-        if course.verdict != FAILS:
-            if mode == ON_A_LATTICE and not at.is_by_points:
-                course.verdict = DOUBTFUL
-            at.is_on_trial = 0
+            _lay_out(charge.lengths, made, trial)
+        if run_trial(charge, trial) == DONE and course.verdict != FAILS:
             return FOUND
-        at.is_on_trial = variable(at.is_by_points and _next_point(charge.lengths, made))
     return PAUSED

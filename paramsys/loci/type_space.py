@@ -21,9 +21,9 @@ from paramsys.exact.combinations import Quick
 from paramsys.graph.skeleton import Skeleton
 from paramsys.graph.symmetry import ColouredGraph
 from paramsys.loci.budget import patience
-from paramsys.loci.cut_kernels import COUNTLESS, Crossing, Cut, Cutting, Member, Progress, Stem, Supply, Turn, list_cuts
+from paramsys.loci.cut_kernels import COUNTLESS, Crossing, Cut, Cutting, Frontier, Member, Stem, Supply, Turn, list_cuts
 from paramsys.loci.reduced_types import DivisorType
-from paramsys.loci.type_kernels import ANYWHERE, UNTRIED, Cursor, Docket, Trying, Type, try_types
+from paramsys.loci.type_kernels import Cursor, Docket, Trying, Type, try_types
 from paramsys.runtime.driver import FOUND, NO_ROOM, Growth, Run, in_tasks
 from paramsys.runtime.records import record, records
 from paramsys.runtime.routes import takes
@@ -34,7 +34,6 @@ _TYPES_FOR_SYMMETRY = 100_000
 _TYPES_OF_A_SURVIVOR = 8
 """Without a trial, at least about one type in so many is left, and takes a step."""
 _MOST_SYMMETRIES = 48
-_MOST_LATTICE_POINTS = 1000
 _FIRST_CUTS = 256
 _MOST_CUT_BYTES = 1 << 27
 
@@ -49,12 +48,13 @@ class Survivor(NamedTuple):
 class Rooted:
     """A graph as the kernels number it, with the base as vertex 0. With no constants, no type is tried."""
 
-    def __init__(self, firing: Firing, base: int, constants: Constants | None) -> None:
+    def __init__(self, firing: Firing, base: int, constants: Constants | None, is_lattice: bool = False) -> None:
         self.order = _farthest_first(firing, base)
         self.number = sorted(range(len(self.order)), key=self.order.__getitem__)
         self.ends = [self.number[vertex] for vertex in firing.ends]
         self.adjacency = adjacency(self.ends, len(self.order))
         self.constants = constants or Constants([])
+        self.is_lattice = is_lattice
         rows = None if constants is None else constants.rows
         self.has_lengths = rows is not None
         self.lengths = np.zeros((len(self.ends) // 2, COORDINATES), np.int64) if rows is None else rows
@@ -63,13 +63,11 @@ class Rooted:
 class TypeSpace:
     """The types that are reduced at the base of a graph, whose chips are on the vertices and in the `open_edges`."""
 
-    def __init__(
-        self, graph: Rooted, demands: Demands, degree: int, open_edges: Sequence[int], mode: int, steps: Steps
-    ) -> None:
+    def __init__(self, graph: Rooted, demands: Demands, degree: int, open_edges: Sequence[int], steps: Steps) -> None:
         n, m = len(demands), len(graph.lengths)
         self._graph = graph
         self._demands = np.array([demands[vertex] for vertex in graph.order], np.int64)
-        self._mode = mode if graph.has_lengths and len(demands[0]) > 1 else UNTRIED
+        self._has_trials = graph.has_lengths and len(demands[0]) > 1
         self._steps = steps
         # A reduced divisor has no more chips away from its base than the graph has independent cycles.
         self._n_free = n_free = min(degree - demands[graph.order[0]][-1], m - n + 1)
@@ -90,17 +88,15 @@ class TypeSpace:
         The tasks come in a scattered order. So a class is met soon where there are some, and the forecast is fair.
         """
         steps, graph = self._steps, self._graph
-        if self._mode == UNTRIED and not seeks_one and self.n_types > _TYPES_OF_A_SURVIVOR * steps.n_left:
+        if not self._has_trials and not seeks_one and self.n_types > _TYPES_OF_A_SURVIVOR * steps.n_left:
             raise OutOfSteps
         n_tasks = -(-self.n_types // _TYPES_A_TASK)
         stride = next(s for s in range(int(0.618 * n_tasks), 2 * n_tasks + 2) if gcd(s, n_tasks) == 1)
-        # RATIO_SYMMETRY times as fast on the dodecahedron.
+        # 7 times as fast on the 4-cube.
         is_by_orbits = seeks_one and takes("types by orbits", self.n_types > _TYPES_FOR_SYMMETRY)
         salts = self._salts if is_by_orbits else np.zeros((0, 0), np.int64)
-        # RATIO_POINTS times as fast on a cubic graph whose edges are halved.
-        most_points = _MOST_LATTICE_POINTS if takes("lattice points") else 0
         charge = Charge(graph.adjacency, graph.lengths, self._demands, len(self._demands))
-        docket = Docket(charge, self._supply, self._mode, most_points, salts, self._cuts, self._insides)
+        docket = Docket(charge, self._supply, self._has_trials, salts, self._cuts, self._insides)
         starts = starts_of(self._cuts["n_types"])
 
         def task(number: int, its_steps: Steps) -> list[Survivor]:
@@ -112,7 +108,7 @@ class TypeSpace:
                 docket, record(Cursor, number=start, stop=stop, cut=cut - 1, end=starts[cut]), seeks_one, its_steps
             )
 
-        with closing(in_tasks(try_types, task, n_tasks, steps, patience(steps.limit), n_jobs)) as results:
+        with closing(in_tasks(task, n_tasks, steps, patience(steps.limit), n_jobs)) as results:
             for survivors in results:
                 yield from survivors
 
@@ -123,7 +119,7 @@ class TypeSpace:
     def _listed_cuts(self) -> tuple[Any, Array]:
         steps, n = self._steps, len(self._demands)
         room = records(Member, n + 1), records(Turn, n), self._empty_stem(), records(Pile, n), unlit_fire(n)
-        work = Cutting(record(Progress, turn=-1), *room, records(Cut, _FIRST_CUTS), np.empty((_FIRST_CUTS, n), np.int8))
+        work = Cutting(record(Frontier, turn=-1), *room, records(Cut, _FIRST_CUTS), np.empty((_FIRST_CUTS, n), np.int8))
         # The types far outnumber the cuts, so a list that outlasts the patience is hopeless.
         own = Steps(None, min(patience(steps.limit), steps.n_left))
         growth = {NO_ROOM: Growth(("cuts", "insides"), _MOST_CUT_BYTES // n)}
@@ -149,7 +145,7 @@ class TypeSpace:
     def _tried(self, docket: Docket, cursor: Cursor, seeks_one: bool, steps: Steps) -> list[Survivor]:
         (n, n_costs), m, constants = self._demands.shape, len(self._graph.lengths), self._graph.constants
         weights, picks = np.empty(len(docket.salts), np.int64), np.zeros(max(1, self._n_free), np.int64)
-        made = Type(records(Pile, n), np.empty(m, np.int64), np.empty(m, np.int64))
+        made = Type(records(Pile, n), np.empty(m, np.int64))
         trial = constants.trial(n, m, n_costs - 1, self._n_unknowns)
         work = Trying(cursor, self._empty_stem(), weights, picks, made, trial)
         run = Run(try_types, docket, work, steps, weight=VISITS_OF_A_STEP)
@@ -164,10 +160,9 @@ class TypeSpace:
         chips = tuple(np.asarray(work.type.piles)["spare"][graph.number].tolist())
         edges = tuple(work.type.is_inner.nonzero()[0].tolist())
         divisor_type = DivisorType(chips, edges, (), graph.order[0])
-        if trial.course.verdict != PASSES:
+        # On a lattice, the positions that pass need not be integers.
+        if trial.course.verdict != PASSES or (graph.is_lattice and edges):
             return Survivor(divisor_type, None)
-        if self._mode != ANYWHERE:
-            return Survivor(divisor_type, work.type.positions[list(edges)].tolist())
         # To meet the demands is a closed condition, so the infinitesimal may be 0.
         last = trial.course.last
         rows, scale = trial.tables[last, m : m + len(edges)].tolist(), int(trial.levels[last].scale)

@@ -22,7 +22,7 @@ _UNKNOWN = 2
 
 
 @dataclass(frozen=True)
-class Node:
+class Branching:
     """A region, and the sign of each wall that is known to be constant on it."""
 
     region: Region
@@ -70,11 +70,11 @@ class Tree:
         np.add.at(totals, self.cones.cone_of_row, kind_values[self.kind_of_cell])
         return totals
 
-    def root(self, region: Region) -> Node:
+    def root(self, region: Region) -> Branching:
         """A node about which nothing is known yet."""
-        return Node(region, np.full(len(self.cones.walls), _UNKNOWN, np.int8))
+        return Branching(region, np.full(len(self.cones.walls), _UNKNOWN, np.int8))
 
-    def outlook(self, node: Node) -> Outlook:
+    def outlook(self, node: Branching) -> Outlook:
         """The state of each cone at a node."""
         known = node.signs[self._walls]
         starts = self.cones.starts
@@ -92,10 +92,10 @@ class Tree:
         np.add.at(totals, outlook.next_literal[is_chosen], weights[is_chosen])
         return totals.reshape(-1, 3)
 
-    def children(self, node: Node, wall: int) -> dict[int, Node]:
+    def children(self, node: Branching, wall: int) -> dict[int, Branching]:
         """The node for each sign that the wall takes on the region."""
         children = {}
         for sign, region in node.region.split(self.cones.walls[wall].tolist()).items():
-            children[sign] = Node(region, node.signs.copy())
+            children[sign] = Branching(region, node.signs.copy())
             children[sign].signs[wall] = sign
         return children

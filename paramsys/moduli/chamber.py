@@ -16,7 +16,7 @@ from paramsys.exact.linear_algebra import dot
 from paramsys.exact.numbers import Number, is_rational, primitive
 from paramsys.exact.relations import Comparison, Conditions, Relation
 from paramsys.exact.signs import Forms
-from paramsys.graph.arguments import read_lengths
+from paramsys.graph.metric_graph import read_lengths
 from paramsys.graph.types import MetricLike, SkeletonLike
 from paramsys.moduli.cone import Cone, maximal_cones
 from paramsys.solver.polyhedra import interior

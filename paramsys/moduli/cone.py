@@ -7,7 +7,7 @@ from functools import cached_property
 
 from paramsys.exact.linear_algebra import Equations, Row, reduced_primitive
 from paramsys.exact.relations import Comparison, Conditions, Relation
-from paramsys.graph.arguments import read_lengths
+from paramsys.graph.metric_graph import read_lengths
 from paramsys.graph.skeleton import Skeleton
 from paramsys.graph.types import MetricLike
 from paramsys.solver.feasibility import decide_relations

@@ -21,7 +21,7 @@ from paramsys.catalog.stored_cells import StoredCells
 from paramsys.errors import InputError, LimitError
 from paramsys.exact.relations import Relation, read_relations
 from paramsys.graph.types import CellsLike, RelationsLike, SkeletonLike
-from paramsys.moduli.branching import Node, Outlook, Tree
+from paramsys.moduli.branching import Branching, Outlook, Tree
 from paramsys.moduli.chamber import Atlas
 from paramsys.moduli.goal import INVARIANTS, Goal, Spans, read_invariant
 from paramsys.moduli.samples import points_in
@@ -312,10 +312,10 @@ class _Optimizer:
         self._goal.bind(tree)
         weights = tree.per_cone(self._weights)
         norm = stored_cells(self._catalog).norm
-        queue: list[tuple[float, int, Node, int]] = []
+        queue: list[tuple[float, int, Branching, int]] = []
         order = count()
 
-        def push(node: Node, ceiling: float) -> None:
+        def push(node: Branching, ceiling: float) -> None:
             outlook = tree.outlook(node)
             bound = min(ceiling, self._bound(tree, outlook, weights))
             if bound <= self.score or self._goal.is_lost(outlook):

@@ -15,9 +15,8 @@ from paramsys.divisors.refinement import Refinement
 from paramsys.divisors.weierstrass import Components, weierstrass_locus
 from paramsys.errors import DivisorError, LimitError
 from paramsys.exact.numbers import Number, Varying, compare, exact_key, product, show, tidy
-from paramsys.graph.arguments import unpacked
 from paramsys.graph.divisor import Divisor
-from paramsys.graph.metric_graph import MetricGraph
+from paramsys.graph.metric_graph import MetricGraph, unpacked
 from paramsys.graph.skeleton import as_skeleton
 from paramsys.graph.types import DivisorLike, MetricLike, NumberLike, SkeletonLike
 from paramsys.loci.gonality import gonality

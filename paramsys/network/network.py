@@ -18,9 +18,8 @@ from paramsys.errors import DivisorError, InputError, LimitError
 from paramsys.exact.numbers import Number, is_rational, tidy
 from paramsys.exact.polynomial_systems import TERM_WORK, Polynomial, n_terms, plain, polynomial_system
 from paramsys.exact.work import DEFAULT_LIMIT, IN_PYTHON, NO_LIMIT, Limit, product_work, words
-from paramsys.graph.arguments import refuse_own_divisor
 from paramsys.graph.divisor import Divisor
-from paramsys.graph.metric_graph import MetricGraph, as_metric_graph, has_own_lengths
+from paramsys.graph.metric_graph import MetricGraph, as_metric_graph, has_own_lengths, refuse_own_divisor
 from paramsys.graph.points import Point
 from paramsys.graph.skeleton import Skeleton, as_skeleton
 from paramsys.network.cycles import Cycles

@@ -14,7 +14,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from paramsys.runtime.jit import Kernel
+from paramsys.runtime.jit import Kernel, expect_work
 from paramsys.runtime.records import Record
 from paramsys.runtime.routes import current
 from paramsys.runtime.steps import NO_LIMIT, Forecast, OutOfSteps, Steps
@@ -101,7 +101,6 @@ class Run(Generic[Work]):
 
 
 def in_tasks(
-    kernel: Kernel[..., Any],
     task: Callable[[int, Steps], Result],
     n_tasks: int,
     steps: Steps,
@@ -109,7 +108,7 @@ def in_tasks(
     n_jobs: int | None,
     share: int = NO_LIMIT,
 ) -> Generator[Result, None, None]:
-    """The results of `task(number, its_steps)` in order, from threads that each run this kernel.
+    """The results of `task(number, its_steps)` in order, from threads.
 
     A task may take `share` steps. They are charged in order, so no thread's pace bears on a refusal, and after the
     `patience` they forecast the whole. Once this generator ends, each thread stops at its kernel's next pause.
@@ -121,10 +120,10 @@ def in_tasks(
         return task(number, own), own.count
 
     if n_tasks > 1:
-        kernel.expect(n_tasks * _SECONDS_OF_A_TASK)
+        expect_work(n_tasks * _SECONDS_OF_A_TASK)
     steps.expect(Forecast(lambda: n_tasks, patience))
     try:
-        with closing(local_map(counted, range(n_tasks), n_jobs if kernel.is_compiled else 1)) as results:
+        with closing(local_map(counted, range(n_tasks), n_jobs)) as results:
             for result, n_steps in results:
                 steps.n_done += 1  # first, since the use of a result takes steps too
                 yield result

@@ -72,10 +72,6 @@ class Kernel(Generic[Arguments, Result]):
         forced = current().compiled
         return (self._is_loaded if forced is None else forced) and can_compile()
 
-    def expect(self, seconds: float) -> None:
-        """Announce many short calls that would take this long as Python in all, so that the first one compiles."""
-        self._is_loaded = self._is_loaded or repays_compiling(seconds, lambda: self)
-
     def __call__(self, *arguments: Arguments.args, **keywords: Arguments.kwargs) -> Result:
         cost = None if self.is_compiled else self._microseconds
         is_small = cost is not None and not repays_compiling(cost(*arguments) / 1e6, lambda: self)
@@ -159,6 +155,12 @@ def subroutine(function: Function) -> Function:
     return function
 
 
+def expect_work(seconds: float) -> None:
+    """Announce many short calls that would take this long as Python in all, so that the first of them compiles."""
+    global _seconds_uncompiled
+    _seconds_uncompiled += seconds
+
+
 def repays_compiling(seconds: float, load: Callable[[], Kernel[..., Any]]) -> bool:
     """Whether work that takes this long uncompiled should go to the kernel that `load` imports."""
     if (forced := current().compiled) is not None:
@@ -185,14 +187,14 @@ def _is_switched_on() -> bool:
 
 
 @contextmanager
-def uncompiled_work(counts: bool = True) -> Iterator[None]:
+def uncompiled_work() -> Iterator[None]:
     """The time inside counts towards compiling, where a kernel would have saved it."""
     global _seconds_uncompiled
     start = time.perf_counter()
     try:
         yield
     finally:
-        _seconds_uncompiled += (time.perf_counter() - start) * counts
+        _seconds_uncompiled += time.perf_counter() - start
 
 
 def _ready(dispatcher: Any, arguments: tuple[Any, ...]) -> Any:

@@ -11,9 +11,8 @@ from paramsys.base.messages import quoted
 from paramsys.divisors.weierstrass import Components, weierstrass_locus
 from paramsys.errors import InputError, ParamsysError
 from paramsys.exact.lengths import UNIT
-from paramsys.graph.arguments import refuse_own_divisor
 from paramsys.graph.divisor import Divisor
-from paramsys.graph.metric_graph import MetricGraph, has_own_lengths
+from paramsys.graph.metric_graph import MetricGraph, has_own_lengths, refuse_own_divisor
 from paramsys.graph.skeleton import Skeleton, as_skeleton
 from paramsys.graph.sources import edge_list
 from paramsys.graph.types import DivisorLike, MetricLike, SkeletonLike

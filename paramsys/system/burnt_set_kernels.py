@@ -31,7 +31,7 @@ class Guard(Record):
     """The fire that made the minimal set that holds it."""
 
 
-class Segment(Record):
+class LinkFire(Record):
     fire: int
     status: int
 
@@ -50,12 +50,12 @@ class Blaze(NamedTuple):
 
     fires: Fires
     guards: Sequence[Guard]
-    segments: Sequence[Segment]
+    segments: Sequence[LinkFire]
 
     @staticmethod
     def of(graph: Incidence) -> "Blaze":
         """Room for any corner of this graph."""
-        return Blaze(record(Fires), records(Guard, len(graph.chips)), records(Segment, len(graph.ends)))
+        return Blaze(record(Fires), records(Guard, len(graph.chips)), records(LinkFire, len(graph.ends)))
 
 
 @step

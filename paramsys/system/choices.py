@@ -11,18 +11,15 @@ import numpy as np
 from paramsys.base.arrays import Array, narrowest_int
 from paramsys.graph.incidence import Incidence, slope_bound
 from paramsys.runtime.driver import Growth, Run, in_tasks
-from paramsys.runtime.jit import Kernel
 from paramsys.runtime.records import record, records
-from paramsys.runtime.routes import takes
 from paramsys.runtime.steps import Steps
 from paramsys.system import tally_kernels
 from paramsys.system.burnt_set_kernels import Blaze
 from paramsys.system.choice_kernels import ALL_CELLS, Chain, Corners, Deepening, Digit, Listing, write_cells
 from paramsys.system.firing_kernels import NO_ROWS, NO_SETS, Outline, empty_sets
-from paramsys.system.tally_kernels import GENERATORS, Merging, Prefix, Progress, Tallying
+from paramsys.system.tally_kernels import GENERATORS, Ledger, Merging, Prefix, Tallying
 
-_FEWEST_CORNERS_A_TASK, _MOST_CORNERS_A_TASK = 16, 512
-_STEPS_OF_A_TASK = 50_000_000
+_CORNERS_A_TASK = 512
 _PATIENCE = 400_000_000
 _SHARES_OF_A_TASK = 8
 """A task that takes so many times its share of the steps forecasts that the job passes its limit."""
@@ -43,7 +40,7 @@ def list_cells(
         work = Run(write_cells, job, work, its_steps, _growth(most, "rows")).finish()
         return work.rows[: work.state.n_rows].astype(narrow)
 
-    return _shared_out(write_cells, listed, _job(graph, [root], corners, wanted), steps, n_jobs)
+    return _shared_out(listed, _job(graph, [root], corners, wanted), steps, n_jobs)
 
 
 def tally(graph: Incidence, cuts: Sequence[int], corners: Array, most: int, steps: Steps, n_jobs: int | None) -> Array:
@@ -55,7 +52,7 @@ def tally(graph: Incidence, cuts: Sequence[int], corners: Array, most: int, step
         work = Run(tally_kernels.tally, job, work, its_steps, growth).finish()
         return work.trie[: work.state.n_rows]
 
-    tries = _shared_out(tally_kernels.tally, tallied, _job(graph, cuts, corners, ALL_CELLS), steps, n_jobs)
+    tries = _shared_out(tallied, _job(graph, cuts, corners, ALL_CELLS), steps, n_jobs)
     if len(first := list(islice(tries, 2))) == 1:
         return first[0].copy()
     total = _empty_trie()
@@ -77,26 +74,17 @@ def _growth(most: int, *rows: str) -> dict[int, Growth]:
 
 def _empty_trie() -> Merging:
     slots = np.zeros(2 * _FIRST_ROWS, np.int64)
-    return Merging(record(Progress, n_rows=GENERATORS + 1, n_slots=len(slots)), records(Prefix, _FIRST_ROWS), slots)
+    return Merging(record(Ledger, n_rows=GENERATORS + 1, n_slots=len(slots)), records(Prefix, _FIRST_ROWS), slots)
 
 
 def _shared_out(
-    kernel: Kernel[..., int], answer: Callable[[Corners, Steps], Array], job: Corners, steps: Steps, n_jobs: int | None
+    answer: Callable[[Corners, Steps], Array], job: Corners, steps: Steps, n_jobs: int | None
 ) -> Iterator[Array]:
     """A task has every so many of the corners, so that the tasks cost alike."""
-
-    def cut(size: int) -> tuple[int, int]:
-        n_tasks = -(-len(job.slopes) // size)
-        return n_tasks, max(_PATIENCE, _SHARES_OF_A_TASK * steps.n_left // max(1, n_tasks))
+    n_tasks = -(-len(job.slopes) // _CORNERS_A_TASK)
+    share = max(_PATIENCE, _SHARES_OF_A_TASK * steps.n_left // max(1, n_tasks))
 
     def task(number: int, its_steps: Steps) -> Array:
         return answer(job._replace(slopes=np.ascontiguousarray(job.slopes[number::n_tasks])), its_steps)
 
-    size = _MOST_CORNERS_A_TASK
-    # Where corners are costly, this gives an early forecast: a hopeless count is refused RATIO_TASKS times as soon.
-    if takes("small tasks", len(job.slopes) > size):
-        n_tasks, share = cut(_FEWEST_CORNERS_A_TASK)
-        task(n_tasks // 2, sample := Steps(None, min(share, steps.n_left)))
-        size = min(size, _FEWEST_CORNERS_A_TASK * max(1, _STEPS_OF_A_TASK // (1 + sample.count)))
-    n_tasks, share = cut(size)
-    return in_tasks(kernel, task, n_tasks, steps, _PATIENCE, n_jobs, share)
+    return in_tasks(task, n_tasks, steps, _PATIENCE, n_jobs, share)

@@ -16,8 +16,7 @@ from paramsys.errors import LimitError
 from paramsys.exact.numbers import Number
 from paramsys.exact.rounding import looks_rounded
 from paramsys.exact.signs import Forms
-from paramsys.graph.blocks import Block, blocks
-from paramsys.graph.connectivity import bridges
+from paramsys.graph.connectivity import Block, blocks, bridges
 from paramsys.graph.incidence import Incidence, incidence_from
 from paramsys.graph.skeleton import Skeleton, half_edge_ends
 from paramsys.lookup.cones import ConeTable

@@ -17,7 +17,7 @@ import numpy as np
 
 from paramsys.base.arrays import Array
 from paramsys.cells.invariants import Counts
-from paramsys.graph.blocks import Block
+from paramsys.graph.connectivity import Block
 from paramsys.runtime.routes import takes
 from paramsys.system.tally_kernels import ARRIVALS, CELLS, GENERATORS, PLAIN, SHAPE
 
@@ -27,7 +27,7 @@ Table: TypeAlias = dict[tuple[int, int], Weight]
 """By state and j. Cells have the one state 0, and generators have the two fewest arrivals, as in a trie."""
 
 _BITS_FOR_FLINT = 6000
-"""Past this size GMP multiplies faster than Python does: RATIO_FLINT times as fast on a chain of 23 loops."""
+"""Past this size GMP multiplies faster than Python does: 2.4 times as fast for 20K on a chain of 4 loops."""
 
 
 class Tally(NamedTuple):

@@ -12,7 +12,7 @@ from paramsys.cells.size import log10_fewest_cells, row_limit
 from paramsys.divisors.refinement import Refinement
 from paramsys.errors import LimitError
 from paramsys.exact.rounding import warn_of_near_miss
-from paramsys.graph.blocks import count_blocks
+from paramsys.graph.connectivity import count_blocks
 from paramsys.graph.incidence import Incidence
 from paramsys.runtime.routes import takes
 from paramsys.runtime.steps import OutOfSteps, Steps
@@ -36,7 +36,7 @@ def searched_system(
     if max_cells is not None:
         refuse_by_estimate(log10_fewest_cells(graph), cell_limit)
     # How many cells there are is not known beforehand, so one search is given the time that gluing would take.
-    # That is RATIO_LIST times as fast for few chips on many blocks.
+    # That is 10 times as fast for few chips on many blocks.
     affordable = min(cell_limit, _affordable_cells(graph)) if takes("list before gluing") else 0
     if (system := _listed_within(refinement, affordable, n_jobs)) is not None:
         return system

@@ -41,7 +41,7 @@ class Prefix(Record):
     count: int
 
 
-class Progress(Meter):
+class Ledger(Meter):
     n_rows: int
     n_slots: int
     """The size of the hash table when it was last filled."""
@@ -60,7 +60,7 @@ class Tallying(NamedTuple):
     chain: Chain
     sets: Array
     blaze: Blaze
-    state: Progress
+    state: Ledger
     trie: Sequence[Prefix]
     slots: Array
 
@@ -72,7 +72,7 @@ class Tallying(NamedTuple):
 class Merging(NamedTuple):
     """The work of `merge`."""
 
-    meter: Progress
+    meter: Ledger
     trie: Sequence[Prefix]
     slots: Array
 
@@ -92,7 +92,7 @@ def _slot(trie: Sequence[Prefix], slots: Array, label: Prefix) -> int:
 
 
 @step
-def _child(trie: Sequence[Prefix], slots: Array, state: Progress) -> int:
+def _child(trie: Sequence[Prefix], slots: Array, state: Ledger) -> int:
     """The row that equals the one just past the end, which is kept if there is none."""
     slot = _slot(trie, slots, trie[state.n_rows])
     if not slots[slot]:
@@ -102,7 +102,7 @@ def _child(trie: Sequence[Prefix], slots: Array, state: Progress) -> int:
 
 
 @step
-def _hash_anew(trie: Sequence[Prefix], slots: Array, state: Progress) -> None:
+def _hash_anew(trie: Sequence[Prefix], slots: Array, state: Ledger) -> None:
     """Fill the table again, if it has grown."""
     if state.n_slots != len(slots):
         state.n_slots = len(slots)

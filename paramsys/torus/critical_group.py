@@ -12,7 +12,7 @@ import numpy as np
 
 from paramsys.exact.integer_systems import TILE, ModularSystem
 from paramsys.exact.work import IN_PYTHON, Limit, product_work, words
-from paramsys.graph.blocks import Block, blocks
+from paramsys.graph.connectivity import Block, blocks
 from paramsys.graph.skeleton import as_skeleton, half_edge_ends
 from paramsys.graph.types import SkeletonLike
 from paramsys.runtime.routes import takes

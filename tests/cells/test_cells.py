@@ -122,12 +122,12 @@ def test_cones_with_many_edges_or_steep_slopes_are_the_same_compiled_or_not(n_ed
 def test_firing_gives_the_patterns_of_the_walk_in_its_order(problem):
     family = DivisorFamily.read(*problem[:2])
 
-    def listed(**constants):
-        with switched(compiled=False), patch.multiple(patterns_module, **constants):
+    def listed(**route):
+        with switched(**route, must_meet=False), patch.object(patterns_module, "_BATCH", 2):
             batches = candidate_patterns(family.incidence, family.symmetries())
             return [row for batch, _ in batches for row in batch.tolist()]
 
-    assert listed(_FIRST_TRY=0, _STEPS_OF_A_POOR_WALK=0, _BATCH=2) == listed(_FIRST_TRY=2**62)
+    assert listed(always=["patterns by firing"]) == listed(never=["patterns by firing"])
 
 
 def test_firing_keeps_to_its_budget():

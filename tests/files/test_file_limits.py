@@ -14,7 +14,7 @@ import pytest
 
 import paramsys as ps
 from paramsys.files import source
-from paramsys.files.graphs import size
+from paramsys.graph_formats import size
 
 READERS = [ps.read_graphs, lambda path: ps.read_metrics(path, "theta")]
 
@@ -61,7 +61,7 @@ def test_the_total_over_many_graphs(saved, line):
 @pytest.mark.parametrize("text", [">A geng\n" + "C~\nBw\n" * 30, ":CoKN\n" + ";y\n" * 60, "2 1  0 1 3\n" * 30])
 def test_a_stream_gives_the_graphs_of_the_whole_file(saved, monkeypatch, text):
     whole = ps.read_graphs(saved(text))
-    monkeypatch.setattr("paramsys.files.graphs.read._PIECE_BYTES", 40)
+    monkeypatch.setattr("paramsys.graph_formats.read._PIECE_BYTES", 40)
     monkeypatch.setattr(size, "MAX_TOTAL_EDGES", 1)  # which a stream of small graphs never uses up
     streamed = ps.read_graphs(saved(text))
     assert streamed == whole and [graph.name for graph in streamed] == [graph.name for graph in whole]

@@ -3,6 +3,7 @@
 import pickle
 import random
 from fractions import Fraction
+from itertools import pairwise
 from unittest.mock import patch
 
 import networkx as nx
@@ -77,11 +78,13 @@ def test_a_fine_subdivision_is_not_tried_point_by_point(n_parts):
 
 @settings(max_examples=40)
 @given(skeletons(max_vertices=5, max_edges=9))
-def test_unknowns_on_a_lattice_agree_with_its_points(skeleton):
-    with switched(compiled=True):
-        expected = [ps.finite_gonality(skeleton, subdivision=n_parts) for n_parts in (2, 3)]
-    with switched(never=["lattice points"], must_meet=False):
-        assert [ps.finite_gonality(skeleton, subdivision=n_parts) for n_parts in (2, 3)] == expected
+def test_unknowns_on_a_lattice_agree_with_the_subdivided_graph(skeleton):
+    for n_parts in (2, 3):
+        paths = [
+            [tail, *((edge, i) for i in range(1, n_parts)), head] for edge, (tail, head) in enumerate(skeleton.edges)
+        ]
+        subdivided = ps.Skeleton([pair for path in paths for pair in pairwise(path)])
+        assert ps.finite_gonality(skeleton, subdivision=n_parts) == ps.finite_gonality(subdivided)
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -19,7 +19,6 @@ from strategies import skeletons
 from sympy import sqrt
 
 import paramsys as ps
-from paramsys.divisors import rank as rank_module
 from paramsys.divisors import trials
 from paramsys.divisors.core_graph import core_of
 from paramsys.divisors.demands import demands_of
@@ -195,12 +194,9 @@ def test_the_rank_by_trials_against_the_search(skeleton, sort, draw, data):
     graph = ps.MetricGraph(skeleton, [LENGTHS[sort](draw) for _ in skeleton.edges])
     places = [*skeleton.vertices, *map(ps.RelativePoint, skeleton.edge_names[:2])]
     divisor = ps.Divisor((point, 1) for point in data.draw(st.lists(st.sampled_from(places), max_size=8)))
-    with patch.object(rank_module, "_SPEED_OF_THE_KERNEL", 0):
+    with switched(never=["rank by trials"], must_meet=False):
         expected = ps.rank(graph, divisor)
-    with (
-        patch.object(rank_module, "_SPEED_OF_THE_KERNEL", 10**9),
-        patch("paramsys.divisors.rank_trials._VISITS_A_CALL", 99),
-    ):
+    with switched(steps_of_a_call=99, always=["rank by trials"], must_meet=False):
         found = ps.rank(graph, divisor)
     assert found == expected == found.evidence.degree - 1
     assert ps.rank(graph, divisor - found.evidence) == -1

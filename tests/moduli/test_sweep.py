@@ -3,7 +3,6 @@
 from fractions import Fraction
 from itertools import pairwise
 from math import inf
-from unittest.mock import patch
 
 import pytest
 import sympy
@@ -13,7 +12,6 @@ from strategies import problems
 from sympy import pi, sqrt
 
 import paramsys as ps
-from paramsys.divisors import rank as rank_module
 from paramsys.exact.conversion import to_number
 from paramsys.runtime.routes import switched
 
@@ -105,7 +103,7 @@ def test_hard_numbers_and_an_empty_system(name, metric, divisor):
 
 
 def test_the_comparisons_of_the_kernels_are_seen():
-    with switched(compiled=True), patch.object(rank_module, "_SPEED_OF_THE_KERNEL", 10**9):
+    with switched(always=["rank by trials"]):
         metric = ["x", 1, 2, 1, 1, "x/2", 1, 2, 1, 1, 1, 1]
         tables = [check(G, metric, {0: 2, 1: 1, 2: 1}, ["rank", "gonality"]) for G in ps.trivalent_skeletons(5)[::5]]
     assert any(table.gonality.nunique() > 1 for table in tables) and any(

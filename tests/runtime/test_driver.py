@@ -70,9 +70,9 @@ def test_tasks_are_charged_in_order_and_forecast_the_whole():
         return run_of(10 + number, its_steps).finish().meter.n
 
     steps = Steps(None, 1000)
-    assert list(in_tasks(squares, task, 4, steps, 50, 2)) == [10, 11, 12, 13] and steps.count == 3 * 46
+    assert list(in_tasks(task, 4, steps, 50, 2)) == [10, 11, 12, 13] and steps.count == 3 * 46
     with pytest.raises(OutOfSteps):
-        list(in_tasks(squares, task, 100, steps := Steps(None, 1000), 50, 2))
+        list(in_tasks(task, 100, steps := Steps(None, 1000), 50, 2))
     assert steps.count == 3 * 21
 
 

@@ -17,7 +17,7 @@ from sympy import sqrt
 import paramsys as ps
 from paramsys.cells.invariants import CellTable, Counts
 from paramsys.divisors.refinement import Refinement
-from paramsys.graph.blocks import blocks
+from paramsys.graph.connectivity import blocks
 from paramsys.graph.skeleton import half_edge_ends
 from paramsys.runtime.routes import switched
 from paramsys.system import choices
@@ -52,7 +52,7 @@ def test_counts_from_elsewhere(case):
 def test_gluing_against_the_list(problem, corners_a_task):
     skeleton, chips, metric = problem
     graph = ps.MetricGraph(skeleton, metric)
-    with never_listed(), patch.object(choices, "_MOST_CORNERS_A_TASK", corners_a_task):
+    with never_listed(), patch.object(choices, "_CORNERS_A_TASK", corners_a_task):
         system = ps.linear_system(graph, divisor=chips, method="search")
     assert counts_of(system) == listed_counts(graph, chips)
 

@@ -11,11 +11,11 @@ from typing import Any
 from xml.etree import ElementTree
 
 from paramsys.errors import SkeletonError
-from paramsys.files.graphs.document import Document, Fit
-from paramsys.files.graphs.labels import INTEGER, labelled
-from paramsys.files.graphs.objects import with_stated_genus
 from paramsys.graph.attributes import attribute_key
 from paramsys.graph.edge_list import THIRD, Edge, EdgeList, check_size
+from paramsys.graph_formats.document import Document, Fit
+from paramsys.graph_formats.labels import INTEGER, labelled
+from paramsys.graph_formats.objects import with_stated_genus
 
 _POSITION = "paramsysposition"
 _GML_START = re.compile(r"^[ \t]*graph\s*\[\s*[a-zA-Z]\w*\s+[^\s,<>-]", re.MULTILINE)

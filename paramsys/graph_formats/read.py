@@ -12,12 +12,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from paramsys.errors import InputError, LimitError, ParamsysError, SkeletonError
-from paramsys.files.graphs.adjacency import with_arcs
-from paramsys.files.graphs.document import Document
-from paramsys.files.graphs.formats import line_format, read_document, read_stream
-from paramsys.files.graphs.frames import frame_rows, is_frame, labelled_matrix, parquet_rows
-from paramsys.files.graphs.labels import lookalikes
-from paramsys.files.graphs.size import EdgeAllowance, limited_rows, limited_text
 from paramsys.files.options import GraphOptions
 from paramsys.files.source import STDIN, Lines, Source, located, name_of, opened, pieces
 from paramsys.files.workbook import sheets
@@ -26,6 +20,12 @@ from paramsys.graph.matrices import from_matrix, is_matrix
 from paramsys.graph.metric_graph import MetricGraph
 from paramsys.graph.skeleton import Skeleton
 from paramsys.graph.sources import stated_edges
+from paramsys.graph_formats.adjacency import with_arcs
+from paramsys.graph_formats.document import Document
+from paramsys.graph_formats.formats import line_format, read_document, read_stream
+from paramsys.graph_formats.frames import frame_rows, is_frame, labelled_matrix, parquet_rows
+from paramsys.graph_formats.labels import lookalikes
+from paramsys.graph_formats.size import EdgeAllowance, limited_rows, limited_text
 
 if TYPE_CHECKING:
     from paramsys.graph.types import GraphSourceLike

@@ -10,18 +10,18 @@ from itertools import groupby, islice
 from typing import Any
 
 from paramsys.errors import SkeletonError
-from paramsys.files.graphs.adjacency import from_neighbours
-from paramsys.files.graphs.brackets import Arc, Call, Items, Statement, plain
-from paramsys.files.graphs.document import Document, Fit, FormatError
-from paramsys.files.graphs.labels import value_label
-from paramsys.files.graphs.matrices import SUFFIXES, refuse_incidence_matrix
-from paramsys.files.graphs.objects import assigned_objects, edge_of_record, from_object, is_graph_object, with_lengths
-from paramsys.files.graphs.size import EdgeAllowance
 from paramsys.files.json_text import Numeral, parse_json
 from paramsys.files.options import GraphOptions
 from paramsys.graph.attributes import LENGTH_KEYS, attribute_key
 from paramsys.graph.edge_list import THIRD, Edge, EdgeList, check_size, read_edge, setting
 from paramsys.graph.matrices import from_matrix, matrix_verdict
+from paramsys.graph_formats.adjacency import from_neighbours
+from paramsys.graph_formats.brackets import Call, Items, Rule, Statement, plain
+from paramsys.graph_formats.document import Document, Fit, FormatError
+from paramsys.graph_formats.labels import value_label
+from paramsys.graph_formats.matrices import SUFFIXES, refuse_incidence_matrix
+from paramsys.graph_formats.objects import assigned_objects, edge_of_record, from_object, is_graph_object, with_lengths
+from paramsys.graph_formats.size import EdgeAllowance
 
 # Only these names are looked through: LineGraph[...] or complement(...) would be another graph.
 _EDGE_CALLS = ("undirectededge", "directededge", "twowayrule", "rule", "edge", "simpleedge")
@@ -144,7 +144,7 @@ def _unwrapped(value: Any) -> Any:
 def _is_edge(value: Any) -> bool:
     """Whether a value can only be one edge or one row, and not a list of them."""
     value = _unwrapped(value)
-    if isinstance(value, Arc):
+    if isinstance(value, Rule):
         return True
     if isinstance(value, Call):
         return value.name.lower() in _EDGE_CALLS
@@ -161,7 +161,7 @@ def _holds_graphs(items: list[Any]) -> bool:
     if all(is_graph_object(item) or (isinstance(item, Call) and not _is_edge(_unwrapped(item))) for item in items):
         return True
     return all(isinstance(item, list) and item and all(map(_is_edge, item)) for item in items) and any(
-        len(item) != 2 or isinstance(item[0], Arc | Call) for item in items
+        len(item) != 2 or isinstance(item[0], Rule | Call) for item in items
     )
 
 
@@ -175,14 +175,14 @@ def _graphs(value: Any, options: GraphOptions) -> Iterable[EdgeList]:
         if value and all(isinstance(row, list | tuple | dict) for row in value.values()):
             return [from_neighbours(plain(value), options)]
         raise SkeletonError("an object needs the key 'edges' or 'matrix', or the neighbours of each vertex")
-    if not isinstance(value, list | tuple) or isinstance(value, Arc) or not value:
+    if not isinstance(value, list | tuple) or isinstance(value, Rule) or not value:
         raise SkeletonError("it lists no edge")
     if _holds_graphs(list(value)):
         return (graph for item in value for graph in _graphs(item, options))
     check_size(len(value))
     if len(value) == 2 and all(isinstance(part, list) for part in value) and _are_vertices_and_edges(*value):
         return [_from_parts(value[0], value[1], options)]
-    if all(isinstance(item, Arc) and isinstance(item.right, list) for item in value):
+    if all(isinstance(item, Rule) and isinstance(item.right, list) for item in value):
         return [from_neighbours({value_label(plain(v), "a key"): plain(others) for v, _, others in value}, options)]
     return [_from_rows(value, options)]
 
@@ -194,7 +194,7 @@ def _are_vertices_and_edges(first: list[Any], second: list[Any]) -> bool:
 def _from_rows(items: Any, options: GraphOptions) -> EdgeList:
     """A matrix or a list of edges. Where they could be either, the user must say."""
     rows = plain(items)
-    is_grid = all(isinstance(row, list | tuple) and not isinstance(row, Arc) for row in rows)
+    is_grid = all(isinstance(row, list | tuple) and not isinstance(row, Rule) for row in rows)
     if options.format == "matrix":
         if not is_grid:
             raise SkeletonError("a matrix is a list of rows")
@@ -223,8 +223,8 @@ def _edges(items: Any) -> list[Edge]:
 
 
 def _edge(item: Any, place: str) -> Edge:
-    if isinstance(item, Arc):
-        if item.mark in (":", "=", ":=") or isinstance(item.right, Arc):
+    if isinstance(item, Rule):
+        if item.mark in (":", "=", ":=") or isinstance(item.right, Rule):
             raise SkeletonError(f"{place}: an edge has two ends, with an arrow such as <-> between them")
         ends = [plain(item.left), plain(item.right)]
         weighted = re.fullmatch(r"(\d+) with weight (\S+)", ends[1]) if isinstance(ends[1], str) else None  # Julia's
@@ -291,7 +291,7 @@ def _arguments(call: Call) -> tuple[list[Any], dict[str, Any]]:
         rules = argument if isinstance(argument, list) and arguments and argument else [argument]
         is_listed = rules is argument
         if all(
-            isinstance(rule, Arc)
+            isinstance(rule, Rule)
             and isinstance(rule.left, str)
             and (not is_listed or re.match(r"(Edge|Vertex|Graph|Image|Plot)[A-Z]", rule.left))
             for rule in rules

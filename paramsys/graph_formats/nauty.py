@@ -10,11 +10,11 @@ from dataclasses import replace
 from itertools import chain, combinations_with_replacement, islice
 
 from paramsys.errors import SkeletonError
-from paramsys.files.graphs.document import Document, Fit, FormatError
-from paramsys.files.graphs.size import check_count
 from paramsys.files.options import GraphOptions
 from paramsys.files.source import located
 from paramsys.graph.edge_list import MAX_EDGES, THIRD, Edge, EdgeList, check_size
+from paramsys.graph_formats.document import Document, Fit, FormatError
+from paramsys.graph_formats.size import check_count
 
 _CODE = re.compile(r"(?:>>(?:graph6|sparse6|digraph6)<<)?([:;&]?)((?<=;)|[?-~]+)")
 _IN_SAGE = re.compile(r"(?:\w+ ?= ?)?((?:Di)?Graph\()?r?(['\"])([:&]?[?-~]+)\2(?(1)(?:,[^()]*)?|,?)\)?")

@@ -10,8 +10,8 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import paramsys as ps
-from paramsys.files.graphs.formats import FORMATS
 from paramsys.files.options import FORMAT_NAMES
+from paramsys.graph_formats.formats import FORMATS
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 

@@ -9,14 +9,14 @@ from dataclasses import replace
 from typing import Any
 
 from paramsys.errors import SkeletonError
-from paramsys.files.graphs.adjacency import from_neighbours, numbered_neighbours
-from paramsys.files.graphs.brackets import plain, statements
-from paramsys.files.graphs.document import Document, Fit, FormatError
-from paramsys.files.graphs.labels import is_label, labelled, require_label
-from paramsys.files.graphs.lists import read_json
-from paramsys.files.graphs.objects import is_graph_object
 from paramsys.files.json_text import parse_json
 from paramsys.graph.edge_list import THIRD, Edge, EdgeList, check_size, setting
+from paramsys.graph_formats.adjacency import from_neighbours, numbered_neighbours
+from paramsys.graph_formats.brackets import plain, statements
+from paramsys.graph_formats.document import Document, Fit, FormatError
+from paramsys.graph_formats.labels import is_label, labelled, require_label
+from paramsys.graph_formats.lists import read_json
+from paramsys.graph_formats.objects import is_graph_object
 
 _END = r"(\([^()]*\)|[^\s,;]+)"
 _DATA_LINE = re.compile(rf"{_END}[\s,;]+{_END}[\s,;]+(\{{\s*(?:\}}|['\"].*\}}))")

@@ -11,8 +11,6 @@ from itertools import islice
 from typing import Any
 
 from paramsys.errors import InputError, SkeletonError
-from paramsys.files.graphs.brackets import Statement, statements
-from paramsys.files.graphs.labels import ARROW
 from paramsys.files.json_text import parse_json
 from paramsys.files.numerals import Spelling, is_number
 from paramsys.files.options import GraphOptions
@@ -29,6 +27,8 @@ from paramsys.files.rows import (
 from paramsys.files.source import BLANKS
 from paramsys.graph.attributes import ATTRIBUTE_KEYS, attribute_key
 from paramsys.graph.edge_list import check_size
+from paramsys.graph_formats.brackets import Statement, statements
+from paramsys.graph_formats.labels import ARROW
 
 END_KEYS = (
     ("tail", "head"),

@@ -8,15 +8,15 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from paramsys.errors import SkeletonError
-from paramsys.files.graphs.document import Document, Fit, ends_among
-from paramsys.files.graphs.labels import INTEGER, is_label, labelled, require_label
-from paramsys.files.graphs.layout import Layout, Section, counting_row, gaps, is_title, unread
 from paramsys.files.numerals import is_number
 from paramsys.files.rows import FileRow, heading_key, usual_width
 from paramsys.files.source import located
 from paramsys.graph.attributes import ATTRIBUTE_KEYS, LENGTH_KEYS, attribute_key
 from paramsys.graph.edge_list import NUMBER_HEADINGS, THIRD, Doubt, Edge, EdgeList, setting
 from paramsys.graph.matrices import is_laplacian, matrix_verdict
+from paramsys.graph_formats.document import Document, Fit, ends_among
+from paramsys.graph_formats.labels import INTEGER, is_label, labelled, require_label
+from paramsys.graph_formats.layout import Layout, Section, counting_row, gaps, is_title, unread
 
 _HEADER_ADVICE = "Use one such as 'tail,head,name,length', or say with --header (header=True in Python) that it is one."
 _OPEN = "?"

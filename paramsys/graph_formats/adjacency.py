@@ -12,13 +12,13 @@ from dataclasses import replace
 from typing import Any
 
 from paramsys.errors import SkeletonError
-from paramsys.files.graphs.document import Document, Fit, FormatError
-from paramsys.files.graphs.labels import INTEGER, require_label, value_label, vertex_labels
-from paramsys.files.graphs.layout import unread
 from paramsys.files.json_text import Numeral
 from paramsys.files.options import GraphOptions
 from paramsys.files.rows import FileRow
 from paramsys.graph.edge_list import Edge, EdgeList, arcs_of, check_size, has_paired_arcs, read_edge, setting
+from paramsys.graph_formats.document import Document, Fit, FormatError
+from paramsys.graph_formats.labels import INTEGER, require_label, value_label, vertex_labels
+from paramsys.graph_formats.layout import unread
 
 _ROW = re.compile(r"([^\s:,;()\[\]{}]+)\s*:\s*[\[{(]?([^:()\[\]{}]*)[\]})]?[,;]?")
 _WORD = re.compile(r"[^\s,;'\"]+")

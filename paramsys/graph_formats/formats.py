@@ -8,13 +8,13 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 
 from paramsys.errors import InputError, LimitError, ParamsysError, SkeletonError
-from paramsys.files.graphs import adjacency, counted, edge_tables, interchange, lists, matrices, nauty, packages
-from paramsys.files.graphs.document import Document, Fit, FormatError
-from paramsys.files.graphs.size import EdgeAllowance
 from paramsys.files.options import GraphOptions
 from paramsys.graph.attributes import number_or_none
 from paramsys.graph.edge_list import Doubt, EdgeList, setting
 from paramsys.graph.skeleton import Skeleton
+from paramsys.graph_formats import adjacency, counted, edge_tables, interchange, lists, matrices, nauty, packages
+from paramsys.graph_formats.document import Document, Fit, FormatError
+from paramsys.graph_formats.size import EdgeAllowance
 
 _LineReader = Callable[[Iterable[tuple[int, str]], GraphOptions], Iterable[EdgeList]]
 

@@ -10,10 +10,10 @@ from typing import IO, Any
 import numpy as np
 
 from paramsys.errors import InputError
-from paramsys.files.graphs.size import check_count
 from paramsys.files.rows import FileRow
 from paramsys.files.source import BLANKS, parquet_errors
 from paramsys.graph.edge_list import check_size
+from paramsys.graph_formats.size import check_count
 
 # What polars and DuckDB call the columns of a table that has no header.
 _DEFAULT_HEADING = re.compile(r"column_?[0-9]+")

@@ -1,6 +1,6 @@
 """Parses lists in brackets, braces and arrows, as computer algebra systems write them. Nothing is run.
 
-The values are lists, tuples, dictionaries, None, quoted text as `str`, bare text as `Numeral`, `Arc` and `Call`.
+The values are lists, tuples, dictionaries, None, quoted text as `str`, bare text as `Numeral`, `Rule` and `Call`.
 """
 
 from __future__ import annotations
@@ -12,10 +12,10 @@ from typing import Any, NamedTuple
 
 from paramsys.base.brackets import CLOSING, MAX_DEPTH, scan
 from paramsys.errors import SkeletonError
-from paramsys.files.graphs.labels import ARROW
 from paramsys.files.json_text import Numeral
 from paramsys.files.numerals import as_formula, is_number
 from paramsys.graph.edge_list import check_size
+from paramsys.graph_formats.labels import ARROW
 
 _TOKEN = re.compile(
     rf"""(?P<skip>[^\S\n]+ | \#.* | (?<![^\s;])%.* | \(\*[\s\S]*?\*\) | (?<=[\s,])(?:\.\.\.|\\)[ \t]*\n(?![\s]*[\])}}]))
@@ -50,7 +50,7 @@ class Items(list[Any]):
     """Whether spaces alone separate the items, as in a printed matrix."""
 
 
-class Arc(NamedTuple):
+class Rule(NamedTuple):
     """Two values with a mark between them: an edge, an option, or an entry of a dictionary."""
 
     left: Any
@@ -166,7 +166,7 @@ class _Parser:
                 raise SkeletonError(f"row {tokens[0].row}: {self.source(tokens)!r:.60} is not one edge")
             if len(left) == 2 and self.source(left[:1]) == "Edge":  # as Julia prints one
                 left = left[1:]
-            return Arc(self.value(left), self.source([tokens[marks[0]]]), self.value(right))
+            return Rule(self.value(left), self.source([tokens[marks[0]]]), self.value(right))
         first, last = tokens[0], tokens[-1]
         if len(tokens) == 1 and first.type == "group":
             return self._group(first)
@@ -195,7 +195,7 @@ class _Parser:
         items.opening = opening
         if opening == "(":
             return items[0] if len(items) == 1 and "comma" not in types else tuple(items)
-        if opening == "{" and all(isinstance(item, Arc) and item.mark == ":" for item in items):
+        if opening == "{" and all(isinstance(item, Rule) and item.mark == ":" for item in items):
             return _dictionary(items)
         return items
 

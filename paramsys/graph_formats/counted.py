@@ -7,10 +7,10 @@ from contextlib import suppress
 from dataclasses import replace
 
 from paramsys.errors import InputError, SkeletonError
-from paramsys.files.graphs.document import Document, Fit
-from paramsys.files.graphs.edge_tables import graph_of_rows, header_position
 from paramsys.files.rows import FileRow
 from paramsys.graph.edge_list import MAX_EDGES, THIRD, EdgeList
+from paramsys.graph_formats.document import Document, Fit
+from paramsys.graph_formats.edge_tables import graph_of_rows, header_position
 
 _ARROW_ROW = re.compile(r"(?m)^[ \t]*\d+(?:\s+[-<~]+>?\s|[^\w\s,;|]+\d+\s*$)")
 _DIMACS_COUNTS = re.compile(r"p\s+[a-z]+\s+([0-9]{1,9})\s+([0-9]{1,9})")

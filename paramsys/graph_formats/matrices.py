@@ -9,15 +9,15 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from paramsys.errors import SkeletonError
-from paramsys.files.graphs.document import Document, Fit, FormatError
-from paramsys.files.graphs.edge_tables import header_position
-from paramsys.files.graphs.labels import vertex_labels
-from paramsys.files.graphs.layout import is_title, unread
 from paramsys.files.numerals import is_number
 from paramsys.files.rows import FileRow, usual_width
 from paramsys.files.source import located
 from paramsys.graph.edge_list import EdgeList
 from paramsys.graph.matrices import from_matrix, is_laplacian, matrix_verdict
+from paramsys.graph_formats.document import Document, Fit, FormatError
+from paramsys.graph_formats.edge_tables import header_position
+from paramsys.graph_formats.labels import vertex_labels
+from paramsys.graph_formats.layout import is_title, unread
 
 SUFFIXES = (".matrix", ".adj")
 _KINDS = ("matrix", "laplacian")

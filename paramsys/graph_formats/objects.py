@@ -8,15 +8,15 @@ from dataclasses import replace
 from typing import Any
 
 from paramsys.errors import SkeletonError
-from paramsys.files.graphs.brackets import Statement, plain
-from paramsys.files.graphs.document import ends_among
-from paramsys.files.graphs.labels import value_label
-from paramsys.files.graphs.layout import is_title
 from paramsys.files.options import GraphOptions
 from paramsys.files.rows import FileRow
 from paramsys.graph.attributes import GENUS_KEYS, as_length, attribute_key
 from paramsys.graph.edge_list import THIRD, Edge, EdgeList, setting
 from paramsys.graph.matrices import from_matrix
+from paramsys.graph_formats.brackets import Statement, plain
+from paramsys.graph_formats.document import ends_among
+from paramsys.graph_formats.labels import value_label
+from paramsys.graph_formats.layout import is_title
 
 _FIELDS = {
     "edges": ("edges", "links"),
