@@ -119,8 +119,8 @@ def test_the_api_page_has_every_class_that_is_handed_out():
     results = " ".join(str(getattr(function, "__annotations__", {}).get("return")) for function in functions)
     handed_out = ours & set(re.findall(r"\w+", results))
     listed = set(re.findall(r"`(\w+)`", (ROOT / "docs" / "api.md").read_text(encoding="utf-8")))
-    # The first adds no member to `Audit`, and the second is a list of sympy relations.
-    assert handed_out - listed == {"PieceAudit", "Conditions"}
+    # That is a list of sympy relations.
+    assert handed_out - listed == {"Conditions"}
 
 
 def test_the_gallery_has_the_code_of_every_image():

@@ -41,7 +41,7 @@ class Flow(NamedTuple):
     moved: Array
 
 
-class Path(NamedTuple):
+class Trace(NamedTuple):
     """Room for a search backwards. `via` is all -1 between two searches."""
 
     via: Array
@@ -62,7 +62,7 @@ class Walk(NamedTuple):
     choices: Array
     flow: Flow
     trial: Flow
-    path: Path
+    path: Trace
     agreed: Array
     """At each depth, on how many half-edges in the order the pattern is known to agree with each of its images."""
     found: Array
@@ -72,7 +72,7 @@ def start_walk(graph: Incidence, n_symmetries: int, n_rows: int) -> Walk:
     """A walk with no edge set, for a divisor whose degree is not negative."""
     n, n_halves = len(graph.chips), len(graph.ends)
     flow = Flow(graph.chips.copy(), np.full(n_halves, _UNLIMITED, np.int64), np.zeros(n_halves, np.int64))
-    path = Path(np.full(n, -1, np.int64), np.empty(n, np.int64))
+    path = Trace(np.full(n, -1, np.int64), np.empty(n, np.int64))
     for vertex in range(n):
         _cover(graph, flow, vertex, path)
     return Walk(
@@ -88,7 +88,7 @@ def start_walk(graph: Incidence, n_symmetries: int, n_rows: int) -> Walk:
 
 
 @subroutine
-def _cover(graph: Incidence, flow: Flow, sink: int, path: Path) -> int:
+def _cover(graph: Incidence, flow: Flow, sink: int, path: Trace) -> int:
     """Bring chips to `sink` until it is out of debt or none can come, and return the steps taken.
 
     Each round is a breadth-first search backwards to a vertex with chips, and sends as many as the path has room for.

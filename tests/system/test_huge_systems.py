@@ -54,8 +54,8 @@ def test_what_needs_a_list_is_refused_before_any_search(huge, ask, monkeypatch):
 
 def test_pictures_of_generators_list_no_other_cell(monkeypatch):
     system = ps.linear_system("theta", [2, 3, 4], [14, 0], "search")
-    monkeypatch.setattr(search.Search, "__call__", None)
-    monkeypatch.setattr(search.Search, "vertices", None)
+    monkeypatch.setattr(search.CellSearch, "__call__", None)
+    monkeypatch.setattr(search.CellSearch, "vertices", None)
     monkeypatch.setattr("paramsys.plot.divisors.draw_panels", lambda graph, panels, **_: panels)
     panels = ps.plot_generators(system)
     assert len(panels) == system.n_extremal_generators and panels[3].divisor == one_generator(system, 3)

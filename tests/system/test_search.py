@@ -58,9 +58,9 @@ def test_a_walk_that_is_short_of_everything_finds_the_same_cells_uncompiled(prob
     skeleton, chips, metric = problem
     expected = rows_of(ps.Catalog.build(skeleton, chips).query(metric))
     with (
-        switched(compiled=False),
-        patch.multiple(corners, _FIRST_ROWS=1, UNCOMPILED_STEPS=1, _MOST_STEPS_TO_PAY=2),
-        patch.multiple(choices, _FIRST_ROWS=2, UNCOMPILED_STEPS=1, _CORNERS_A_TASK=2),
+        switched(compiled=False, steps_of_a_call=1),
+        patch.multiple(corners, _FIRST_ROWS=1, _MOST_STEPS_TO_PAY=2),
+        patch.multiple(choices, _FIRST_ROWS=2, _CORNERS_A_TASK=2),
     ):
         assert rows_of(ps.linear_system(skeleton, metric, chips, "search")) == expected
 
