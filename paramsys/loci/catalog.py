@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -18,6 +19,7 @@ from paramsys.loci.locus import BrillNoetherLocus
 from paramsys.loci.question import read_question
 from paramsys.loci.stored_pieces import LocusProblem, StoredPieces
 from paramsys.lookup.batch import OnBadRow, lookup_table
+from paramsys.lookup.lookup import Lookup
 from paramsys.runtime.dask_cluster import cluster
 from paramsys.runtime.ordered import check_jobs
 from paramsys.store.audit import Audit
@@ -174,14 +176,8 @@ class BrillNoetherCatalog(CatalogShell[StoredPieces]):
         """
         check_jobs(n_jobs)
         lookup = self._stored.lookup
-        dimensions = lookup.weights.kinds[:, None]
-        # The pieces are disjoint open polytopes that make up a compact set (mathematics.md, "Projection").
-        columns = {
-            "dimension": lambda totals: np.where(totals > 0, dimensions, -1).max(axis=0, initial=-1),
-            "euler_characteristic": lambda totals: ((-1) ** dimensions * totals).sum(axis=0),
-        }
         with cluster(scheduler):
-            return lookup_table(lookup, metrics, n_jobs, on_bad_row, columns)
+            return lookup_table(lookup, metrics, n_jobs, on_bad_row, locus_columns(lookup))
 
     def conditions(self, piece_id: int) -> Conditions:
         """The metrics that have a piece.
@@ -232,3 +228,13 @@ class BrillNoetherCatalog(CatalogShell[StoredPieces]):
         from paramsys.plot.notebook import pieces_html
 
         return pieces_html(self)
+
+
+def locus_columns(lookup: Lookup) -> dict[str, Callable[[Array], Array]]:
+    """How each column of `query_many` comes from the numbers of pieces of each dimension."""
+    dimensions = lookup.weights.kinds[:, None]
+    # The pieces are disjoint open polytopes that make up a compact set (mathematics.md, "Projection").
+    return {
+        "dimension": lambda totals: np.where(totals > 0, dimensions, -1).max(axis=0, initial=-1),
+        "euler_characteristic": lambda totals: ((-1) ** dimensions * totals).sum(axis=0),
+    }
