@@ -23,6 +23,7 @@ LAYERS = [
     "exact",
     "graph",
     "solver",
+    "polyhedra",
     "lookup",
     "store",
     "network",

@@ -69,7 +69,7 @@ class Run(Generic[Work]):
         self._kernel, self._job, self._growth, self._weight = kernel, job, growth or {}, weight
 
     def advance(self, within: int = NO_LIMIT) -> int:
-        """Go on to `DONE` or `FOUND`; or to `PAUSED`, once the kernel has taken more than so many further steps."""
+        """Go on to an outcome at which nothing grows; to `PAUSED` only after more than so many further steps."""
         meter, weight, end = self.work.meter, self._weight, self.n_taken + within  # type: ignore[attr-defined]
         while self.n_taken <= end:
             of_a_call = current().steps_of_a_call or _STEPS_OF_A_CALL[self._kernel.is_compiled]
@@ -78,7 +78,7 @@ class Run(Generic[Work]):
             outcome = self._kernel(self._job, self.work)
             before, self.n_taken = self.n_taken, self.n_taken + allowed - int(meter.steps)
             self.steps.take(self.n_taken // weight - before // weight)
-            if outcome >= NO_ROOM:
+            if outcome in self._growth:
                 self._grow(self._growth[outcome])
             elif outcome != PAUSED:
                 return outcome

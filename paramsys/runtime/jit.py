@@ -84,6 +84,11 @@ class Kernel(Generic[Arguments, Result]):
             self._run = with_fallback(_INTERNALS, lambda: _ready(self._dispatcher, arguments), public)
         return self._run(*arguments)
 
+    @cached_property
+    def uncompiled(self) -> Kernel[Arguments, Result]:
+        """The same kernel, always as Python. It can take arrays of Python's integers, which have no bound."""
+        return _Uncompiled(self._function, self._microseconds, True, False)
+
     @property
     def is_stored(self) -> bool:
         """Whether its machine code is at hand, in memory or on disk."""
@@ -134,6 +139,13 @@ class Kernel(Generic[Arguments, Result]):
                 with suppress(OSError):
                     stale.unlink()
         return dispatcher
+
+
+class _Uncompiled(Kernel[Arguments, Result]):
+    is_compiled = False
+
+    def __call__(self, *arguments: Arguments.args, **keywords: Arguments.kwargs) -> Result:
+        return interpreted(self._function, arguments)
 
 
 def kernel(
