@@ -1,4 +1,4 @@
-"""`--metric random` and `--metrics random:N`, with the options `--seed` and `--max-length` that go with them."""
+"""`--metric random` and `--metrics random:N`, with their options `--seed`, `--max-length` and `--simplex`."""
 
 from __future__ import annotations
 
@@ -27,6 +27,7 @@ class RandomLengths(str):
     size: int
     seed: int
     high: int
+    simplex: bool
     where: Sequence[str]
 
     def sample(self, source: Any, number: int = 1) -> pd.DataFrame:
@@ -34,7 +35,8 @@ class RandomLengths(str):
         from paramsys.moduli.samples import sample_metrics
 
         seed = self.seed + (number - 1) * _SEEDS
-        return sample_metrics(source, self.size, high=self.high, where=list(self.where) or None, seed=seed)
+        where = list(self.where) or None
+        return sample_metrics(source, self.size, high=self.high, where=where, seed=seed, simplex=self.simplex)
 
     def parts(self, source: Any) -> Generator[MetricPart, None, None]:
         """The sample as the parts of a file. The lengths are its labels too, so that the table of answers has them."""
@@ -51,19 +53,25 @@ class RandomLengths(str):
 
 
 def seeded(command: Callable[..., None]) -> Callable[..., None]:
-    """Add the two options. The command gets them inside its `metric` or `metrics`, as `RandomLengths`."""
+    """Add the three options. The command gets them inside its `metric` or `metrics`, as `RandomLengths`."""
 
     @wraps(command)
-    def gathering(seed: int | None, max_length: int | None, **arguments: Any) -> None:
+    def gathering(seed: int | None, max_length: int | None, simplex: bool, **arguments: Any) -> None:
         sizes = {name: size for name in ("metric", "metrics") if (size := _size(name, arguments.get(name)))}
         if not sizes and (seed, max_length) != (None, None):
             raise click.UsageError(f"--seed and --max-length go with --metric {_WORD}, or with --metrics {_WORD}:N")
+        if simplex and not sizes:
+            raise click.UsageError(f"--simplex goes with --metric {_WORD}, or with --metrics {_WORD}:N")
+        if simplex and max_length:
+            raise click.UsageError("--simplex takes large lengths, which stay off the walls; drop --max-length")
         for name, size in sizes.items():
             arguments[name] = lengths = RandomLengths(arguments[name])
             lengths.size, lengths.seed, lengths.high = size, seed or 0, max_length or _HIGH
-            lengths.where = arguments.get("where", ())
+            lengths.where, lengths.simplex = arguments.get("where", ()), simplex
         command(**arguments)
 
+    uniform = "Random lengths are large, and their ratios are uniform on the simplex, as in the exact laws."
+    click.option("--simplex", is_flag=True, help=uniform)(gathering)
     high = f"Random lengths are integers from 1 to N.  [default: {_HIGH}]"
     click.option("--max-length", type=click.IntRange(1, 2**62 - 1), metavar="N", help=high)(gathering)
     same = "The same seed gives the same random lengths.  [default: 0]"

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
+from fractions import Fraction
 from itertools import islice
 from math import prod
 from numbers import Integral
@@ -16,8 +17,10 @@ from paramsys.base.messages import quoted
 from paramsys.catalog.catalog import Catalog, stored_cells
 from paramsys.errors import FamilyError, InputError, LimitError
 from paramsys.exact.lengths import in_edge_order, read_length
-from paramsys.exact.relations import read_relations
+from paramsys.exact.relations import Comparison, read_relations
 from paramsys.graph.skeleton import as_skeleton
+from paramsys.polyhedra.regions import integer_array, product
+from paramsys.polyhedra.volumes import simplices
 from paramsys.solver.region import Region
 from paramsys.store.shell import CatalogShell, stored_in
 
@@ -32,6 +35,11 @@ _MAX_UNCOUNTED = 1_000_000
 """The most lengths that are taken from an iterator."""
 _WALK_STEPS = 4
 """How often a walk goes along each direction of its region. Seeded samples depend on it."""
+_SIMPLEX_TOTAL = 10**12
+"""The least total length of a random metric. A wall then holds about one in 10**11, and floats hold each length."""
+_TRIAL_ROWS = 4096
+_MAX_REJECTED = 100
+"""Rejection serves where it keeps one in so many of a trial's rows. Seeded samples depend on both numbers."""
 
 
 def metric_grid(
@@ -85,6 +93,7 @@ def sample_metrics(
     where: RelationsLike | None = None,
     walls: int = 0,
     seed: int = 0,
+    simplex: bool = False,
 ) -> pd.DataFrame:
     """Random integer metrics on a skeleton, or in the family of a catalog.
 
@@ -96,12 +105,17 @@ def sample_metrics(
         The number of metrics.
     high
         With no conditions, lengths are uniform from 1 to `high`. With relations or walls, it is their rough size.
+        With `simplex` it is no upper bound: the lengths add up to 10**12, or to `high` if that is more, and in
+        a family they may add up to more still.
     where
         Relations that each metric satisfies, besides those of the catalog.
     walls
         Each metric lies on so many independent walls of the catalog, or on as many as meet.
     seed
         The same seed gives the same metrics.
+    simplex
+        Make the ratios of the lengths uniform on the simplex, or on the family's part of it. That is the law of
+        `probability` and `distribution`. It does not go with `walls`.
 
     Returns
     -------
@@ -112,6 +126,8 @@ def sample_metrics(
     --------
     >>> sample_metrics("theta", 4, where="e0 == 2*e1").eval("e0 == 2*e1").tolist()
     [True, True, True, True]
+    >>> print(sample_metrics("theta", 100_000, simplex=True).eval("e0 < e1 + e2").mean().round(2))
+    0.75
     """
     import pandas as pd
 
@@ -121,6 +137,8 @@ def sample_metrics(
             raise InputError(f"{name} must be an integer from {least} to 2**62, not {quoted(value)}")
     if n > MAX_METRICS:
         raise LimitError(f"a sample has at most {MAX_METRICS:,} metrics; take several, with different seeds")
+    if walls and simplex:
+        raise InputError("a random metric of the simplex is on no wall: drop walls, or give a wall's equation as where")
     if walls and not isinstance(source, CatalogShell):
         raise InputError("walls belong to a catalog: pass get_catalog(...) in place of the skeleton")
     family = stored_cells(source).problem.family if isinstance(source, Catalog) else ()
@@ -129,7 +147,9 @@ def sample_metrics(
     if region is None:
         raise FamilyError("the family is empty: no positive lengths satisfy its relations")
     generator = np.random.default_rng(seed)
-    if walls and n and isinstance(source, CatalogShell):
+    if simplex:
+        points = _uniform_in(region, n, generator, max(int(high), _SIMPLEX_TOTAL))
+    elif walls and n and isinstance(source, CatalogShell):
         forms = stored_cells(source).walls if isinstance(source, Catalog) else stored_in(source).lookup.distinct_walls()
         n_regions = min(n, 1000)
         counts = np.bincount(np.arange(n) % n_regions).tolist()
@@ -162,6 +182,50 @@ def points_in(region: Region, n: int, generator: np.random.Generator, high: int)
         steps = generator.integers(0, 2**62, n).astype(dtype) % (back + forth + 1) - back
         points += steps[:, None] * direction
     return points
+
+
+def _uniform_in(region: Region, n: int, generator: np.random.Generator, total: int) -> Array:
+    """Integer points of a region whose ratios are uniform on its part of the simplex.
+
+    Rejection serves a wide region, which on many edges has too many simplices to list. A triangulation serves the rest.
+    """
+    m = len(region.point)
+    equations = [r for r in region.relations if r.comparison is Comparison.EQ]
+    span = simplices(equations, m) if equations else None
+    forms = integer_array(region.positives, m)
+
+    def kept() -> Array:
+        points = _combinations(span, _TRIAL_ROWS, generator, total) if span else _gaps(_TRIAL_ROWS, m, generator, total)
+        return np.compress((product(points, forms.T) > 0).all(axis=1), points, axis=0)
+
+    if n and len(kept()) * _MAX_REJECTED < _TRIAL_ROWS:
+        return _combinations(simplices(region.relations, m), n, generator, total)
+    parts, missing = [np.zeros((0, m), np.int64)], n
+    while missing:
+        parts.append(kept()[:missing])
+        missing -= len(parts[-1])
+    return np.concatenate(parts)
+
+
+def _combinations(parts: list[tuple[Array, Fraction]], n: int, generator: np.random.Generator, total: int) -> Array:
+    """Uniform points of a triangulated cone. Each is a positive integer combination of rays, so exactly inside."""
+    whole = sum(volume for _, volume in parts)
+    counts = generator.multinomial(n, [float(volume / whole) for _, volume in parts])
+    points = []
+    for index in np.flatnonzero(counts):
+        rays = parts[index][0].astype(object)
+        sums = rays.sum(axis=1)
+        dtype = np.int64 if total * sums.max() < 2**63 else object
+        # The simplex has the corners ray / sum. Scaling by the largest sum keeps every weight as fine as it was.
+        weights = _gaps(counts[index], len(rays), generator, total).astype(dtype) * sums.max() // sums.astype(dtype)
+        points.append(weights @ rays.astype(dtype))
+    return generator.permutation(np.concatenate(points))
+
+
+def _gaps(n: int, size: int, generator: np.random.Generator, total: int) -> Array:
+    """Rows of positive integers with this total. The gaps of sorted uniform numbers are uniform on the simplex."""
+    cuts = np.sort(generator.integers(0, total - size, (n, size - 1), endpoint=True), axis=1)
+    return np.diff(cuts, axis=1, prepend=0, append=total - size) + 1
 
 
 def _on_walls(region: Region, walls: list[tuple[int, ...]], count: int, generator: np.random.Generator) -> Region:
