@@ -47,11 +47,16 @@ from .loci.locus import brill_noether as brill_noether
 from .moduli.chamber import Chamber as Chamber
 from .moduli.chamber import chamber_of as chamber_of
 from .moduli.cone import Cone as Cone
+from .moduli.cone import cone_of as cone_of
 from .moduli.decomposition import chambers as chambers
 from .moduli.decomposition import iter_chambers as iter_chambers
 from .moduli.dimension import dimension_locus as dimension_locus
 from .moduli.find import find_metric as find_metric
 from .moduli.gonality import gonality_locus as gonality_locus
+from .moduli.laws import distribution as distribution
+from .moduli.laws import expectation as expectation
+from .moduli.laws import jumps as jumps
+from .moduli.probability import probability as probability
 from .moduli.samples import metric_grid as metric_grid
 from .moduli.samples import sample_metrics as sample_metrics
 from .moduli.sweep import sweep as sweep

@@ -8,17 +8,19 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from paramsys.base.arrays import Array
-from paramsys.catalog.catalog import Catalog, stored_cells
-from paramsys.catalog.library import as_catalog
-from paramsys.errors import LimitError
+from paramsys.base.arrays import Array, starts_of
+from paramsys.errors import InputError, LimitError
 from paramsys.exact.linear_algebra import dot
 from paramsys.exact.numbers import Number, is_rational, primitive
 from paramsys.exact.relations import Comparison, Conditions, Relation
 from paramsys.exact.signs import Forms
 from paramsys.graph.metric_graph import read_lengths
-from paramsys.graph.types import MetricLike, SkeletonLike
-from paramsys.moduli.cone import Cone, maximal_cones
+from paramsys.graph.types import MetricLike
+from paramsys.moduli.cone import Cone, literal_relations, maximal_cones
+from paramsys.moduli.cone_sets import ConeSet, all_images, stored_sets
+from paramsys.moduli.view import CatalogLike, CatalogView, view_of
+from paramsys.polyhedra.regions import WHOLE, Explorer, RayCone, product
+from paramsys.solver.feasibility import decide_relations
 from paramsys.solver.polyhedra import interior
 from paramsys.solver.region import Region
 
@@ -29,7 +31,7 @@ class Chamber(Cone):
     """All the metrics at which |D| has one same set of cells. `chamber_of` and `iter_chambers` give one.
 
     It is a `Cone`, so `metric in chamber` is exact. Where |D| is not empty, it is the intersection of the cones of its
-    cells.
+    cells. In a Brill-Noether catalog, pieces take the place of cells, and a chamber need not be convex.
 
     Examples
     --------
@@ -39,11 +41,16 @@ class Chamber(Cone):
     """
 
     def __init__(
-        self, catalog: Catalog, ids: Array, relations: Iterable[Relation], point: Sequence[int] | None
+        self,
+        view: CatalogView,
+        lengths: Sequence[Number],
+        relations: Iterable[Relation],
+        is_irredundant: bool = False,
     ) -> None:
-        super().__init__(catalog.skeleton, relations, point)
-        self._catalog = catalog
-        self._ids = ids
+        point = primitive(lengths) if all(map(is_rational, lengths)) else None
+        super().__init__(view.skeleton, relations, point, family=view.family, is_irredundant=is_irredundant)
+        self._catalog = view.catalog
+        self._lengths = lengths
 
     @property
     def cell_ids(self) -> Array:
@@ -83,13 +90,16 @@ class Chamber(Cone):
         >>> chamber_of(ps.get_catalog("020", "(0) + (1)"), [1, 1, 1, 2, 1, 1]).neighbors()
         [<Chamber of dimension 6: b > c>]
         """
+        return self._beyond(self._relations)
+
+    def _beyond(self, relations: list[Relation]) -> list[Chamber]:
         chambers = Atlas(self._catalog)
-        inside = interior(self._relations, len(self._skeleton.edges))
+        inside = interior(relations, len(self._skeleton.edges))
         found: dict[Chamber, None] = {}
-        for relation in self._relations:
+        for relation in relations:
             if relation.comparison is Comparison.EQ:
                 continue
-            others = interior([r for r in self._relations if r != relation], len(inside.point))
+            others = interior([r for r in relations if r != relation], len(inside.point))
             facet = others.split(relation.form).get(0)
             if facet is None:
                 continue
@@ -101,12 +111,10 @@ class Chamber(Cone):
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Chamber):
             return NotImplemented
-        one, two = stored_cells(self._catalog), stored_cells(other._catalog)
-        if one is two:
+        one, two = self._view, other._view
+        if one.stored is two.stored:
             return np.array_equal(self._ids, other._ids)
-        return one.problem == two.problem and sorted(one.cells(self._ids).slopes.tolist()) == sorted(
-            two.cells(other._ids).slopes.tolist()
-        )
+        return one.subject == two.subject and sorted(self._members.tolist()) == sorted(other._members.tolist())
 
     def __hash__(self) -> int:
         return self._hash
@@ -114,30 +122,52 @@ class Chamber(Cone):
     @cached_property
     def _hash(self) -> int:
         """The same in whatever order the cells come. A pickle takes it along, so it must not be the hash of bytes."""
-        slopes = stored_cells(self._catalog).cells(self._ids).slopes.astype(np.int64)
-        return zlib.crc32((slopes.T @ np.abs(slopes)).tobytes())
+        members = self._members
+        return zlib.crc32((members.T @ np.abs(members)).tobytes())
+
+    @property
+    def _view(self) -> CatalogView:
+        return view_of(self._catalog)
+
+    @cached_property
+    def _ids(self) -> Array:
+        return self._view.present(self._lengths)
+
+    @property
+    def _members(self) -> Array:
+        return self._view.identities(self._ids)
 
 
-class EmptyChamber(Chamber):
-    """The metrics at which |D| is empty: an open set, but in general not a convex one."""
+class HoledChamber(Chamber):
+    """A chamber that the cones of other members may cut into: that of an empty |D|, or one of W^r_d.
+
+    Its *hull* is where its own members are present. Its `_relations` are a convex piece of it, around its metric.
+    """
+
+    def __init__(self, view: CatalogView, lengths: Sequence[Number]) -> None:
+        walls = view.walls
+        signs = Forms(np.array(walls, np.int64).reshape(len(walls), len(lengths))).signs(lengths)[:, 0].tolist()
+        sides = [Relation(wall, Comparison.of_sign(sign)) for wall, sign in zip(walls, signs, strict=True)]
+        super().__init__(view, lengths, [*view.family, *sides])
 
     @property
     def conditions(self) -> Conditions:
-        """The family, and for each largest cone of a cell a sympy `Or` that keeps the metric out of it."""
+        """The hull's, and for each largest cone that cuts into it a sympy `Or` that keeps the metric out."""
         import sympy
 
-        family = Cone(self._skeleton, stored_cells(self._catalog).problem.family).conditions
-        return Conditions(
-            [*family, *(sympy.Or(*(r.negated for r in c.conditions if r not in family)) for c in self._holes)]
-        )
+        own = self._hull.conditions
+        return Conditions([*own, *(sympy.Or(*(r.negated for r in c.conditions if r not in own)) for c in self._holes)])
 
     @property
     def dimension(self) -> int:
-        """That of the catalog's metrics."""
-        return family_interior(self._catalog).dimension
+        """That of its largest part. Where |D| is empty is an open set."""
+        return self._hull.dimension if self._view.has_convex_chambers else self._parts[0]
 
     def neighbors(self) -> list[Chamber]:
-        """The generic chambers that have this one across a facet."""
+        """The chambers across the facets of its largest parts."""
+        if not self._view.has_convex_chambers:
+            parts = [Cone(self._skeleton, part)._relations for part in self._solid_parts()] or [self._relations]
+            return list(dict.fromkeys(other for part in parts for other in self._beyond(part) if other != self))
         found = []
         for count, chamber in enumerate(Atlas(self._catalog).walk(generic_only=True)):
             if count == MAX_CHAMBERS:
@@ -148,42 +178,74 @@ class EmptyChamber(Chamber):
 
     def __contains__(self, metric: MetricLike) -> bool:
         lengths = read_lengths(self._skeleton, metric)
-        family = stored_cells(self._catalog).problem.family
-        return all(r.holds(lengths) for r in family) and not len(stored_cells(self._catalog).present(lengths))
+        return all(r.holds(lengths) for r in self._family) and np.array_equal(self._view.present(lengths), self._ids)
 
     @property
     def _text(self) -> str:
-        return str(self.conditions)
+        return str(self.conditions) if self._view.has_convex_chambers else f"{len(self._ids)} pieces; see .conditions"
+
+    @property
+    def _convex(self) -> Cone:
+        if self._holes:
+            raise InputError("other cones cut into this chamber, so it has no rays or facets; see its conditions")
+        return self._hull
+
+    def _solid_parts(self) -> list[list[Relation]]:
+        return self._parts[1]
+
+    @cached_property
+    def _hull(self) -> Cone:
+        return Cone(self._skeleton, [*self._family, *self._view.relations(self._ids)], self._point)
+
+    @cached_property
+    def _others(self) -> ConeSet:
+        """The cones that do not hold its metric, less those that one wall keeps off the hull."""
+        view = self._view
+        every = all_images(list(stored_sets(view)), view.lookup.edge_orders)
+        (starts, literals), values = every.cones, product(every.walls, self._hull._by_rays.rays.T)
+        is_below, is_above = (values < 0).any(axis=1), (values > 0).any(axis=1)
+        is_met = np.stack([is_below, (is_below == is_above) | bool(self._family), is_above], axis=1).ravel()
+        is_held = Forms(every.walls).signs(self._lengths)[literals // 3, 0] == literals % 3 - 1
+        n_missed, n_broken = (np.diff(starts_of(~flags)[starts]) for flags in (is_met[literals], is_held))
+        return every.take(np.flatnonzero((n_missed == 0) & (n_broken > 0)))
 
     @cached_property
     def _holes(self) -> list[Cone]:
-        stored = stored_cells(self._catalog)
-        cones = stored.cones_of(np.arange(stored.n_cells))
-        family = stored.problem.family
-        return maximal_cones([Cone(self._skeleton, [*family, *cones.relations(c)]) for c in range(cones.n_cones)])
+        walls, cones, _ = self._others
+        runs = ([*self._hull._relations, *run] for run in literal_relations(walls, cones))
+        return maximal_cones([Cone(self._skeleton, r) for r in runs if decide_relations(r, walls.shape[1]).witness])
+
+    @cached_property
+    def _parts(self) -> tuple[int, list[list[Relation]]]:
+        """Its dimension, and cones that make up what it has of the hull's."""
+        hull: RayCone = self._hull._by_rays
+        walls, cones, _ = self._others
+        is_thin = not self._view.has_convex_chambers
+        leaves = Explorer(hull, walls, cones, has_thin_parts=is_thin, stops_at_first=True).leaves(WHOLE)
+        is_own = leaves.n_sure == 0
+        solid = leaves.take(np.flatnonzero(is_own & (leaves.dimensions == hull.dimension)))
+        parts = [[*self._hull._relations, *run] for run in literal_relations(walls, solid.facets)]
+        return int(leaves.dimensions[is_own].max()), parts
 
 
 class Atlas:
     """The chambers of one catalog, each made once."""
 
-    def __init__(self, catalog: Catalog) -> None:
-        self._catalog = catalog
-        self._stored = stored_cells(catalog)
+    def __init__(self, catalog: CatalogLike | CatalogView) -> None:
+        self._view = view = view_of(catalog)
         self._known: dict[bytes, Chamber] = {}
-        self._family = self._stored.problem.family
-        self._norm = max([stored_cells(catalog).norm, *(sum(map(abs, r.form)) for r in self._family)])
+        self._family = view.family
 
     def at(self, lengths: Sequence[Number]) -> Chamber:
-        """The chamber of a metric. The empty one is made anew, around a convex piece that holds the metric."""
-        ids = self._stored.present(lengths)
-        point = primitive(lengths) if all(map(is_rational, lengths)) else None
-        if not len(ids):
-            sides = [Relation(wall, Comparison.of_sign(side)) for wall, side in self._sides(lengths)]
-            return EmptyChamber(self._catalog, ids, [*self._family, *sides], point)
+        """The chamber of a metric. One with holes is made anew, around a convex piece that holds the metric."""
+        view = self._view
+        ids = view.present(lengths)
+        if not (len(ids) and view.has_convex_chambers):
+            return HoledChamber(view, lengths)
         key = ids.tobytes()
         if key not in self._known:
-            relations = [*self._family, *self._stored.relations(ids)]
-            self._known[key] = Chamber(self._catalog, ids, relations, point)
+            self._known[key] = Chamber(view, lengths, [*self._family, *view.relations(ids)])
+            self._known[key]._ids = ids
         return self._known[key]
 
     def walk(self, generic_only: bool) -> Iterator[Chamber]:
@@ -193,11 +255,11 @@ class Atlas:
         and a linear program for each condition of the chamber.
         """
         seen: set[Chamber] = set()
-        for face in Region.faces(self._family, len(self._catalog.skeleton.edges)):
+        for face in Region.faces(self._family, len(self._view.skeleton.edges)):
             stack = [face]
             while stack:
                 region = stack.pop()
-                chamber = self.at(region.generic_point(self._norm))
+                chamber = self.at(region.generic_point(self._view.norm))
                 if chamber not in seen:
                     seen.add(chamber)
                     yield chamber
@@ -211,7 +273,7 @@ class Atlas:
         stack = [facet]
         while stack:
             region = stack.pop()
-            point = region.generic_point(self._norm, then=[outward])
+            point = region.generic_point(self._view.norm, then=[outward])
             if not all(relation.holds(point) for relation in self._family):
                 continue
             chamber = self.at(point)
@@ -220,34 +282,29 @@ class Atlas:
             cutting = [r for r in chamber._relations if any(dot(r.form, step) for step in region.directions)]
             stack += [part for part in region.outside(cutting) if part.dimension == facet.dimension]
 
-    def _sides(self, lengths: Sequence[Number]) -> Iterator[tuple[tuple[int, ...], int]]:
-        walls = self._stored.walls
-        forms = Forms(np.array(walls, np.int64).reshape(len(walls), len(lengths)))
-        return zip(walls, forms.signs(lengths)[:, 0].tolist(), strict=True)
 
-
-def family_interior(catalog: Catalog) -> Region:
+def family_interior(catalog: CatalogLike | CatalogView) -> Region:
     """The generic metrics of a catalog."""
-    return _interior_of(stored_cells(catalog).problem.family, len(catalog.skeleton.edges))
+    view = view_of(catalog)
+    return _interior_of(view.family, len(view.skeleton.edges))
 
 
 _interior_of = lru_cache(maxsize=16)(interior)
 
 
-def edge_symmetries(catalog: Catalog, relations: Sequence[Relation] = ()) -> list[tuple[int, ...]]:
+def edge_symmetries(catalog: CatalogLike | CatalogView, relations: Sequence[Relation] = ()) -> list[tuple[int, ...]]:
     """The permutations of the edges by those symmetries of a catalog that also keep these relations."""
-    stored, kept = stored_cells(catalog), set(relations)
-    orders = sorted(set(map(tuple, stored.problem.edge_permutations(stored.symmetries).tolist())))
+    orders, kept = view_of(catalog).symmetries, set(relations)
     return [order for order in orders if kept == {Relation.of((r.form[e] for e in order), r.comparison) for r in kept}]
 
 
-def chamber_of(catalog: Catalog | SkeletonLike, metric: MetricLike) -> Chamber:
+def chamber_of(catalog: CatalogLike, metric: MetricLike) -> Chamber:
     """All the metrics at which |D| has the same cells as at this one.
 
     Parameters
     ----------
     catalog
-        A catalog; or a skeleton or a name, for its canonical divisor.
+        A catalog of either kind; or a skeleton or a name, for its canonical divisor.
     metric
         The lengths, in edge order, by edge name, or as text.
 
@@ -260,5 +317,5 @@ def chamber_of(catalog: Catalog | SkeletonLike, metric: MetricLike) -> Chamber:
     >>> chamber_of("020", [1, 3, 2, 2, 1, 3])
     <Chamber of dimension 5: b == c>
     """
-    catalog = as_catalog(catalog)
-    return Atlas(catalog).at(read_lengths(catalog.skeleton, metric))
+    view = view_of(catalog)
+    return Atlas(view).at(read_lengths(view.skeleton, metric))

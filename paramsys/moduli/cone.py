@@ -4,20 +4,30 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
+from itertools import pairwise
 
+import numpy as np
+from numpy.typing import NDArray
+
+from paramsys.base.arrays import Array
+from paramsys.errors import FamilyError
 from paramsys.exact.linear_algebra import Equations, Row, reduced_primitive
-from paramsys.exact.relations import Comparison, Conditions, Relation
+from paramsys.exact.relations import Comparison, Conditions, Relation, read_relations
 from paramsys.graph.metric_graph import read_lengths
-from paramsys.graph.skeleton import Skeleton
-from paramsys.graph.types import MetricLike
+from paramsys.graph.skeleton import Skeleton, as_skeleton
+from paramsys.graph.types import MetricLike, RelationsLike, SkeletonLike
+from paramsys.polyhedra.region_kernels import Literals
+from paramsys.polyhedra.regions import RayCone, integer_array, too_many_rays
+from paramsys.runtime.steps import OutOfSteps
 from paramsys.solver.feasibility import decide_relations
-from paramsys.solver.polyhedra import interior, irredundant, small_witness
+from paramsys.solver.polyhedra import in_display_order, interior, irredundant, small_witness
 
 
 class Cone:
     """The metrics on a skeleton that satisfy some homogeneous linear relations. `metric in cone` is exact.
 
-    Two cones are equal when they hold the same metrics of the same skeleton.
+    `cone_of` makes one. Its arrays hold Python's integers where 64 bits do not suffice. Two cones are equal
+    when they hold the same metrics of the same skeleton.
 
     Examples
     --------
@@ -27,10 +37,20 @@ class Cone:
     (<Cone of dimension 2: e0 == e2, e0 < e1>, True)
     """
 
-    def __init__(self, skeleton: Skeleton, relations: Iterable[Relation], point: Sequence[int] | None = None) -> None:
+    def __init__(
+        self,
+        skeleton: Skeleton,
+        relations: Iterable[Relation],
+        point: Sequence[int] | None = None,
+        *,
+        family: Sequence[Relation] = (),
+        is_irredundant: bool = False,
+    ) -> None:
         self._skeleton = skeleton
         self._stated = list(relations)
         self._point = point
+        self._family = tuple(family)
+        self._is_irredundant = is_irredundant
 
     @property
     def conditions(self) -> Conditions:
@@ -68,6 +88,39 @@ class Cone:
         """
         return small_witness(self._relations, len(self._skeleton.edges))
 
+    @property
+    def rays(self) -> NDArray[np.int64]:
+        """The extreme rays of its closure, one a row, as primitive integer vectors. Some of their lengths are 0.
+
+        Examples
+        --------
+        >>> cone_of("theta", "e0 < e1").rays.tolist()
+        [[0, 0, 1], [0, 1, 0], [1, 1, 0]]
+        """
+        return self._matrix(sorted(self._convex._by_rays.rays.tolist()))
+
+    @property
+    def inequalities(self) -> NDArray[np.int64]:
+        """The facets of its closure, one a row, as forms that are at least 0 on it. Some say only that of one length.
+
+        Examples
+        --------
+        >>> cone_of("theta", "e0 < e1").inequalities.tolist()
+        [[-1, 1, 0], [0, 0, 1], [1, 0, 0]]
+        """
+        return self._matrix(sorted(self._convex._by_rays.forms.tolist()))
+
+    @property
+    def equations(self) -> NDArray[np.int64]:
+        """Independent forms that are 0 on it, one a row. With `inequalities` they describe its closure.
+
+        Examples
+        --------
+        >>> cone_of("theta", "e0 == 2*e1").equations.tolist()
+        [[1, -2, 0]]
+        """
+        return self._matrix([r.form for r in self._convex._relations if r.comparison is Comparison.EQ])
+
     def __contains__(self, metric: MetricLike) -> bool:
         lengths = read_lengths(self._skeleton, metric)
         return all(relation.holds(lengths) for relation in self._relations)
@@ -97,7 +150,27 @@ class Cone:
 
     @cached_property
     def _relations(self) -> list[Relation]:
+        if self._is_irredundant:
+            return in_display_order(self._stated)
         return irredundant(self._stated, len(self._skeleton.edges), self._point)
+
+    @property
+    def _convex(self) -> Cone:
+        return self
+
+    @cached_property
+    def _by_rays(self) -> RayCone:
+        try:
+            return RayCone.of(self._stated, len(self._skeleton.edges))
+        except OutOfSteps:
+            raise too_many_rays() from None
+
+    def _matrix(self, rows: Sequence[Sequence[int]]) -> Array:
+        return integer_array(rows, len(self._skeleton.edges))
+
+    def _solid_parts(self) -> list[list[Relation]]:
+        """Cones that make it up, but for a set of probability 0."""
+        return [self._stated]
 
     @cached_property
     def _closure(self) -> tuple[Equations, frozenset[Row]]:
@@ -106,6 +179,47 @@ class Cone:
         inside = interior(self._stated, n_edges)
         facets = [r for r in irredundant(inside.relations, n_edges, inside.point) if r.comparison is not Comparison.EQ]
         return inside.equations, frozenset(reduced_primitive(r.oriented, inside.equations) for r in facets)
+
+
+def cone_of(skeleton: SkeletonLike, where: RelationsLike | None = None) -> Cone:
+    """The metrics on a skeleton that satisfy some relations.
+
+    Parameters
+    ----------
+    skeleton
+        A graph or its name.
+    where
+        Homogeneous linear relations between the lengths, as text or in sympy. With none, it is all the metrics.
+
+    Returns
+    -------
+    Cone
+
+    Raises
+    ------
+    FamilyError
+        If no positive lengths satisfy the relations.
+
+    Examples
+    --------
+    >>> cone_of("K4", ["l12 < l23", "l13 < l23", "l12 < 2*l23"])
+    <Cone of dimension 6: l12 < l23, l13 < l23>
+    """
+    graph = as_skeleton(skeleton)
+    relations = read_relations(where, graph.edge_names)
+    if relations and decide_relations(relations, len(graph.edges)).witness is None:
+        stated = ", ".join(relation.text(graph.edge_names) for relation in relations)
+        raise FamilyError(f"the cone is empty: no positive lengths satisfy {stated}")
+    return Cone(graph, relations)
+
+
+def literal_relations(walls: Array, runs: Literals) -> list[list[Relation]]:
+    """The relations of each run of literals. Equal ones share an object."""
+    used, places = np.unique(runs.literals, return_inverse=True)
+    pairs = zip(walls[used // 3].tolist(), (used % 3 - 1).tolist(), strict=True)
+    relations = [Relation.of(form, Comparison.of_sign(sign)) for form, sign in pairs]
+    listed = [relations[place] for place in places.tolist()]
+    return [listed[start:end] for start, end in pairwise(runs.starts.tolist())]
 
 
 def maximal_cones(cones: Sequence[Cone], edge_permutations: Iterable[Sequence[int]] = ()) -> list[Cone]:

@@ -33,6 +33,10 @@ class CatalogView(ABC):
     sum_names: list[str]
     """The columns of `query_many` that are sums over members."""
 
+    stored: Any
+    subject: object
+    """Equal for two catalogs whose members can be compared."""
+
     def __init__(self, catalog: Any, lookup: Lookup) -> None:
         self.catalog = catalog
         self.skeleton = catalog.skeleton
@@ -41,6 +45,10 @@ class CatalogView(ABC):
     @abstractmethod
     def answers(self, totals: Array) -> dict[str, Array]:
         """The columns of `query_many`, from totals x metrics."""
+
+    @abstractmethod
+    def identities(self, ids: Array) -> Array:
+        """A row of integers for each member, which is the same in every catalog of its subject."""
 
     @abstractmethod
     def present(self, lengths: Sequence[Number]) -> Array:
@@ -74,12 +82,15 @@ class CellView(CatalogView):
     def __init__(self, catalog: Catalog) -> None:
         self.stored = stored = stored_cells(catalog)
         super().__init__(catalog, stored.lookup)
-        self.family = stored.problem.family
+        self.family, self.subject = stored.problem.family, stored.problem
         self.sum_names = stored.kinds.column_names
 
     def answers(self, totals: Array) -> dict[str, Array]:
         counts = list(zip(self.sum_names, totals, strict=True))
         return dict([*counts[:2], ("dimension", (totals[2:] > 0).sum(axis=0) - 1), *counts[2:]])
+
+    def identities(self, ids: Array) -> Array:
+        return np.asarray(self.stored.cells(ids).slopes, np.int64)
 
     def present(self, lengths: Sequence[Number]) -> Array:
         return self.stored.present(lengths)
@@ -103,11 +114,15 @@ class PieceView(CatalogView):
 
     def __init__(self, catalog: BrillNoetherCatalog) -> None:
         self.stored = stored_in(catalog)
+        self.subject = catalog.skeleton, catalog.r, catalog.d, len(catalog)
         super().__init__(catalog, self.stored.lookup)
         self.sum_names = ["euler_characteristic"]
 
     def answers(self, totals: Array) -> dict[str, Array]:
         return {name: column(totals) for name, column in locus_columns(self.lookup).items()}
+
+    def identities(self, ids: Array) -> Array:
+        return ids[:, None]
 
     def present(self, lengths: Sequence[Number]) -> Array:
         return np.array(self.stored.present(lengths), np.int64)

@@ -117,18 +117,18 @@ def pieces_html(catalog: BrillNoetherCatalog) -> str:
 
 def chamber_html(cone: Cone, skeleton: Skeleton, relations: Callable[[], Sequence[Relation]]) -> str:
     """A chamber or a cone: its dimension and its conditions, which `relations` finds."""
-    from paramsys.moduli.chamber import Chamber, EmptyChamber
+    from paramsys.moduli.chamber import Chamber, HoledChamber
 
     rows = {"dimension": f"{cone.dimension} of {len(skeleton.edges)}", **_weights(skeleton)}
-    if isinstance(cone, EmptyChamber):
+    if isinstance(cone, HoledChamber):
         # Its conditions take a search through every cone of the catalog.
-        rows["conditions"] = "|D| is empty; see <code>.conditions</code>"
+        rows["conditions"] = f"{'|D| is empty; ' * cone._view.has_convex_chambers}see <code>.conditions</code>"
     else:
         ordered = sorted(relations(), key=lambda relation: relation.comparison is not Comparison.EQ)
         texts = [_typeset(relation.text(skeleton.edge_names)) for relation in ordered]
         rows["conditions"] = _listed(texts, "<br>") or "every metric"
     if isinstance(cone, Chamber):
-        rows["anchor cells"] = f"{len(cone.cell_ids):,}"
+        rows["anchor cells" if cone._view.has_convex_chambers else "pieces"] = f"{len(cone.cell_ids):,}"
     title = f"{'Chamber' if isinstance(cone, Chamber) else 'Cone'} of metrics on {_title(skeleton)}"
     return _card(title, rows, _picture(skeleton, Divisor()))
 

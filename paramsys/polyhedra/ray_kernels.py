@@ -65,7 +65,7 @@ def cross(rays: Rays, start: int, end: int, dimension: int, largest: int) -> int
             if _n_bits(common) < dimension - 2:
                 continue
             other = start
-            while other < end and (tight[other] & common != common or other == above or other == below):
+            while other < end and (tight[other] & common != common or other == above or other == below):  # noqa: SIM109
                 other += 1
             if other < end:
                 continue

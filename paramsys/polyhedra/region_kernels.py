@@ -57,15 +57,14 @@ class Survey(NamedTuple):
     """Forms that must be positive on a face, for its metrics to count."""
     walls: Array
     inward: Array
-    tilt: Array
-    """For each wall: its sign at a generic point of the base; and the sign that it has where it vanishes."""
+    """For each wall, its sign at a generic point of the base."""
     cones: Literals
     weights: Array
     seeds: Literals
     points: Array
 
 
-class Frame(Record):
+class Stacked(Record):
     task: int
     serial: int
     start: int
@@ -78,6 +77,7 @@ class Frame(Record):
     end_cone: int
     n_sure: int
     is_examined: int
+    is_crossed: int
     wall: int
     sides: int
     """Those of the wall that are yet to be explored."""
@@ -120,7 +120,7 @@ class Exploring(NamedTuple):
     rows: Array
     tight: Array
     values: Array
-    frames: Sequence[Frame]
+    frames: Sequence[Stacked]
     live: Array
     """The bits of a frame's constraints. `codes` has the code of each, and `totals` the weights of its sure cones."""
     codes: Array
@@ -156,7 +156,7 @@ def _meets_the_orthant(rays: Rays, start: int, end: int) -> bool:
 
 
 @subroutine
-def _find_signs(form: Array, point: Array, rays: Rays, frame: Frame, wall: WallSigns) -> None:
+def _find_signs(form: Array, point: Array, rays: Rays, frame: Stacked, wall: WallSigns) -> None:
     """A region goes by the sum of its rays, moved a little along the first, far less along the second, and so on."""
     wall.signs = signs = evaluate(form, rays, frame.start, frame.end)
     if signs == NEGATIVE | POSITIVE:
@@ -176,7 +176,7 @@ def _find_signs(form: Array, point: Array, rays: Rays, frame: Frame, wall: WallS
 
 
 @subroutine
-def _examine(job: Survey, work: Exploring, rays: Rays, frame: Frame) -> int:
+def _examine(job: Survey, work: Exploring, rays: Rays, frame: Stacked) -> int:
     """Decide what can be of a frame's cones. The wall to split it by, or -1 where it is a leaf."""
     rules, (starts, literals), at, frames, undecided = job.rules, job.cones, work.meter, work.frames, work.undecided
     depth, totals = at.depth, work.totals[at.depth]
@@ -195,7 +195,7 @@ def _examine(job: Survey, work: Exploring, rays: Rays, frame: Frame) -> int:
             is_inherited = wall.depth <= depth and (wall.depth == depth or wall.signs & (wall.signs - 1) == 0)
             if not (is_inherited and frames[wall.depth].serial == wall.serial):
                 _find_signs(job.walls[number], point, rays, frame, wall)
-                wall.depth, wall.serial, wall.signs = depth, frame.serial, wall.signs if wall.signs else job.tilt[number]
+                wall.depth, wall.serial, wall.signs = depth, frame.serial, wall.signs if wall.signs else ZERO
                 at.steps -= 8 * (frame.end - frame.start)
             at.steps -= 2
             if not wall.signs & wanted or (wanted == ZERO and wall.signs == MIXED and not keeps_equations):
@@ -225,7 +225,7 @@ def _examine(job: Survey, work: Exploring, rays: Rays, frame: Frame) -> int:
 
 
 @subroutine
-def _push(work: Exploring, rays: Rays, task: int, side: int, is_cut: int) -> Frame:
+def _push(work: Exploring, rays: Rays, task: int, side: int, is_cut: int) -> Stacked:
     """A frame of the top one's rays whose values are 0 or have this sign. If it `is_cut`, its wall is a constraint."""
     (rows, tight, values), at, live = rays, work.meter, work.live
     parent, child, codes = work.frames[at.depth], work.frames[at.depth + 1], work.codes[at.depth + 1]
@@ -250,7 +250,7 @@ def _push(work: Exploring, rays: Rays, task: int, side: int, is_cut: int) -> Fra
     child.task, child.serial, child.start, child.end, child.cut_end = task, at.n_frames, parent.cut_end, end, end
     child.dimension = parent.dimension - int(is_cut != 0 and side == ZERO)
     child.first_cone, child.end_cone, child.n_sure = parent.first_cone, parent.end_cone, parent.n_sure
-    child.is_examined, child.sides, child.next = 0, 0, parent.next
+    child.is_examined, child.is_crossed, child.sides, child.next = 0, 0, 0, parent.next
     for column in range(work.totals.shape[1]):
         work.totals[at.depth, column] = work.totals[at.depth - 1, column]
     live[at.depth] = live[at.depth - 1]
@@ -280,14 +280,14 @@ def _plant(job: Survey, work: Exploring) -> None:
     frame.start, frame.end, frame.cut_end = 0, n_rays, n_rays
     frame.dimension, frame.n_bits = job.rules.dimension, len(job.base_codes)
     frame.first_cone, frame.end_cone, frame.n_sure = 0, len(job.weights), 0
-    frame.is_examined, frame.sides = 0, 0
+    frame.is_examined, frame.is_crossed, frame.sides = 0, 0, 0
     frame.next = job.seeds.starts[at.n_seeds] if frame.task == _CUTTING else 0
     at.n_seeds += 1
     at.steps -= 20
 
 
 @step
-def _emit(rules: Rules, work: Exploring, frame: Frame, is_finished: bool) -> None:
+def _emit(rules: Rules, work: Exploring, frame: Stacked, is_finished: bool) -> None:
     at, n_edges = work.meter, work.rows.shape[1]
     for edge in range(n_edges):
         work.leaf_points[at.n_leaves, edge] = 0
@@ -311,7 +311,7 @@ def _emit(rules: Rules, work: Exploring, frame: Frame, is_finished: bool) -> Non
 
 
 @step
-def _choose_face(job: Survey, rays: Rays, frame: Frame, codes: Array, bit: int) -> bool:
+def _choose_face(job: Survey, rays: Rays, frame: Stacked, codes: Array, bit: int) -> bool:
     """Give the value 0 to the rays on one more facet, and say whether that face is to be explored from this one.
 
     It is not if it also lies on an earlier facet that this one does not. So each face has one parent.
@@ -340,7 +340,7 @@ def _choose_face(job: Survey, rays: Rays, frame: Frame, codes: Array, bit: int) 
 
 
 @step
-def _lacks_room(work: Exploring, frame: Frame) -> int:
+def _lacks_room(work: Exploring, frame: Stacked) -> int:
     """The outcome for an array that one turn of `explore` might overfill, or `DONE`."""
     at = work.meter
     if 2 * frame.cut_end - frame.start > len(work.rows):
@@ -373,12 +373,12 @@ def explore(job: Survey, work: Exploring) -> int:
         if lack != DONE:
             return lack
 
-        if frame.sides and frame.cut_end == frame.end:  # the wall is chosen, and the rays on it are yet to be found
+        if frame.sides and not frame.is_crossed:  # the wall is chosen, and the rays on it are yet to be found
             evaluate(job.walls[frame.wall], rays, frame.start, frame.end)
             end = cross(rays, frame.start, frame.end, frame.dimension, rules.largest)
             if end < 0:
                 return NO_RAYS if end == -1 else OVERFLOW
-            frame.cut_end = end
+            frame.cut_end, frame.is_crossed = end, 1
             at.steps -= (frame.end - frame.start) ** 2
         elif frame.sides:
             side = frame.sides & -frame.sides

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from math import isqrt
 from typing import Any, NamedTuple, TypeVar
 
@@ -19,7 +19,7 @@ from paramsys.polyhedra.region_kernels import NEGATIVE, POSITIVE, ZERO, Literals
 from paramsys.runtime.driver import Growth, Run
 from paramsys.runtime.records import record, records
 from paramsys.runtime.routes import takes
-from paramsys.runtime.steps import NO_LIMIT, OutOfSteps, Steps
+from paramsys.runtime.steps import NO_LIMIT, Steps
 from paramsys.solver.polyhedra import interior
 
 Result = TypeVar("Result")
@@ -159,6 +159,14 @@ class Leaves(NamedTuple):
     rays: Array
     tight: Array
 
+    def take(self, chosen: Array) -> Leaves:
+        """Some of the leaves."""
+        facets, facet_starts = take_runs(self.facet_starts, chosen)
+        rays, ray_starts = take_runs(self.ray_starts, chosen)
+        own = (column[chosen] for column in self[: self._fields.index("facet_starts")])
+        runs = facet_starts, self.codes[facets], self.bits[facets], ray_starts, self.rays[rays], self.tight[rays]
+        return Leaves._make((*own, *runs))
+
     @property
     def facets(self) -> Literals:
         """The literals that cut each leaf out of the base, if it has the base's dimension."""
@@ -182,8 +190,7 @@ class Explorer:
     keeps_rays: bool = False
     most_splits: int = NO_LIMIT
     strict: Sequence[Sequence[int]] = ()
-    tilt: Array | None = None
-    _jobs: dict[Any, kernels.Survey] = field(default_factory=dict, init=False)
+    _jobs: dict[Any, Callable[[Literals, Array], kernels.Survey]] = field(default_factory=dict, init=False)
 
     def leaves(self, seeds: Literals, steps: Steps | None = None) -> Leaves:
         """The leaves of the cones that these literals cut out of the base."""
@@ -199,7 +206,8 @@ class Explorer:
         forms = self.walls, integer_array(self.strict, self.walls.shape[1])
         return max(1, *(int(np.abs(some).max(initial=0)) * some.shape[1] for some in forms))
 
-    def _job(self, dtype: Any) -> kernels.Survey:
+    def _job(self, dtype: Any) -> Callable[[Literals, Array], kernels.Survey]:
+        """The job, but for its seeds and its points."""
         base, n_walls = self.base, len(self.walls)
         largest = isqrt(2 ** (WORD_BITS - 1) // self._norm)
         if dtype is not object and (largest < _FEWEST_ENTRY or base.rays.max(initial=0) > largest):
@@ -212,11 +220,11 @@ class Explorer:
         if dtype is not object and weights.dtype == object:
             raise Overflow
         inward = 1 << (1 + base.signs(self.walls)) if self.has_faces else np.zeros(n_walls)
-        tilt = np.full(n_walls, ZERO) if self.tilt is None else 1 << (1 + self.tilt)
         strict = integer_array(self.strict, self.walls.shape[1])
-        arrays = base.rays, base.tight, -1 - np.arange(len(base.forms)), strict, self.walls, inward, tilt
+        arrays = base.rays, base.tight, -1 - np.arange(len(base.forms)), strict, self.walls, inward
         cones = Literals(*(_as(dtype, array) for array in self.cones))
-        return kernels.Survey(rules, *(_as(dtype, array) for array in arrays), cones, _as(dtype, weights), cones, strict)  # type: ignore[call-arg, arg-type]
+        fixed: list[Any] = [*(_as(dtype, array) for array in arrays), cones, _as(dtype, weights)]
+        return partial(kernels.Survey, rules, *fixed)
 
     def _run(self, dtype: Any, seeds: Literals, points: Array, steps: Steps | None) -> Leaves:
         if dtype not in self._jobs:
@@ -225,7 +233,7 @@ class Explorer:
         n_bits = _WIDE_BITS + m if is_wide else WORD_BITS
         if len(self.base.forms) >= n_bits or not (is_wide or int(points.max(initial=0)) * self._norm < 2**WORD_BITS):
             raise Overflow
-        job = self._jobs[dtype]._replace(seeds=Literals(*(_as(dtype, a) for a in seeds)), points=_as(dtype, points))
+        job = self._jobs[dtype](Literals(*(_as(dtype, a) for a in seeds)), _as(dtype, points))
         n_cones, n_columns = job.weights.shape
         n_rows, n_frames, n_leaves = 4 * n_rays + 1024, 64, 1 + max(len(seeds.starts), len(points))
 
@@ -238,7 +246,7 @@ class Explorer:
             rows=zeros(n_rows, m),
             tight=zeros(n_rows),
             values=zeros(n_rows),
-            frames=records(kernels.Frame, n_frames),
+            frames=records(kernels.Stacked, n_frames),
             live=zeros(n_frames),
             codes=zeros(n_frames, n_bits),
             totals=zeros(n_frames, n_columns),

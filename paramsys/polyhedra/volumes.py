@@ -30,10 +30,13 @@ class Shares(NamedTuple):
     numerators: Array
     denominator: int
 
-    def total(self, weights: Array | None = None) -> Any:
-        """Their sum; or with a row of weights for each, an array of sums."""
-        if weights is None:
-            return Fraction(sum(self.numerators), self.denominator)
+    @property
+    def total(self) -> Fraction:
+        """Their sum."""
+        return Fraction(sum(self.numerators), self.denominator)
+
+    def weighted(self, weights: Array) -> Array:
+        """With a row of weights for each, the sum in each column."""
         return np.array([Fraction(x, self.denominator) for x in self.numerators @ weights.astype(object)], object)
 
 
@@ -60,7 +63,7 @@ def simplices(relations: Iterable[Relation], n_edges: int) -> list[tuple[Array, 
 
 @lru_cache(maxsize=16)
 def _volume_of(base: RayCone) -> Fraction:
-    return _volumes(base, np.array([0, len(base.rays)]), base.rays, base.tight, None).total()  # type: ignore[no-any-return]
+    return _volumes(base, np.array([0, len(base.rays)]), base.rays, base.tight, None).total
 
 
 @lru_cache(maxsize=16)
@@ -92,7 +95,9 @@ def _triangulated(
         raise Overflow
     rays, n_bits = rays.astype(dtype), int(tight.max(initial=0)).bit_length() + 1
     projected = np.ascontiguousarray(rays[:, _coordinates(base)])
-    job = kernels.Solids(starts.astype(dtype), projected, rays.sum(axis=1), tight.astype(dtype), 0 if is_wide else _LARGEST)
+    job = kernels.Solids(
+        starts.astype(dtype), projected, rays.sum(axis=1), tight.astype(dtype), 0 if is_wide else _LARGEST
+    )
     n_members, n_rows = (size + 1) * int(np.diff(starts).max(initial=0)), min(_SIMPLICES_AT_A_TIME, 64 + 4 * len(rays))
     sizes = size + 1, n_members, n_members, n_bits, n_bits, (size, size), n_rows, (n_rows, size), n_rows
     arrays = (np.zeros(shape, dtype) for shape in (*sizes, (n_rows, 1 + size // 3)))

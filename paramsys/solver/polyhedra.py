@@ -67,7 +67,14 @@ def irredundant(relations: Iterable[Relation], n_edges: int, point: Sequence[int
     for relation in kept[::-1]:
         if is_implied(relation, (other for other in kept if other is not relation)):
             kept.remove(relation)
-    return [*equations, *sorted(kept, key=lambda r: (sum(map(abs, r.form)), [-abs(c) for c in r.form], r))]
+    return in_display_order([*equations, *kept])
+
+
+def in_display_order(relations: Sequence[Relation]) -> list[Relation]:
+    """The equations as they come, and then the inequalities from the shortest."""
+    inequalities = (r for r in relations if r.comparison is not Comparison.EQ)
+    ordered = sorted(inequalities, key=lambda r: (sum(map(abs, r.form)), [-abs(c) for c in r.form], r))
+    return [*(r for r in relations if r.comparison is Comparison.EQ), *ordered]
 
 
 def small_witness(relations: Sequence[Relation], n_edges: int) -> tuple[int, ...]:

@@ -22,4 +22,15 @@ def remembered_layout() -> Callable[[], object]:
     return ps.Skeleton.named("genus4-16")._repr_html_
 
 
-CASES = {"sampled metrics": sampled_metrics, "metric as found": metric_as_found, "remembered layout": remembered_layout}
+def machine_words() -> Callable[[], object]:
+    """The mean counts of the canonical system on genus4-08"""
+    catalog = ps.get_catalog("genus4-08")
+    return lambda: ps.expectation(catalog)
+
+
+CASES = {
+    "machine words for rays": machine_words,
+    "sampled metrics": sampled_metrics,
+    "metric as found": metric_as_found,
+    "remembered layout": remembered_layout,
+}

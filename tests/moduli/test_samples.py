@@ -55,7 +55,7 @@ def test_a_family_has_the_volumes_of_normaliz(case, either_route):
     assert_share(sample.head(N // 10), case["where"], case["probability"])
 
 
-@pytest.mark.parametrize("case", [case for case in CASES if len(case["where"]) < 8], ids=lambda case: case["name"])
+@pytest.mark.parametrize("case", [case for case in CASES if len(case["rays"]) < 100], ids=lambda case: case["name"])
 def test_every_row_is_in_its_cone(case):
     sample = ps.sample_metrics(case["skeleton"], 50, where=case["where"], simplex=True)
     assert len(sample) == 50

@@ -1,0 +1,65 @@
+"""Tiles a cone with the leaves of an `Explorer`, a round of tasks at a time, so that it can stop and go on."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from statistics import median
+
+import numpy as np
+
+from paramsys.base.arrays import Array
+from paramsys.moduli.cone_sets import in_chunks
+from paramsys.polyhedra.region_kernels import Literals
+from paramsys.polyhedra.regions import WHOLE, Explorer, Leaves, chosen_runs, joined_runs
+from paramsys.runtime.steps import OutOfSteps, Steps
+
+_SPLITS_OF_A_SEED = 256
+_SEEDS_OF_A_TASK = 16
+_TASKS_OF_A_ROUND = 32
+_DESCENTS = 5
+
+
+class Tiling:
+    """The regions that are `pending`, with the leaves that have been handed out, make up the base."""
+
+    def __init__(self, explorer: Explorer, n_jobs: int | None, pending: Literals = WHOLE) -> None:
+        self._explorer = replace(explorer, most_splits=_SPLITS_OF_A_SEED)
+        self._n_jobs = n_jobs
+        self.pending = pending
+
+    def rounds(self) -> Iterator[list[Leaves]]:
+        """The finished leaves of each round. The last regions are taken first, so that few are pending."""
+        n_tasks = 1
+        while n_pending := len(self.pending.starts) - 1:
+            n_kept = max(0, n_pending - n_tasks * _SEEDS_OF_A_TASK)
+
+            def task(positions: Array, steps: Steps, first: int = n_kept) -> Leaves:
+                return self._explorer.leaves(chosen_runs(self.pending, first + positions), steps)
+
+            found = list(in_chunks(task, n_pending - n_kept, _SEEDS_OF_A_TASK, self._n_jobs))
+            unfinished = [chosen_runs(leaves.facets, np.flatnonzero(~leaves.is_finished)) for leaves in found]
+            self.pending = joined_runs([chosen_runs(self.pending, np.arange(n_kept)), *unfinished])
+            n_tasks = min(2 * n_tasks, _TASKS_OF_A_ROUND)
+            yield [leaves.take(np.flatnonzero(leaves.is_finished)) for leaves in found]
+
+    def seems_to_pass(self, n_leaves: int) -> bool:
+        """Whether a random way down mostly takes more splits than a balanced tree with so many leaves has.
+
+        This is Knuth's estimate, whose median errs on the low side. It only ever decides a refusal.
+        """
+        explorer, generator = replace(self._explorer, most_splits=1, keeps_rays=False), np.random.default_rng(0)
+
+        def depth() -> int:
+            seed = WHOLE
+            for n_splits in range(n_leaves.bit_length()):
+                sides = explorer.leaves(seed)
+                if sides.is_finished[0]:
+                    return n_splits
+                seed = chosen_runs(sides.facets, generator.integers(0, 2, 1))
+            return n_leaves.bit_length()
+
+        try:
+            return median(depth() for _ in range(_DESCENTS)) >= n_leaves.bit_length()
+        except OutOfSteps:
+            return True
