@@ -9,7 +9,7 @@ from typing import IO, TYPE_CHECKING, Any
 import click
 
 from paramsys.cli import options
-from paramsys.cli.sweep import EXTRAS, parse_range
+from paramsys.cli.sweep import EXTRAS, is_of_locus, locus_catalog, sweep_of
 from paramsys.errors import InputError
 from paramsys.files.options import GraphOptions
 
@@ -20,12 +20,13 @@ if TYPE_CHECKING:
     from paramsys.divisors.weierstrass import WeierstrassLocus
     from paramsys.graph.function import EquivalentDivisor
     from paramsys.graph.skeleton import Skeleton
+    from paramsys.moduli.view import CatalogLike
     from paramsys.system.linear_system import LinearSystem
 
 # These choices are stated again here, since to import them would make `--help` slow.
 _OF_A_SYSTEM = ("complex", "generators", "star", "link")
 _KINDS = ("graph", *_OF_A_SYSTEM, "divisor", "function", "slice", "weierstrass", "brill-noether", "jacobian", "sweep")
-_COLORS = ("chamber", "f_vector", "rank", "gonality")
+_COLORS = ("chamber", "f_vector", "rank", "dimension", "euler_characteristic", "gonality")
 _HIDEABLE = ("vertices", "edges", "lengths", "distances")
 _KINDS_OF_OPTION = {
     "--x-range": ("slice", "sweep"),
@@ -34,7 +35,7 @@ _KINDS_OF_OPTION = {
     "--panels": ("star", "brill-noether"),
     **dict.fromkeys(["--rename", "--hide"], ("graph", "divisor", "function", "weierstrass", "brill-noether")),
     "--relief/--flat": ("function",),
-    **dict.fromkeys(["-r", "-d"], ("brill-noether",)),
+    **dict.fromkeys(["-r", "-d"], ("brill-noether", "slice", "sweep")),
     **dict.fromkeys(["--extra", "--max-metrics"], ("sweep",)),
 }
 _STYLE = ("panels", "relief", "color", "max_legend", "hide")
@@ -101,8 +102,10 @@ def plot(
     paramsys plot K4 --metric x,9,7,8,6,10 --kind sweep -o sweep.pdf
     paramsys plot theta --metric 2,3,5 --kind jacobian -o torus.pdf
     paramsys plot K33 --metric 2,3,2,3,3,1,1,1,2 -r 1 -d 3 -o pencils.pdf
+    paramsys plot K33 --metric x,y,2,3,3,1,1,1,2 -r 1 -d 3 -o map.pdf
 
-    In a slice, each length is a*x + b*y + c with rational a, b and c.
+    In a slice, each length is a*x + b*y + c with rational a, b and c. With -d, or the folder of a Brill-Noether
+    catalog, a slice or a sweep is of W^r_d.
     """
     from paramsys.cli.subjects import read_subject
     from paramsys.export.atomic import replacing
@@ -143,7 +146,10 @@ def _check_options(kind: str, given: dict[str, Any]) -> None:
         name = flags.split("/")[0].lstrip("-").replace("-", "_")
         if name in given and kind not in kinds:
             raise click.UsageError(f"{flags} goes with --kind {' or '.join(kinds)}")
-    if (kind == "brill-noether" or given.get("color") == "gonality") and given.keys() & {"divisor", "where"}:
+    is_of_gonality, is_of_degree = given.get("color") == "gonality", bool(given.keys() & {"r", "d"})
+    if is_of_gonality and is_of_degree:
+        raise click.UsageError("--color gonality shows every degree, so it takes no -r or -d")
+    if (kind == "brill-noether" or is_of_degree or is_of_gonality) and given.keys() & {"divisor", "where"}:
         raise click.UsageError("this picture is of all divisors and all metrics, so it takes no --divisor or --where")
     if kind in ("graph", "jacobian") and "divisor" in given:
         raise click.UsageError(f"--kind {kind} draws no divisor; use --kind divisor")
@@ -166,6 +172,8 @@ class _Picture:
         self._given = given
         self._metric = given.get("metric")
         self._divisor = subject.divisor(given.get("divisor"))
+        self._question = given.get("r"), given.get("d")
+        self._is_of_locus = is_of_locus(subject, given.get("divisor"), *self._question) and "where" not in given
         self._choice: Any = given.get("generator", given.get("at"))
         self._style = {name: given[name] for name in _STYLE if name in given}
         if "rename" in given:
@@ -196,7 +204,7 @@ class _Picture:
             case "brill-noether":
                 form = {True: "sheet", False: "graph", None: None}[style.pop("panels", None)]
                 graph = subject.graph(self._metric)
-                r, d = subject.rank_and_degree(self._given.get("r"), self._given.get("d"))
+                r, d = subject.rank_and_degree(*self._question)
                 return subject.locus(graph, r, d).plot(form, **style)
             case "slice":
                 return self._slice()
@@ -235,18 +243,22 @@ class _Picture:
         lengths = parse_metric(given["metric"])
         x, y = (given[name].split(",") if name in given else None for name in ("x_range", "y_range"))
         Plane.read(subject.skeleton, lengths, x, y)  # a slip should not wait for a catalog to be built
-        is_of_graph = given.get("color") == "gonality"
-        source = subject.source if is_of_graph else subject.catalog(self._divisor, given.get("where", ()), -1, None)
+        source: CatalogLike
+        if given.get("color") == "gonality":
+            source = subject.source
+        elif self._is_of_locus:
+            source = locus_catalog(subject, *self._question)
+        else:
+            source = subject.catalog(self._divisor, given.get("where", ()), -1, None)
         return plot_slice(source, lengths, x=x, y=y, **self._style)
 
     def _sweep(self) -> Figure:
-        from paramsys.moduli.sweep import sweep
         from paramsys.plot.sweeps import plot_sweep
 
-        skeleton, given = self._subject.skeleton, self._given
-        extras = given.get("extra", () if skeleton.weights else ("weierstrass",))
-        x, limit = parse_range(given.get("x_range")), given.get("max_metrics")
-        return plot_sweep(sweep(skeleton, given["metric"], self._divisor, extras, x=x, max_metrics=limit))
+        subject, given = self._subject, self._given
+        extras = given.get("extra", () if subject.skeleton.weights or self._is_of_locus else ("weierstrass",))
+        stated = given["metric"], given.get("x_range"), given.get("divisor"), *self._question
+        return plot_sweep(sweep_of(subject, *stated, extras, max_metrics=given.get("max_metrics")))
 
 
 def _read_names(pairs: tuple[str, ...], skeleton: Skeleton) -> dict[Any, str]:

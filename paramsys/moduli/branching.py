@@ -12,12 +12,12 @@ from typing import NamedTuple
 import numpy as np
 
 from paramsys.base.arrays import Array, starts_of
-from paramsys.catalog.catalog import Catalog, stored_cells
 from paramsys.errors import LimitError
+from paramsys.moduli.view import CatalogView
 from paramsys.solver.region import Region
 
-MAX_CELLS = 3_000_000
-"""The most cells whose cones a tree holds in memory."""
+MAX_MEMBERS = 3_000_000
+"""The most cells or pieces whose cones a tree holds in memory."""
 _UNKNOWN = 2
 
 
@@ -53,21 +53,19 @@ class Outlook:
 
 
 class Tree:
-    """The cones of the cells whose kinds matter to one question."""
+    """The cones of the members whose kinds matter to one question."""
 
-    def __init__(self, catalog: Catalog, is_relevant: Array) -> None:
-        stored = stored_cells(catalog)
-        if (n_cells := int(stored.kinds.weights.totals[is_relevant].sum())) > MAX_CELLS:
-            raise LimitError(f"this question turns on {n_cells:,} cells, and the limit is {MAX_CELLS:,}")
-        self.ids, self.kind_of_cell = stored.of_kinds(is_relevant)
-        self.cones = stored.cones_of(self.ids)
+    def __init__(self, view: CatalogView, is_relevant: Array) -> None:
+        if (count := int(view.lookup.weights.totals[is_relevant].sum())) > MAX_MEMBERS:
+            raise LimitError(f"this question turns on {count:,} {view.member}s, and the limit is {MAX_MEMBERS:,}")
+        self.ids, self.kind_of_member, self.cones = view.of_kinds(is_relevant)
         self._walls, sides = np.divmod(self.cones.literals, 3)
         self._sides = (sides - 1).astype(np.int8)
 
     def per_cone(self, kind_values: Array) -> Array:
-        """The sum of a value for each kind over each cone's cells."""
+        """The sum of a value for each kind over each cone's members."""
         totals = np.zeros(self.cones.n_cones, kind_values.dtype)
-        np.add.at(totals, self.cones.cone_of_row, kind_values[self.kind_of_cell])
+        np.add.at(totals, self.cones.cone_of_row, kind_values[self.kind_of_member])
         return totals
 
     def root(self, region: Region) -> Branching:
@@ -86,7 +84,22 @@ class Tree:
         next_literal = np.append(self.cones.literals[is_unknown], 0)[unknown[:-1]]
         return Outlook(is_alive & (n_unknown == 0), is_alive & (n_unknown > 0), n_unknown, next_literal)
 
-    def by_literal(self, outlook: Outlook, is_chosen: Array, weights: Array) -> Array:
+    def ceiling(self, outlook: Outlook, weights: Array) -> int:
+        """No metric of the node has a greater sum of these weights, which are by cone and of either sign.
+
+        A wall has one sign, so of the open cones that wait on it, only one sign's can be present. A loss counts only
+        where that sign is all that the cone waits on.
+        """
+        counted = outlook.is_open & ((weights > 0) | (outlook.n_unknown == 1))
+        return int(weights[outlook.is_sure].sum() + self._by_literal(outlook, counted, weights).max(axis=1).sum())
+
+    def heaviest_step(self, outlook: Outlook, weights: Array) -> Step | None:
+        """The wall on which most weight waits; None where the sum is the same on all of the node."""
+        if not (pending := outlook.is_open & (weights != 0)).any():
+            return None
+        return Step(int(self._by_literal(outlook, pending, abs(weights)).sum(axis=1).argmax()), [1, -1, 0])
+
+    def _by_literal(self, outlook: Outlook, is_chosen: Array, weights: Array) -> Array:
         """Walls x signs: the weight of the chosen cones, each under its next literal."""
         totals = np.zeros(3 * len(self.cones.walls), weights.dtype)
         np.add.at(totals, outlook.next_literal[is_chosen], weights[is_chosen])

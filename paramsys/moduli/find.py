@@ -1,4 +1,4 @@
-"""Finding a metric with given cells, a given dimension or rank, or an extreme count."""
+"""Finding a metric with given cells, a given dimension, rank or Euler characteristic, or an extreme count."""
 
 from __future__ import annotations
 
@@ -14,17 +14,17 @@ from typing import Any, overload
 import numpy as np
 
 from paramsys.base.arrays import Array
+from paramsys.base.limits import read_id
 from paramsys.base.messages import quoted
-from paramsys.catalog.catalog import Catalog, stored_cells
-from paramsys.catalog.library import as_catalog
-from paramsys.catalog.stored_cells import StoredCells
 from paramsys.errors import InputError, LimitError
 from paramsys.exact.relations import Relation, read_relations
-from paramsys.graph.types import CellsLike, RelationsLike, SkeletonLike
-from paramsys.moduli.branching import Branching, Outlook, Tree
+from paramsys.graph.types import CellsLike, RelationsLike
+from paramsys.loci.question import read_integer
+from paramsys.moduli.branching import Branching, Tree
 from paramsys.moduli.chamber import Atlas
 from paramsys.moduli.goal import INVARIANTS, Goal, Spans, read_invariant
 from paramsys.moduli.samples import points_in
+from paramsys.moduli.view import CatalogLike, CatalogView, CellView, view_of
 from paramsys.runtime.routes import takes
 from paramsys.solver.polyhedra import irredundant, small_witness
 from paramsys.solver.region import Region
@@ -68,7 +68,7 @@ class Optimum(tuple[int, ...]):
 
 @overload
 def find_metric(
-    catalog: Catalog | SkeletonLike,
+    catalog: CatalogLike,
     cells: CellsLike | None = None,
     dimension: int | None = None,
     where: RelationsLike | None = None,
@@ -76,13 +76,14 @@ def find_metric(
     minimize: None = None,
     *,
     rank: int | None = None,
+    euler_characteristic: int | None = None,
     time_limit: float | None = 60,
 ) -> tuple[int, ...] | None: ...
 
 
 @overload
 def find_metric(
-    catalog: Catalog | SkeletonLike,
+    catalog: CatalogLike,
     cells: CellsLike | None = None,
     dimension: int | None = None,
     where: RelationsLike | None = None,
@@ -90,12 +91,13 @@ def find_metric(
     minimize: str | None = None,
     *,
     rank: int | None = None,
+    euler_characteristic: int | None = None,
     time_limit: float | None = 60,
 ) -> Optimum | None: ...
 
 
 def find_metric(
-    catalog: Catalog | SkeletonLike,
+    catalog: CatalogLike,
     cells: CellsLike | None = None,
     dimension: int | None = None,
     where: RelationsLike | None = None,
@@ -103,6 +105,7 @@ def find_metric(
     minimize: str | None = None,
     *,
     rank: int | None = None,
+    euler_characteristic: int | None = None,
     time_limit: float | None = 60,
 ) -> tuple[int, ...] | None:
     """A small integer metric that meets some conditions, or a proof that none does.
@@ -110,15 +113,18 @@ def find_metric(
     Parameters
     ----------
     catalog
-        A catalog; or a skeleton or a name, for its canonical divisor.
+        The catalog of a divisor or of W^r_d; or a skeleton or a name, for its canonical divisor.
     cells
-        Anchor cells that |D| must have: an id, some ids, or rows of `Catalog.to_pandas`.
+        Anchor cells that |D| must have, or pieces of W^r_d: an id, some ids, or rows of the catalog's `to_pandas`.
     dimension, rank
-        The dimension that |D| must have, and the rank that D must have. Both are -1 where |D| is empty.
+        The dimension that |D| or W^r_d must have, and the rank that D must have. Both are -1 where there is no divisor.
+    euler_characteristic
+        That which W^r_d must have. With `dimension=0`, it is the number of classes.
     where
         Relations that the metric must satisfy, besides those of the catalog.
     maximize, minimize
-        One of "n_anchor_cells", "n_extremal_generators", "dimension", "rank", "f0", "f1", ...
+        One of "n_anchor_cells", "n_extremal_generators", "dimension", "rank", "f0", "f1", ...; for W^r_d, "dimension"
+        or "euler_characteristic".
     time_limit
         In seconds; None for no limit.
 
@@ -140,33 +146,38 @@ def find_metric(
     <metric (1, 1, 1, 1, 1, 1): n_anchor_cells = 30, proved optimal>
     >>> find_metric(ps.get_catalog("020", "(0) + (1)"), rank=1, where="b > c") is None
     True
+    >>> find_metric(ps.brill_noether_catalog("K33", 1, 3), dimension=0, euler_characteristic=2)
+    (1, 1, 1, 1, 1, 1, 1, 1, 1)
     """
-    catalog = as_catalog(catalog)
-    stored = stored_cells(catalog)
+    view = view_of(catalog)
     if maximize is not None and minimize is not None:
         raise InputError("give maximize or minimize, not both")
     is_seconds = isinstance(time_limit, Real) and not isinstance(time_limit, bool) and float(time_limit) >= 0
     if time_limit is not None and not is_seconds:
         raise InputError(f"time_limit must be a number of seconds, or None for no limit, not {quoted(time_limit)}")
     column, direction = (minimize, -1) if maximize is None else (maximize, 1)
-    if column is not None and column not in (names := [*INVARIANTS, *stored.kinds.column_names]):
-        raise InputError(f"{column!r} is not a count column; they are {', '.join(names)}")
     relations = [
-        *stored.problem.family,
-        *read_relations(where, catalog.skeleton.edge_names),
-        *stored.relations(_read_cells(stored, cells)),
+        *view.family,
+        *read_relations(where, view.skeleton.edge_names),
+        *view.relations(_read_ids(view, cells)),
     ]
     wanted = {name: read_invariant(name, x) for name, x in (("dimension", dimension), ("rank", rank)) if x is not None}
+    if euler_characteristic is not None:
+        wanted["euler_characteristic"] = read_integer(euler_characteristic, "euler_characteristic")
+    names = [*(INVARIANTS if isinstance(view, CellView) else ["dimension"]), *view.sum_names]
+    for name in (column, *wanted):
+        if name is not None and name not in names:
+            raise InputError(f"{name!r} is not a count column of this catalog; they are {', '.join(names)}")
     spans: Spans = {"dimension": (-1, inf)} | {name: (value, value) for name, value in wanted.items()}
     deadline = inf if time_limit is None else time.monotonic() + time_limit
-    search = _Search(catalog, relations, deadline, ["rank"] if "rank" in (column, *wanted) else [])
+    search = _Search(view, relations, deadline, needs_rank="rank" in (column, *wanted))
     if next(search.regions(), None) is None:
         return None
     if column is None and not wanted:
-        n_edges = len(catalog.skeleton.edges)
+        n_edges = len(view.skeleton.edges)
         return small_witness(irredundant(relations, n_edges), n_edges)
     if column is None:
-        point = search.first(Goal(catalog, spans))
+        point = search.first(Goal(view, spans))
         return None if point is None else search.simplified(point)
     found = (search.extreme_invariant if column in INVARIANTS else search.extreme_count)(column, direction, spans)
     if found is None:
@@ -178,27 +189,29 @@ def find_metric(
     return optimum
 
 
-def _read_cells(stored: StoredCells, cells: Any) -> Array:
-    cells = cells["cell_id"] if "cell_id" in getattr(cells, "columns", ()) else cells
+def _read_ids(view: CatalogView, cells: Any) -> Array:
+    column = f"{view.member}_id"
+    cells = cells[column] if column in getattr(cells, "columns", ()) else cells
     chosen = [] if cells is None else list(cells) if isinstance(cells, Iterable) else [cells]
-    return np.array([stored.require_id(cell) for cell in chosen], np.int64)
+    return np.array([read_id(cell, view.member, len(view.catalog)) for cell in chosen], np.int64)
 
 
 class _Search:
     """One catalog, within some relations and until a deadline."""
 
-    def __init__(self, catalog: Catalog, relations: list[Relation], deadline: float, extra: list[str]) -> None:
-        self._catalog = catalog
+    def __init__(self, view: CatalogView, relations: list[Relation], deadline: float, needs_rank: bool) -> None:
+        self._view = view
+        self._catalog = view.catalog
         self._relations = relations
         self._deadline = deadline
-        self._n_edges = len(catalog.skeleton.edges)
-        self._extra = extra
+        self._n_edges = len(view.skeleton.edges)
+        self._extra = {"extra": "rank"} if needs_rank else {}
 
     def regions(self) -> Iterator[Region]:
         return Region.faces(self._relations, self._n_edges)
 
     def simplified(self, point: Sequence[int]) -> tuple[int, ...]:
-        """A small metric with the same cells."""
+        """A small metric with the same members."""
         is_costly = len(self._catalog) > 100_000 and max(point) <= _SAMPLE_SIZES[-1]
         if takes("metric as found", is_costly):  # 6 times as fast on a catalog of 2 million cells
             return tuple(point)
@@ -214,7 +227,7 @@ class _Search:
             if len(hits := goal.rows(table)):
                 return list(points[hits[0]].tolist())
         for region, is_leaf in goal.explore(self.regions()):
-            point = region.generic_point(stored_cells(self._catalog).norm)
+            point = region.generic_point(self._view.norm)
             if is_leaf or goal.holds_at(point):
                 return point
             if time.monotonic() > self._deadline:
@@ -223,13 +236,13 @@ class _Search:
 
     def extreme_invariant(self, name: str, direction: int, spans: Spans) -> tuple[Sequence[int], int, int] | None:
         """A metric, its dimension or rank, and the bound, by asking each time for one better."""
-        (least, most) = INVARIANTS[name].bounds(self._catalog)
+        (least, most) = INVARIANTS[name].bounds(self._view)
         span = spans.get(name, (-1, inf))
         low, high = max(span[0], least), int(min(span[1], most))
         best = None
         while low <= high:
             try:
-                point = self.first(Goal(self._catalog, {**spans, name: (low, high)}))
+                point = self.first(Goal(self._view, {**spans, name: (low, high)}))
             except LimitError:
                 if best is None:
                     raise
@@ -242,13 +255,10 @@ class _Search:
 
     def extreme_count(self, column: str, direction: int, spans: Spans) -> tuple[Sequence[int], int, int] | None:
         """A metric, its value and the bound."""
-        goal = Goal(self._catalog, spans)
-        kinds = stored_cells(self._catalog).kinds
+        goal = Goal(self._view, spans)
         if goal.is_impossible:
             return None
-        optimizer = _Optimizer(
-            self._catalog, kinds.weights.columns[:, kinds.column_names.index(column)], direction, goal
-        )
+        optimizer = _Optimizer(self._view, direction * self._view.weights(column), goal)
         if takes("sampled metrics"):
             points, table = self._sample
             scores = direction * table[column].iloc[goal.rows(table)]
@@ -267,10 +277,10 @@ class _Search:
         region = next(self.regions())
         generator = np.random.default_rng(0)
         count = max(10, min(_SAMPLED_CELLS // max(1, len(self._catalog)), len(self._catalog) // 4, 20_000))
-        count = count if stored_cells(self._catalog).lookup.fits_float else 10  # such counts are slow to add up
+        count = count if self._view.lookup.fits_float else 10  # such counts are slow to add up
         start = np.array([region.point], object if max(region.point, default=0) >= 2**63 else np.int64)
         points = np.concatenate([start, *(points_in(region, count, generator, high) for high in _SAMPLE_SIZES)])
-        return points, self._catalog.query_many(points, self._extra)
+        return points, self._catalog.query_many(points, **self._extra)
 
 
 def _out_of_time() -> LimitError:
@@ -280,20 +290,19 @@ def _out_of_time() -> LimitError:
 class _Optimizer:
     """Branch and bound for the largest or the smallest value of a count (the paper's third open problem).
 
-    It seeks the greatest score, which is `direction` times the sum of `weights`, by kind, over a metric's cells.
+    It seeks the greatest score, which is the sum of `weights`, by kind and of either sign, over a metric's members.
     """
 
-    def __init__(self, catalog: Catalog, weights: Array, direction: int, goal: Goal) -> None:
-        self._catalog = catalog
+    def __init__(self, view: CatalogView, weights: Array, goal: Goal) -> None:
+        self._view = view
         self._weights = weights
-        self._direction = direction
         self._goal = goal
         self.best: tuple[int, ...] | None = None
         self.score: float = -np.inf
 
     def offer(self, point: Sequence[int]) -> None:
         """Keep this metric if it meets the goal and beats the best."""
-        score = self._direction * int(self._weights @ stored_cells(self._catalog).lookup.kind_counts(point))
+        score = int(self._weights @ self._view.lookup.kind_counts(point))
         if score > self.score and self._goal.holds_at(point):
             self.best = tuple(point)
             self.score = score
@@ -304,37 +313,31 @@ class _Optimizer:
         Every metric of the region that could beat `score` lies in a node of the queue, whose key bounds its score.
         """
         try:
-            tree = Tree(self._catalog, (self._weights > 0) | self._goal.is_relevant)
+            tree = Tree(self._view, (self._weights != 0) | self._goal.is_relevant)
         except LimitError:
             if self.best is None:
                 raise
-            return int(self._weights @ stored_cells(self._catalog).kinds.weights.totals) if self._direction > 0 else 0
+            return int(np.maximum(self._weights, 0) @ self._view.lookup.weights.totals)
         self._goal.bind(tree)
         weights = tree.per_cone(self._weights)
-        norm = stored_cells(self._catalog).norm
         queue: list[tuple[float, int, Branching, int]] = []
         order = count()
 
         def push(node: Branching, ceiling: float) -> None:
             outlook = tree.outlook(node)
-            bound = min(ceiling, self._bound(tree, outlook, weights))
+            bound = min(ceiling, tree.ceiling(outlook, weights))
             if bound <= self.score or self._goal.is_lost(outlook):
                 return
-            pending = outlook.is_open & (weights > 0)
-            if (step := self._goal.next_step(outlook)) is not None:
-                wall = step.wall
-            elif pending.any():
-                wall = int(tree.by_literal(outlook, pending, weights).sum(axis=1).argmax())
+            if step := self._goal.next_step(outlook) or tree.heaviest_step(outlook, weights):
+                heapq.heappush(queue, (-bound, -next(order), node, step.wall))
             else:
                 self.offer(node.region.point)
-                return
-            heapq.heappush(queue, (-bound, -next(order), node, wall))
 
         # Weak relations can make very many regions, so each is finished before the next is made.
         ceiling = None
         for region in regions:
             if ceiling is None:
-                ceiling = self._bound(tree, tree.outlook(tree.root(region)), weights)
+                ceiling = tree.ceiling(tree.outlook(tree.root(region)), weights)
             elif ceiling <= self.score or time.monotonic() >= deadline:
                 return max(self.score, ceiling)
             queue.clear()
@@ -344,14 +347,6 @@ class _Optimizer:
                 children = tree.children(node, wall)
                 for child in children.values():
                     if len(children) > 1:
-                        self.offer(child.region.generic_point(norm))
+                        self.offer(child.region.generic_point(self._view.norm))
                     push(child, -bound)
         return max(self.score, -queue[0][0]) if queue else self.score
-
-    def _bound(self, tree: Tree, outlook: Outlook, weights: Array) -> int:
-        """A wall has one sign, so of the open cones that wait on it, only one sign's can be present."""
-        sure = int(weights[outlook.is_sure].sum())
-        if self._direction > 0:
-            return sure + int(tree.by_literal(outlook, outlook.is_open, weights).max(axis=1).sum())
-        last = outlook.is_open & (outlook.n_unknown == 1)
-        return -sure - int(tree.by_literal(outlook, last, weights).min(axis=1).sum())

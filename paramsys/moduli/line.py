@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import groupby, pairwise
 from math import floor, inf
 from typing import Any, Generic, NamedTuple, Protocol, TypeAlias, TypeVar
 
@@ -13,6 +14,7 @@ from paramsys.errors import DivisorError, InputError, LimitError, MetricError
 from paramsys.exact.conversion import to_number
 from paramsys.exact.drifting import Drifting, Horizon
 from paramsys.exact.lengths import in_edge_order
+from paramsys.exact.linear_algebra import Row
 from paramsys.exact.numbers import Number, approximate, compare, exact_key, product, quotient, show, sign, tidy
 from paramsys.graph.metric_graph import MetricGraph
 from paramsys.graph.skeleton import Skeleton
@@ -63,15 +65,20 @@ class Line(NamedTuple):
             raise MetricError("a sweep needs a length that depends on x; write the metric as x,9,7,...")
         given = _read_range(x)
         low, high = (_end(forms, names, end, side) for end, side in zip(given, (1, -1), strict=True))
-        if low is not None and high is not None and compare(low, high) >= 0:
+        if not _is_below(low, high):
             raise MetricError(
                 f"no x makes all the lengths positive: it would be above {show(low)} and below {show(high)}"
             )
         return Line(skeleton, [constant for _, constant in forms], [slope for slope, _ in forms], low, high)
 
-    def partition(self, quantity: Quantity[Value], count: Callable[[], object]) -> Partition[Value]:
-        """Its coarsest partition. `count` is called for each metric that is solved."""
-        parts = self._parts(quantity, count)
+    def partition(
+        self, quantity: Quantity[Value], count: Callable[[], object], walls: Sequence[Row] | None = None
+    ) -> Partition[Value]:
+        """Its coarsest partition. `count` is called for each metric that is solved.
+
+        Where the quantity is known to change only at some `walls`, no length drifts.
+        """
+        parts = self._parts(quantity, count) if walls is None else self._parts_between(walls, quantity, count)
         found = Partition[Value]([], [], [next(parts)[1]])
         for (x, at_x), (_, after) in zip(parts, parts, strict=True):
             if not (quantity.agree(found.between[-1], after) and quantity.agree(quantity.at(after, x), at_x)):
@@ -102,11 +109,24 @@ class Line(NamedTuple):
             if above == 0:
                 waiting += [("gap", x, high), ("done", x, quantity.at(value, x)), ("gap", low, x)]
                 continue
-            if above is not None and (high is None or compare(x + above, high) < 0):
+            if above is not None and _is_below(x + above, high):
                 waiting += [("gap", end := tidy(x + above), high), ("value", end, end)]
             waiting.append(("done", None, value))
-            if below is not None and (low is None or compare(x - below, low) > 0):
+            if below is not None and _is_below(low, x - below):
                 waiting += [("value", end := tidy(x - below), end), ("gap", low, end)]
+
+    def _parts_between(
+        self, walls: Sequence[Row], quantity: Quantity[Value], count: Callable[[], object]
+    ) -> Iterator[tuple[Any, Value]]:
+        """As `_parts`, with the single values at which the line crosses a wall."""
+        forms = dict.fromkeys((_form_at(wall, self.constants), _form_at(wall, self.slopes)) for wall in walls)
+        roots = [quotient(-a, b) for a, b in forms if sign(b)]
+        roots = [x for x in roots if _is_below(self.low, x) and _is_below(x, self.high)]
+        ends = [self.low, *in_order(roots), self.high]
+        points: list[Any] = [x for low, high in pairwise(ends) for x in (low, _simple_between(low, high))]
+        for x in points[1:]:
+            count()
+            yield x, self._solve(quantity, x, None)
 
     def _solve(self, quantity: Quantity[Value], x: Number, horizon: Horizon | None) -> Value:
         try:
@@ -120,6 +140,19 @@ class Line(NamedTuple):
         if horizon is not None:
             lengths = [tidy(Drifting(length, b, horizon)) for length, b in zip(lengths, self.slopes, strict=True)]
         return MetricGraph(self.skeleton, lengths)
+
+
+def in_order(values: Iterable[Number]) -> list[Number]:
+    """The distinct values, ascending."""
+    return [next(equal) for _, equal in groupby(sorted(values, key=exact_key), exact_key)]
+
+
+def _is_below(low: End, high: End) -> bool:
+    return low is None or high is None or compare(low, high) < 0
+
+
+def _form_at(form: Row, values: Sequence[Number]) -> Number:
+    return tidy(sum(c * value for c, value in zip(form, values, strict=True) if c))
 
 
 def _read_range(x: Any) -> tuple[Any, Any]:

@@ -2,7 +2,7 @@
 
 The answer depends only on the signs of the walls, so one metric answers for a whole polygon or segment. With w
 walls across the plane there are up to about w^2 / 2 polygons, and each polygon, side and corner costs one answer.
-The walls and the answers are those of |D| or of the gonality.
+The walls and the answers are those of a catalog of either kind, or of the gonality.
 """
 
 from __future__ import annotations
@@ -15,7 +15,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paramsys.catalog.catalog import Catalog, stored_cells
 from paramsys.errors import FamilyError, LimitError, MetricError
 from paramsys.exact.linear_algebra import Row, dot
 from paramsys.exact.numbers import primitive
@@ -24,6 +23,8 @@ from paramsys.graph.skeleton import Skeleton
 from paramsys.loci.library import gonality_lookup
 from paramsys.loci.question import open_degrees
 from paramsys.moduli.plane import Plane, Triple
+from paramsys.moduli.view import CatalogLike, CatalogView, PieceView, view_of
+from paramsys.store.shell import stored_in
 
 MAX_POLYGONS = 10_000
 
@@ -227,26 +228,35 @@ def _is_before(p: Triple, q: Triple) -> bool:
     return (p[0] * q[2], p[1] * q[2]) < (q[0] * p[2], q[1] * p[2])
 
 
-def slice_of_systems(catalog: Catalog, plane: Plane, invariant: str) -> Slice:
-    """The plane cut along the catalog's walls, with the "chamber", "f_vector" or "rank" of |D| on each piece."""
-    stored = stored_cells(catalog)
+def slice_of_catalog(catalog: CatalogLike | CatalogView, plane: Plane, invariant: str) -> Slice:
+    """The plane cut along the catalog's walls, with one of the colours of `plot_slice` on each part."""
+    view = view_of(catalog)
+
+    def value_at(metric: Metric) -> int | tuple[int, ...]:
+        if invariant == "rank":
+            return int(view.catalog.query(metric).rank)
+        answer = view.answer(metric)
+        if invariant in answer:
+            return answer[invariant]
+        if isinstance(view, PieceView):
+            return tuple(answer.values()) if answer["dimension"] >= 0 else ()
+        return tuple(answer[f"f{i}"] for i in range(answer["dimension"] + 1))
 
     def classify(metric: Metric) -> Answer:
-        system = catalog.query(metric)
-        value = system.rank if invariant == "rank" else system.f_vector
-        if invariant == "chamber":
-            return Answer(hashlib.sha256(stored.present(metric).tobytes()).digest(), value)
+        value = value_at(metric)
+        # Pieces depend on a base point, so a wall that changes them alone says nothing about the curve.
+        if invariant == "chamber" and not isinstance(view, PieceView):
+            return Answer(hashlib.sha256(view.present(metric).tobytes()).digest(), value)
         return Answer(value, value)
 
     def culprits(on: Metric, beside: Sequence[Metric]) -> set[Row]:
-        """The walls of the cells that come or go."""
-        ids = stored.present(on)
-        changed = np.concatenate([np.setxor1d(ids, stored.present(metric)) for metric in beside])
-        return {relation.form for relation in stored.relations(changed)}
+        """The walls of the members that come or go."""
+        ids = view.present(on)
+        changed = np.concatenate([np.setxor1d(ids, view.present(metric)) for metric in beside])
+        return {relation.form for relation in view.relations(changed)}
 
-    affordable = max(200, _MAX_WORK // (1 + stored.n_rows * len(stored.group)))
-    family = stored.problem.family
-    return Slice(plane, stored.walls, classify, family=family, culprits=culprits, max_polygons=affordable)
+    affordable = max(200, _MAX_WORK // (1 + stored_in(view.catalog).n_rows * len(view.lookup.edge_orders)))
+    return Slice(plane, view.walls, classify, family=view.family, culprits=culprits, max_polygons=affordable)
 
 
 def slice_of_gonality(skeleton: Skeleton, plane: Plane, family: Sequence[Relation] = ()) -> Slice:

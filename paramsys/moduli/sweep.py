@@ -4,23 +4,25 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
-from itertools import groupby
 from math import inf
 from typing import TYPE_CHECKING, Any
 
 from paramsys.base.limits import read_extras, read_limit
 from paramsys.base.messages import progress_bar
+from paramsys.catalog.catalog import Catalog
 from paramsys.divisors.rank import rank
 from paramsys.divisors.refinement import Refinement
 from paramsys.divisors.weierstrass import Components, weierstrass_locus
-from paramsys.errors import DivisorError, LimitError
-from paramsys.exact.numbers import Number, Varying, compare, exact_key, product, show, tidy
+from paramsys.errors import DivisorError, InputError, LimitError
+from paramsys.exact.numbers import Number, Varying, compare, product, show, tidy
 from paramsys.graph.divisor import Divisor
 from paramsys.graph.metric_graph import MetricGraph, unpacked
 from paramsys.graph.skeleton import as_skeleton
-from paramsys.graph.types import DivisorLike, MetricLike, NumberLike, SkeletonLike
+from paramsys.graph.types import DivisorLike, MetricLike, NumberLike
+from paramsys.loci.catalog import BrillNoetherCatalog
 from paramsys.loci.gonality import gonality
-from paramsys.moduli.line import Line, Partition
+from paramsys.moduli.line import Line, Partition, in_order
+from paramsys.moduli.view import CatalogLike, PieceView
 from paramsys.runtime.ordered import check_jobs
 from paramsys.surveys.graph_answers import exact_frame
 from paramsys.system.counting import most_dimension
@@ -58,7 +60,7 @@ def _text(formula: Any) -> str:
 
 
 def sweep(
-    skeleton: SkeletonLike | Divisor,
+    skeleton: CatalogLike | Divisor,
     metric: MetricLike,
     divisor: DivisorLike | None = None,
     extra: str | Sequence[str] = (),
@@ -68,18 +70,19 @@ def sweep(
     max_steps: int | None = None,
     n_jobs: int | None = -1,
 ) -> pd.DataFrame:
-    """|D| along a line of metrics, with the exact values of x at which it changes. It needs no catalog.
+    """|D| or W^r_d along a line of metrics, with the exact values of x at which it changes. |D| needs no catalog.
 
     Parameters
     ----------
     skeleton
-        A graph or its name. A divisor that knows its graph stands alone.
+        A graph or its name. A divisor that knows its graph stands alone, and so does a catalog: that of a divisor for
+        its |D|, on any line, and a Brill-Noether catalog for its W^r_d.
     metric
         Lengths a + b x, as text such as "x" or "10 - x/2" or as sympy formulas. The constants may be irrational.
     divisor
         The chips by point, in vertex order, or as text; K by default. A `RelativePoint` moves with its edge.
     extra
-        More columns: "rank", "gonality" and "weierstrass".
+        More columns: "rank", "gonality" and "weierstrass". W^r_d takes only the gonality.
     x
         The open range (low, high). By default, and for an end that is None, it goes as far as the lengths are positive.
     max_metrics
@@ -93,10 +96,10 @@ def sweep(
     -------
     pandas.DataFrame
         A row for each open interval from `low` to `high`, and for each value between two, where the two are equal. Then
-        come the columns of `Catalog.query_many` and the extras. A value is listed only if something changes there.
+        come the columns of the catalog's `query_many` and the extras. A value is listed only if something changes.
         `weierstrass` has the components, each with its `vertices`, `weight`, and `segments` (edge, start, end), whose
         ends are sympy formulas in x on an interval; `n_weierstrass_components` counts them. `attrs` has the
-        `skeleton`, the `divisor`, and the `metric` as a formula for each edge.
+        `skeleton`, the `divisor` or else `r` and `d`, and the `metric` as a formula for each edge.
 
     Examples
     --------
@@ -105,18 +108,26 @@ def sweep(
     5   5    5         2
     """
     check_jobs(n_jobs)
+    view = PieceView(skeleton) if isinstance(skeleton, BrillNoetherCatalog) else None
+    if divisor is not None and isinstance(skeleton, Catalog | BrillNoetherCatalog):
+        raise InputError("a catalog says what to sweep, so it takes no divisor; for that, give its .skeleton")
+    if isinstance(skeleton, Catalog):
+        divisor = skeleton.divisor
+        skeleton = skeleton.skeleton
     skeleton, divisor = unpacked(skeleton, divisor)
     line = Line.read(as_skeleton(skeleton), metric, x)
     chips, limit = line.skeleton.divisor(divisor), read_limit(max_metrics, "max_metrics", _MAX_METRICS)
     read_limit(max_steps, "max_steps", 1)
     known: dict[str, Any] = {
-        "counts": _Whole(lambda graph: _counts(graph, chips, n_jobs)),
+        "counts": _Whole(lambda graph: _counts(graph, chips, n_jobs) if view is None else view.answer(graph.lengths)),
         "rank": _Whole(lambda graph: int(rank(graph, chips, max_steps=max_steps))),
         "gonality": _Whole(lambda graph: int(gonality(graph, max_steps=max_steps, n_jobs=n_jobs))),
         "weierstrass": _Weierstrass(chips, max_steps),
     }
     # The counts come last: they take longest, and an extra may be refused.
-    quantities = {name: known[name] for name in [*read_extras(extra, EXTRAS), "counts"]}
+    extras = read_extras(extra, EXTRAS if view is None else ("gonality",))
+    quantities = {name: known[name] for name in [*extras, "counts"]}
+    walls = {} if view is None else {"counts": view.walls}
     n_solved = 0
     with progress_bar("sweeping", None, " metrics") as bar:
 
@@ -129,8 +140,9 @@ def sweep(
                     "with max_metrics= (--max-metrics on the command line)"
                 )
 
-        partitions = {name: line.partition(quantity, count) for name, quantity in quantities.items()}
-    return _table(line, chips, _overlaid(line, partitions, quantities))
+        partitions = {name: line.partition(quantity, count, walls.get(name)) for name, quantity in quantities.items()}
+    subject = {"divisor": chips} if view is None else {"r": view.catalog.r, "d": view.catalog.d}
+    return _table(line, subject, _overlaid(line, partitions, quantities))
 
 
 @dataclass(frozen=True)
@@ -177,17 +189,20 @@ class _Weierstrass:
         return one[0] == other[0] and not any(any(map(compare, *pair)) for pair in pairs)
 
 
-def _counts(graph: MetricGraph, divisor: Divisor, n_jobs: int | None) -> tuple[Any, ...]:
+def _counts(graph: MetricGraph, divisor: Divisor, n_jobs: int | None) -> dict[str, int]:
     system = searched_system(Refinement.read(graph, divisor), None, None, n_jobs)
-    return system.n_anchor_cells, system.n_extremal_generators, system.f_vector
+    f = system.f_vector
+    width = most_dimension(graph.skeleton, divisor.degree) + 1
+    counts = {"n_anchor_cells": system.n_anchor_cells, "n_extremal_generators": system.n_extremal_generators}
+    return counts | {"dimension": len(f) - 1} | {f"f{i}": f[i] if i < len(f) else 0 for i in range(width)}
 
 
 def _overlaid(line: Line, partitions: dict[str, Partition[Any]], quantities: dict[str, Any]) -> list[dict[str, Any]]:
     """A row for each part of the common refinement. Each partition is the coarsest, so no two rows can be merged."""
-    special = sorted((x for partition in partitions.values() for x in partition.special), key=exact_key)
+    special = in_order(x for partition in partitions.values() for x in partition.special)
     places = dict.fromkeys(partitions, 0)
     rows, low = [], -inf if line.low is None else line.low
-    for x in [*(next(equal) for _, equal in groupby(special, exact_key)), None]:
+    for x in [*special, None]:
         high = x if x is not None else inf if line.high is None else line.high
         rows.append({"low": low, "high": high} | {name: partitions[name].between[i] for name, i in places.items()})
         if x is None:
@@ -202,20 +217,13 @@ def _overlaid(line: Line, partitions: dict[str, Partition[Any]], quantities: dic
     return rows
 
 
-def _table(line: Line, divisor: Divisor, rows: list[dict[str, Any]]) -> pd.DataFrame:
+def _table(line: Line, subject: dict[str, Any], rows: list[dict[str, Any]]) -> pd.DataFrame:
     import pandas as pd
 
     from paramsys.moduli.sweep_table import SweepTable
 
     skeleton = line.skeleton
-    width = most_dimension(skeleton, divisor.degree) + 1
-    counts = exact_frame(
-        [
-            {"n_anchor_cells": n_cells, "n_extremal_generators": n_generators, "dimension": len(f) - 1}
-            | {f"f{i}": f[i] if i < len(f) else 0 for i in range(width)}
-            for n_cells, n_generators, f in (row["counts"] for row in rows)
-        ]
-    )
+    counts = exact_frame([row["counts"] for row in rows])
     columns = {name: pd.Series([row[name] for row in rows], dtype=object) for name in ("low", "high")}
     columns |= {name: counts[name] for name in counts.columns}
     for name in rows[0]:
@@ -225,7 +233,7 @@ def _table(line: Line, divisor: Divisor, rows: list[dict[str, Any]]) -> pd.DataF
         elif name in EXTRAS:
             columns[name] = pd.Series([row[name] for row in rows])
     table = SweepTable(columns)
-    table.attrs |= {"skeleton": skeleton, "divisor": divisor}
+    table.attrs |= {"skeleton": skeleton, **subject}
     table.attrs["metric"] = dict(zip(skeleton.edge_names, map(_formula, line.constants, line.slopes), strict=True))
     return table
 

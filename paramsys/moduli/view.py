@@ -12,11 +12,14 @@ import numpy as np
 from paramsys.base.arrays import Array
 from paramsys.catalog.catalog import Catalog, stored_cells
 from paramsys.catalog.library import get_catalog
+from paramsys.divisors.demands import rank_bounds
 from paramsys.exact.numbers import Number
 from paramsys.exact.relations import Relation
 from paramsys.graph.symmetry import ColouredGraph
 from paramsys.graph.types import SkeletonLike
 from paramsys.loci.catalog import BrillNoetherCatalog, locus_columns
+from paramsys.loci.question import open_degrees
+from paramsys.lookup.cones import ConeTable
 from paramsys.lookup.lookup import Lookup
 from paramsys.store.shell import stored_in
 
@@ -32,6 +35,10 @@ class CatalogView(ABC):
     """Whether a metric that has some members, and all those of another metric, has no more."""
     sum_names: list[str]
     """The columns of `query_many` that are sums over members."""
+    member: str
+    """What users call a member."""
+    dimensions: Array
+    """For each of the lookup's kinds, the dimension that such a member gives. A metric has the greatest of these."""
 
     stored: Any
     subject: object
@@ -58,6 +65,23 @@ class CatalogView(ABC):
     def relations(self, ids: Array) -> list[Relation]:
         """The conditions under which a metric of the family has all these members; some may be redundant."""
 
+    @abstractmethod
+    def weights(self, name: str) -> Array:
+        """What a member of each kind adds to one of `sum_names`. It may be negative."""
+
+    @abstractmethod
+    def of_kinds(self, is_chosen: Array) -> tuple[Array, Array, ConeTable]:
+        """The members of some kinds: their ids, the position of each one's kind, and their cones."""
+
+    @property
+    @abstractmethod
+    def least_dimension(self) -> int:
+        """A dimension that every metric reaches, by a theorem."""
+
+    def answer(self, lengths: Sequence[Number]) -> dict[str, int]:
+        """The row of `query_many` for one metric of the family."""
+        return {name: int(x) for name, (x,) in self.answers(self.lookup.plain_sums(lengths)[:, None]).items()}
+
     @property
     @abstractmethod
     def symmetries(self) -> list[tuple[int, ...]]:
@@ -78,12 +102,14 @@ class CellView(CatalogView):
     """A catalog of anchor cells. For its chambers, see the theorem under "Chambers" in docs/mathematics.md."""
 
     has_convex_chambers = True
+    member = "cell"
 
     def __init__(self, catalog: Catalog) -> None:
         self.stored = stored = stored_cells(catalog)
         super().__init__(catalog, stored.lookup)
         self.family, self.subject = stored.problem.family, stored.problem
         self.sum_names = stored.kinds.column_names
+        self.dimensions = stored.kinds.top_dimension
 
     def answers(self, totals: Array) -> dict[str, Array]:
         counts = list(zip(self.sum_names, totals, strict=True))
@@ -98,6 +124,18 @@ class CellView(CatalogView):
     def relations(self, ids: Array) -> list[Relation]:
         return self.stored.relations(ids)
 
+    def weights(self, name: str) -> Array:
+        return self.lookup.weights.columns[:, self.sum_names.index(name)]
+
+    def of_kinds(self, is_chosen: Array) -> tuple[Array, Array, ConeTable]:
+        ids, kinds = self.stored.of_kinds(is_chosen)
+        return ids, kinds, self.stored.cones_of(ids)
+
+    @property
+    def least_dimension(self) -> int:
+        """The dimension is at least the rank, which Riemann-Roch bounds. On a single point no chip can move."""
+        return rank_bounds(self.skeleton, self.catalog.divisor)[0] if self.skeleton.edges else -1
+
     @property
     def symmetries(self) -> list[tuple[int, ...]]:
         return sorted(set(map(tuple, self.stored.problem.edge_permutations(self.stored.symmetries).tolist())))
@@ -111,12 +149,14 @@ class PieceView(CatalogView):
     """A Brill-Noether catalog. Its pieces depend on a base point, so a symmetry keeps its answers but not those."""
 
     has_convex_chambers = False
+    member = "piece"
 
     def __init__(self, catalog: BrillNoetherCatalog) -> None:
         self.stored = stored_in(catalog)
         self.subject = catalog.skeleton, catalog.r, catalog.d, len(catalog)
         super().__init__(catalog, self.stored.lookup)
         self.sum_names = ["euler_characteristic"]
+        self.dimensions = self.lookup.weights.kinds
 
     def answers(self, totals: Array) -> dict[str, Array]:
         return {name: column(totals) for name, column in locus_columns(self.lookup).items()}
@@ -129,6 +169,24 @@ class PieceView(CatalogView):
 
     def relations(self, ids: Array) -> list[Relation]:
         return list(dict.fromkeys(relation for one in ids.tolist() for relation in self.stored.conditions(one)))
+
+    def weights(self, name: str) -> Array:
+        return self.answers(self.lookup.weights.columns)[name]
+
+    def of_kinds(self, is_chosen: Array) -> tuple[Array, Array, ConeTable]:
+        kinds, tables = [], []
+        for segment in self.stored.segments:
+            pieces, cones = segment.rows()
+            kinds.append(self.dimensions.searchsorted([piece.dimension for piece in pieces]))
+            tables.append(segment.index().table(cones[is_chosen[kinds[-1]]]))
+        kind_of_id = np.concatenate(kinds)
+        ids = np.flatnonzero(is_chosen[kind_of_id])
+        return ids, kind_of_id[ids], ConeTable.joined(tables)
+
+    @property
+    def least_dimension(self) -> int:
+        """By the Brill-Noether existence theorem, the locus is never empty past the open degrees."""
+        return 0 if self.catalog.d >= open_degrees(self.skeleton.genus, self.catalog.r).stop else -1
 
     @property
     def symmetries(self) -> list[tuple[int, ...]]:

@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeVar
 
 from paramsys.moduli.slices import Answer, Polygon, Slice
 from paramsys.plot.canvas import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, SKY, VERMILION, YELLOW, Canvas, tint
-from paramsys.plot.label_text import f_vector_text, number_text
+from paramsys.plot.label_text import MINUS, f_vector_text, number_text
 
 MAX_LEGEND = 10
 _PALETTE = (SKY, VERMILION, GREEN, ORANGE, BLUE, PURPLE, YELLOW)
@@ -67,7 +67,7 @@ class SliceKey:
         title = None
         for value, (tag, color) in self._listed.items():
             text = f"{self._quantity} {tag}" if isinstance(value, int) else f"{tag}:  {f_vector_text(value)}"
-            _key_piece(canvas, text, self._dimensions[value], color)
+            _key_piece(canvas, text.replace("-", MINUS), self._dimensions[value], color)
             title = None if isinstance(value, int) else self._quantity
         if self._n_unlisted:
             dimension = max(d for value, d in self._dimensions.items() if value not in self._listed)

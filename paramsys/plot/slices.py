@@ -13,23 +13,39 @@ import numpy as np
 from paramsys.base.arrays import Array
 from paramsys.base.limits import read_count
 from paramsys.catalog.catalog import Catalog, stored_cells
-from paramsys.catalog.library import as_catalog
 from paramsys.errors import InputError
 from paramsys.graph.skeleton import as_skeleton
+from paramsys.loci.catalog import BrillNoetherCatalog
 from paramsys.moduli.plane import Affine, Plane, Triple
-from paramsys.moduli.slices import Polygon, Slice, slice_of_gonality, slice_of_systems
+from paramsys.moduli.slices import Polygon, Slice, slice_of_catalog, slice_of_gonality
+from paramsys.moduli.view import CatalogLike, view_of
 from paramsys.plot.canvas import FAMILY, INK, LITERAL, Canvas, tint
 from paramsys.plot.label_placement import LabelPlacer, footprint
-from paramsys.plot.label_text import MINUS, given_texts, name_text, number_text, system_text, wall_text, with_name
+from paramsys.plot.label_text import (
+    MINUS,
+    given_texts,
+    locus_text,
+    name_text,
+    number_text,
+    system_text,
+    wall_text,
+    with_name,
+)
 from paramsys.plot.slice_key import MAX_LEGEND, SliceKey, Style
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from paramsys.graph.types import MetricLike, NumberLike, SkeletonLike
+    from paramsys.graph.types import MetricLike, NumberLike
 
-_COLORS = ("chamber", "f_vector", "rank", "gonality")
+_OF_A_SYSTEM = {"chamber": "f-vector", "f_vector": "f-vector", "rank": "rank", "dimension": "dimension"}
+_OF_A_LOCUS = {
+    "chamber": "dimension, Euler characteristic",
+    "dimension": "dimension",
+    "euler_characteristic": "Euler characteristic",
+}
+"""The colours of each kind of catalog, and what the legend calls them."""
 _SIDE = 340.0
 """The side of the map, in points. Everything is placed in the square from 0 to this."""
 _TAG, _LABEL = 7.0, 8.5
@@ -38,7 +54,7 @@ _OFFSET = 10.3
 
 
 def plot_slice(
-    catalog: Catalog | SkeletonLike,
+    catalog: CatalogLike,
     metric: MetricLike,
     *,
     x: Sequence[NumberLike] | None = None,
@@ -47,21 +63,22 @@ def plot_slice(
     max_legend: int = MAX_LEGEND,
     ax: Axes | None = None,
 ) -> Figure:
-    """Draw a map of how |D|, or the gonality, varies over a two-parameter family of metrics.
+    """Draw a map of how |D|, W^r_d or the gonality varies over a two-parameter family of metrics.
 
     The family is cut exactly. Regions, segments of walls and points each show their own answer, and a wall is drawn
     only where that changes.
 
     Parameters
     ----------
-    catalog : Catalog, Skeleton or str
-        The catalog of D. A skeleton or a name stands for that of K.
+    catalog : Catalog, BrillNoetherCatalog, Skeleton or str
+        The catalog of D or of W^r_d. A skeleton or a name stands for that of K.
     metric : list or mapping
         A length ``a*x + b*y + c`` with rational a, b and c for each edge, such as ``[1, 1, "x", "y", "x + 1", 2]``.
     x, y : pair of rationals, optional
         The ranges (low, high); by default from 0 to twice the largest constant.
-    color : {"chamber", "f_vector", "rank", "gonality"}
+    color : {"chamber", "f_vector", "rank", "dimension", "euler_characteristic", "gonality"}
         What the map shows. The chambers with one f-vector share a number and a colour, and differ by a letter.
+        W^r_d has no f-vector and no rank, and by default its dimension and Euler characteristic are shown together.
         The gonality needs only the skeleton, and no catalog of anchor cells.
     max_legend : int
         The most answers that are numbered and listed. Those of large regions come first, and the rest are grey.
@@ -78,22 +95,25 @@ def plot_slice(
     >>> figure.axes[0].get_legend().get_texts()[0].get_text()
     '1:  (32, 58, 28, 1)'
     """
-    if not isinstance(color, str) or color not in _COLORS:
-        raise InputError(f"a slice cannot be coloured by {color!r}; the choices are {', '.join(_COLORS)}")
+    is_locus = isinstance(catalog, BrillNoetherCatalog)
+    quantities = (_OF_A_LOCUS if is_locus else _OF_A_SYSTEM) | {"gonality": "gonality"}
+    if not isinstance(color, str) or color not in quantities:
+        what = "W^r_d" if is_locus else "|D|"
+        raise InputError(f"a slice cannot be coloured by {color!r}; for {what} the choices are {', '.join(quantities)}")
     max_legend = read_count(max_legend, "max_legend")
-    skeleton = catalog.skeleton if isinstance(catalog, Catalog) else as_skeleton(catalog)
+    skeleton = as_skeleton(catalog)
     plane = Plane.read(skeleton, metric, x, y)  # a slip should not wait for a catalog to be built
     if color == "gonality":
         family = stored_cells(catalog).problem.family if isinstance(catalog, Catalog) else ()
         cutting = slice_of_gonality(skeleton, plane, family)
         subject, givens = with_name("Gonality", skeleton, "of"), given_texts(skeleton)
     else:
-        catalog = as_catalog(catalog)
-        cutting = slice_of_systems(catalog, plane, color)
-        subject = with_name(system_text(skeleton, catalog.divisor), skeleton)
-        givens = given_texts(skeleton, catalog.divisor)
-    quantity = color if color in ("rank", "gonality") else "f-vector"
-    key = SliceKey(cutting, quantity, max_legend)
+        view = view_of(catalog)
+        cutting = slice_of_catalog(view, plane, color)
+        divisor = None if is_locus else view.catalog.divisor
+        name = locus_text(view.catalog.r, view.catalog.d) if divisor is None else system_text(skeleton, divisor)
+        subject, givens = with_name(name, skeleton), given_texts(skeleton, divisor)
+    key = SliceKey(cutting, quantities[color], max_legend)
     canvas = Canvas(ax, _SIDE, _SIDE)
     sheet = _SliceSheet(canvas, cutting, key.styles)
     sheet.draw_pieces()

@@ -15,7 +15,7 @@ from paramsys.errors import InputError, LimitError
 from paramsys.exact.numbers import approximate, show, tidy
 from paramsys.graph.skeleton import Skeleton
 from paramsys.plot.canvas import BLUE, FONT, GREY, INK, LITERAL, VERMILION, Canvas, tint
-from paramsys.plot.label_text import MINUS, given_texts, name_text, number_text, system_text, with_name
+from paramsys.plot.label_text import MINUS, given_texts, locus_text, name_text, number_text, system_text, with_name
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -26,6 +26,7 @@ _LABELS = {
     "n_anchor_cells": "anchor\ncells",
     "n_extremal_generators": "extremal\ngenerators",
     "dimension": "dimension",
+    "euler_characteristic": "Euler\ncharacteristic",
     "rank": "rank",
     "gonality": "gonality",
     "n_weierstrass_components": "Weierstrass\ncomponents",
@@ -95,7 +96,8 @@ def plot_sweep(table: pd.DataFrame, columns: str | Sequence[str] | None = None, 
 
 def _read_columns(table: Any, columns: Any) -> tuple[str, ...]:
     attrs = getattr(table, "attrs", {})
-    is_whole = isinstance(attrs.get("skeleton"), Skeleton) and {"divisor", "metric"} <= set(attrs)  # a file has text
+    has_subject = "divisor" in attrs or {"r", "d"} <= set(attrs)
+    is_whole = isinstance(attrs.get("skeleton"), Skeleton) and "metric" in attrs and has_subject  # a file has text
     if not is_whole or not {"low", "high"} <= set(table):
         raise InputError("plot_sweep takes the table that sweep returns, with its columns low and high and its attrs")
     known = [name for name in table if name == "weierstrass" or name in _LABELS or str(name)[1:].isdigit()]
@@ -244,10 +246,11 @@ def _stretches(component: Any, skeleton: Skeleton, lengths: dict[str, Any]) -> I
 
 
 def _title(table: pd.DataFrame) -> str:
-    skeleton, divisor = table.attrs["skeleton"], table.attrs["divisor"]
+    skeleton, divisor = table.attrs["skeleton"], table.attrs.get("divisor")
+    name = locus_text(table.attrs["r"], table.attrs["d"]) if divisor is None else system_text(skeleton, divisor)
     lengths = (
         show(f).replace("-", MINUS) if f.free_symbols else number_text(tidy(f)) for f in table.attrs["metric"].values()
     )
-    subject = f"{with_name(system_text(skeleton, divisor), skeleton)} at ({', '.join(map(name_text, lengths))})"
+    subject = f"{with_name(name, skeleton)} at ({', '.join(map(name_text, lengths))})"
     text = ", ".join([subject, *given_texts(skeleton, divisor)])
     return textwrap.fill(text, 76, max_lines=3, placeholder=" \N{HORIZONTAL ELLIPSIS}")

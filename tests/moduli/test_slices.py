@@ -7,7 +7,7 @@ import pytest
 
 import paramsys as ps
 from paramsys.moduli.plane import Plane
-from paramsys.moduli.slices import Answer, Slice, slice_of_systems
+from paramsys.moduli.slices import Answer, Slice, slice_of_catalog
 
 
 def shown_at(cutting, u, v):
@@ -34,7 +34,7 @@ def shown_at(cutting, u, v):
 )
 def test_the_map_agrees_with_a_query_at_every_point_of_a_grid(name, divisor, metric, color):
     catalog = ps.get_catalog(name, divisor)
-    cutting = slice_of_systems(catalog, Plane.read(catalog.skeleton, metric, (0, 6), (0, 6)), color)
+    cutting = slice_of_catalog(catalog, Plane.read(catalog.skeleton, metric, (0, 6), (0, 6)), color)
     pairs = set()
     for i, j in product(range(1, 13), repeat=2):
         system = catalog.query([{"x": Fraction(i, 2), "y": Fraction(j, 2)}.get(length, length) for length in metric])

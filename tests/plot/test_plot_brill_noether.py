@@ -80,7 +80,7 @@ def test_the_key_of_a_sheet_takes_rename_and_hide():
 
 
 def test_a_slice_by_gonality_needs_no_anchor_cells(monkeypatch):
-    monkeypatch.setattr(slices, "as_catalog", None)
+    monkeypatch.setattr(slices, "view_of", None)
     legend = ps.plot_slice("020", [1, 1, "x", "y", 1, 1], color="gonality").axes[0].get_legend()
     assert [text.get_text()[-1] for text in legend.get_texts()] == ["2", "3"]
     plt.close("all")

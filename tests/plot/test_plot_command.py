@@ -91,4 +91,5 @@ def test_the_choices_that_the_help_states_by_itself_are_those_of_the_package():
     command, slices, lettering, sweep = (
         import_module(f"paramsys.{name}") for name in ("cli.plot", "plot.slices", "plot.lettering", "moduli.sweep")
     )
-    assert (command._COLORS, command._HIDEABLE, command.EXTRAS) == (slices._COLORS, lettering.HIDEABLE, sweep.EXTRAS)
+    colors = (*(slices._OF_A_SYSTEM | slices._OF_A_LOCUS), "gonality")
+    assert (command._COLORS, command._HIDEABLE, command.EXTRAS) == (colors, lettering.HIDEABLE, sweep.EXTRAS)
