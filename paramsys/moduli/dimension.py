@@ -12,7 +12,8 @@ from paramsys.moduli.branching import Tree
 from paramsys.moduli.chamber import edge_symmetries
 from paramsys.moduli.cone import Cone, maximal_cones
 from paramsys.moduli.goal import Goal, read_invariant
-from paramsys.moduli.view import CatalogLike, CatalogView, view_of
+from paramsys.moduli.gonality import merged_closures
+from paramsys.moduli.view import CatalogLike, CatalogView, PieceView, view_of
 from paramsys.runtime.steps import OutOfSteps, Steps
 from paramsys.solver.feasibility import decide_relations
 from paramsys.solver.region import Region
@@ -77,12 +78,16 @@ def dimension_locus(
 
 def _at_least(view: CatalogView, dimension: int, family: Sequence[Relation], steps: Steps) -> list[Cone]:
     """The dimension is at least this exactly where one member's is, so the locus is the union of their cones."""
-    stated = [family]
+    n_edges = len(view.skeleton.edges)
+    stated: list[list[Relation]] = [[]]
     if dimension > view.least_dimension:
         cones = Tree(view, view.dimensions >= dimension).cones
         steps.take(cones.n_cones)
-        stated = [[*family, *cones.relations(cone)] for cone in range(cones.n_cones)]
-    n_edges = len(view.skeleton.edges)
+        stated = [cones.relations(cone) for cone in range(cones.n_cones)]
+        # To have a class is a closed condition on the lengths, which a higher dimension is not.
+        if isinstance(view, PieceView) and dimension == 0:
+            stated = merged_closures(stated, n_edges)
+    stated = [[*family, *relations] for relations in stated]
     return [Cone(view.skeleton, r) for r in stated if decide_relations(r, n_edges).witness is not None]
 
 
