@@ -90,7 +90,7 @@ def test_a_locus_up_to_symmetry_and_within_relations():
 
 
 def test_the_probability_of_a_locus_is_relative_to_the_family():
-    (cone,) = ps.dimension_locus(ps.get_catalog("020", "(0) + (1)", "b == c"), 1, where="b > a")
+    (cone,) = ps.dimension_locus(ps.get_catalog("020", "(0) + (1)", "b == c"), 1, where="b > a1")
     (whole,) = ps.dimension_locus(ps.get_catalog("020", "(0) + (1)", "b == c"), 1)
     assert 0 < ps.probability(cone) < ps.probability(whole) == 1
 
