@@ -63,7 +63,7 @@ def dimension_locus(
     dimension = read_invariant("dimension", dimension)
     family = [*view.family, *read_relations(where, view.skeleton.edge_names)]
     limit = CONE_STEPS.read(max_steps)
-    orders = edge_symmetries(view.catalog, family) if up_to_symmetry else []
+    orders = edge_symmetries(view, family) if up_to_symmetry else []
     steps = Steps(None, limit)
     try:
         if at_least or dimension >= view.dimensions.max(initial=-1):
@@ -88,7 +88,9 @@ def _at_least(view: CatalogView, dimension: int, family: Sequence[Relation], ste
         if isinstance(view, PieceView) and dimension == 0:
             stated = merged_closures(stated, n_edges)
     stated = [[*family, *relations] for relations in stated]
-    return [Cone(view.skeleton, r) for r in stated if decide_relations(r, n_edges).witness is not None]
+    return [
+        Cone(view.skeleton, r, family=view.family) for r in stated if decide_relations(r, n_edges).witness is not None
+    ]
 
 
 def _exactly(view: CatalogView, dimension: int, family: Sequence[Relation], steps: Steps) -> list[Cone]:
@@ -98,5 +100,5 @@ def _exactly(view: CatalogView, dimension: int, family: Sequence[Relation], step
     for region, is_leaf in goal.explore(Region.faces(family, len(view.skeleton.edges))):
         steps.take()
         if is_leaf:
-            locus.append(Cone(view.skeleton, region.relations, region.point))
+            locus.append(Cone(view.skeleton, region.relations, region.point, family=view.family))
     return locus

@@ -215,7 +215,7 @@ class _Search:
         is_costly = len(self._catalog) > 100_000 and max(point) <= _SAMPLE_SIZES[-1]
         if takes("metric as found", is_costly):  # 6 times as fast on a catalog of 2 million cells
             return tuple(point)
-        chamber = Atlas(self._catalog).at(point)
+        chamber = Atlas(self._view).at(point)
         return small_witness([*self._relations, *chamber._relations], self._n_edges)
 
     def first(self, goal: Goal) -> Sequence[int] | None:

@@ -92,4 +92,4 @@ def test_the_choices_that_the_help_states_by_itself_are_those_of_the_package():
         import_module(f"paramsys.{name}") for name in ("cli.plot", "plot.slices", "plot.lettering", "moduli.sweep")
     )
     colors = (*(slices._OF_A_SYSTEM | slices._OF_A_LOCUS), "gonality")
-    assert (command._COLORS, command._HIDEABLE, command.EXTRAS) == (colors, lettering.HIDEABLE, sweep.EXTRAS)
+    assert (colors, lettering.HIDEABLE, sweep.EXTRAS) == (command._COLORS, command._HIDEABLE, command.EXTRAS)
