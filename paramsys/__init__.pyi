@@ -44,6 +44,7 @@ from .loci.library import brill_noether_catalog as brill_noether_catalog
 from .loci.library import gonality_many as gonality_many
 from .loci.locus import BrillNoetherLocus as BrillNoetherLocus
 from .loci.locus import brill_noether as brill_noether
+from .moduli.bounds import bounds as bounds
 from .moduli.chamber import Chamber as Chamber
 from .moduli.chamber import chamber_of as chamber_of
 from .moduli.cone import Cone as Cone

@@ -1,7 +1,9 @@
 """The table of what `max_steps` means, and the reading of limits, of ids that must lie within one, and of extras."""
 
+import time
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from math import inf
 from numbers import Integral, Real
 from typing import Any, NamedTuple
 
@@ -60,6 +62,15 @@ def read_limit(value: Any, name: str, default: int) -> int:
         if not isinstance(value, bool) and 1 <= value < 2**62:
             return int(value)
     raise InputError(f"{name} must be a positive number below 2**62, not {quoted(value)}")
+
+
+def read_deadline(time_limit: Any) -> float:
+    """The monotonic time at which so many seconds will have passed; None is no limit."""
+    if time_limit is None:
+        return inf
+    if not (isinstance(time_limit, Real) and not isinstance(time_limit, bool) and float(time_limit) >= 0):
+        raise InputError(f"time_limit must be a number of seconds, or None for no limit, not {quoted(time_limit)}")
+    return time.monotonic() + float(time_limit)
 
 
 def read_count(value: Any, name: str) -> int:

@@ -7,13 +7,11 @@ from typing import Any
 from paramsys.base.limits import read_limit
 from paramsys.catalog.catalog import Catalog
 from paramsys.catalog.divisor_family import DivisorFamily
-from paramsys.errors import InputError
 from paramsys.graph.divisor import Divisor
 from paramsys.graph.types import DivisorLike, RelationsLike, SkeletonLike
 from paramsys.runtime.ordered import check_jobs
 from paramsys.store.library import Library
 from paramsys.store.resume import Recipe
-from paramsys.store.shell import CatalogShell
 
 _LIBRARY = Library(Catalog, shipped_subfolder="", n_remembered=4)
 
@@ -60,18 +58,6 @@ def get_catalog(
     check_jobs(n_jobs)
     read_limit(max_rows, "max_rows", 1)
     return obtain(DivisorFamily.read(skeleton, divisor, where), n_jobs, max_rows, scheduler)
-
-
-def as_catalog(catalog: Catalog | SkeletonLike) -> Catalog:
-    """A catalog as it is, or else that of K on a skeleton or a name."""
-    if isinstance(catalog, Catalog):
-        return catalog
-    if isinstance(catalog, CatalogShell):  # another sort of catalog would pass for its skeleton, and be answered for K
-        raise InputError(
-            f"expected the catalog of a divisor, not {catalog!r}. For the metrics that have such a class, "
-            "use gonality_locus; for |K|, give its .skeleton."
-        )
-    return get_catalog(catalog)
 
 
 def find(problem: DivisorFamily) -> Catalog | None:

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import ast
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from fractions import Fraction
 from functools import lru_cache
 from itertools import pairwise
-from typing import Any
+from typing import Any, SupportsIndex
 
 from paramsys.errors import FamilyError, InputError
 from paramsys.exact.formulas import Formula
@@ -121,6 +121,42 @@ class Conditions(list[Any]):
         return rf"$\displaystyle \begin{{array}}{{l}} {lines} \end{{array}}$"
 
 
+class LazyConditions(Conditions):
+    """Conditions that are first made when they are read. A long table would else spend most of its time in sympy."""
+
+    def __init__(self, make: Callable[[], Iterable[Any]]) -> None:
+        self._make: Callable[[], Iterable[Any]] | None = make
+
+    def _filled(self) -> LazyConditions:
+        if self._make is not None:
+            list.extend(self, self._make())
+            self._make = None
+        return self
+
+    def __radd__(self, other: list[Any]) -> list[Any]:
+        return [*other, *self]
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> tuple[Any, ...]:
+        return Conditions, ([*self],)
+
+
+def _on_filled(method: Callable[..., Any]) -> Callable[..., Any]:
+    def call(*given: Any, **named: Any) -> Any:
+        return method(*(x._filled() if isinstance(x, LazyConditions) else x for x in given), **named)
+
+    return call
+
+
+for _name in vars(list).keys() - {
+    "__new__",
+    "__init__",
+    "__getattribute__",
+    "__class_getitem__",
+    "__hash__",
+    "__doc__",
+}:
+    setattr(LazyConditions, _name, _on_filled(getattr(list, _name)))
+
 _to_sympy = lru_cache(maxsize=1 << 12)(Relation.to_sympy)
 
 
@@ -136,6 +172,7 @@ def latex_name(name: str) -> str:
     return "{" + "".join(_LATEX_SIGNS.get(part, rf"\text{{{part}}}") for part in parts if part) + "}"
 
 
+@lru_cache(maxsize=1 << 12)
 def _plain_text(condition: Any) -> str:
     if condition.is_Relational:
         return f"{condition.lhs} {condition.rel_op} {condition.rhs}"

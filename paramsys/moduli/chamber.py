@@ -17,7 +17,7 @@ from paramsys.exact.signs import Forms
 from paramsys.graph.metric_graph import read_lengths
 from paramsys.graph.types import MetricLike
 from paramsys.moduli.cone import Cone, literal_relations, maximal_cones
-from paramsys.moduli.cone_sets import ConeSet, all_images, stored_sets
+from paramsys.moduli.cone_sets import ConeSet, every_cone
 from paramsys.moduli.view import CatalogLike, CatalogView, view_of
 from paramsys.polyhedra.regions import WHOLE, Explorer, RayCone, product
 from paramsys.solver.feasibility import decide_relations
@@ -200,8 +200,7 @@ class HoledChamber(Chamber):
     @cached_property
     def _others(self) -> ConeSet:
         """The cones that do not hold its metric, less those that one wall keeps off the hull."""
-        view = self._view
-        every = all_images(list(stored_sets(view)), view.lookup.edge_orders)
+        every = every_cone(self._view)
         (starts, literals), values = every.cones, product(every.walls, self._hull._by_rays.rays.T)
         is_below, is_above = (values < 0).any(axis=1), (values > 0).any(axis=1)
         is_met = np.stack([is_below, (is_below == is_above) | bool(self._family), is_above], axis=1).ravel()

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
+from math import inf
 from typing import NamedTuple, TypeVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -12,6 +15,7 @@ from paramsys.base.arrays import Array, starts_of
 from paramsys.base.messages import progress_bar
 from paramsys.lookup.cones import ConeTable
 from paramsys.lookup.index import ConeIndex
+from paramsys.lookup.lookup import Lookup
 from paramsys.moduli.view import CatalogView
 from paramsys.polyhedra.region_kernels import Literals
 from paramsys.polyhedra.regions import RayCone, chosen_runs, product, too_many_rays
@@ -63,7 +67,17 @@ def _weights(view: CatalogView, index: ConeIndex) -> Array:
     return by_weight[index.weight]
 
 
-def all_images(parts: Sequence[ConeSet], orders: Array) -> ConeSet:
+def every_cone(view: CatalogView) -> ConeSet:
+    """All the cones of a catalog. A metric's totals are those of its cones, over the number of `edge_orders`."""
+    if view.lookup not in _EVERY_CONE:
+        _EVERY_CONE[view.lookup] = _all_images(list(stored_sets(view)), view.lookup.edge_orders)
+    return _EVERY_CONE[view.lookup]
+
+
+_EVERY_CONE: WeakKeyDictionary[Lookup, ConeSet] = WeakKeyDictionary()
+
+
+def _all_images(parts: Sequence[ConeSet], orders: Array) -> ConeSet:
     """Each cone in each order, once, with the sum of its weights. Short walls come first, and so do equations."""
     tables = [
         ConeTable(part.walls[:, inverse], *part.cones, np.arange(len(part.weights)))
@@ -91,13 +105,33 @@ def _without_idle_walls(given: ConeSet) -> ConeSet:
     return ConeSet(given.walls[used], Literals(starts, 3 * numbers + literals % 3), given.weights)
 
 
+class OutOfTime(Exception):
+    """A deadline has passed."""
+
+
+class _TimedSteps(Steps):
+    def __init__(self, steps: Steps, deadline: float) -> None:
+        super().__init__()
+        self._steps, self._deadline = steps, deadline
+
+    def take(self, count: int = 1) -> None:
+        if time.monotonic() > self._deadline:
+            raise OutOfTime
+        self._steps.take(count)
+
+
 def in_chunks(
-    work: Callable[[Array, Steps], Result], n_items: int, size: int, n_jobs: int | None, title: str | None = None
+    work: Callable[[Array, Steps], Result],
+    n_items: int,
+    size: int,
+    n_jobs: int | None,
+    title: str | None = None,
+    deadline: float = inf,
 ) -> Iterator[Result]:
     """`work(positions, steps)` for so many consecutive items at a time, on threads. With a title, there is a bar."""
 
     def task(number: int, steps: Steps) -> Result:
-        return work(np.arange(number * size, min(n_items, (number + 1) * size)), steps)
+        return work(np.arange(number * size, min(n_items, (number + 1) * size)), _TimedSteps(steps, deadline))
 
     n_tasks = -(-n_items // size)
     results = in_tasks(task, n_tasks, Steps(), NO_LIMIT, n_jobs)

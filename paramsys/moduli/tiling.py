@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
+from math import inf
 from statistics import median
 
 import numpy as np
 
 from paramsys.base.arrays import Array
 from paramsys.moduli.cone_sets import in_chunks
-from paramsys.polyhedra.region_kernels import Literals
 from paramsys.polyhedra.regions import WHOLE, Explorer, Leaves, chosen_runs, joined_runs
 from paramsys.runtime.steps import OutOfSteps, Steps
 
@@ -23,10 +23,10 @@ _DESCENTS = 5
 class Tiling:
     """The regions that are `pending`, with the leaves that have been handed out, make up the base."""
 
-    def __init__(self, explorer: Explorer, n_jobs: int | None, pending: Literals = WHOLE) -> None:
+    def __init__(self, explorer: Explorer, n_jobs: int | None, deadline: float = inf) -> None:
         self._explorer = replace(explorer, most_splits=_SPLITS_OF_A_SEED)
-        self._n_jobs = n_jobs
-        self.pending = pending
+        self._n_jobs, self._deadline = n_jobs, deadline
+        self.pending = WHOLE
 
     def rounds(self) -> Iterator[list[Leaves]]:
         """The finished leaves of each round. The last regions are taken first, so that few are pending."""
@@ -37,7 +37,7 @@ class Tiling:
             def task(positions: Array, steps: Steps, first: int = n_kept) -> Leaves:
                 return self._explorer.leaves(chosen_runs(self.pending, first + positions), steps)
 
-            found = list(in_chunks(task, n_pending - n_kept, _SEEDS_OF_A_TASK, self._n_jobs))
+            found = list(in_chunks(task, n_pending - n_kept, _SEEDS_OF_A_TASK, self._n_jobs, deadline=self._deadline))
             unfinished = [chosen_runs(leaves.facets, np.flatnonzero(~leaves.is_finished)) for leaves in found]
             self.pending = joined_runs([chosen_runs(self.pending, np.arange(n_kept)), *unfinished])
             n_tasks = min(2 * n_tasks, _TASKS_OF_A_ROUND)

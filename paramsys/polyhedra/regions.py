@@ -122,6 +122,10 @@ class RayCone:
         bits = np.array([1 << bit for bit in range(len(self.forms))], object)
         return np.array([sum(bits[row]) for row in product(self.rays, self.forms.T) == 0], object)
 
+    def is_zero(self, form: Sequence[int]) -> bool:
+        """Whether a form vanishes on all of it."""
+        return not product(self.rays, integer_array([form], len(form)).T).any()
+
     def signs(self, walls: Array) -> Array:
         """The sign of each wall at a generic point: the sum of the rays, moved a little along each in turn."""
         values = product(walls, np.vstack([self.rays.sum(axis=0), self.rays]).T)

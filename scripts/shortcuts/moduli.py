@@ -28,7 +28,14 @@ def machine_words() -> Callable[[], object]:
     return lambda: ps.expectation(catalog)
 
 
+def walk_by_rays() -> Callable[[], object]:
+    """The generic chambers of genus4-09"""
+    catalog = ps.get_catalog("genus4-09")
+    return lambda: ps.chambers(catalog, generic_only=True)
+
+
 CASES = {
+    "walk by rays": walk_by_rays,
     "machine words for rays": machine_words,
     "sampled metrics": sampled_metrics,
     "metric as found": metric_as_found,

@@ -237,7 +237,6 @@ def test_a_row_of_a_float32_frame_means_what_it_does_in_the_batch():
     [
         (lambda: ps.linear_system(K33, [1] * 9), "divisor of its own"),
         (lambda: ps.get_catalog(K33), "divisor of its own"),
-        (lambda: ps.chambers(ps.brill_noether_catalog("020", 1, 2)), "catalog of a divisor"),
         (lambda: ps.get_catalog("020", where=ps.gonality_locus("020", 2)), r"its \.conditions"),
         (lambda: K33.query(ps.MetricGraph("K33", "unit")), r"its \.lengths"),
         (lambda: ps.get_catalog(np.array([[0, 3], [3, 0]])), "two edges or a matrix"),
