@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Sequence
 from contextlib import suppress
 from math import inf
 from typing import TYPE_CHECKING
@@ -12,7 +12,8 @@ import numpy as np
 from paramsys.base.arrays import Array
 from paramsys.base.limits import read_deadline
 from paramsys.errors import LimitError, SolverError
-from paramsys.moduli.chamber import Atlas, family_interior
+from paramsys.exact.relations import Relation
+from paramsys.moduli.chamber import Atlas, edge_symmetries, family_interior
 from paramsys.moduli.cone_sets import OutOfTime, every_cone
 from paramsys.moduli.laws import object_column
 from paramsys.moduli.samples import points_in
@@ -60,7 +61,18 @@ def bounds(catalog: CatalogLike, *, time_limit: float | None = None, n_jobs: int
 
     check_jobs(n_jobs)
     deadline, view = read_deadline(time_limit), view_of(catalog)
-    points, is_proved = extreme_points(view, deadline, n_jobs)
+    search = Extremes(view, view.family, deadline, n_jobs) if can_walk(view) else None
+    if not (n_edges := len(view.skeleton.edges)):
+        points, is_proved = np.zeros((1, 0), int), True
+    elif deadline == inf and (search is None or search.seems_hopeless):
+        raise LimitError(
+            f"these metrics have more than {MOST_DIMENSIONS} free lengths or {MOST_CONES:,} cones, or they seem to "
+            f"fall into more than {MOST_REGIONS:,} generic regions. time_limit= (--time-limit on the command line) "
+            "gives the extremes that are seen in that time, and where= restricts the catalog. expectation and jumps "
+            "reach further."
+        )
+    else:
+        points, is_proved = search.points() if search else (np.zeros((0, n_edges), int), False)
     if not is_proved:
         generator, region = np.random.default_rng(0), family_interior(view)
         points = np.concatenate([points, *(points_in(region, _ROWS_OF_A_SAMPLE, generator, n) for n in _SAMPLE_SIZES)])
@@ -75,44 +87,36 @@ def bounds(catalog: CatalogLike, *, time_limit: float | None = None, n_jobs: int
     return table
 
 
-def extreme_points(view: CatalogView, deadline: float, n_jobs: int | None) -> tuple[Array, bool]:
-    """Metrics among which each column has its least and its greatest value, and whether the time allowed for that."""
-    n_edges, n_orders = len(view.skeleton.edges), len(view.lookup.edge_orders)
-    if not n_edges:
-        return np.zeros((1, 0), int), True
+class Extremes:
+    """A walk that keeps the smallest metric for each end of each column, among those with some relations."""
 
-    def answers(visits: Visits) -> Array:
-        return np.array(list(view.answers(visits.totals.T // n_orders).values()))
+    def __init__(self, view: CatalogView, relations: Sequence[Relation], deadline: float, n_jobs: int | None) -> None:
+        self._view = view
+        symmetries, weights = edge_symmetries(view, relations), every_cone(view).weights
+        self._walk = Walk(view, relations, symmetries, weights, self._extremes, False, n_jobs, deadline)
 
-    def extremes(visits: Visits) -> Array:
+    @property
+    def seems_hopeless(self) -> bool:
+        """Whether it would take days."""
+        return self._walk.seems_to_pass(MOST_REGIONS)
+
+    def points(self) -> tuple[Array, bool]:
+        """The metrics, and whether the time has allowed to see all the others."""
+        walk, is_proved = self._walk, False
+        with suppress(OutOfTime):
+            for _ in walk.resumed_steps("bounds"):
+                pass
+            is_proved = True
+        points = integer_array(walk.kept.points, len(self._view.skeleton.edges))
+        if len(points) and not np.array_equal(self._view.catalog.query_many(points).T, self._answers(walk.kept)):
+            raise SolverError("a metric does not have the counts that the walk found for it")
+        return points, is_proved
+
+    def _answers(self, visits: Visits) -> Array:
+        totals = np.ascontiguousarray(visits.totals.T) // len(self._view.lookup.edge_orders)
+        return np.array(list(self._view.answers(totals).values()))
+
+    def _extremes(self, visits: Visits) -> Array:
         sizes = visits.points.sum(axis=1)
-
-        def smallest() -> Iterator[int]:
-            for column in answers(visits):
-                for rows in (np.flatnonzero(column == column.min()), np.flatnonzero(column == column.max())):
-                    yield rows[sizes[rows].argmin()]
-
-        return np.unique(list(smallest()))
-
-    if not can_walk(view):
-        _check_time(deadline, f"have more than {MOST_DIMENSIONS} free lengths, or more than {MOST_CONES:,} cones")
-        return np.zeros((0, n_edges), int), False
-    walk, is_proved = Walk(view, view.symmetries, every_cone(view).weights, extremes, False, n_jobs, deadline), False
-    if deadline == inf and walk.seems_to_pass(MOST_REGIONS):
-        _check_time(deadline, f"seem to fall into more than {MOST_REGIONS:,} generic regions")
-    with suppress(OutOfTime):
-        for _ in walk.resumed_steps("bounds"):
-            pass
-        is_proved = True
-    points = integer_array(walk.kept.points, n_edges)
-    if len(points) and view.catalog.query_many(points).to_numpy().T.tolist() != answers(walk.kept).tolist():
-        raise SolverError("a metric does not have the counts that the walk found for it")
-    return points, is_proved
-
-
-def _check_time(deadline: float, reason: str) -> None:
-    if deadline == inf:
-        raise LimitError(
-            f"these metrics {reason}. time_limit= (--time-limit on the command line) gives the extremes that are seen "
-            "in that time, and where= restricts the catalog. expectation and jumps reach further."
-        )
+        ends = (np.flatnonzero(row == end) for row in self._answers(visits) for end in (row.min(), row.max()))
+        return np.unique([rows[sizes[rows].argmin()] for rows in ends])

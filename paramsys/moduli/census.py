@@ -51,7 +51,7 @@ class Census:
         self._base, self._every = base_of(view), every_cone(view)
         self.symmetries = chamber_symmetries(view) if up_to_symmetry else [tuple(range(len(view.skeleton.edges)))]
         salts = hash_salts(_HASH_COLUMNS * len(self._every.weights)).reshape(-1, _HASH_COLUMNS) >> 24
-        self.walk = Walk(view, self.symmetries, salts, _firsts, generic_only, n_jobs)
+        self.walk = Walk(view, view.family, self.symmetries, salts, _firsts, generic_only, n_jobs)
         self._n_read = 0
         self._orbits: set[object] = set()
         self._share = Fraction(0)

@@ -8,29 +8,30 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import count
 from math import inf
-from numbers import Real
 from typing import Any, overload
 
 import numpy as np
 
 from paramsys.base.arrays import Array
-from paramsys.base.limits import read_id
-from paramsys.base.messages import quoted
+from paramsys.base.limits import read_deadline, read_id
 from paramsys.errors import InputError, LimitError
 from paramsys.exact.relations import Relation, read_relations
 from paramsys.graph.types import CellsLike, RelationsLike
 from paramsys.loci.question import read_integer
+from paramsys.moduli.bounds import Extremes
 from paramsys.moduli.branching import Branching, Tree
 from paramsys.moduli.chamber import Atlas
 from paramsys.moduli.goal import INVARIANTS, Goal, Spans, read_invariant
 from paramsys.moduli.samples import points_in
 from paramsys.moduli.view import CatalogLike, CatalogView, CellView, view_of
+from paramsys.moduli.walk import can_walk
 from paramsys.runtime.routes import takes
 from paramsys.solver.polyhedra import irredundant, small_witness
 from paramsys.solver.region import Region
 
 _SAMPLE_SIZES = (2, 3, 6, 20, 1000)
 """The greatest length in each round of a sample."""
+_NODES_BEFORE_A_WALK = 200
 _SAMPLED_CELLS = 1 << 27
 """The most metrics times cells in one round, which bounds its time."""
 
@@ -152,9 +153,7 @@ def find_metric(
     view = view_of(catalog)
     if maximize is not None and minimize is not None:
         raise InputError("give maximize or minimize, not both")
-    is_seconds = isinstance(time_limit, Real) and not isinstance(time_limit, bool) and float(time_limit) >= 0
-    if time_limit is not None and not is_seconds:
-        raise InputError(f"time_limit must be a number of seconds, or None for no limit, not {quoted(time_limit)}")
+    deadline = read_deadline(time_limit)
     column, direction = (minimize, -1) if maximize is None else (maximize, 1)
     relations = [
         *view.family,
@@ -169,7 +168,6 @@ def find_metric(
         if name is not None and name not in names:
             raise InputError(f"{name!r} is not a count column of this catalog; they are {', '.join(names)}")
     spans: Spans = {"dimension": (-1, inf)} | {name: (value, value) for name, value in wanted.items()}
-    deadline = inf if time_limit is None else time.monotonic() + time_limit
     search = _Search(view, relations, deadline, needs_rank="rank" in (column, *wanted))
     if next(search.regions(), None) is None:
         return None
@@ -264,12 +262,29 @@ class _Search:
             scores = direction * table[column].iloc[goal.rows(table)]
             if len(scores):
                 optimizer.offer(points[scores.index[scores.to_numpy().argmax()]].tolist())
+        is_free = spans == {"dimension": (-1, inf)}
+        if is_free and takes("bounds by the walk", self._view.skeleton.genus > 3 and can_walk(self._view)):
+            # A few nodes settle the easy cases with no kernel to compile.
+            is_settled = optimizer.run(self.regions(), self._deadline, _NODES_BEFORE_A_WALK) == optimizer.score
+            if (is_settled or self._has_walked(optimizer)) and optimizer.best is not None:
+                return optimizer.best, direction * int(optimizer.score), direction * int(optimizer.score)
         bound = optimizer.run(self.regions(), self._deadline)
         if optimizer.best is not None:
             return optimizer.best, direction * int(optimizer.score), direction * int(bound)
         if bound > -inf:
             raise _out_of_time()
         return None
+
+    def _has_walked(self, optimizer: _Optimizer) -> bool:
+        """Offer the extremes of a walk. If it does not end, it leaves a quarter of the time to find a bound."""
+        now = time.monotonic()
+        extremes = Extremes(self._view, self._relations, now + 0.75 * (self._deadline - now), -1)
+        if now >= self._deadline or extremes.seems_hopeless:
+            return False
+        points, is_proved = extremes.points()
+        for point in points.tolist():
+            optimizer.offer(point)
+        return is_proved
 
     @cached_property
     def _sample(self) -> tuple[Any, Any]:
@@ -307,7 +322,7 @@ class _Optimizer:
             self.best = tuple(point)
             self.score = score
 
-    def run(self, regions: Iterable[Region], deadline: float) -> float:
+    def run(self, regions: Iterable[Region], deadline: float, most_nodes: float = inf) -> float:
         """Search, best bound first, and return a score that no metric exceeds: the best one if time allows.
 
         Every metric of the region that could beat `score` lies in a node of the queue, whose key bounds its score.
@@ -321,7 +336,10 @@ class _Optimizer:
         self._goal.bind(tree)
         weights = tree.per_cone(self._weights)
         queue: list[tuple[float, int, Branching, int]] = []
-        order = count()
+        order, n_opened = count(), count()
+
+        def may_go_on() -> bool:
+            return time.monotonic() < deadline and next(n_opened) < most_nodes
 
         def push(node: Branching, ceiling: float) -> None:
             outlook = tree.outlook(node)
@@ -338,11 +356,11 @@ class _Optimizer:
         for region in regions:
             if ceiling is None:
                 ceiling = tree.ceiling(tree.outlook(tree.root(region)), weights)
-            elif ceiling <= self.score or time.monotonic() >= deadline:
+            elif ceiling <= self.score or not may_go_on():
                 return max(self.score, ceiling)
             queue.clear()
             push(tree.root(region), ceiling)
-            while queue and -queue[0][0] > self.score and time.monotonic() < deadline:
+            while queue and -queue[0][0] > self.score and may_go_on():
                 bound, _, node, wall = heapq.heappop(queue)
                 children = tree.children(node, wall)
                 for child in children.values():

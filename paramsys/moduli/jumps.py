@@ -16,11 +16,15 @@ from paramsys.exact.relations import Comparison, Relation
 from paramsys.lookup.cones import distinct_rows, distinct_runs
 from paramsys.lookup.sharing_kernels import sort_runs
 from paramsys.moduli.cone_sets import ConeSet, in_chunks
+from paramsys.polyhedra.region_kernels import Literals
 from paramsys.polyhedra.regions import Explorer, RayCone, chosen_runs, integer_array, literals_of, oriented, product
 from paramsys.runtime.steps import Steps
 
 MAX_JUMPS = 1_000_000
+MOST_FACETS_TO_PART = 24
+"""On one wall. 166 that overlap make 4,736 disjoint pieces."""
 _CONES_OF_A_TASK = 1024
+_POINTS_TO_TRY = 16
 
 
 class Jump(NamedTuple):
@@ -50,7 +54,7 @@ class _Facets(NamedTuple):
 
 
 def find_jumps(base: RayCone, parts: Iterable[ConeSet], orders: Array, n_jobs: int | None) -> list[Jump]:
-    """The jumps of the mean of some open cones over a group of orders. Those on one wall are disjoint."""
+    """The jumps of the mean of some open cones over a group of orders. Where two overlap, their gains add up."""
     inverses = np.argsort(orders, axis=1)
     sources, found = [], []
     for part in parts:
@@ -154,6 +158,8 @@ def _disjoint(base: RayCone, jumps: list[Jump]) -> list[Jump]:
     if len(jumps) == 1:
         return jumps
     walls, cones = literals_of([jump.relations for jump in jumps], base.rays.shape[1])
+    if len(jumps) > MOST_FACETS_TO_PART and _has_a_gain(base, walls, cones, jumps):
+        return jumps
     leaves = Explorer(base, walls, cones).leaves(cones)
     is_shared = np.bincount(leaves.seeds, leaves.n_sure > 1, len(jumps)) > 0
     apart = [jump for jump, overlaps in zip(jumps, is_shared, strict=True) if not overlaps]
@@ -167,3 +173,16 @@ def _disjoint(base: RayCone, jumps: list[Jump]) -> list[Jump]:
     forms = np.split(oriented(walls, literals), starts[1:-1])
     pieces = zip(forms, leaves.totals, strict=False)
     return apart + [Jump(jumps[0].normal, list(map(tuple, some.tolist())), gain) for some, gain in pieces]
+
+
+def _has_a_gain(base: RayCone, walls: Array, cones: Literals, jumps: list[Jump]) -> bool:
+    """Whether some point is found on their wall, and on no other, at which the gains do not cancel."""
+    leaves = Explorer(base, walls, keeps_rays=True).leaves(chosen_runs(cones, np.arange(_POINTS_TO_TRY)))
+    (starts, literals), gains = cones, np.array([jump.gain for jump in jumps])
+    for rays in np.split(leaves.rays, leaves.ray_starts[1:-1]):
+        values = product(walls, rays.T)
+        signs = np.sign(product(values, hash_salts(len(rays)) >> 44 & 0xFFFF | 1)).astype(np.int64)
+        is_held = np.diff(starts_of(signs[literals // 3] != literals % 3 - 1)[starts]) == 0
+        if not values[signs == 0].any() and gains[is_held].sum(axis=0).any():
+            return True
+    return False

@@ -138,9 +138,10 @@ def jumps(catalog: CatalogLike, *, n_jobs: int | None = -1) -> pd.DataFrame:
     Returns
     -------
     pandas.DataFrame
-        A row for each place, and those on one wall are disjoint. `wall` is a linear form in sympy, and `cone` the part
-        of its zeros that is meant. The other columns say what each count gains there, from the side on which the form
-        is negative to that on which it is positive. For W^r_d they are `dimension` and `euler_characteristic`.
+        A row for each place. `wall` is a linear form in sympy, and `cone` the part of its zeros that is meant. The
+        other columns say what each count gains there, from the side on which the form is negative to that on which it
+        is positive. For W^r_d they are `dimension` and `euler_characteristic`. On a wall with more than 24 rows, some
+        may overlap, and there their gains add up.
 
     Examples
     --------

@@ -17,7 +17,7 @@ from paramsys.base.arrays import Array
 from paramsys.base.messages import progress_bar
 from paramsys.exact.relations import Comparison, Relation
 from paramsys.export.atomic import replacing
-from paramsys.moduli.cone_sets import base_of, every_cone, in_chunks
+from paramsys.moduli.cone_sets import every_cone, in_chunks
 from paramsys.moduli.tiling import Tiling
 from paramsys.moduli.view import CatalogView
 from paramsys.polyhedra.region_kernels import Literals
@@ -60,7 +60,7 @@ def fundamental_domain(base: RayCone, symmetries: Sequence[Sequence[int]]) -> Ra
 
 
 class Walk:
-    """Tiles a fundamental domain with generic regions, and then goes through the faces of each.
+    """Tiles a fundamental domain of the metrics with some relations, and then goes through the faces of each region.
 
     Of all the metrics that it visits it has `kept` those that `select` gives the positions of.
     """
@@ -68,6 +68,7 @@ class Walk:
     def __init__(
         self,
         view: CatalogView,
+        relations: Sequence[Relation],
         symmetries: Sequence[Sequence[int]],
         weights: Array,
         select: Callable[[Visits], Array],
@@ -75,12 +76,15 @@ class Walk:
         n_jobs: int | None,
         deadline: float = inf,
     ) -> None:
-        every, domain = every_cone(view), fundamental_domain(base_of(view), symmetries)
+        every, domain = (
+            every_cone(view),
+            fundamental_domain(RayCone.of(relations, len(view.skeleton.edges)), symmetries),
+        )
         # A cone of lower dimension meets no generic chamber that has a cell.
         is_cut_by_all = not view.has_convex_chambers or view.least_dimension < 0
         rules = {"is_convex": view.has_convex_chambers, "splits_at_equations": is_cut_by_all}
         generic = Explorer(domain, every.walls, every.cones, weights, **rules)  # type: ignore[arg-type]
-        strict = [relation.oriented for relation in view.family if not relation.comparison.allows(0)]
+        strict = [relation.oriented for relation in relations if not relation.comparison.allows(0)]
         self._faces = None if generic_only else replace(generic, has_thin_parts=True, has_faces=True, strict=strict)
         self._tiling = Tiling(generic, n_jobs, deadline)
         self._waiting = NO_CONES

@@ -34,7 +34,14 @@ def walk_by_rays() -> Callable[[], object]:
     return lambda: ps.chambers(catalog, generic_only=True)
 
 
+def bounds_by_the_walk() -> Callable[[], object]:
+    """The most extremal generators on genus4-12"""
+    catalog = ps.get_catalog("genus4-12")
+    return lambda: ps.find_metric(catalog, maximize="n_extremal_generators")
+
+
 CASES = {
+    "bounds by the walk": bounds_by_the_walk,
     "walk by rays": walk_by_rays,
     "machine words for rays": machine_words,
     "sampled metrics": sampled_metrics,
