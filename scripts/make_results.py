@@ -1,17 +1,18 @@
 """Regenerate docs/results.md, the page on the canonical linear systems and the gonalities of small genus."""
 
 from collections.abc import Iterable, Sequence
+from fractions import Fraction
 from pathlib import Path
 
 import pandas as pd
 from make_gonality_table import HIGHEST_LENGTH, TABLE
 from make_gonality_table import N_SAMPLES as N_GONALITY_SAMPLES
+from make_law_tables import TABLES
 
 import paramsys as ps
 from paramsys.catalog.catalog import stored_cells
 
 PAGE = Path(__file__).resolve().parent.parent / "docs" / "results.md"
-N_SAMPLES = 20_000
 N_CHAIN_SAMPLES = 5
 CHAIN_GENERA = (*range(2, 11), 12, 16, 20, 23)
 
@@ -22,9 +23,8 @@ TEXT = """\
 
 ## Proved
 
-`chambers` covers every metric, and each of its steps has an exactly checked certificate, so the figures on |K|
-in this part are theorems about the trivalent skeletons of genus 2 and 3.
-[The mathematics](mathematics.md#chambers) gives the argument.
+These computations cover every metric, in exact arithmetic, so the figures in this part are theorems about trivalent
+skeletons. [The mathematics](mathematics.md#chambers) gives the argument. The first sections are on genus 2 and 3.
 
 ### Chambers
 
@@ -56,15 +56,29 @@ paper's conjecture holds. `python scripts/check_conjecture.py` checks it alone.
 
 {f_vectors}
 
-### Two facts about genus 4
+### Genus 4
 
-Generic metrics on one skeleton can have different f-vectors. On `{split_name}`, each of these lies in a chamber of
-full dimension:
+These are the exact laws of |K| at a [random metric](metrics.md#random-metrics).
+`python scripts/make_law_tables.py` writes [a row for each generic answer](genus4-laws.csv), with its probability and a
+witness. Generic metrics on one skeleton can have different f-vectors, and some of those are very rare.
 
-{split}
+{laws}
 
-A metric on walls can have more anchor cells than a generic one. On K33, {generic_metric} is
-generic and has {generic_k33}, while {best_metric} has {best_k33}.
+These are the ranges over all metrics, special ones too; [each end has a witness](genus4-bounds.csv). Where a range is
+not proved, both its ends are reached, but the true range may be wider. A special metric can have more anchor cells than
+any generic one, as on K33.
+
+{ranges}
+
+### Genus 5
+
+All generic metrics have the same counts of |K| on {n_steady} of the 71 trivalent skeletons: {steady}. On each of the
+others the counts jump. [The table](genus5-laws.csv) has the number of walls with a jump, the mean number of anchor cells,
+and the probability of each gonality. In genus 6, the Petersen graph has no jump: `ps.jumps("petersen")` is empty.
+
+These are the skeletons whose gonality at a random metric is not certain. It is 3 with this probability, and else 4.
+
+{trigonal}
 
 ### Gonality
 
@@ -91,15 +105,6 @@ the same counts and f-vector. That all generic lengths do is only observed. Leng
 and so do bridges between the loops.
 
 ## Only observed
-
-A seeded sample of {n_samples:,} metrics, with lengths up to 10^15, on each trivalent skeleton of genus 4 gave these
-numbers of different f-vectors. Each is a lower bound. In particular, it is not proved that K33 and the prism have a
-single generic f-vector.
-
-{sampled}
-
-The {best_k33} anchor cells above are the most in a sample of {n_samples:,} metrics on K33 with lengths up to 12. The
-maximum is not known.
 
 Small integer lengths are far from generic. In a seeded sample of {n_gonality_samples:,} metrics with lengths up to
 {highest_length} on each of the {n_walls} skeletons of genus 5 whose trigonal locus has codimension 1,
@@ -140,29 +145,35 @@ def top_dimension(name: str) -> list[object]:
 
 
 def genus_4() -> dict[str, object]:
-    examples = {}
-    for skeleton in ps.trivalent_skeletons(4):
-        metrics = ps.sample_metrics(skeleton, N_SAMPLES, high=10**15)
-        counts = ps.get_catalog(skeleton).query_many(metrics).filter(regex=r"^f\d")
-        examples[str(skeleton.name)] = metrics.loc[counts.drop_duplicates().index].to_numpy()
-
-    def generic_systems(name: str) -> list[ps.LinearSystem]:
-        chambers = [ps.chamber_of(ps.get_catalog(name), metric) for metric in examples[name][:2]]
-        return [ps.linear_system(name, chamber.witness) for chamber in chambers if chamber.is_generic]
-
-    split_name = next(name for name, metrics in examples.items() if len(metrics) > 1)
-    one, two = generic_systems(split_name)
-    generic, small = generic_systems("K33")[0], ps.sample_metrics("K33", N_SAMPLES, high=12)
-    counts = ps.get_catalog("K33").query_many(small).n_anchor_cells
+    laws = pd.read_csv(TABLES["laws"], converters={"probability": Fraction})
+    rows = []
+    for name, law in laws.groupby("skeleton", sort=False):
+        mean = sum(law.probability * law.n_anchor_cells)
+        rarest = f"{float(min(law.probability)):.2g}"
+        rows.append([name, len(law), with_f_vectors(law).f_vector.nunique(), span(law.n_anchor_cells), mean, rarest])
+    ranges = []
+    for name, found in pd.read_csv(TABLES["bounds"], index_col="count").groupby("skeleton", sort=False):
+        counts = ("n_anchor_cells", "n_extremal_generators", "f0", "dimension")
+        spans = (span(found.loc[count, ["min", "max"]]) for count in counts)
+        ranges.append([name, *spans, "yes" if found.is_proved.all() else "no"])
     return {
-        "n_samples": N_SAMPLES,
-        "split_name": split_name,
-        "split": markdown(["Metric", "f-vector"], ([system.metric, system.f_vector] for system in (one, two))),
-        "sampled": markdown(["Skeleton", "f-vectors seen"], ([name, len(found)] for name, found in examples.items())),
-        "generic_metric": generic.metric,
-        "generic_k33": generic.n_anchor_cells,
-        "best_k33": counts.max(),
-        "best_metric": tuple(small.loc[counts.idxmax()].tolist()),
+        "laws": markdown(
+            ["Skeleton", "Answers", "f-vectors", "Anchor cells", "Their mean", "Rarest answer, about"], rows
+        ),
+        "ranges": markdown(
+            ["Skeleton", "Anchor cells", "Extremal generators", "Vertices", "Dimension", "Proved"], ranges
+        ),
+    }
+
+
+def genus_5() -> dict[str, object]:
+    table = pd.read_csv(TABLES["genus5"], converters={"gonality_3": Fraction})
+    steady, mixed = table.skeleton[table.walls_with_a_jump == 0], table[table.gonality_3 % 1 != 0]
+    rows = ([share, ", ".join(alike.skeleton)] for share, alike in mixed.groupby("gonality_3"))
+    return {
+        "n_steady": len(steady),
+        "steady": ", ".join(f"`{name}`" for name in steady),
+        "trigonal": markdown(["Probability", "Skeletons"], rows),
     }
 
 
@@ -241,6 +252,7 @@ def page() -> str:
             ["Skeleton", "f-vector", "Anchor cells", "Extremal generators", "Chambers", "Example"], f_vectors
         ),
         **genus_4(),
+        **genus_5(),
         **gonality(),
         **chains(),
     )

@@ -39,7 +39,7 @@ class ConeSet(NamedTuple):
     def open_in(self, base: RayCone) -> ConeSet:
         """Those whose equations hold on all of a base. No other has a generic metric of it."""
         starts, literals = self.cones
-        is_cutting = product(self.walls, base.rays.T).any(axis=1)
+        is_cutting = np.count_nonzero(product(self.walls, base.rays.T), axis=1) > 0
         is_thin = (literals % 3 == 1) & is_cutting[literals // 3]
         return self.take(np.flatnonzero(np.diff(starts_of(is_thin)[starts]) == 0))
 

@@ -76,10 +76,8 @@ class Walk:
         n_jobs: int | None,
         deadline: float = inf,
     ) -> None:
-        every, domain = (
-            every_cone(view),
-            fundamental_domain(RayCone.of(relations, len(view.skeleton.edges)), symmetries),
-        )
+        every = every_cone(view)
+        domain = fundamental_domain(RayCone.of(relations, len(view.skeleton.edges)), symmetries)
         # A cone of lower dimension meets no generic chamber that has a cell.
         is_cut_by_all = not view.has_convex_chambers or view.least_dimension < 0
         rules = {"is_convex": view.has_convex_chambers, "splits_at_equations": is_cut_by_all}
@@ -161,7 +159,7 @@ class Walk:
         self.n_regions += n_seeds
 
     def _chosen(self, found: Leaves | Visits) -> Visits:
-        chosen = self._select(Visits(found.points, found.totals)) if len(found.points) else []
+        chosen = self._select(Visits(found.points, found.totals)) if len(found.points) else slice(0)
         return Visits(found.points[chosen], found.totals[chosen])
 
     def _keep(self, parts: list[Visits]) -> None:
