@@ -108,7 +108,10 @@ class Cone:
         >>> cone_of("theta", "e0 < e1").inequalities.tolist()
         [[-1, 1, 0], [0, 0, 1], [1, 0, 0]]
         """
-        return self._matrix(sorted(self._convex._by_rays.forms.tolist()))
+        closure = self._convex._by_rays
+        if closure.dimension == 1:  # the origin is its facet, on which no ray lies
+            return np.eye(1, len(self._skeleton.edges), dtype=np.int64)
+        return self._matrix(sorted(closure.forms.tolist()))
 
     @property
     def equations(self) -> NDArray[np.int64]:

@@ -278,7 +278,7 @@ class _Law:
             factors = self._generator.integers(1, reach, (len(rays), 1), endpoint=True)
             is_short = int(rays.max(initial=0)) * reach * len(rays) < 2**62
             terms = rays * factors.astype(np.int64 if is_short else object)
-            sums = np.cumsum(np.vstack([np.zeros_like(terms[:1]), terms]), axis=0)
+            sums = np.cumsum(np.insert(terms, 0, 0, axis=0), axis=0)
             yield np.diff(sums[starts], axis=0)
             reach = min(2 * reach, 1 << 40)
 
