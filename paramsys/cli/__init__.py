@@ -9,6 +9,7 @@ from paramsys.cli.divisors import rank, weierstrass
 from paramsys.cli.exits import CommandGroup
 from paramsys.cli.info import info
 from paramsys.cli.jacobian import jacobian
+from paramsys.cli.laws import bounds, distribution, expectation, jumps, probability
 from paramsys.cli.listing import list_all
 from paramsys.cli.plot import plot
 from paramsys.cli.query import query
@@ -16,11 +17,12 @@ from paramsys.cli.sweep import sweep
 
 __all__ = ["main"]
 _QUESTIONS = (query, rank, weierstrass, gonality, brill_noether, jacobian, sweep)
+_OF_ALL_METRICS = (chambers, probability, expectation, distribution, jumps, bounds)
 
 
 @click.group(
     cls=CommandGroup,
-    commands=[*_QUESTIONS, build, info, list_all, verify, chambers, plot],
+    commands=[*_QUESTIONS, *_OF_ALL_METRICS, build, info, list_all, verify, plot],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name="paramsys", message="%(prog)s %(version)s")

@@ -1,4 +1,4 @@
-"""`paramsys build`, `paramsys verify` and `paramsys chambers`: the commands about a whole catalog of anchor cells."""
+"""`paramsys build`, `paramsys verify` and `paramsys chambers`: the commands about a whole catalog."""
 
 from __future__ import annotations
 
@@ -11,7 +11,8 @@ import click
 
 from paramsys.cli import options
 from paramsys.cli.exits import note
-from paramsys.cli.output import Destination, print_json
+from paramsys.cli.laws import CatalogJob
+from paramsys.cli.output import print_json
 from paramsys.errors import CatalogError
 from paramsys.files.options import GraphOptions
 
@@ -138,43 +139,22 @@ def verify(catalog: str, sample: int | None, as_json: bool, weights: str | None,
 
 
 @click.command(short_help="List the sets of metrics on which |D| has the same cells.")
-@options.skeleton
-@options.divisor
-@options.weights
-@options.where
 @click.option("--generic-only", is_flag=True, help="Only the chambers of full dimension.")
 @click.option("--up-to-symmetry", is_flag=True, help="One chamber of each orbit, with the orbit's size.")
 @click.option("--limit", type=click.IntRange(1), metavar="N", help="Stop after N chambers, and mark the table partial.")
 @options.extra
-@options.table
-@options.graph_file
-@options.max_rows
-@options.jobs
+@options.whole_catalog
 def chambers(
-    skeleton: str,
-    divisor: str | None,
-    where: tuple[str, ...],
-    generic_only: bool,
-    up_to_symmetry: bool,
-    limit: int | None,
-    extra: tuple[str, ...],
-    as_json: bool,
-    output: str | None,
-    table_format: str | None,
-    weights: str | None,
-    file_options: GraphOptions,
-    max_rows: int | None,
-    jobs: int,
+    generic_only: bool, up_to_symmetry: bool, limit: int | None, extra: tuple[str, ...], **arguments: Any
 ) -> None:
-    """Print or write the chambers of SKELETON, a name, a graph file or a catalog folder: one a row."""
-    from paramsys.cli.subjects import read_subject
-    from paramsys.export.write import arrow_table
+    """Print or write the chambers of SKELETON, a name, a graph file or a catalog folder: one a row.
+
+    With -d, or the folder of a Brill-Noether catalog, they are the sets on which W^r_d has the same pieces.
+    """
     from paramsys.moduli import decomposition
 
-    destination = Destination.of(output, table_format, as_json, [skeleton])
-    subject = read_subject(skeleton, file_options, weights)
-    catalog = subject.catalog(subject.divisor(divisor), where, jobs, max_rows)
-    table = decomposition.chambers(catalog, generic_only, up_to_symmetry, limit, extra=extra)
-    destination.write([arrow_table(table)])
+    job = CatalogJob(**arguments)
+    table = decomposition.chambers(job.catalog(), generic_only, up_to_symmetry, limit, extra=extra, n_jobs=job.jobs)
+    job.write(table)
     if not table["is_complete"].all():
         note(f"Warning: these are only {len(table):,} of the chambers, so the table is not complete.")

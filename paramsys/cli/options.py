@@ -114,6 +114,9 @@ max_rows = click.option(
 max_metrics = click.option(
     "--max-metrics", type=click.IntRange(1), metavar="N", help="The most metrics that a sweep solves.  [default: 50000]"
 )
+max_regions = click.option(
+    "--max-regions", type=click.IntRange(1), metavar="N", help="The most regions of a law.  [default: 1000000]"
+)
 _encoding = click.option("--encoding", metavar="NAME", help="The encoding of input files that do not state theirs.")
 _decimal = click.option(
     "--decimal", type=click.Choice([".", ","]), help="The decimal mark of input files, where 1,234 is ambiguous."
@@ -166,3 +169,8 @@ table = together(as_json, _output, _table_format, _heading)
 """Those of a `Destination`, which picks up `--heading` by itself."""
 job_files = together(table, _skip_bad_rows, graph_file, _transposed)
 """With `metric_graphs`, `weights` and `jobs`, these make a `Job`."""
+_locus_steps = max_steps("the build of a catalog of W^r_d, or of the search for a locus")
+whole_catalog = together(
+    skeleton, divisor, least_rank, degree, weights, where, table, graph_file, max_rows, _locus_steps, jobs
+)
+"""These make a `CatalogJob`."""

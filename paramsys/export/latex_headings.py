@@ -14,6 +14,9 @@ HEADINGS = {
     "chamber_dimension": "chamber dimension",
     "is_generic": "generic",
     "is_complete": "list complete",
+    "is_proved": "proved",
+    "min_witness": "witness of min",
+    "max_witness": "witness of max",
     "orbit_size": "orbit size",
     "n_vertices": "vertices",
     "n_edges": "edges",
@@ -44,6 +47,7 @@ PREFIXES = {
 MATHEMATICAL = frozenset(
     {"divisor", "evidence", "representative", "components", "weierstrass"}
     | {"metric", "witness", "conditions", "low", "high"}
+    | {"wall", "cone", "cones", "probability", "mean", "min_witness", "max_witness"}
     | {"cycles", "period_matrix", "determinant", "tau", "point", "order", "break_divisor", "resistance"}
 )
 """The columns whose cells are divisors, places, lengths or relations."""

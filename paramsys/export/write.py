@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import math
+import sys
 import tempfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -43,7 +44,8 @@ def write_table(
     ----------
     frame
         A pandas DataFrame, or a table of polars, DuckDB or pyarrow, which is streamed. An index that has a name, or
-        is not of integers, becomes the first columns. Exact numbers that the format lacks are written as text.
+        is not of integers, becomes the first columns. Exact numbers that the format lacks are written as text, and
+        so are formulas. A cone is written as its relations, and a list of cones with "or" between them.
     path
         The file.
     format
@@ -144,9 +146,21 @@ def _is_missing(value: Any) -> bool:
 def _exact_text(value: Any) -> str:
     if isinstance(value, Conditions | Components):
         return str(value)
+    if _is_cone(value):
+        from paramsys.moduli.cone import cone_text
+
+        return cone_text(value)
+    if isinstance(value, list) and value and all(map(_is_cone, value)):
+        return _exact_text(value[0]) if len(value) == 1 else " or ".join(f"({_exact_text(cone)})" for cone in value)
     if isinstance(value, tuple | list):
         return f"({', '.join(map(_exact_text, value))})"
     return str(value) if isinstance(value, bool) else show(value)
+
+
+def _is_cone(value: Any) -> bool:
+    """There is none until its module is loaded, and most commands are spared that."""
+    module = sys.modules.get("paramsys.moduli.cone")
+    return module is not None and isinstance(value, module.Cone)
 
 
 def _is_numeric(dtype: Any) -> bool:

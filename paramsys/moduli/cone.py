@@ -216,6 +216,11 @@ def cone_of(skeleton: SkeletonLike, where: RelationsLike | None = None) -> Cone:
     return Cone(graph, relations)
 
 
+def cone_text(cone: Cone) -> str:
+    """Its relations as `cone_of` reads them, with no need of sympy. A chamber may have alternatives among them."""
+    return (cone._text if type(cone) is Cone else str(cone.conditions)) or "every metric"
+
+
 def literal_relations(walls: Array, runs: Literals) -> list[list[Relation]]:
     """The relations of each run of literals. Equal ones share an object."""
     used, places = np.unique(runs.literals, return_inverse=True)
