@@ -65,6 +65,7 @@ from .network.potential import canonical_measure as canonical_measure
 from .network.potential import resistance as resistance
 from .network.potential import tau_constant as tau_constant
 from .plot.complexes import plot_complex as plot_complex
+from .plot.distributions import plot_distribution as plot_distribution
 from .plot.divisors import plot_divisor as plot_divisor
 from .plot.divisors import plot_generators as plot_generators
 from .plot.functions import plot_function as plot_function

@@ -9,7 +9,8 @@ from typing import IO, TYPE_CHECKING, Any
 import click
 
 from paramsys.cli import options
-from paramsys.cli.sweep import EXTRAS, is_of_locus, locus_catalog, sweep_of
+from paramsys.cli.laws import CatalogChoice
+from paramsys.cli.sweep import EXTRAS, is_of_locus, sweep_of
 from paramsys.errors import InputError
 from paramsys.files.options import GraphOptions
 
@@ -20,22 +21,24 @@ if TYPE_CHECKING:
     from paramsys.divisors.weierstrass import WeierstrassLocus
     from paramsys.graph.function import EquivalentDivisor
     from paramsys.graph.skeleton import Skeleton
-    from paramsys.moduli.view import CatalogLike
     from paramsys.system.linear_system import LinearSystem
 
 # These choices are stated again here, since to import them would make `--help` slow.
 _OF_A_SYSTEM = ("complex", "generators", "star", "link")
-_KINDS = ("graph", *_OF_A_SYSTEM, "divisor", "function", "slice", "weierstrass", "brill-noether", "jacobian", "sweep")
+_OF_MANY_METRICS = ("slice", "sweep", "distribution")
+_KINDS = ("graph", *_OF_A_SYSTEM, "divisor", "function", "weierstrass", "brill-noether", "jacobian", *_OF_MANY_METRICS)
 _COLORS = ("chamber", "f_vector", "rank", "dimension", "euler_characteristic", "gonality")
 _HIDEABLE = ("vertices", "edges", "lengths", "distances")
 _KINDS_OF_OPTION = {
     "--x-range": ("slice", "sweep"),
-    **dict.fromkeys(["--y-range", "--color", "--where", "--max-legend"], ("slice",)),
+    **dict.fromkeys(["--y-range", "--color", "--max-legend"], ("slice",)),
+    "--where": ("slice", "distribution"),
+    **dict.fromkeys(["--column", "--max-regions"], ("distribution",)),
     **dict.fromkeys(["--generator", "--at"], ("divisor", "function", "star", "link")),
     "--panels": ("star", "brill-noether"),
     **dict.fromkeys(["--rename", "--hide"], ("graph", "divisor", "function", "weierstrass", "brill-noether")),
     "--relief/--flat": ("function",),
-    **dict.fromkeys(["-r", "-d"], ("brill-noether", "slice", "sweep")),
+    **dict.fromkeys(["-r", "-d"], ("brill-noether", *_OF_MANY_METRICS)),
     **dict.fromkeys(["--extra", "--max-metrics"], ("sweep",)),
 }
 _STYLE = ("panels", "relief", "color", "max_legend", "hide")
@@ -46,7 +49,7 @@ _METADATA: dict[str, dict[str, Any]] = {".png": {}, ".svg": {"Date": None}, ".pd
 _DPI, _MAX_PIXELS = 200, 8000
 
 
-@click.command(short_help="Draw a graph, a divisor, |D|, a slice, a sweep or a locus.")
+@click.command(short_help="Draw a graph, a divisor, |D|, a slice, a sweep, a law or a locus.")
 @options.skeleton
 @options.metric
 @options.divisor
@@ -82,6 +85,8 @@ _DPI, _MAX_PIXELS = 200, 8000
 @click.option("--max-legend", type=click.IntRange(1), metavar="N", help="The answers that it lists.  [default: 10]")
 @options.names("--extra", "extra", EXTRAS, "For a sweep: any of rank, gonality and weierstrass.  [default: the last]")
 @options.max_metrics
+@click.option("--column", metavar="NAME", multiple=True, help="For a law: draw this count. May be repeated.")
+@options.max_regions
 @options.where
 @options.least_rank
 @options.degree
@@ -103,9 +108,10 @@ def plot(
     paramsys plot theta --metric 2,3,5 --kind jacobian -o torus.pdf
     paramsys plot K33 --metric 2,3,2,3,3,1,1,1,2 -r 1 -d 3 -o pencils.pdf
     paramsys plot K33 --metric x,y,2,3,3,1,1,1,2 -r 1 -d 3 -o map.pdf
+    paramsys plot genus4-04 --kind distribution -o law.pdf
 
     In a slice, each length is a*x + b*y + c with rational a, b and c. With -d, or the folder of a Brill-Noether
-    catalog, a slice or a sweep is of W^r_d.
+    catalog, a slice, a sweep or a law is of W^r_d.
     """
     from paramsys.cli.subjects import read_subject
     from paramsys.export.atomic import replacing
@@ -161,6 +167,8 @@ def _check_options(kind: str, given: dict[str, Any]) -> None:
         raise click.UsageError("--kind slice needs lengths in x and y, such as --metric 2,x,3,y,4,3")
     if kind == "sweep" and "metric" not in given:
         raise click.UsageError("--kind sweep needs lengths in x, such as --metric x,9,7,8,6,10")
+    if kind == "distribution" and "metric" in given:
+        raise click.UsageError("a law is over all metrics, so --kind distribution takes no --metric")
 
 
 class _Picture:
@@ -173,7 +181,8 @@ class _Picture:
         self._metric = given.get("metric")
         self._divisor = subject.divisor(given.get("divisor"))
         self._question = given.get("r"), given.get("d")
-        self._is_of_locus = is_of_locus(subject, given.get("divisor"), *self._question) and "where" not in given
+        self._is_of_locus = is_of_locus(subject, given.get("divisor"), *self._question)
+        self._catalog = CatalogChoice(given.get("divisor"), given.get("where", ()), *self._question)
         self._choice: Any = given.get("generator", given.get("at"))
         self._style = {name: given[name] for name in _STYLE if name in given}
         if "rename" in given:
@@ -210,6 +219,8 @@ class _Picture:
                 return self._slice()
             case "sweep":
                 return self._sweep()
+            case "distribution":
+                return self._distribution()
         system = self._system()
         centre = {} if self._choice is None else {"divisor": _member(system, self._choice)}
         return system.plot(self._kind, **centre, **style)
@@ -243,13 +254,7 @@ class _Picture:
         lengths = parse_metric(given["metric"])
         x, y = (given[name].split(",") if name in given else None for name in ("x_range", "y_range"))
         Plane.read(subject.skeleton, lengths, x, y)  # a slip should not wait for a catalog to be built
-        source: CatalogLike
-        if given.get("color") == "gonality":
-            source = subject.source
-        elif self._is_of_locus:
-            source = locus_catalog(subject, *self._question)
-        else:
-            source = subject.catalog(self._divisor, given.get("where", ()), -1, None)
+        source = subject.source if given.get("color") == "gonality" else self._catalog.of(subject)
         return plot_slice(source, lengths, x=x, y=y, **self._style)
 
     def _sweep(self) -> Figure:
@@ -259,6 +264,13 @@ class _Picture:
         extras = given.get("extra", () if subject.skeleton.weights or self._is_of_locus else ("weierstrass",))
         stated = given["metric"], given.get("x_range"), given.get("divisor"), *self._question
         return plot_sweep(sweep_of(subject, *stated, extras, max_metrics=given.get("max_metrics")))
+
+    def _distribution(self) -> Figure:
+        from paramsys.moduli.laws import distribution
+        from paramsys.plot.distributions import plot_distribution
+
+        law = distribution(self._catalog.of(self._subject), max_regions=self._given.get("max_regions"))
+        return plot_distribution(law, self._given.get("column"))
 
 
 def _read_names(pairs: tuple[str, ...], skeleton: Skeleton) -> dict[Any, str]:

@@ -16,7 +16,7 @@ from paramsys.moduli.cone import Cone, literal_relations
 from paramsys.moduli.cone_sets import ConeSet, base_of, in_chunks, in_search_order, stored_sets
 from paramsys.moduli.jumps import Jump, find_jumps
 from paramsys.moduli.tiling import Tiling
-from paramsys.moduli.view import CatalogLike, CatalogView, view_of
+from paramsys.moduli.view import CatalogLike, CatalogView, PieceView, view_of
 from paramsys.polyhedra.region_kernels import Literals
 from paramsys.polyhedra.regions import (
     Explorer,
@@ -100,7 +100,7 @@ def distribution(catalog: CatalogLike, *, max_regions: int | None = None, n_jobs
     pandas.DataFrame
         A row for each generic answer, the likeliest first. It has the columns of `query_many`, the `probability` as a
         `Fraction`, a `witness` that lies on no wall, and a list of disjoint open `cones`. Their metrics that lie on no
-        wall have that answer. The probabilities are checked to add up to 1.
+        wall have that answer. The probabilities are checked to add up to 1. `attrs` says in text what the law is of.
 
     Examples
     --------
@@ -120,7 +120,18 @@ def distribution(catalog: CatalogLike, *, max_regions: int | None = None, n_jobs
     table["probability"] = object_column([law.probabilities[answer] for answer in answers])
     table["witness"] = object_column(witnesses)
     table["cones"] = object_column([law.cones(answer) for answer in answers])
+    table.attrs |= _description(view)
     return table
+
+
+def _description(view: CatalogView) -> dict[str, Any]:
+    """It is plain text and integers, since pandas writes `attrs` as JSON."""
+    skeleton, catalog = view.skeleton, view.catalog
+    graph = {"skeleton_name": skeleton.name, "weights": {str(vertex): w for vertex, w in skeleton.weights.items()}}
+    if isinstance(view, PieceView):
+        return graph | {"r": catalog.r, "d": catalog.d}
+    divisor = "K" if catalog.divisor == skeleton.canonical_divisor() else str(catalog.divisor)
+    return graph | {"divisor": divisor, "where": list(catalog.where)}
 
 
 def jumps(catalog: CatalogLike, *, n_jobs: int | None = -1) -> pd.DataFrame:
