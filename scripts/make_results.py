@@ -73,8 +73,9 @@ any generic one, as on K33.
 ### Genus 5
 
 All generic metrics have the same counts of |K| on {n_steady} of the 71 trivalent skeletons: {steady}. On each of the
-others the counts jump. [The table](genus5-laws.csv) has the number of walls with a jump, the mean number of anchor cells,
-and the probability of each gonality. In genus 6, the Petersen graph has no jump: `ps.jumps("petersen")` is empty.
+others the counts jump. [The table](genus5-laws.csv) has the number of walls with a jump, the mean number of anchor
+cells, and the probability of each gonality.
+In genus 6, the Petersen graph has no jump: `ps.jumps("petersen")` is empty.
 
 These are the skeletons whose gonality at a random metric is not certain. It is 3 with this probability, and else 4.
 

@@ -91,7 +91,7 @@ class Destination:
 
     def write(self, parts: Iterable[Any]) -> None:
         """Write Arrow tables as one. `tables.arrow_table` makes one of a DataFrame."""
-        from paramsys.export.atomic import replacing
+        from paramsys.base.atomic import replacing
         from paramsys.export.write import write_parts
 
         if self.path is None:

@@ -113,8 +113,8 @@ def plot(
     In a slice, each length is a*x + b*y + c with rational a, b and c. With -d, or the folder of a Brill-Noether
     catalog, a slice, a sweep or a law is of W^r_d.
     """
+    from paramsys.base.atomic import replacing
     from paramsys.cli.subjects import read_subject
-    from paramsys.export.atomic import replacing
 
     suffix = Path(output).suffix.lower()
     if suffix not in (*_METADATA, *_TIKZ):

@@ -16,12 +16,12 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from paramsys.base.atomic import replacing
 from paramsys.divisors.weierstrass import Components
 from paramsys.errors import InputError
 from paramsys.exact import arrow as _arrow
 from paramsys.exact.numbers import show
 from paramsys.exact.relations import Conditions
-from paramsys.export.atomic import replacing
 from paramsys.export.formats import FORMULA_START, table_format, unused
 from paramsys.export.latex_table import latex_table
 from paramsys.graph.types import ArrowStream, PathLike

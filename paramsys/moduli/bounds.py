@@ -18,7 +18,7 @@ from paramsys.moduli.cone_sets import OutOfTime, every_cone
 from paramsys.moduli.laws import object_column
 from paramsys.moduli.samples import points_in
 from paramsys.moduli.view import CatalogLike, CatalogView, view_of
-from paramsys.moduli.walk import MOST_CONES, MOST_DIMENSIONS, Visits, Walk, can_walk
+from paramsys.moduli.walk import MOST_CONES, MOST_DIMENSIONS, ChamberWalk, Visits, can_walk
 from paramsys.polyhedra.regions import integer_array
 from paramsys.runtime.ordered import check_jobs
 
@@ -93,7 +93,7 @@ class Extremes:
     def __init__(self, view: CatalogView, relations: Sequence[Relation], deadline: float, n_jobs: int | None) -> None:
         self._view = view
         symmetries, weights = edge_symmetries(view, relations), every_cone(view).weights
-        self._walk = Walk(view, relations, symmetries, weights, self._extremes, False, n_jobs, deadline)
+        self._walk = ChamberWalk(view, relations, symmetries, weights, self._extremes, False, n_jobs, deadline)
 
     @property
     def seems_hopeless(self) -> bool:

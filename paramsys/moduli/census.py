@@ -17,7 +17,7 @@ from paramsys.moduli.cone import literal_relations
 from paramsys.moduli.cone_sets import base_of, every_cone, in_chunks
 from paramsys.moduli.probability import probability
 from paramsys.moduli.view import CatalogView
-from paramsys.moduli.walk import Visits, Walk
+from paramsys.moduli.walk import ChamberWalk, Visits
 from paramsys.polyhedra.regions import Explorer, integer_array
 from paramsys.polyhedra.volumes import shares
 from paramsys.runtime.steps import Steps
@@ -51,7 +51,7 @@ class Census:
         self._base, self._every = base_of(view), every_cone(view)
         self.symmetries = chamber_symmetries(view) if up_to_symmetry else [tuple(range(len(view.skeleton.edges)))]
         salts = hash_salts(_HASH_COLUMNS * len(self._every.weights)).reshape(-1, _HASH_COLUMNS) >> 24
-        self.walk = Walk(view, view.family, self.symmetries, salts, _firsts, generic_only, n_jobs)
+        self.walk = ChamberWalk(view, view.family, self.symmetries, salts, _firsts, generic_only, n_jobs)
         self._n_read = 0
         self._orbits: set[object] = set()
         self._share = Fraction(0)

@@ -28,8 +28,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 MAX_ROWS = 500_000
-_MARGIN = 8
-"""A table is refused at once if it seems to have so many times the generic regions of its limit."""
+_HOPELESS = {True: 1 << 20, False: 1 << 17}
+"""A table is refused at once if it seems to have so many generic regions: alone, and with their special metrics."""
 _ROWS_WITH_SMALL_WITNESSES = 200
 _CHAMBERS_BEFORE_SAMPLING = 200
 _SAMPLED_CELLS = 1 << 34
@@ -119,7 +119,7 @@ def chambers(
         found = _plain_list(view, generic_only, up_to_symmetry, limit and most)
     else:
         census = Census(view, generic_only, up_to_symmetry, n_jobs)
-        entries = _all_entries(census) if limit is None else islice(_as_met(census), most + 1)
+        entries = _all_entries(census, generic_only) if limit is None else islice(_as_met(census), most + 1)
         found = [(entry, entry.orbit_size) for entry in entries]
     is_small = len(found) <= (MAX_CHAMBERS if view.skeleton.genus <= 3 else _ROWS_WITH_SMALL_WITNESSES)
     listed = [(one.chamber(view) if is_small and isinstance(one, Entry) else one, size) for one, size in found[:most]]
@@ -153,9 +153,9 @@ def _as_met(census: Census) -> Iterator[Entry]:
     census.check()
 
 
-def _all_entries(census: Census) -> list[Entry]:
+def _all_entries(census: Census, generic_only: bool) -> list[Entry]:
     walk = census.walk
-    if walk.seems_to_pass(_MARGIN * MAX_ROWS):
+    if walk.seems_to_pass(_HOPELESS[generic_only]):
         raise _too_many("seem to be", MAX_ROWS)
     with closing(walk.resumed_steps("chambers")) as steps:
         for _ in steps:

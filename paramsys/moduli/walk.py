@@ -14,9 +14,10 @@ from typing import NamedTuple
 import numpy as np
 
 from paramsys.base.arrays import Array
+from paramsys.base.atomic import replacing
 from paramsys.base.messages import progress_bar
+from paramsys.errors import ParamsysError
 from paramsys.exact.relations import Comparison, Relation
-from paramsys.export.atomic import replacing
 from paramsys.moduli.cone_sets import every_cone, in_chunks
 from paramsys.moduli.tiling import Tiling
 from paramsys.moduli.view import CatalogView
@@ -59,7 +60,7 @@ def fundamental_domain(base: RayCone, symmetries: Sequence[Sequence[int]]) -> Ra
     return domain
 
 
-class Walk:
+class ChamberWalk:
     """Tiles a fundamental domain of the metrics with some relations, and then goes through the faces of each region.
 
     Of all the metrics that it visits it has `kept` those that `select` gives the positions of.
@@ -123,7 +124,7 @@ class Walk:
 
         def save(arrays: Sequence[Array]) -> None:
             if arrays and all(array.dtype != object for array in arrays):
-                with suppress(OSError):
+                with suppress(OSError, ParamsysError):
                     path.parent.mkdir(parents=True, exist_ok=True)
                     with replacing(path) as file:
                         np.savez(file, *arrays)

@@ -198,7 +198,7 @@ class Explorer:
 
     def leaves(self, seeds: Literals, steps: Steps | None = None) -> Leaves:
         """The leaves of the cones that these literals cut out of the base."""
-        return narrow_or_wide(lambda dtype: self._run(dtype, seeds, self.base.rays[:1], steps))
+        return narrow_or_wide(lambda dtype: self._run(dtype, seeds, np.zeros((1, self.walls.shape[1]), int), steps))
 
     def chambers(self, points: Array, steps: Steps | None = None) -> Leaves:
         """For each point of the base's inside, the intersection of the cones that hold it."""

@@ -5,7 +5,9 @@ import pickle
 from itertools import islice
 from pathlib import Path
 
+import numpy as np
 import pytest
+import sympy
 from hypothesis import given, settings
 from strategies import problems
 
@@ -153,3 +155,26 @@ def test_find_metric_proves_an_extreme_by_the_walk():
     best = ps.find_metric("genus4-12", maximize="n_extremal_generators", time_limit=None)
     assert best.is_optimal and best.value == case["n_extremal_generators"][1]
     assert ps.get_catalog("genus4-12").query(best).n_extremal_generators == best.value
+
+
+def test_a_skeleton_with_no_edge_has_one_answer():
+    catalog = ps.Catalog.build(ps.Skeleton([], vertices=[0]), [0])
+    with switched(compiled=False):
+        assert ps.expectation(catalog).f0 == 1 and ps.jumps(catalog).empty
+        assert ps.distribution(catalog).probability.tolist() == [1]
+        assert ps.bounds(catalog).loc["f0", ["min", "max"]].tolist() == [1, 1] and len(ps.chambers(catalog)) == 1
+
+
+def test_the_gains_of_overlapping_jumps_add_up():
+    catalog = ps.get_catalog("genus5-13")
+    table = ps.jumps(catalog)
+    crowded = table[table.wall == table.wall.value_counts().idxmax()]
+    normal = np.array([int(crowded.wall.iloc[0].coeff(sympy.Symbol(name))) for name in catalog.skeleton.edge_names])
+    generator, overlaps = np.random.default_rng(0), []
+    for cone in crowded.cone.iloc[::40]:
+        point = 1000 * generator.integers(10**6, 10**7, len(cone.rays)) @ cone.rays
+        is_here = [(other.inequalities @ point > 0).all() for other in crowded.cone]
+        below, above = catalog.query_many([point - normal, point + normal]).n_anchor_cells
+        assert above - below == crowded.n_anchor_cells[is_here].sum()
+        overlaps.append(sum(is_here))
+    assert max(overlaps) > 1
