@@ -18,8 +18,8 @@ from paramsys.moduli.cone_sets import OutOfTime, every_cone
 from paramsys.moduli.laws import object_column
 from paramsys.moduli.samples import points_in
 from paramsys.moduli.view import CatalogLike, CatalogView, view_of
-from paramsys.moduli.walk import MOST_CONES, MOST_DIMENSIONS, ChamberWalk, Visits, can_walk
-from paramsys.polyhedra.regions import integer_array
+from paramsys.moduli.walk import MOST_CONES, ChamberWalk, Visits, can_walk
+from paramsys.polyhedra.regions import MOST_DIMENSIONS, integer_array
 from paramsys.runtime.ordered import check_jobs
 
 if TYPE_CHECKING:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property, lru_cache
+from itertools import compress
 
 import numpy as np
 
@@ -19,7 +20,7 @@ from paramsys.graph.types import MetricLike
 from paramsys.moduli.cone import Cone, literal_relations, maximal_cones
 from paramsys.moduli.cone_sets import ConeSet, every_cone
 from paramsys.moduli.view import CatalogLike, CatalogView, view_of
-from paramsys.polyhedra.regions import WHOLE, Explorer, RayCone, product
+from paramsys.polyhedra.regions import WHOLE, Explorer, RayCone, integer_array, product
 from paramsys.solver.feasibility import decide_relations
 from paramsys.solver.polyhedra import interior
 from paramsys.solver.region import Region
@@ -90,9 +91,9 @@ class Chamber(Cone):
         >>> chamber_of(ps.get_catalog("020", "(0) + (1)"), [1, 1, 1, 2, 1, 1]).neighbors()
         [<Chamber of dimension 6: b > c>]
         """
-        return self._beyond(self._relations)
+        return self._beyond(self._relations, self._by_rays.rays if self._has_quick_rays else None)
 
-    def _beyond(self, relations: list[Relation]) -> list[Chamber]:
+    def _beyond(self, relations: list[Relation], rays: Array | None = None) -> list[Chamber]:
         chambers = Atlas(self._catalog)
         inside = interior(relations, len(self._skeleton.edges))
         found: dict[Chamber, None] = {}
@@ -105,7 +106,8 @@ class Chamber(Cone):
                 continue
             outward = next(step for step in inside.directions if dot(relation.form, step))
             outward = outward if dot(relation.oriented, outward) < 0 else [-x for x in outward]
-            found.update(dict.fromkeys(chambers.across(facet, outward)))
+            its_rays = None if rays is None else rays[rays.astype(object) @ relation.form == 0]
+            found.update(dict.fromkeys(chambers.across(facet, outward, its_rays)))
         return list(found)
 
     def __eq__(self, other: object) -> bool:
@@ -267,8 +269,8 @@ class Atlas:
             if generic_only:
                 return
 
-    def across(self, facet: Region, outward: Sequence[int]) -> Iterator[Chamber]:
-        """The chambers just beyond a facet, until they cover a dense part of it."""
+    def across(self, facet: Region, outward: Sequence[int], rays: Array | None) -> Iterator[Chamber]:
+        """The chambers just beyond a facet, until they cover a dense part of it. Its rays spare linear programs."""
         stack = [facet]
         while stack:
             region = stack.pop()
@@ -279,6 +281,9 @@ class Atlas:
             yield chamber
             # A wall that holds the whole facet is settled by the outward step, and cuts nothing off.
             cutting = [r for r in chamber._relations if any(dot(r.form, step) for step in region.directions)]
+            if rays is not None:
+                forms = integer_array([r.oriented for r in cutting], rays.shape[1])
+                cutting = list(compress(cutting, (product(forms, rays.T) < 0).any(axis=1)))
             stack += [part for part in region.outside(cutting) if part.dimension == facet.dimension]
 
 

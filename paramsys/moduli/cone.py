@@ -16,11 +16,15 @@ from paramsys.exact.relations import Comparison, Conditions, Relation, read_rela
 from paramsys.graph.metric_graph import read_lengths
 from paramsys.graph.skeleton import Skeleton, as_skeleton
 from paramsys.graph.types import MetricLike, RelationsLike, SkeletonLike
-from paramsys.polyhedra.region_kernels import Literals
-from paramsys.polyhedra.regions import RayCone, integer_array, too_many_rays
+from paramsys.polyhedra.region_kernels import Literals, explore
+from paramsys.polyhedra.regions import MOST_DIMENSIONS, RayCone, integer_array, too_many_rays
+from paramsys.runtime.jit import repays_compiling
+from paramsys.runtime.routes import takes
 from paramsys.runtime.steps import OutOfSteps
 from paramsys.solver.feasibility import decide_relations
 from paramsys.solver.polyhedra import in_display_order, interior, irredundant, small_witness
+
+_LARGEST_OF_A_QUICK_CUT = 16
 
 
 class Cone:
@@ -155,7 +159,17 @@ class Cone:
     def _relations(self) -> list[Relation]:
         if self._is_irredundant:
             return in_display_order(self._stated)
+        if all(r.comparison in (Comparison.LT, Comparison.GT) for r in self._stated) and self._has_quick_rays:
+            facets = [form for form in self._by_rays.forms.tolist() if min(form) < 0]
+            return in_display_order([Relation.of(form, Comparison.GT) for form in facets])
         return irredundant(self._stated, len(self._skeleton.edges), self._point)
+
+    @property
+    def _has_quick_rays(self) -> bool:
+        """They take a fifth of the time of linear programs, once their kernel is loaded."""
+        is_small = all(max(map(abs, relation.form)) <= _LARGEST_OF_A_QUICK_CUT for relation in self._stated)
+        pays = is_small and self._skeleton.genus > 3 and len(self._skeleton.edges) <= MOST_DIMENSIONS
+        return takes("facets by rays", pays and repays_compiling(0.01, lambda: explore))
 
     @property
     def _convex(self) -> Cone:

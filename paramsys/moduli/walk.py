@@ -22,11 +22,10 @@ from paramsys.moduli.cone_sets import every_cone, in_chunks
 from paramsys.moduli.tiling import Tiling
 from paramsys.moduli.view import CatalogView
 from paramsys.polyhedra.region_kernels import Literals
-from paramsys.polyhedra.regions import NO_CONES, Explorer, Leaves, RayCone, chosen_runs, joined_runs
+from paramsys.polyhedra.regions import MOST_DIMENSIONS, NO_CONES, Explorer, Leaves, RayCone, chosen_runs, joined_runs
 from paramsys.runtime.steps import Steps
 from paramsys.store.library import cache_dir
 
-MOST_DIMENSIONS = 12
 MOST_CONES = 5_000_000
 _SEEDS_OF_A_TASK = 4
 _SEEDS_OF_A_STEP = 256

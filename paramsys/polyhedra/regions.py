@@ -25,6 +25,8 @@ from paramsys.solver.polyhedra import interior
 Result = TypeVar("Result")
 
 WORD_BITS = 62
+MOST_DIMENSIONS = 12
+"""Past this, a chamber has thousands of rays, and linear programs are quicker."""
 MOST_RAYS = 1 << 18
 """On the stack of a search. The time of one cut is about the square of a cone's rays."""
 _FEWEST_ENTRY = 1 << 15

@@ -40,7 +40,14 @@ def bounds_by_the_walk() -> Callable[[], object]:
     return lambda: ps.find_metric(catalog, maximize="n_extremal_generators")
 
 
+def facets_by_rays() -> Callable[[], object]:
+    """The neighbours of a generic chamber of K33"""
+    catalog = ps.get_catalog("K33")
+    return lambda: ps.chamber_of(catalog, [101, 233, 317, 431, 557, 643, 769, 887, 997]).neighbors()
+
+
 CASES = {
+    "facets by rays": facets_by_rays,
     "bounds by the walk": bounds_by_the_walk,
     "walk by rays": walk_by_rays,
     "machine words for rays": machine_words,

@@ -178,3 +178,16 @@ def test_the_gains_of_overlapping_jumps_add_up():
         assert above - below == crowded.n_anchor_cells[is_here].sum()
         overlaps.append(sum(is_here))
     assert max(overlaps) > 1
+
+
+@pytest.mark.parametrize(("name", "high"), [("K33", 10**6), ("genus4-06", 10**6), ("genus4-07", 12)])
+def test_rays_and_linear_programs_give_the_same_facets_and_neighbours(name, high):
+    def seen(metric):
+        chamber = ps.chamber_of(name, metric)
+        return chamber.conditions, set(chamber.neighbors())
+
+    for metric in ps.sample_metrics(name, 4, high=high).to_numpy().tolist():
+        with switched(always=["facets by rays"]):
+            by_its_rays = seen(metric)
+        with switched(never=["facets by rays"]):
+            assert seen(metric) == by_its_rays
