@@ -218,9 +218,9 @@ class _Law:
         self._cutting = every_wall[product(every_wall, base.rays.T).any(axis=1)]
         tiling = Tiling(Explorer(base, self._walls, cones, splits_at_equations=True, keeps_rays=True), n_jobs)
         refusal = LimitError(
-            f"the {len(found):,} jumps cut the metrics into more than {limit:,} regions. Raise the limit with "
-            "max_regions= (--max-regions on the command line), or restrict the catalog with where=. expectation and "
-            "jumps need no regions, and sample_metrics(simplex=True) samples the same law."
+            f"the {len(found):,} jumps seem to cut the metrics into more than {limit:,} regions. Raise the limit "
+            "with max_regions= (--max-regions on the command line), or restrict the catalog with where=. expectation "
+            "and jumps need no regions, and sample_metrics(simplex=True) samples the same law."
         )
         if tiling.seems_to_pass(_MARGIN * limit):
             raise refusal
