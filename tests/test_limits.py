@@ -114,6 +114,8 @@ _OWNERS = {
 }
 # Each job is settled by a theorem or a shipped catalog where it can be, so that it has no use for its limit.
 _ARGUMENTS = {
+    "bounds": ("K4",),
+    "distribution": ("K4",),
     "BrillNoetherCatalog.build": ("theta", 1, 1),
     "Catalog.build": ("theta",),
     "Catalog.estimate": ("theta",),

@@ -114,7 +114,7 @@ def test_the_conditions_of_a_long_table_are_made_when_read():
 def test_an_interrupted_walk_goes_on_where_it_stopped(monkeypatch, tmp_path):
     catalog = ps.get_catalog("genus4-12")
     monkeypatch.setenv("PARAMSYS_CACHE_DIR", str(tmp_path))
-    step, calls, stop = walk.Walk._go_through_faces, [], [0]
+    step, calls, stop = walk.ChamberWalk._go_through_faces, [], [0]
 
     def counted(*given):
         calls.append(None)
@@ -122,7 +122,7 @@ def test_an_interrupted_walk_goes_on_where_it_stopped(monkeypatch, tmp_path):
             raise KeyboardInterrupt
         step(*given)
 
-    monkeypatch.setattr(walk.Walk, "_go_through_faces", counted)
+    monkeypatch.setattr(walk.ChamberWalk, "_go_through_faces", counted)
     expected, n_steps = ps.bounds(catalog), len(calls)
     stop[0] = 2 * n_steps - 1
     with pytest.raises(KeyboardInterrupt):
