@@ -283,7 +283,7 @@ class Atlas:
             cutting = [r for r in chamber._relations if any(dot(r.form, step) for step in region.directions)]
             if rays is not None:
                 forms = integer_array([r.oriented for r in cutting], rays.shape[1])
-                cutting = list(compress(cutting, (product(forms, rays.T) < 0).any(axis=1)))
+                cutting = list(compress(cutting, product(forms, rays.T).min(axis=1) < 0))
             stack += [part for part in region.outside(cutting) if part.dimension == facet.dimension]
 
 

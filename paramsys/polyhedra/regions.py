@@ -39,7 +39,7 @@ class Overflow(Exception):
 
 
 def narrow_or_wide(attempt: Callable[[Any], Result]) -> Result:
-    """What `attempt(dtype)` gives on machine words, or else on Python's integers, which is 1,000 times as slow."""
+    """What `attempt(dtype)` gives on machine words, or else on Python's integers, which is 70 times as slow or more."""
     if takes("machine words for rays"):
         try:
             return attempt(np.int64)
