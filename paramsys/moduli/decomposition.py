@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 MAX_ROWS = 500_000
-_HOPELESS = {True: 1 << 20, False: 1 << 17}
+_HOPELESS = {True: 1 << 21, False: 1 << 17}
 """A table is refused at once if it seems to have so many generic regions: alone, and with their special metrics."""
 _ROWS_WITH_SMALL_WITNESSES = 200
 _CHAMBERS_BEFORE_SAMPLING = 200

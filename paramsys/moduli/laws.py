@@ -36,7 +36,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 MAX_REGIONS = 1_000_000
-_MARGIN = 8
+_MARGIN = 2
 """A law is refused at once if it seems to have so many times the regions of its limit."""
 _CONES_OF_A_TASK = 1024
 _SIGNS_AT_A_TIME = 1 << 22

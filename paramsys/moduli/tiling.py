@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 from math import inf
-from statistics import median
 
 import numpy as np
 
@@ -17,7 +16,9 @@ from paramsys.runtime.steps import OutOfSteps, Steps
 _SPLITS_OF_A_SEED = 256
 _SEEDS_OF_A_TASK = 16
 _TASKS_OF_A_ROUND = 32
-_DESCENTS = 5
+_FEWEST_DESCENTS, _DESCENTS = 4, 40
+_CAP = 8
+_FAR_BELOW = 64
 
 
 class Tiling:
@@ -44,22 +45,27 @@ class Tiling:
             yield [leaves.take(np.flatnonzero(leaves.is_finished)) for leaves in found]
 
     def seems_to_pass(self, n_leaves: int) -> bool:
-        """Whether a random way down mostly takes more splits than a balanced tree with so many leaves has.
+        """Whether there seem to be more leaves. It only ever decides a refusal.
 
-        This is Knuth's estimate, whose median errs on the low side. It only ever decides a refusal.
+        This is Knuth's estimate: the mean of 2 to the number of splits, over random ways down. Each is capped, so that
+        it errs on the low side, and no few of them decide.
         """
         explorer, generator = replace(self._explorer, most_splits=1, keeps_rays=False), np.random.default_rng(0)
 
-        def depth() -> int:
-            seed = WHOLE
-            for n_splits in range(n_leaves.bit_length()):
-                sides = explorer.leaves(seed)
-                if sides.is_finished[0]:
-                    return n_splits
-                seed = chosen_runs(sides.facets, generator.integers(0, 2, 1))
-            return n_leaves.bit_length()
+        def estimate() -> int:
+            seed, size = WHOLE, 1
+            while size < _CAP * n_leaves and not (sides := explorer.leaves(seed)).is_finished[0]:
+                seed, size = chosen_runs(sides.facets, generator.integers(0, 2, 1)), 2 * size
+            return min(size, _CAP * n_leaves)
 
+        total = 0
         try:
-            return median(depth() for _ in range(_DESCENTS)) >= n_leaves.bit_length()
+            for n_descents in range(1, _DESCENTS + 1):
+                total += estimate()
+                if total > _DESCENTS * n_leaves:
+                    return True
+                if n_descents == _FEWEST_DESCENTS and total * _FAR_BELOW < n_leaves:
+                    break
         except OutOfSteps:
             return True
+        return False
