@@ -193,6 +193,7 @@ def bounds(time_limit: float | None, **arguments: Any) -> None:
     """Print or write the range of each count of |D| on SKELETON, special metrics included, with a witness of each end.
 
     With -d, or the folder of a Brill-Noether catalog, they are the bounds of W^r_d.
+    After Ctrl-C or a time limit, the same command goes on from where it stopped.
     """
     from paramsys.moduli.bounds import bounds
 
